@@ -1,0 +1,64 @@
+"""What the models with an exact density share: no constant columns, and logits for pixels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from baselines.neural import GenerativeMethod
+from cde.devices import to_tensor
+from cde.networks import uniform_like
+
+# Pixels are squeezed into [MARGIN, 1 − MARGIN] before the logit.
+MARGIN = 0.01
+# Brings those logits to about unit size.
+LOGIT_SCALE = 3.0
+
+
+def pixel_logits(pixels: Tensor, offset: Tensor | float) -> Tensor:
+    """Logits of pixels k/255, each placed at `offset` in [0, 1) within its bin."""
+    return (MARGIN + (1 - 2 * MARGIN) * (pixels * 255 + offset) / 256).logit() / LOGIT_SCALE
+
+
+@dataclass(kw_only=True)
+class ExactDensity(GenerativeMethod):
+    """With `bounded`, the rows are pixels in [0, 1], dequantised anew in every batch."""
+
+    bounded: bool = False
+
+    def log_likelihood(self, X: np.ndarray) -> np.ndarray:
+        """The log-density of the columns that vary in training, in the data's units."""
+        if not self.bounded:
+            return self.score_samples(X) + self.scaler_.log_slope(X)
+        squeezed = MARGIN + (1 - 2 * MARGIN) * (X * 255 + 0.5) / 256
+        slopes = (1 - 2 * MARGIN) * 255 / 256 / (LOGIT_SCALE * squeezed * (1 - squeezed))
+        return self.score_samples(X) + np.log(slopes).sum(1)
+
+    def _training_rows(self, X: np.ndarray) -> Tensor:
+        if not self.bounded:
+            return super()._training_rows(X)
+        pixels = to_tensor(X, self.device_)
+        return pixel_logits(pixels, uniform_like(pixels, self.generator_))
+
+    def _loss(self, rows: Tensor, generator: torch.Generator) -> Tensor:
+        if self.bounded:
+            pixels = _bins(rows).floor().clamp(0, 255) / 255
+            rows = pixel_logits(pixels, uniform_like(pixels, generator))
+        return super()._loss(rows, generator)
+
+    def _to_model(self, X: np.ndarray) -> np.ndarray:
+        if self.bounded:
+            return pixel_logits(torch.tensor(X), 0.5).numpy()
+        return self.scaler_.forward(X)[:, self.scaler_.varying]
+
+    def _from_model(self, rows: np.ndarray) -> np.ndarray:
+        if self.bounded:
+            return (_bins(torch.tensor(rows)).floor().clamp(0, 255) / 255).numpy()
+        full = np.zeros((len(rows), len(self.scaler_.varying)))
+        full[:, self.scaler_.varying] = rows
+        return super()._from_model(full)
+
+
+def _bins(logits: Tensor) -> Tensor:
+    return ((logits * LOGIT_SCALE).sigmoid() - MARGIN) / (1 - 2 * MARGIN) * 256

@@ -1,0 +1,53 @@
+"""Any scikit-learn or PyOD estimator, as a method."""
+
+from collections.abc import Callable
+from typing import Any, Self
+
+import numpy as np
+
+from cde.scaling import Scaler
+
+
+class Foreign:
+    """Scales the rows, and offers whichever of the method interface the estimator can serve."""
+
+    score_samples: Callable[[np.ndarray], np.ndarray]
+    impute: Callable[[np.ndarray], np.ndarray]
+    sample: Callable[[int], np.ndarray]
+
+    def __init__(self, estimator: Any, scaling: str = "standard") -> None:
+        self.estimator, self.scaling = estimator, scaling
+        # PyOD's scores rise with oddness, and scikit-learn's fall.
+        self.from_pyod = any(base.__module__.startswith("pyod.") for base in type(estimator).__mro__)
+        if hasattr(estimator, "score_samples") or hasattr(estimator, "decision_function"):
+            self.score_samples = self._score
+        if hasattr(estimator, "impute") or (hasattr(estimator, "transform") and _takes_holes(estimator)):
+            self.impute = self._impute
+        if hasattr(estimator, "sample"):
+            self.sample = self._sample
+
+    def fit(self, X: np.ndarray) -> Self:
+        self.scaler_ = Scaler.fit(X, self.scaling)
+        self.estimator.fit(self.scaler_.forward(X))
+        return self
+
+    def _score(self, X: np.ndarray) -> np.ndarray:
+        rows = self.scaler_.forward(X)
+        if self.from_pyod:
+            return -self.estimator.decision_function(rows)
+        if hasattr(self.estimator, "score_samples"):
+            return self.estimator.score_samples(rows)
+        return self.estimator.decision_function(rows)
+
+    def _impute(self, X: np.ndarray) -> np.ndarray:
+        fill = self.estimator.impute if hasattr(self.estimator, "impute") else self.estimator.transform
+        return np.where(np.isnan(X), self.scaler_.backward(np.asarray(fill(self.scaler_.forward(X)))), X)
+
+    def _sample(self, n: int) -> np.ndarray:
+        drawn = self.estimator.sample(n)
+        # GaussianMixture returns the components too.
+        return self.scaler_.backward(drawn[0] if isinstance(drawn, tuple) else drawn)
+
+
+def _takes_holes(estimator: Any) -> bool:
+    return not hasattr(estimator, "__sklearn_tags__") or estimator.__sklearn_tags__().input_tags.allow_nan

@@ -1,0 +1,57 @@
+"""Control: one Gaussian with a full covariance."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from cde.scaling import Scaler
+
+
+@dataclass(kw_only=True)
+class Gaussian:
+    """`ridge` is added to the variances of the scaled columns. Constant columns are left out."""
+
+    ridge: float = 1e-4
+    scaling: str = "standard"
+    random_state: int = 0
+
+    def fit(self, X: np.ndarray) -> Self:
+        self.scaler_ = Scaler.fit(X, self.scaling)
+        rows = self._scaled(X)
+        self.mean_ = rows.mean(0)
+        rows -= self.mean_
+        covariance = rows.T @ rows / len(rows) + self.ridge * np.eye(rows.shape[1])
+        self.root_, self.precision_ = np.linalg.cholesky(covariance), np.linalg.inv(covariance)
+        self.generator_ = np.random.default_rng(self.random_state)
+        return self
+
+    def score_samples(self, X: np.ndarray) -> np.ndarray:
+        offsets = self._scaled(X) - self.mean_
+        volume = np.log(np.sqrt(2 * np.pi) * self.root_.diagonal()).sum()
+        return -0.5 * np.einsum("nd,nd->n", offsets @ self.precision_, offsets) - volume
+
+    def log_likelihood(self, X: np.ndarray) -> np.ndarray:
+        return self.score_samples(X) + self.scaler_.log_slope(X)
+
+    def impute(self, X: np.ndarray) -> np.ndarray:
+        """The conditional mean, which is where a gradient ascent would end."""
+        offsets = self._scaled(X) - self.mean_
+        for row in offsets:
+            hidden = np.isnan(row)
+            pull = self.precision_[hidden][:, ~hidden] @ row[~hidden]
+            row[hidden] = -np.linalg.solve(self.precision_[np.ix_(hidden, hidden)], pull)
+        # The same range as the ascent keeps to.
+        estimate = self._unscaled(offsets).clip(self.scaler_.lowest, self.scaler_.highest)
+        return np.where(np.isnan(X), estimate, X)
+
+    def sample(self, n: int) -> np.ndarray:
+        return self._unscaled(self.generator_.standard_normal((n, len(self.mean_))) @ self.root_.T)
+
+    def _scaled(self, X: np.ndarray) -> np.ndarray:
+        return self.scaler_.forward(X)[:, self.scaler_.varying]
+
+    def _unscaled(self, offsets: np.ndarray) -> np.ndarray:
+        full = np.zeros((len(offsets), len(self.scaler_.varying)))
+        full[:, self.scaler_.varying] = offsets + self.mean_
+        return np.where(self.scaler_.varying, self.scaler_.backward(full), self.scaler_.median)

@@ -1,0 +1,175 @@
+"""Gaussianization flow (Meng, Song, Song and Ermon, 2020).
+
+A layer sends each column through Φ⁻¹ of a logistic-mixture CDF, then rotates by Householder
+reflections. Both start from the data, as in rotation-based iterative Gaussianization.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import normflows
+import torch
+from torch import Tensor, nn
+
+from baselines.exact import ExactDensity
+from baselines.flow import Flow
+
+# A standard logistic keeps this share of every mixture, so no CDF rounds to 0 or 1 within ±EDGE.
+# Beyond EDGE the map goes on with slope 1, and so the density is finite everywhere.
+WIDE_SHARE = 0.01
+EDGE = 20.0
+SMALLEST_LOG_SCALE = -4.0
+STARTING_ROWS = 5000
+
+
+class MixtureTail(torch.autograd.Function):
+    """Σ_k w_k σ(a_k) and Σ_k w_k r_k σ'(a_k), where a_k = side · r_k (x − m_k).
+
+    That is the CDF (side 1) or its complement (side −1), and the density. One component at a time
+    and with its own gradient, because autograd's (K, N, D) temporaries make it several times slower.
+    """
+
+    @staticmethod
+    def forward(
+        ctx: Any, x: Tensor, side: Tensor, weights: Tensor, means: Tensor, rates: Tensor
+    ) -> tuple[Tensor, Tensor]:
+        tail, density, levels = torch.zeros_like(x), torch.zeros_like(x), []
+        for weight, mean, rate in zip(weights, means, rates, strict=True):
+            level = (x - mean).mul_(rate).mul_(side).clamp_(-40, 40).sigmoid_()
+            tail.addcmul_(level, weight)
+            density.addcmul_(torch.addcmul(level, level, level, value=-1), weight * rate)
+            levels.append(level)
+        ctx.save_for_backward(x, side, weights, means, rates, *levels)
+        return tail, density
+
+    @staticmethod
+    @torch.autograd.function.once_differentiable
+    def backward(ctx: Any, for_tail: Tensor, for_density: Tensor) -> tuple[Tensor | None, ...]:
+        x, side, weights, means, rates, *levels = ctx.saved_tensors
+        for_x, sums = torch.zeros_like(x), []
+        signed_tail, signed_density = for_tail * side, for_density * side
+        for weight, rate, level in zip(weights, rates, levels, strict=True):
+            slope = torch.addcmul(level, level, level, value=-1)
+            bend = torch.addcmul(signed_density, signed_density, level, value=-2)
+            # The gradient for r_k (x − m_k), less the factor w_k.
+            inner = torch.addcmul(signed_tail, bend, rate).mul_(slope)
+            for_x.addcmul_(inner, weight * rate)
+            if ctx.needs_input_grad[2]:
+                parts = (for_tail * level, slope.mul_(for_density), inner, inner * x)
+                sums.append(torch.stack([part.sum(0) for part in parts]))
+        if not sums:
+            return for_x, None, None, None, None
+        by_level, by_slope, by_inner, by_moment = torch.stack(sums, dim=1)
+        for_rates = weights * (by_slope + by_moment - means * by_inner)
+        return for_x, None, by_level + rates * by_slope, -weights * rates * by_inner, for_rates
+
+
+class Gaussianize(normflows.flows.Flow):
+    def __init__(self, columns: int, components: int) -> None:
+        super().__init__()
+        self.logits = nn.Parameter(torch.zeros(components, columns))
+        self.means = nn.Parameter(torch.zeros(components, columns))
+        self.log_scales = nn.Parameter(torch.zeros(components, columns))
+
+    def start(self, rows: Tensor) -> None:
+        """A kernel estimate: one component for each equal share of the sorted values."""
+        groups = rows.sort(0).values.tensor_split(len(self.means))
+        for index, group in enumerate(groups):
+            self.means[index] = group.mean(0)
+            self.log_scales[index] = (group.std(0, correction=0) + 0.1 * rows.std(0) + 0.02).log()
+
+    def inverse(self, rows: Tensor) -> tuple[Tensor, Tensor]:
+        noise, density = self._map(rows, self._mixture())
+        inner = noise - (rows - rows.clamp(-EDGE, EDGE))
+        log_slope = density.log() + 0.5 * (inner * inner + math.log(2 * math.pi))
+        return noise, log_slope.where(rows.abs() <= EDGE, 0).sum(1)
+
+    def forward(self, noise: Tensor) -> tuple[Tensor, None]:
+        """Invert by bisection; sampling needs no log-determinant."""
+        mixture = self._mixture()
+        ends = self._map(noise.new_tensor([[-EDGE], [EDGE]]).expand(2, noise.shape[1]), mixture)[0]
+        halvings = 24 if noise.dtype == torch.float32 else 50
+        pieces = []
+        for piece in noise.split(128):
+            inner = piece.clamp(ends[0], ends[1])
+            rows = torch.zeros_like(piece)
+            for halving in range(1, halvings + 1):
+                side, tail, _ = self._tail(rows, mixture)
+                target = 0.5 * torch.erfc(-side * inner / math.sqrt(2))
+                rows = rows + side * (target - tail).sign() * (EDGE / 2**halving)
+            pieces.append(rows + (piece - inner))
+        return torch.cat(pieces), None
+
+    def _mixture(self) -> tuple[Tensor, Tensor, Tensor]:
+        def with_wide(values: Tensor, wide: float) -> Tensor:
+            return nn.functional.pad(values, (0, 0, 0, 1), value=wide)
+
+        return (
+            with_wide((1 - WIDE_SHARE) * self.logits.softmax(0), WIDE_SHARE),
+            with_wide(self.means, 0.0),
+            with_wide((-self.log_scales.clamp(min=SMALLEST_LOG_SCALE)).exp(), 1.0),
+        )
+
+    def _tail(self, rows: Tensor, mixture: tuple[Tensor, ...]) -> tuple[Tensor, Tensor, Tensor]:
+        # The tail away from zero is the small one, which float32 holds precisely.
+        side = torch.copysign(rows.new_ones(()), -rows.detach())
+        tail, density = MixtureTail.apply(rows, side, *mixture)
+        return side, tail, density
+
+    def _map(self, rows: Tensor, mixture: tuple[Tensor, ...]) -> tuple[Tensor, Tensor]:
+        inner = rows.clamp(-EDGE, EDGE)
+        side, tail, density = self._tail(inner, mixture)
+        return side * torch.special.ndtri(tail) + (rows - inner), density
+
+
+class Rotate(normflows.flows.Flow):
+    """A fixed turn onto the principal axes, then a product of learned Householder reflections."""
+
+    axes: Tensor
+
+    def __init__(self, columns: int, reflections: int, generator: torch.Generator) -> None:
+        super().__init__()
+        self.register_buffer("axes", torch.eye(columns))
+        # A reflection done twice is no change, so pairs make the product start as the identity.
+        vectors = torch.randn(columns, max(1, reflections // 2), generator=generator) / math.sqrt(columns)
+        self.vectors = nn.Parameter(vectors.repeat_interleave(2, dim=1))
+
+    def start(self, rows: Tensor) -> None:
+        self.axes.copy_(torch.linalg.eigh(rows.double().T.cov()).eigenvectors)
+
+    def inverse(self, rows: Tensor) -> tuple[Tensor, float]:
+        rows = rows @ self.axes
+        return rows - (rows @ self.vectors) @ self._core() @ self.vectors.T, 0.0
+
+    def forward(self, noise: Tensor) -> tuple[Tensor, float]:
+        return (noise - (noise @ self.vectors) @ self._core().T @ self.vectors.T) @ self.axes.T, 0.0
+
+    def _core(self) -> Tensor:
+        """T such that the product of all the reflections is I − V T Vᵀ."""
+        gram = self.vectors.T @ self.vectors
+        triangle = gram.triu(1) + torch.diag(gram.diagonal() / 2)
+        return torch.linalg.solve_triangular(triangle, torch.eye(len(gram)).to(gram), upper=True)
+
+
+class GaussianizationFlow(Flow):
+    def start(self, rows: Tensor) -> None:
+        rows = rows[:STARTING_ROWS]
+        layer: Any
+        for layer in self.layers:
+            layer.start(rows)
+            rows, _ = layer.inverse(rows)
+
+
+@dataclass(kw_only=True)
+class GF(ExactDensity):
+    layers: int = 4
+    components: int = 6
+    reflections: int = 32
+
+    def build(self, columns: int, generator: torch.Generator) -> Flow:
+        layers: list[normflows.flows.Flow] = [Gaussianize(columns, self.components)]
+        for _ in range(self.layers - 1):
+            rotation = Rotate(columns, min(self.reflections, columns), generator)
+            layers += [rotation, Gaussianize(columns, self.components)]
+        return GaussianizationFlow(columns, layers)

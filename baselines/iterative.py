@@ -1,0 +1,37 @@
+"""Control: scikit-learn's IterativeImputer, kept affordable on wide tables."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from sklearn.experimental import enable_iterative_imputer  # noqa: F401
+from sklearn.impute import IterativeImputer
+
+from cde.scaling import Scaler
+
+
+@dataclass(kw_only=True)
+class Iterative:
+    """A round regresses every column on the others, at a cost of columns³ × rows.
+
+    Past `most_columns`, each regression sees `predictors` columns, drawn by their correlation.
+    """
+
+    rounds: int = 10
+    most_columns: int = 200
+    predictors: int = 30
+    random_state: int = 0
+
+    def fit(self, X: np.ndarray) -> Self:
+        self.scaler_ = Scaler.fit(X, "standard")
+        self.imputer_ = IterativeImputer(
+            max_iter=self.rounds,
+            n_nearest_features=self.predictors if X.shape[1] > self.most_columns else None,
+            keep_empty_features=True,
+            random_state=self.random_state,
+        ).fit(self.scaler_.forward(X))
+        return self
+
+    def impute(self, X: np.ndarray) -> np.ndarray:
+        estimate = self.scaler_.backward(self.imputer_.transform(self.scaler_.forward(X)))
+        return np.where(np.isnan(X), estimate.clip(self.scaler_.lowest, self.scaler_.highest), X)

@@ -1,0 +1,36 @@
+"""Control: nearest neighbours among the scaled training rows."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from sklearn.impute import KNNImputer
+from sklearn.neighbors import NearestNeighbors
+
+from cde.repeats import distinct_rows
+from cde.scaling import Scaler
+
+
+@dataclass(kw_only=True)
+class KNN:
+    """Scores by the distance to the k-th neighbour, and imputes the neighbours' mean."""
+
+    neighbours: int = 5
+    scaling: str = "standard"
+
+    def fit(self, X: np.ndarray) -> Self:
+        self.scaler_ = Scaler.fit(X, self.scaling)
+        # More than k copies of a row change no answer, and KDD is mostly copies.
+        first, inverse = distinct_rows(X)
+        self.rows_ = self.scaler_.apply(X[first.repeat(np.bincount(inverse).clip(max=self.neighbours))])
+        return self
+
+    def score_samples(self, X: np.ndarray) -> np.ndarray:
+        index = NearestNeighbors(n_neighbors=min(self.neighbours, len(self.rows_))).fit(self.rows_)
+        return -index.kneighbors(self.scaler_.apply(X))[0][:, -1]
+
+    def impute(self, X: np.ndarray) -> np.ndarray:
+        imputer = KNNImputer(n_neighbors=self.neighbours, keep_empty_features=True).fit(self.rows_)
+        # Small pieces bound the table of distances.
+        pieces = [imputer.transform(self.scaler_.apply(X[at : at + 500])) for at in range(0, len(X), 500)]
+        return np.where(np.isnan(X), self.scaler_.backward(np.concatenate(pieces)), X)

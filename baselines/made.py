@@ -1,0 +1,76 @@
+"""MADE (Germain et al., 2015), with a Gaussian mixture for each column given those before it."""
+
+import math
+from dataclasses import dataclass
+
+import normflows
+import torch
+from torch import Tensor
+
+from baselines.exact import ExactDensity
+from baselines.masks import spread_degrees
+from baselines.neural import Network
+from cde.networks import normal_like, uniform_like
+
+LOG_SCALE_RANGE = (-5.0, 3.0)
+
+
+class MixtureMADE(Network):
+    def __init__(self, columns: int, width: int, components: int) -> None:
+        super().__init__()
+        self.columns, self.components = columns, components
+        self.network = normflows.nets.MADE(columns, width, num_blocks=1, output_multiplier=3 * components)
+        self.degrees = spread_degrees(self.network)
+        with torch.no_grad():
+            self.network.final_layer.weight.mul_(0.1)
+            # Components that start apart and narrow find separate modes.
+            _, means, log_scales = self.network.final_layer.bias.view(columns, 3, components).unbind(1)
+            means.copy_(torch.linspace(-1.5, 1.5, components) if components > 1 else torch.zeros(1))
+            log_scales.fill_(-0.5)
+
+    def conditionals(self, rows: Tensor) -> Tensor:
+        """log p(x_d | x_1 … x_{d−1}), shape (N, D)."""
+        outputs = self.network(rows).view(len(rows), self.columns, 3, self.components)
+        # Sums over a short last axis are slow, so the components go first.
+        logits, means, log_scales = outputs.permute(2, 3, 0, 1).contiguous()
+        log_scales = log_scales.clamp(*LOG_SCALE_RANGE)
+        terms = logits - log_scales - 0.5 * ((rows - means) * (-log_scales).exp()) ** 2
+        return terms.logsumexp(0) - logits.logsumexp(0) - 0.5 * math.log(2 * math.pi)
+
+    def log_prob(self, rows: Tensor) -> Tensor:
+        return self.conditionals(rows).sum(1)
+
+    def sample(self, n: int, generator: torch.Generator) -> Tensor:
+        """Draw column by column, computing each hidden unit once, as soon as its inputs exist."""
+        layers = [self.network.initial_layer, *self.network.blocks[0].linear_layers, self.network.final_layer]
+        weights = [layer.weight * layer.mask for layer in layers]
+
+        def units(layer: int, which: slice, inputs: Tensor) -> Tensor:
+            return torch.addmm(layers[layer].bias[which, None], weights[layer][which, : len(inputs)], inputs)
+
+        rows = weights[0].new_zeros(self.columns, n)
+        first, second, last = weights[0].new_zeros(3, len(self.degrees), n)
+        ready, size = 0, 3 * self.components
+        for column in range(self.columns):
+            new = slice(ready, ready := int((self.degrees <= column).sum()))
+            if new.stop > new.start:
+                entering = units(0, new, rows[:column])
+                first[new] = entering.relu()
+                second[new] = units(1, new, first[:ready]).relu()
+                last[new] = entering + units(2, new, second[:ready])
+            outputs = units(3, slice(column * size, (column + 1) * size), last[:ready])
+            logits, means, log_scales = outputs.view(3, self.components, n)
+            edges = logits.softmax(0).cumsum(0)[:-1]
+            chosen = (edges < uniform_like(rows[0], generator)).sum(0, keepdim=True)
+            scale = log_scales.gather(0, chosen).clamp(*LOG_SCALE_RANGE).exp()
+            rows[column] = means.gather(0, chosen) + scale * normal_like(scale, generator)
+        return rows.T
+
+
+@dataclass(kw_only=True)
+class MADE(ExactDensity):
+    width: int = 512
+    components: int = 3
+
+    def build(self, columns: int, generator: torch.Generator) -> MixtureMADE:
+        return MixtureMADE(columns, self.width, self.components)

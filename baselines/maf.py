@@ -1,0 +1,44 @@
+"""Masked Autoregressive Flow (Papamakarios, Pavlakou and Murray, 2017), from normflows."""
+
+from dataclasses import dataclass
+
+import normflows
+import torch
+from torch import Tensor
+
+from baselines.exact import ExactDensity
+from baselines.flow import Flow, act_norm
+from baselines.masks import spread_degrees
+
+
+class AutoregressiveLayer(normflows.flows.Flow):
+    """normflows' layer turned round, so that the density takes one pass and sampling takes D."""
+
+    def __init__(self, columns: int, width: int) -> None:
+        super().__init__()
+        self.layer = normflows.flows.MaskedAffineAutoregressive(columns, width, num_blocks=1)
+        spread_degrees(self.layer.autoregressive_net)
+        torch.nn.init.zeros_(self.layer.autoregressive_net.final_layer.weight)
+
+    def forward(self, noise: Tensor) -> tuple[Tensor, Tensor]:
+        return self.layer.inverse(noise)
+
+    def inverse(self, rows: Tensor) -> tuple[Tensor, Tensor]:
+        return self.layer.forward(rows)
+
+
+@dataclass(kw_only=True)
+class MAF(ExactDensity):
+    layers: int = 5
+    width: int = 128
+
+    def build(self, columns: int, generator: torch.Generator) -> Flow:
+        layers = []
+        for _ in range(self.layers):
+            # The layer can only shrink, so an ActNorm after it does the stretching.
+            layers += [
+                AutoregressiveLayer(columns, self.width),
+                act_norm(columns),
+                normflows.flows.Permute(columns),
+            ]
+        return Flow(columns, layers)

@@ -1,0 +1,120 @@
+"""What the trained baselines share: scaling, the training loop, chunked scoring and the ascent."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from cde.ascent import ascend
+from cde.devices import in_chunks, resolve_device, to_tensor
+from cde.scaling import Scaler
+from cde.training import Budget, Trainable, hold_out, train
+
+
+class Network(Trainable):
+    """A model of scaled rows."""
+
+    def log_prob(self, rows: Tensor) -> Tensor:
+        raise NotImplementedError
+
+    def loss(self, rows: Tensor, generator: torch.Generator) -> Tensor:
+        return -self.log_prob(rows).mean()
+
+    def sample(self, n: int, generator: torch.Generator) -> Tensor:
+        raise NotImplementedError
+
+    def start(self, rows: Tensor) -> None:
+        """Initialise from the training rows."""
+
+    def finish(self, rows: Tensor) -> None:
+        """Fit, on all training rows, what needs no gradients."""
+
+
+@dataclass(kw_only=True)
+class NeuralMethod:
+    max_steps: int = 2000
+    batch_size: int = 256
+    learning_rate: float = 1e-3
+    weight_decay: float = 0.0
+    patience: int = 5
+    scaling: str = "standard"
+    device: str = "auto"
+    verbose: bool = False
+    random_state: int = 0
+
+    max_gradient_norm = 100.0
+
+    def build(self, columns: int, generator: torch.Generator) -> Network:
+        raise NotImplementedError
+
+    def fit(self, X: np.ndarray) -> Self:
+        self.device_ = resolve_device(self.device)
+        self.scaler_ = Scaler.fit(X, self.scaling)
+        self.generator_ = torch.Generator().manual_seed(self.random_state)
+        rows, validation = (self._training_rows(X[part]) for part in hold_out(len(X), 0.1, self.random_state))
+        # normflows initialises from the global generator, so lend it one and give the old one back.
+        with torch.random.fork_rng(devices=[]):
+            torch.default_generator.manual_seed(self.random_state)
+            self.network_ = self.build(rows.shape[1], self.generator_).to(self.device_)
+        with torch.no_grad():
+            self.network_.start(rows)
+        budget = Budget(
+            self.max_steps,
+            self.batch_size,
+            self.learning_rate,
+            self.patience,
+            self.max_gradient_norm,
+            self.weight_decay,
+        )
+        label = type(self).__name__ if self.verbose else None
+        history = train(self.network_, self._loss, rows, validation, budget, self.generator_, label)
+        self.history_ = {"training": history}
+        self.network_.requires_grad_(False)
+        self.network_.finish(rows)
+        return self
+
+    def score_samples(self, X: np.ndarray) -> np.ndarray:
+        return in_chunks(self.network_.log_prob, X, self.device_, self._to_model)
+
+    def _loss(self, rows: Tensor, generator: torch.Generator) -> Tensor:
+        return self.network_.loss(rows, generator)
+
+    def _training_rows(self, X: np.ndarray) -> Tensor:
+        parts = [to_tensor(self._to_model(X[at : at + 4096]), self.device_) for at in range(0, len(X), 4096)]
+        return torch.cat(parts)
+
+    def _to_model(self, X: np.ndarray) -> np.ndarray:
+        return self.scaler_.forward(X)
+
+    def _from_model(self, rows: np.ndarray) -> np.ndarray:
+        return np.where(self.scaler_.varying, self.scaler_.backward(rows), self.scaler_.median)
+
+
+@dataclass(kw_only=True)
+class GenerativeMethod(NeuralMethod):
+    """A trained baseline that also imputes and samples."""
+
+    ascent_steps: int = 30
+
+    def impute(self, X: np.ndarray) -> np.ndarray:
+        scaler = self.scaler_
+        lowest, highest, median = to_tensor(
+            self._to_model(np.stack([scaler.lowest, scaler.highest, scaler.median])), self.device_
+        )
+        first_step = 0.2 * (highest - lowest).clamp(max=1)
+
+        def climb(rows: Tensor) -> Tensor:
+            hidden = rows.isnan()
+            start = median.where(hidden, rows)
+            return ascend(
+                self.network_.log_prob, start, hidden, (lowest, highest), self.ascent_steps, first_step
+            )
+
+        return np.where(np.isnan(X), self._from_model(in_chunks(climb, X, self.device_, self._to_model)), X)
+
+    def sample(self, n: int) -> np.ndarray:
+        sizes = [min(2000, n - start) for start in range(0, n, 2000)]
+        rows = torch.cat([self.network_.sample(size, self.generator_) for size in sizes])
+        return self._from_model(rows.cpu().numpy())

@@ -1,0 +1,44 @@
+"""Real-NVP (Dinh, Sohl-Dickstein and Bengio, 2017): affine coupling layers, from normflows."""
+
+from dataclasses import dataclass
+
+import normflows
+import torch
+from torch import Tensor, nn
+
+from baselines.exact import ExactDensity
+from baselines.flow import Flow, act_norm
+
+LARGEST_LOG_SCALE = 3.0
+
+
+class Conditioner(nn.Module):
+    """Shifts and log-scales, interleaved as normflows wants them; a tanh bounds the log-scales."""
+
+    def __init__(self, inputs: int, outputs: int, width: int) -> None:
+        super().__init__()
+        self.network = normflows.nets.MLP([inputs, width, width, 2 * outputs], init_zeros=True)
+
+    def forward(self, half: Tensor) -> Tensor:
+        shift, log_scale = self.network(half).chunk(2, dim=1)
+        bounded = LARGEST_LOG_SCALE * torch.tanh(log_scale / LARGEST_LOG_SCALE)
+        return torch.stack([shift, bounded], dim=2).flatten(1)
+
+
+@dataclass(kw_only=True)
+class RealNVP(ExactDensity):
+    layers: int = 5
+    width: int = 128
+
+    def build(self, columns: int, generator: torch.Generator) -> Flow:
+        larger, smaller = columns - columns // 2, columns // 2
+        layers = []
+        for index in range(self.layers):
+            # Each pair of couplings changes both halves of one random split.
+            if index % 2 == 0:
+                layers.append(normflows.flows.Permute(columns))
+                conditioner, mode = Conditioner(larger, smaller, self.width), "channel"
+            else:
+                conditioner, mode = Conditioner(smaller, larger, self.width), "channel_inv"
+            layers += [normflows.flows.AffineCouplingBlock(conditioner, split_mode=mode), act_norm(columns)]
+        return Flow(columns, layers)

@@ -1,0 +1,79 @@
+"""Variational autoencoder (Kingma and Welling, 2014), on the same networks as CDE."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import torch
+from torch import Tensor, nn
+
+from baselines.neural import GenerativeMethod, Network
+from cde.networks import MLP, normal_like
+
+SMALLEST_DEVIATION = 0.01
+SCORING_DRAWS = 2
+
+
+class VariationalNetwork(Network):
+    """Pixels are Bernoulli; other columns are Gaussian, each with a learned deviation."""
+
+    draws: Tensor
+    spreads: Tensor
+
+    def __init__(self, columns: int, method: "VAE", generator: torch.Generator) -> None:
+        super().__init__()
+        widths = [columns, *method.hidden]
+        self.bounded = method.bounded
+        self.encoder = MLP([*widths, 2 * method.latent_dim], method.activation, generator, method.dropout)
+        self.decoder = MLP([method.latent_dim, *widths[::-1]], method.activation, generator, method.dropout)
+        self.log_deviations = nn.Parameter(torch.zeros(columns))
+        self.register_buffer("spreads", torch.ones(columns))
+        # Fixed draws in opposite pairs make the ELBO a smooth, repeatable function of the row.
+        draws = torch.randn(SCORING_DRAWS, method.latent_dim, generator=generator)
+        self.register_buffer("draws", torch.cat([draws, -draws]))
+
+    def start(self, rows: Tensor) -> None:
+        # Deviations that start below the data's keep the code from being ignored.
+        self.spreads.fill_(0.3 * rows[:5000].var(0, correction=0).mean().sqrt().item())
+
+    def log_prob(self, rows: Tensor) -> Tensor:
+        """The evidence lower bound."""
+        return self._elbo(rows, None)
+
+    def loss(self, rows: Tensor, generator: torch.Generator) -> Tensor:
+        return -self._elbo(rows, generator).mean()
+
+    def sample(self, n: int, generator: torch.Generator) -> Tensor:
+        """The decoder's mean for codes drawn from the prior, as is usual."""
+        rows = self.decoder(normal_like(self.draws[:1].expand(n, -1), generator))
+        return rows.sigmoid() if self.bounded else rows
+
+    def _elbo(self, rows: Tensor, generator: torch.Generator | None) -> Tensor:
+        mean, log_deviation = self.encoder(rows, generator).chunk(2, dim=1)
+        log_deviation = (log_deviation - 2).clamp(-8, 3)
+        deviation = log_deviation.exp()
+        draws = list(self.draws) if generator is None else [normal_like(mean, generator)]
+        fit = sum(self._log_fit(rows, self.decoder(mean + deviation * draw, generator)) for draw in draws)
+        divergence = (0.5 * (mean * mean + deviation * deviation - 1) - log_deviation).sum(1)
+        return fit / len(draws) - divergence
+
+    def _log_fit(self, rows: Tensor, decoded: Tensor) -> Tensor:
+        if self.bounded:
+            return -nn.functional.binary_cross_entropy_with_logits(decoded, rows, reduction="none").sum(1)
+        deviations = self.spreads * self.log_deviations.exp() + SMALLEST_DEVIATION
+        error = rows - decoded
+        return (error * error) @ (-0.5 / deviations**2) - (
+            deviations.log() + 0.5 * math.log(2 * math.pi)
+        ).sum()
+
+
+@dataclass(kw_only=True)
+class VAE(GenerativeMethod):
+    hidden: Sequence[int] = (128, 64)
+    latent_dim: int = 16
+    activation: str = "relu"
+    dropout: float = 0.0
+    bounded: bool = False
+
+    def build(self, columns: int, generator: torch.Generator) -> VariationalNetwork:
+        return VariationalNetwork(columns, self, generator)

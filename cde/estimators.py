@@ -1,0 +1,44 @@
+"""CDE as a scikit-learn transformer and as an outlier detector."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import OneToOneFeatureMixin, OutlierMixin, TransformerMixin
+
+from cde.model import CDE
+
+
+class CDEImputer(OneToOneFeatureMixin, TransformerMixin, CDE):
+    """Fills NaN cells, and changes no other. Takes the settings of `CDE`.
+
+    A column with no value at all in training is filled with 0.
+    """
+
+    def transform(self, X: Any) -> np.ndarray:
+        return self.impute(X)
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class CDEDetector(OutlierMixin, CDE):
+    """Calls a row an outlier if it scores below the `contamination` quantile of the training rows.
+
+    Takes the settings of `CDE`.
+    """
+
+    contamination: float = 0.1
+    # Scores do not use the ascent, so a detector need not spend time calibrating it.
+    ascent_steps: int | None = 0
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        super().fit(X)
+        self.offset_ = float(np.quantile(self.score_samples(X), self.contamination))
+        return self
+
+    def decision_function(self, X: Any) -> np.ndarray:
+        """Negative for outliers."""
+        return self.score_samples(X) - self.offset_
+
+    def predict(self, X: Any) -> np.ndarray:
+        """−1 for an outlier, 1 for an inlier."""
+        return np.where(self.decision_function(X) < 0, -1, 1)

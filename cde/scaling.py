@@ -1,0 +1,88 @@
+"""Column scaling, fitted on training rows that may have holes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+SCALINGS = ("standard", "minmax", "robust", "none")
+# Scaled values stop here, so that their squares stay finite in float32.
+FARTHEST = 1e6
+# `robust` is linear to about this many spreads from the median, and logarithmic beyond.
+KNEE = 3.0
+
+
+@dataclass(frozen=True)
+class Scaler:
+    """t = (x − centre) / spread; `robust` then bends the tails with asinh. NaN stays NaN."""
+
+    kind: str
+    centre: np.ndarray
+    spread: np.ndarray
+    median: np.ndarray
+    lowest: np.ndarray
+    highest: np.ndarray
+
+    @classmethod
+    def fit(cls, X: np.ndarray, kind: str) -> "Scaler":
+        if kind not in SCALINGS:
+            raise ValueError(f"scaling must be one of {SCALINGS}, not {kind!r}")
+        # A few columns at a time: a sorted copy of the whole table would be a job's largest array.
+        blocks = (np.sort(X[:, at : at + 16].copy().T.copy()) for at in range(0, X.shape[1], 16))
+        summaries = np.array([_summary(column, kind) for block in blocks for column in block])
+        return cls(kind, *np.ascontiguousarray(summaries.T))
+
+    @property
+    def varying(self) -> np.ndarray:
+        return self.highest > self.lowest
+
+    def forward(self, X: np.ndarray) -> np.ndarray:
+        with np.errstate(over="ignore"):
+            scaled = (X - self.centre) / self.spread
+        if self.kind == "robust":
+            scaled = KNEE * np.arcsinh(scaled / KNEE)
+        return np.clip(scaled, -FARTHEST, FARTHEST)
+
+    def backward(self, scaled: np.ndarray) -> np.ndarray:
+        if self.kind == "none":
+            return scaled
+        if self.kind == "robust":
+            scaled = KNEE * np.sinh(np.clip(scaled / KNEE, -100, 100))
+        return scaled * self.spread + self.centre
+
+    def log_slope(self, X: np.ndarray) -> np.ndarray:
+        """Each row's log-determinant of `forward`, over the columns that vary."""
+        slopes = np.broadcast_to(-np.log(self.spread), X.shape)
+        if self.kind == "robust":
+            slopes = slopes - np.log(np.hypot(1, (X - self.centre) / self.spread / KNEE))
+        return slopes[:, self.varying].sum(1)
+
+    def filled(self, X: np.ndarray) -> np.ndarray:
+        """X with the training median in its holes."""
+        return np.where(np.isnan(X), self.median, X)
+
+    def apply(self, X: np.ndarray, fill: bool = False) -> np.ndarray:
+        """`forward` for a whole table, in float32 and with little memory to spare."""
+        scaled = np.empty(X.shape, dtype=np.float32)
+        for start in range(0, len(X), 1024):
+            part = X[start : start + 1024]
+            scaled[start : start + 1024] = self.forward(self.filled(part) if fill else part)
+        return scaled
+
+
+def _summary(ordered: np.ndarray, kind: str) -> tuple[float, float, float, float, float]:
+    values = ordered[~np.isnan(ordered)].astype(np.float64)
+    if len(values) == 0:
+        return 0.0, 1.0, 0.0, 0.0, 0.0
+    median = (values[(len(values) - 1) // 2] + values[len(values) // 2]) / 2
+    lowest, highest = values[0], values[-1]
+    if kind == "none":
+        centre, spread = 0.0, 1.0
+    elif highest == lowest:
+        centre, spread = lowest, 1.0
+    elif kind == "minmax":
+        centre, spread = lowest, highest - lowest
+    else:
+        # In units of the range, since squares of very large or small values leave float64.
+        spread = ((values - median) / (highest - lowest)).std() * (highest - lowest)
+        centre = values.mean() if kind == "standard" else median
+    return centre, spread, median, lowest, highest

@@ -1,0 +1,1 @@
+"""Tables as people save them: reading, choosing columns, and writing back."""

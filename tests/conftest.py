@@ -1,0 +1,32 @@
+import os
+from pathlib import Path
+
+import pytest
+
+# One thread each, so that test workers do not fight over the cores.
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ[variable] = "1"
+MIRROR = os.environ.pop("CDE_DATA_MIRROR", None)
+MIRROR = Path(MIRROR).resolve() if MIRROR else None
+os.environ.pop("CDE_ALLOW_PARTIAL", None)
+
+
+@pytest.fixture
+def real_data(monkeypatch):
+    """The folder above the mirror, with the mirror switched on."""
+    if MIRROR is None or not MIRROR.is_dir():
+        pytest.skip("needs the real datasets: set CDE_DATA_MIRROR to a folder that holds them")
+    monkeypatch.setenv("CDE_DATA_MIRROR", str(MIRROR))
+    return MIRROR.parent
+
+
+@pytest.fixture(scope="session")
+def plane():
+    """700 rows of 6 columns that lie close to a plane, in mixed units."""
+    import numpy as np  # only now, so that it sees the thread limits
+
+    generator = np.random.default_rng(0)
+    rows = generator.normal(size=(700, 2)) @ generator.normal(size=(2, 6))
+    rows = (rows + 0.05 * generator.normal(size=rows.shape)) * [1, 10, 100, 1, 1, 0.1] + 5
+    rows.setflags(write=False)
+    return rows

@@ -1,0 +1,175 @@
+import inspect
+from pathlib import Path
+
+import numpy as np
+import pytest
+import torch
+from scipy import stats
+from scipy.spatial.distance import cdist
+from sklearn.metrics import roc_auc_score
+
+from baselines.dagmm import RIDGE, energy, fit_mixture
+from baselines.gaussian import Gaussian
+from baselines.gf import GF, MixtureTail, Rotate
+from baselines.knn import KNN
+from baselines.made import MADE, MixtureMADE
+from baselines.maf import MAF
+from baselines.realnvp import RealNVP
+from baselines.vae import VAE
+from cde.errors import InputError
+from cdebench.config import load_params
+from cdebench.run import build_method, method_class
+from cdebench.signatures import is_foreign, own_settings
+
+PARAMS = load_params(path=Path(__file__).parents[1] / "params.yaml")
+OWN = {name: m.class_path for name, m in PARAMS.methods.items() if m.class_path and name != "classifier"}
+FOREIGN = ["pyod.models.ecod.ECOD", "sklearn.mixture.GaussianMixture", "sklearn.impute.KNNImputer"]
+SMALL = {"max_steps": 150, "batch_size": 64, "learning_rate": 0.01, "width": 24, "hidden": [24], "latent_dim": 2}
+
+
+def make(path, seed=0, **changes):
+    accepted = () if is_foreign(path) else own_settings(path)
+    settings = {key: value for key, value in (SMALL | changes).items() if key in accepted}
+    return build_method({"class": path, "foreign": is_foreign(path), "device": "cpu"}, settings, seed)
+
+
+@pytest.mark.parametrize("path", sorted({*OWN.values(), *FOREIGN}))
+def test_the_contract(path, plane):
+    rows = np.c_[plane, np.full(len(plane), 3.0)]
+    rows.setflags(write=False)
+    train, test, spread = rows[:600], rows[600:], rows.std(0)
+    state = torch.get_rng_state()
+    method, twin = make(path).fit(train), make(path).fit(train)
+    assert torch.equal(state, torch.get_rng_state())
+    offers = [name for name in ("score_samples", "impute", "sample") if hasattr(method, name)]
+    assert offers
+    if "score_samples" in offers:
+        odd = test + 5 * spread * np.random.default_rng(0).normal(size=test.shape)
+        scores = method.score_samples(np.r_[test, odd])
+        assert np.isfinite(scores).all()
+        assert roc_auc_score([1] * 100 + [0] * 100, scores) > 0.8
+        assert np.array_equal(scores, twin.score_samples(np.r_[test, odd]))
+        if "pyod" not in path:  # ECOD looks at the rows that it is asked about.
+            np.testing.assert_allclose(method.score_samples(test[:3]), scores[:3], rtol=1e-4)
+    if "impute" in offers:
+        holes = np.arange(7) == np.arange(100)[:, None] % 7
+        filled = method.impute(np.where(holes, np.nan, test))
+        assert np.array_equal(filled[~holes], test[~holes])
+        np.testing.assert_allclose(filled[:, -1], 3)
+        assert np.isfinite(filled).all()
+        # These two are not meant to impute well: one ignores the row, the other sees only its code.
+        if path not in (OWN["median"], OWN["ae-gmm"]):
+            assert np.abs(filled - test)[:, :6].sum(0) @ (1 / spread[:6]) / holes[:, :6].sum() < 0.5
+    if "sample" in offers:
+        samples = method.sample(500)
+        assert np.array_equal(samples, twin.sample(500))
+        np.testing.assert_allclose(stats.iqr(samples, axis=0), stats.iqr(rows, axis=0), rtol=0.5, atol=0.01)
+
+
+@pytest.mark.parametrize("path", sorted(set(OWN.values())))
+def test_settings_read_from_source_are_the_constructors(path):
+    parameters = inspect.signature(method_class(path)).parameters
+    assert own_settings(path) == {name: one.default is None for name, one in parameters.items()}
+
+
+@pytest.mark.skipif(torch.cuda.is_available(), reason="needs a machine with no GPU")
+@pytest.mark.parametrize("name", ["cde", "vae", "realnvp", "maf", "made", "gf", "dagmm", "ae-gmm"])
+def test_the_device_reaches_the_method(name, plane):
+    with pytest.raises(InputError, match="no GPU"):
+        build_method({"class": OWN[name], "foreign": False, "device": "cuda"}, {}, 0).fit(plane)
+
+
+@pytest.mark.parametrize("cls", [RealNVP, MAF, GF])
+def test_flows_invert_and_know_their_determinant(cls, plane):
+    flow = cls(max_steps=40, learning_rate=0.005).fit(plane[:, :5]).network_.double()
+    rows = 0.3 * torch.randn(4, 5, dtype=torch.float64, generator=torch.Generator().manual_seed(0))
+    noise, log_determinants = flow.to_noise(rows)
+    torch.testing.assert_close(flow.to_data(noise), rows, atol=1e-6, rtol=0)
+    for row, claimed in zip(rows, log_determinants, strict=True):
+        jacobian = torch.autograd.functional.jacobian(lambda x: flow.to_noise(x[None])[0][0], row)
+        assert claimed.item() == pytest.approx(jacobian.slogdet().logabsdet.item(), abs=1e-5)
+
+
+@pytest.mark.parametrize("scaling", ["standard", "robust"])
+@pytest.mark.parametrize("cls", [RealNVP, MAF, GF, MADE, Gaussian])
+def test_densities_integrate_to_one_in_the_datas_units(cls, scaling):
+    x, noise = np.random.default_rng(0).normal(size=(2, 500))
+    settings = {} if cls is Gaussian else {"max_steps": 40} | ({} if cls is GF else {"width": 16})
+    method = cls(scaling=scaling, **settings).fit(np.c_[3 * x, 0.5 * x**2 + noise])
+    grid = np.stack(np.meshgrid(np.linspace(-25, 25, 251), np.linspace(-12, 18, 301)), -1).reshape(-1, 2)
+    assert np.exp(method.log_likelihood(grid)).sum() * 0.2 * 0.1 == pytest.approx(1, abs=0.01)
+
+
+def test_gf_is_finite_and_invertible_far_from_the_data(plane):
+    method = GF(max_steps=5).fit(plane)
+    assert np.isfinite(method.score_samples(plane[:3] * 1e5)).all()
+    flow, far = method.network_.double(), torch.full((1, 6), 500.0, dtype=torch.float64)
+    torch.testing.assert_close(flow.to_data(flow.to_noise(far)[0]), far, atol=1e-4, rtol=0)
+
+
+def test_gfs_own_gradient_equals_finite_differences():
+    generator = torch.Generator().manual_seed(0)
+    x, weights, means, rates = (torch.rand(3, 2, generator=generator).double().requires_grad_() for _ in range(4))
+    side = torch.tensor([[1.0, -1], [-1, 1], [1, 1]]).double()
+    assert torch.autograd.gradcheck(MixtureTail.apply, (x, side, weights, means, rates))
+
+
+def test_gfs_rotation_is_the_product_of_its_reflections():
+    rotation, expected = Rotate(5, 4, generator := torch.Generator().manual_seed(0)), torch.eye(5)
+    rotation.vectors.data.normal_(generator=generator)
+    for vector in rotation.vectors.T:
+        expected = expected @ (torch.eye(5) - 2 * vector.outer(vector) / vector.dot(vector))
+    torch.testing.assert_close(rotation.inverse(torch.eye(5))[0], expected)
+
+
+@pytest.mark.parametrize("width", [4, 30])
+def test_made_is_autoregressive_and_sees_late_columns(width):
+    made = MixtureMADE(9, width, 2)
+    jacobian = torch.autograd.functional.jacobian(lambda x: made.conditionals(x[None])[0], torch.ones(9))
+    assert not jacobian.triu(1).any()
+    assert jacobian[-1].all()
+
+
+def test_mades_samples_follow_its_density():
+    x, noise = np.random.default_rng(0).normal(size=(2, 800))
+    made = MADE(width=16, max_steps=200, learning_rate=0.01).fit(np.c_[x, x**2 + 0.5 * noise]).network_
+    grid = torch.cartesian_prod(*[(torch.arange(300) + 0.5) / 50 - 3] * 2)
+    expected = made.log_prob(grid).exp().view(6, 50, 6, 50).sum((1, 3)) / 50**2
+    counts = np.histogram2d(*made.sample(40_000, torch.Generator().manual_seed(0)).T, 6, [[-3, 3]] * 2)[0]
+    np.testing.assert_allclose(counts / 40_000, expected, atol=0.006)
+
+
+@pytest.mark.parametrize("cls", [MADE, GF])
+def test_pixels_are_dequantised_and_come_back_as_pixels(cls):
+    images = (np.random.default_rng(0).random((300, 4)) < [0, 0.2, 0.5, 0.9]).astype(np.float32)
+    samples = cls(bounded=True, max_steps=300, learning_rate=0.01, **({} if cls is GF else {"width": 16})).fit(images).sample(1000)
+    np.testing.assert_allclose(samples * 255, (samples * 255).round(), atol=1e-3)
+    np.testing.assert_allclose(samples.mean(0), images.mean(0), atol=0.1)
+
+
+def test_the_elbo_is_just_below_the_likelihood(plane):
+    network = VAE(hidden=[16], latent_dim=1, max_steps=400, learning_rate=0.01).fit(plane[:, :3]).network_
+    rows = torch.tensor(stats.zscore(plane[:, :3])).float()
+    codes = torch.linspace(-6, 6, 4001)[:, None]
+    deviations = network.spreads * network.log_deviations.exp() + 0.01
+    joint = stats.norm.logpdf(rows[:, None], network.decoder(codes), deviations).sum(2) + stats.norm.logpdf(codes.T)
+    likelihood = np.log(np.exp(joint).sum(1) * 0.003).mean()
+    elbo = -network.loss(rows.repeat(20, 1), torch.Generator().manual_seed(0)).item()
+    assert likelihood - 0.5 < elbo < likelihood
+
+
+def test_dagmms_energy_is_a_gaussian_mixtures():
+    generator = np.random.default_rng(0)
+    features, memberships = generator.normal(size=(50, 3)), generator.dirichlet([1, 1], 50)
+    density = 0
+    for share in memberships.T:
+        covariance = np.cov(features.T, aweights=share, ddof=0) + RIDGE * np.eye(3)
+        density += share.mean() * stats.multivariate_normal(share @ features / share.sum(), covariance).pdf(features)
+    mixture = fit_mixture(torch.tensor(features), torch.tensor(memberships))
+    np.testing.assert_allclose(energy(torch.tensor(features), mixture), -np.log(density))
+
+
+def test_knn_is_exact_though_it_drops_copies(plane):
+    train = np.repeat(plane[:30], np.arange(30) % 9 + 1, axis=0)
+    distances = cdist(plane[:60] / train.std(0), train / train.std(0))
+    np.testing.assert_allclose(KNN().fit(train).score_samples(plane[:60]), -np.sort(distances)[:, 4], atol=1e-4)
