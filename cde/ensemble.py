@@ -1,5 +1,6 @@
 """The fitted parts of a CDE working together, on scaled rows."""
 
+from collections.abc import Callable
 from typing import Any
 
 import torch
@@ -8,6 +9,7 @@ from torch import Tensor, nn
 from cde.ascent import ascend
 from cde.autoencoder import Architecture, DensityAutoencoder
 from cde.fourier import log_sum
+from cde.linear import LinearGuess
 from cde.residual import Residual
 
 
@@ -45,15 +47,18 @@ class Ensemble(nn.Module):
     lowest: Tensor
     highest: Tensor
     median: Tensor
-    # For each column, how much of the ascent's move to take.
-    trust: Tensor
+    # For each column, how far to follow the ascent, and then how far to go towards the linear guess.
+    ascent_trust: Tensor
+    linear_trust: Tensor
 
     def __init__(self, columns: int, settings: dict[str, Any], generator: torch.Generator) -> None:
         super().__init__()
         self.members = [Member(columns, settings, generator) for _ in range(settings["members"])]
         self.registered = nn.ModuleList(self.members)
         self.residual, self.ascent_steps = settings["residual"], settings["ascent_steps"]
-        for name in ("lowest", "highest", "median", "trust"):
+        wanted = self.residual and self.ascent_steps and settings["linear"]
+        self.linear = LinearGuess(columns, settings["scaling"] == "robust") if wanted else None
+        for name in ("lowest", "highest", "median", "ascent_trust", "linear_trust"):
             self.register_buffer(name, torch.ones(columns))
 
     def log_prob(self, rows: Tensor) -> Tensor:
@@ -81,8 +86,19 @@ class Ensemble(nn.Module):
         )
 
     def impute(self, rows: Tensor) -> Tensor:
-        start = self.guess(rows)
-        return start.lerp(self.climb(start, rows.isnan()), self.trust) if self.ascent_steps else start
+        estimate, hidden = self.guess(rows), rows.isnan()
+        for move, trust in self.refinements():
+            estimate = estimate.lerp(move(estimate, hidden), trust)
+        return estimate
+
+    def refinements(self) -> list[tuple[Callable[[Tensor, Tensor], Tensor], Tensor]]:
+        """What improves on `guess`, in order, each with the share of its move to take."""
+        ascent = [(self.climb, self.ascent_trust)] if self.ascent_steps else []
+        return [*ascent, *([] if self.linear is None else [(self._linear_guess, self.linear_trust)])]
+
+    def _linear_guess(self, start: Tensor, hidden: Tensor) -> Tensor:
+        assert self.linear is not None
+        return self.linear(start, hidden).clamp(self.lowest, self.highest).where(hidden, start)
 
     def sample(self, n: int, generator: torch.Generator) -> Tensor:
         if len(self.members) == 1:

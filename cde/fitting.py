@@ -33,9 +33,12 @@ def fit_ensemble(
     ensemble.eval().requires_grad_(False)
     if ensemble.residual:
         with torch.no_grad():
-            _fit_residuals(ensemble, ensemble.guess(torch.cat([validation, rows[:RESIDUAL_ROWS]])))
-            if ensemble.ascent_steps:
-                _fit_trust(ensemble, validation, generator)
+            completed = ensemble.guess(rows[:RESIDUAL_ROWS])
+            # The validation rows show the residuals that new rows will have.
+            _fit_residuals(ensemble, torch.cat([completed, ensemble.guess(validation)]))
+            if ensemble.linear is not None:
+                ensemble.linear.fit(completed)
+            _fit_trust(ensemble, validation, generator)
     return histories
 
 
@@ -95,20 +98,22 @@ def _fit_residuals(ensemble: Ensemble, rows: Tensor) -> None:
 
 
 def _fit_trust(ensemble: Ensemble, validation: Tensor, generator: torch.Generator) -> None:
-    """Hide validation cells, and find for each column how far along the ascent the error is least.
+    """Hide validation cells, and find for each column how much of each refinement lowers the error most.
 
-    The ascent helps smooth columns, and leads sparse or discrete ones away from their usual value.
+    They help smooth columns, and lead sparse or discrete ones away from their usual value.
     """
     draws = uniform_like(validation, generator)
-    hidden = ((draws < 0.05) | (draws == draws.amin(1, keepdim=True))) & ~validation.isnan()
-    question = validation.masked_fill(hidden, torch.nan)
-    start = ensemble.guess(question)
-    end = ensemble.climb(start, question.isnan())
-    shares = torch.linspace(0, 1, 9).to(start)
-    errors = torch.stack(
-        [(start.lerp(end, share) - validation).abs().where(hidden, 0).sum(0) for share in shares]
-    )
-    counts = hidden.sum(0)
-    relative = errors / errors.mean(0).clamp(min=1e-12) * counts
-    overall = relative.sum(1, keepdim=True) / counts.sum().clamp(min=1)
-    ensemble.trust.copy_(shares[(relative + TRUST_PRIOR_CELLS * overall).argmin(0)])
+    # Each row has its own rate, and at least one hole.
+    chosen = (draws < 0.1 * uniform_like(draws[:, :1], generator)) | (draws == draws.amin(1, keepdim=True))
+    asked, hidden = chosen & ~validation.isnan(), chosen | validation.isnan()
+    estimate, counts = ensemble.guess(validation.masked_fill(hidden, torch.nan)), asked.sum(0)
+    shares = torch.linspace(0, 1, 9).to(estimate)
+    for move, trust in ensemble.refinements():
+        end = move(estimate, hidden)
+        errors = torch.stack(
+            [(estimate.lerp(end, s) - validation).abs().where(asked, 0).sum(0) for s in shares]
+        )
+        relative = errors / errors.mean(0).clamp(min=1e-12) * counts
+        overall = relative.sum(1, keepdim=True) / counts.sum().clamp(min=1)
+        trust.copy_(shares[(relative + TRUST_PRIOR_CELLS * overall).argmin(0)])
+        estimate = estimate.lerp(end, trust)

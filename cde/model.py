@@ -51,11 +51,12 @@ class CDE(BaseEstimator):
     code_noise : the deviation of the noise added to the code before the decoder in training.
     whiten : whether the code is decorrelated as well as standardised.
     by_component : whether each component has its own residual covariance.
+    linear : whether the residual model's imputations lean on a linear guess where validation says to.
     scaling : "standard", "minmax", "robust" or "none".
     bounded : for images; the decoder ends in a sigmoid, and samples get no residual noise.
     max_steps, batch_size, learning_rate : Adam's budget.
     patience : validation checks without improvement before training stops.
-    ascent_steps : gradient steps of an imputation.
+    ascent_steps : gradient steps of an imputation. With 0, holes are filled in one pass.
     device : "auto", "cpu" or "cuda".
     verbose : whether to show progress.
     random_state : the seed. None takes a new one, from the operating system.
@@ -78,6 +79,7 @@ class CDE(BaseEstimator):
     code_noise: float | None = None
     whiten: bool | None = None
     by_component: bool | None = None
+    linear: bool = True
     scaling: str | None = None
     bounded: bool = False
     max_steps: int = 3000

@@ -38,7 +38,7 @@ _COUNTS = (
     "most_columns predictors"
 )
 _WEIGHTS = "mu rho code_noise weight_decay energy_weight covariance_weight"
-_SWITCHES = "residual joint whiten by_component bounded"
+_SWITCHES = "residual joint whiten by_component linear bounded"
 RULES: dict[str, Rule] = {
     **dict.fromkeys(_COUNTS.split(), _whole(1)),
     **dict.fromkeys(_WEIGHTS.split(), _number("of at least 0", lambda value: value >= 0)),

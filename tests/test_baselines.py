@@ -24,7 +24,14 @@ from cdebench.signatures import is_foreign, own_settings
 PARAMS = load_params(path=Path(__file__).parents[1] / "params.yaml")
 OWN = {name: m.class_path for name, m in PARAMS.methods.items() if m.class_path and name != "classifier"}
 FOREIGN = ["pyod.models.ecod.ECOD", "sklearn.mixture.GaussianMixture", "sklearn.impute.KNNImputer"]
-SMALL = {"max_steps": 150, "batch_size": 64, "learning_rate": 0.01, "width": 24, "hidden": [24], "latent_dim": 2}
+SMALL = {
+    "max_steps": 150,
+    "batch_size": 64,
+    "learning_rate": 0.01,
+    "width": 24,
+    "hidden": [24],
+    "latent_dim": 2,
+}
 
 
 def make(path, seed=0, **changes):
@@ -109,7 +116,9 @@ def test_gf_is_finite_and_invertible_far_from_the_data(plane):
 
 def test_gfs_own_gradient_equals_finite_differences():
     generator = torch.Generator().manual_seed(0)
-    x, weights, means, rates = (torch.rand(3, 2, generator=generator).double().requires_grad_() for _ in range(4))
+    x, weights, means, rates = (
+        torch.rand(3, 2, generator=generator).double().requires_grad_() for _ in range(4)
+    )
     side = torch.tensor([[1.0, -1], [-1, 1], [1, 1]]).double()
     assert torch.autograd.gradcheck(MixtureTail.apply, (x, side, weights, means, rates))
 
@@ -142,7 +151,11 @@ def test_mades_samples_follow_its_density():
 @pytest.mark.parametrize("cls", [MADE, GF])
 def test_pixels_are_dequantised_and_come_back_as_pixels(cls):
     images = (np.random.default_rng(0).random((300, 4)) < [0, 0.2, 0.5, 0.9]).astype(np.float32)
-    samples = cls(bounded=True, max_steps=300, learning_rate=0.01, **({} if cls is GF else {"width": 16})).fit(images).sample(1000)
+    samples = (
+        cls(bounded=True, max_steps=300, learning_rate=0.01, **({} if cls is GF else {"width": 16}))
+        .fit(images)
+        .sample(1000)
+    )
     np.testing.assert_allclose(samples * 255, (samples * 255).round(), atol=1e-3)
     np.testing.assert_allclose(samples.mean(0), images.mean(0), atol=0.1)
 
@@ -152,7 +165,9 @@ def test_the_elbo_is_just_below_the_likelihood(plane):
     rows = torch.tensor(stats.zscore(plane[:, :3])).float()
     codes = torch.linspace(-6, 6, 4001)[:, None]
     deviations = network.spreads * network.log_deviations.exp() + 0.01
-    joint = stats.norm.logpdf(rows[:, None], network.decoder(codes), deviations).sum(2) + stats.norm.logpdf(codes.T)
+    joint = stats.norm.logpdf(rows[:, None], network.decoder(codes), deviations).sum(2) + stats.norm.logpdf(
+        codes.T
+    )
     likelihood = np.log(np.exp(joint).sum(1) * 0.003).mean()
     elbo = -network.loss(rows.repeat(20, 1), torch.Generator().manual_seed(0)).item()
     assert likelihood - 0.5 < elbo < likelihood
@@ -164,7 +179,9 @@ def test_dagmms_energy_is_a_gaussian_mixtures():
     density = 0
     for share in memberships.T:
         covariance = np.cov(features.T, aweights=share, ddof=0) + RIDGE * np.eye(3)
-        density += share.mean() * stats.multivariate_normal(share @ features / share.sum(), covariance).pdf(features)
+        density += share.mean() * stats.multivariate_normal(share @ features / share.sum(), covariance).pdf(
+            features
+        )
     mixture = fit_mixture(torch.tensor(features), torch.tensor(memberships))
     np.testing.assert_allclose(energy(torch.tensor(features), mixture), -np.log(density))
 
@@ -172,4 +189,6 @@ def test_dagmms_energy_is_a_gaussian_mixtures():
 def test_knn_is_exact_though_it_drops_copies(plane):
     train = np.repeat(plane[:30], np.arange(30) % 9 + 1, axis=0)
     distances = cdist(plane[:60] / train.std(0), train / train.std(0))
-    np.testing.assert_allclose(KNN().fit(train).score_samples(plane[:60]), -np.sort(distances)[:, 4], atol=1e-4)
+    np.testing.assert_allclose(
+        KNN().fit(train).score_samples(plane[:60]), -np.sort(distances)[:, 4], atol=1e-4
+    )

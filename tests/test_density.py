@@ -63,7 +63,9 @@ def test_values_and_gradients_equal_the_papers_formula(shape):
 
 
 def test_gradient_equals_finite_differences():
-    assert torch.autograd.gradcheck(random_density(3, 2, 3).double().log_prob, points(4, 3).double().requires_grad_())
+    assert torch.autograd.gradcheck(
+        random_density(3, 2, 3).double().log_prob, points(4, 3).double().requires_grad_()
+    )
 
 
 def test_stays_finite_and_accurate_at_the_papers_largest_size():
@@ -73,7 +75,9 @@ def test_stays_finite_and_accurate_at_the_papers_largest_size():
     z = torch.cat([1 - points(100, 64), points(50, 64)]).requires_grad_()
     values = density.log_prob(z)
     assert all(g.isfinite().all() for g in torch.autograd.grad(values.sum(), [z, *density.parameters()]))
-    torch.testing.assert_close(values.double(), papers_formula(density.double(), z.double()), rtol=0.01, atol=0.2)
+    torch.testing.assert_close(
+        values.double(), papers_formula(density.double(), z.double()), rtol=0.01, atol=0.2
+    )
 
 
 def test_after_training_it_is_a_density_with_the_right_weights():

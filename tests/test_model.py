@@ -13,8 +13,10 @@ from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
+from baselines.gaussian import Gaussian
 from cde import CDE, CDEDetector, CDEImputer
 from cde.errors import InputError
+from cde.linear import LinearGuess
 from cde.residual import DEGREES_OF_FREEDOM, Residual
 
 SMALL = {"hidden": (16,), "rank": 3, "cutoff": 3, "members": 1, "max_steps": 30}
@@ -41,7 +43,9 @@ def test_a_seed_decides_everything_and_global_generators_are_left_alone(plane, r
 
     def outputs(seed):
         model = CDE(residual=residual, dropout=0.1, random_state=seed, **SMALL).fit(plane)
-        return np.r_[model.score_samples(plane), model.sample(5).ravel(), model.impute(with_holes(plane)).ravel()]
+        return np.r_[
+            model.score_samples(plane), model.sample(5).ravel(), model.impute(with_holes(plane)).ravel()
+        ]
 
     before = states()
     assert np.array_equal(outputs(3), outputs(3))
@@ -69,7 +73,10 @@ def test_the_loss_is_the_papers(plane):
 
 def test_joint_training_raises_the_likelihood(plane):
     settings = SMALL | {"residual": False, "latent_dim": 2, "max_steps": 300}
-    assert CDE(mu=1.0, **settings).fit(plane).score(plane) > CDE(mu=0.0, **settings).fit(plane).score(plane) + 0.05
+    assert (
+        CDE(mu=1.0, **settings).fit(plane).score(plane)
+        > CDE(mu=0.0, **settings).fit(plane).score(plane) + 0.05
+    )
 
 
 @pytest.mark.parametrize("by_component", [True, False])
@@ -113,7 +120,9 @@ def test_learns_from_holes_and_fills_them_well(plane):
     table = with_holes(plane)
     filled, holes = CDE(hidden=(32, 32), rank=4, max_steps=600).fit(table).impute(table), np.isnan(table)
     assert np.array_equal(filled[~holes], plane[~holes])
-    error, median_error = (np.abs((x - plane) / plane.std(0))[holes].mean() for x in (filled, np.median(plane, 0)))
+    error, median_error = (
+        np.abs((x - plane) / plane.std(0))[holes].mean() for x in (filled, np.median(plane, 0))
+    )
     assert error < 0.25 * median_error
 
 
@@ -212,3 +221,11 @@ def test_damaged_and_newer_files_are_refused(fitted, tmp_path):
     save_file(arrays, tmp_path / "newer", header | {"version": "2"})
     with pytest.raises(InputError, match=r"version 2.*upgrade"):
         CDE.load(tmp_path / "newer")
+
+
+def test_the_linear_guess_is_the_gaussian_conditional_mean(plane):
+    rows = stats.zscore(plane + 0.3 * plane.std(0) * np.random.default_rng(0).normal(size=plane.shape))
+    question, guess = with_holes(rows, 0.3), LinearGuess(6, bent=False)
+    guess.fit(torch.tensor(rows).float())
+    found = guess(torch.tensor(question).float().nan_to_num(0), torch.tensor(np.isnan(question)))
+    np.testing.assert_allclose(found, Gaussian(ridge=1e-4 + 0.05 * 6 / 700).fit(rows).impute(question), atol=0.002)

@@ -132,9 +132,7 @@ def _classify(name: str, index: int, cells: list[str | None], forced: bool) -> C
         return Column(name, index, PASSED if reason else NUMBER, reason)
     reason = _why_not_categories(counts, len(spellings))
     if forced and not 0 < len(spellings) <= MOST_CATEGORIES:
-        raise InputError(
-            f"column {name!r} ({reason}) needs 1 to {MOST_CATEGORIES} categories to be modelled"
-        )
+        raise InputError(f"column {name!r} ({reason}) needs 1 to {MOST_CATEGORIES} categories to be modelled")
     if reason and numbers:
         reason += f", though {numbers} of its cells are numbers"
     return as_category if forced or not reason else Column(name, index, PASSED, reason)

@@ -1,0 +1,24 @@
+"""snakemake --cores N [TASK] [--config suite=demo]. The settings are in params.yaml."""
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/data.smk"
+include: "workflow/rules/runs.smk"
+include: "workflow/rules/report.smk"
+
+
+rule all:
+    """Every task of the suite, and the report."""
+    default_target: True
+    input:
+        built=[*map(built_task, TASKS), built_report()],
+        runs=lambda _: run_manifests(*TASKS),
+    localrule: True
+    message:
+        f"Publishing the {plan.suite} suite"
+    shell:
+        PUBLISH

@@ -1,0 +1,1 @@
+"""The benchmark: settings, datasets, tasks, caching and reports."""

@@ -1,0 +1,154 @@
+"""Reading `params.yaml`, and refusing it before any job if something in it is wrong."""
+
+from collections.abc import Collection, Mapping
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+from ruamel.yaml import YAML, YAMLError
+
+from cde.errors import InputError
+from cde.settings import check_settings
+from cdebench.datasets.catalogue import CATALOGUE
+from cdebench.schema import TASKS, DatasetEntry, Method, Params, Range, Settings, Task
+from cdebench.signatures import foreign_settings, is_foreign, own_settings
+
+SET_BY_THE_RUN = {"random_state", "device", "verbose"}
+
+
+def load_params(overrides: Mapping[str, Any] | None = None, path: Path = Path("params.yaml")) -> Params:
+    """`overrides` are Snakemake's `--config` and `--configfile` values, laid over the file's."""
+    if not path.is_file():
+        raise InputError(
+            f"there is no {path} here; go to the project's folder, or make one: cde-bench init DIR"
+        )
+    try:
+        params = Params.model_validate(_merged(YAML(typ="safe").load(path.read_bytes()), overrides or {}))
+        _check(params)
+    except YAMLError as error:
+        raise InputError(f"{path} is not valid YAML: {error}") from error
+    except ValidationError as error:
+        raise InputError(f"{path}: " + "; ".join(map(_explain, error.errors()))) from error
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    return params
+
+
+def resolve_method(params: Params, name: str, seen: tuple[str, ...] = ()) -> Method:
+    """The method with whatever it takes from the one it is `like`."""
+    method = params.methods[name]
+    if (method.like is None) == (method.class_path is None) or name in seen:
+        raise InputError(f"methods.{name} needs either `class`, or a `like` that leads to one")
+    if method.like is None:
+        return method
+    _known(f"methods.{name}.like", method.like, params.methods)
+    base = resolve_method(params, method.like, (*seen, name))
+    # What makes a variant differ must not be undone by a shared value.
+    inherited = [key for key in base.shares or [] if key not in method.settings]
+    shares = inherited if method.shares is None else method.shares
+    return base.model_copy(update={"shares": shares, "settings": base.settings | method.settings})
+
+
+def resolve_settings(method: Method, name: str, task: Task, entry: DatasetEntry) -> Settings:
+    settings = dict(method.settings)
+    for level in (task, entry):
+        settings |= {key: value for key, value in level.shared.items() if key in (method.shares or [])}
+        settings |= level.settings.get(name, {})
+    return settings
+
+
+def methods_of(task: Task, entry: DatasetEntry) -> list[str]:
+    return list(dict.fromkeys([*(task.methods if entry.methods is None else entry.methods), *entry.also]))
+
+
+def _merged(base: Any, changes: Any) -> Any:
+    if not (isinstance(base, Mapping) and isinstance(changes, Mapping)):
+        return changes
+    return {**base, **{key: _merged(base.get(key), value) for key, value in changes.items()}}
+
+
+def _explain(error: Any) -> str:
+    key = ".".join(map(str, error["loc"]))
+    if error["type"] == "extra_forbidden":
+        return f"{key} is not a known key"
+    return (
+        f"{key} is missing"
+        if error["type"] == "missing"
+        else f"{key}: {error['msg']}, not {error['input']!r}"
+    )
+
+
+def _known(where: str, name: str, choices: Collection[str]) -> None:
+    if name not in choices:
+        close = get_close_matches(name, list(choices), n=1)
+        hint = (
+            f"did you mean {close[0]}?"
+            if close
+            else "choose from: " + (", ".join(sorted(choices)) or "nothing")
+        )
+        raise InputError(f"{where}: {name} is not known; {hint}")
+
+
+def _check(params: Params) -> None:
+    _known("suite", params.suite, params.suites)
+    for name in params.tables or {}:
+        if name in CATALOGUE:
+            raise InputError(f"tables.{name}: a built-in dataset has that name; choose another")
+    for name, method in params.methods.items():
+        _check_settings(params, f"methods.{name}.settings", name, method.settings)
+        for key in method.shares or []:
+            _check_settings(params, f"methods.{name}.shares", name, {key: None}, values=False)
+    for suite, tasks in params.suites.items():
+        for name, task in tasks.items():
+            _known(f"suites.{suite}", name, TASKS)
+            _check_task(params, f"suites.{suite}.{name}", name, task)
+
+
+def _check_task(params: Params, where: str, name: str, task: Task) -> None:
+    for key, count in task.protocol.items():
+        _known(f"{where}.protocol", key, TASKS[name][1])
+        if count is None and not key.startswith("max_"):
+            raise InputError(f"{where}.protocol.{key} must be a whole number")
+    if name == "toys" and sum((TASKS[name][1] | task.protocol).values()) > 40_000:  # type: ignore[arg-type]
+        raise InputError(f"{where}.protocol: train_points and samples may add up to 40,000 at most")
+    levels: dict[str, Task | DatasetEntry] = {where: task}
+    for dataset, entry in task.datasets.items():
+        _known(f"{where}.datasets", dataset, [*CATALOGUE, *(params.tables or {})])
+        if entry is not None:
+            levels[f"{where}.datasets.{dataset}"] = entry
+            if entry.judge is not None:
+                _known(f"{where}.datasets.{dataset}.judge", entry.judge, task.datasets)
+    shareable = {key for method in params.methods.values() for key in method.shares or []}
+    for place, level in levels.items():
+        for method in [*(level.methods or []), *getattr(level, "also", [])]:
+            _known(f"{place}.methods", method, params.methods)
+        for key in level.shared:
+            _known(f"{place}.shared", key, shareable)
+        check_settings(level.shared, set(), f"{place}.shared.")
+        for method, settings in level.settings.items():
+            _check_settings(params, f"{place}.settings.{method}", method, settings)
+    if task.search is not None:
+        if name != "imputation":
+            raise InputError(f"{where}.search: only imputation can be searched without test labels")
+        for method, space in task.search.spaces.items():
+            for key, options in space.items():
+                for value in (options.low, options.high) if isinstance(options, Range) else options:
+                    _check_settings(params, f"{where}.search.spaces.{method}", method, {key: value})
+
+
+def _check_settings(params: Params, where: str, name: str, settings: Settings, values: bool = True) -> None:
+    _known(where, name, params.methods)
+    path = str(resolve_method(params, name).class_path)
+    try:
+        keys = foreign_settings(path) if is_foreign(path) else set(own_settings(path)) - SET_BY_THE_RUN
+    except InputError as error:
+        raise InputError(f"methods.{name}.class: {error}") from error
+    for key in settings if keys is not None else ():
+        _known(where, key, keys or ())
+    if values and is_foreign(path):
+        check_settings({"scaling": settings.get("scaling", "standard")}, set(), f"{where}.")
+    elif values:
+        check_settings(
+            settings, {key for key, optional in own_settings(path).items() if optional}, f"{where}."
+        )

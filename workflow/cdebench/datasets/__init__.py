@@ -1,0 +1,1 @@
+"""From official files to checked matrices."""

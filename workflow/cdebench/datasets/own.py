@@ -1,0 +1,38 @@
+"""A user's own table, through the same reader as the `cde` command."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cde.errors import InputError
+from cde.tables.encoding import encode
+from cde.tables.reading import read_table
+from cde.tables.schema import describe, infer_schema
+from cdebench.matrix import Matrix
+
+
+def read_own(entry: dict[str, Any]) -> Matrix:
+    table = read_table(Path(entry["path"]), **entry["reading"])
+    label, odd = entry["label"], None
+    ignored = [*entry["ignore"], *([] if label is None else [label])]
+    schema = infer_schema(table, entry["columns"], ignored, entry["missing"], entry["decimal"])
+    print(describe(table, schema))
+    if label is not None:
+        cells = [cell.strip() for cell in table.column(table.index_of(label))]
+        odd = np.array([_same(cell, entry["anomaly"]) for cell in cells])
+        if odd.all() or not odd.any():
+            raise InputError(
+                f"`anomaly: {entry['anomaly']}` must mark some rows and not all; "
+                f"the column {label!r} holds {sorted(set(cells))[:10]}"
+            )
+    return Matrix(encode(table, schema), odd).sorted()
+
+
+def _same(cell: str, wanted: str | float | bool) -> bool:
+    if isinstance(wanted, str | bool):
+        return cell.casefold() == str(wanted).casefold()
+    try:
+        return float(cell.replace(",", ".")) == wanted
+    except ValueError:
+        return False

@@ -1,0 +1,72 @@
+"""A ticket is the small file that says which matrix a dataset's files gave.
+
+Its name holds a fingerprint of the recipe and of the files' content, so a changed file asks for
+a ticket that does not exist yet. The matrix is named by its own digest.
+"""
+
+import hashlib
+import json
+from dataclasses import asdict
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from cde.errors import InputError
+from cdebench.datasets.catalogue import CATALOGUE
+from cdebench.datasets.places import local_files, mirror, partial_allowed
+from cdebench.fingerprint import code_of, digest_of
+
+MATRICES = Path("data/matrices")
+NOT_YET_FETCHED = "remote"
+
+
+def files_digest(files: list[Path]) -> str:
+    return digest_of([_file_digest(path, path.stat().st_ctime_ns) for path in files])
+
+
+@cache
+def _file_digest(path: Path, _changed: int) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def recipe_digest(name: str, own: dict[str, Any] | None) -> str:
+    if own is not None:
+        return digest_of([own, code_of("cdebench.datasets.own")])
+    dataset = CATALOGUE[name]
+    parser = "cdebench.datasets." + dataset.parser.partition(".")[0]
+    return digest_of([asdict(dataset), code_of("cdebench.datasets.verify", parser)])
+
+
+def ticket_path(name: str, own: dict[str, Any] | None) -> Path:
+    recipe = recipe_digest(name, own)
+    if own is not None:
+        if not Path(own["path"]).is_file():
+            raise InputError(f"tables.{name}.path: there is no file at {Path(own['path']).resolve()}")
+        return MATRICES / name / f"{recipe}-{files_digest([Path(own['path'])])}.json"
+    source, place = CATALOGUE[name].source, mirror()
+    if source is not None and isinstance(place, Path) and not place.is_dir():
+        raise InputError(f"CDE_DATA_MIRROR is {place}, which is neither a folder nor a web address")
+    files = [] if source is None else local_files(source)
+    if source is None or files:
+        return MATRICES / name / f"{recipe}-{files_digest(files)}.json"
+    # The files are not here, but `dvc pull` may have brought what was made of them.
+    known = {
+        path: json.loads(path.read_text()) for path in sorted((MATRICES / name).glob(f"{recipe}-*.json"))
+    }
+    usable = [path for path, ticket in known.items() if not ticket["partial"] or partial_allowed()]
+    if usable:
+        return max(usable, key=lambda path: (not known[path]["partial"], known[path]["made"]))
+    return MATRICES / name / f"{recipe}-{NOT_YET_FETCHED}.json"
+
+
+def read_ticket(path: Path) -> dict[str, Any]:
+    ticket = json.loads(path.read_text())
+    if ticket["partial"] and not partial_allowed():
+        raise InputError(
+            f"The copy of {path.parent.name} has only {ticket['partial']}. "
+            "To use it anyway, marked as partial, set CDE_ALLOW_PARTIAL=1"
+        )
+    if not Path(ticket["matrix"]).is_file():
+        raise InputError(f"{ticket['matrix']} is missing; delete {path.parent} and it will be made again")
+    return ticket

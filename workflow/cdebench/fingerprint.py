@@ -1,0 +1,138 @@
+"""Digests of the code that a job imports, found without importing it."""
+
+import ast
+import hashlib
+import json
+import sys
+from collections.abc import Iterator
+from functools import cache
+from importlib import metadata
+from importlib.machinery import PathFinder
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from cde.files import write_text
+
+OWN_PACKAGES = ("cde", "baselines", "cdebench")
+DISTRIBUTIONS = {"sklearn": "scikit-learn", "PIL": "pillow"}
+BUILT_ON = {"sklearn": ("numpy", "scipy"), "normflows": ("torch",), "pyod": ("sklearn", "numpy", "scipy")}
+NOT_COMPUTING = {"tqdm", "safetensors", "pooch", "requests"}
+# Parsing every module on every start would be most of a run that has nothing to do.
+MEMO = Path("build/syntax")
+
+
+def digest_of(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def code_of(*modules: str) -> dict[str, Any]:
+    """A digest of these modules and all they import, and the versions of the libraries among them."""
+    return _code_of(modules)
+
+
+@cache
+def _code_of(modules: tuple[str, ...]) -> dict[str, Any]:
+    digests: dict[str, str] = {}
+    libraries: set[str] = set()
+    waiting = list(modules)
+    while waiting:
+        name = waiting.pop()
+        top = name.partition(".")[0]
+        if name in digests or top in sys.stdlib_module_names:
+            continue
+        if _root(top) is None:
+            libraries |= {top, *BUILT_ON.get(top, ())}
+        elif (path := source_file(name)) is not None:
+            digests[name], imports = _analysis(name, path)
+            waiting += [*imports, name.rpartition(".")[0] or name]
+    versions = {name: _version(name) for name in sorted(libraries - NOT_COMPUTING)}
+    return {"digest": digest_of(digests), "libraries": {name: v for name, v in versions.items() if v}}
+
+
+@cache
+def _root(top: str) -> Path | None:
+    """Where a package of the project or of its user lies; None for an installed library."""
+    spec = PathFinder.find_spec(top, [str(Path.cwd())]) if top not in OWN_PACKAGES else None
+    spec = spec if spec is not None and spec.origin else find_spec(top)
+    if spec is None:
+        return None
+    place = Path(next(iter(spec.submodule_search_locations or ()), spec.origin or "").removesuffix(".py"))
+    installed = {"site-packages", "dist-packages"} & set(place.parts)
+    return place if top in OWN_PACKAGES or not installed else None
+
+
+@cache
+def source_file(module: str) -> Path | None:
+    top, *rest = module.split(".")
+    root = _root(top)
+    if root is None:
+        return None
+    base = root.joinpath(*rest)
+    return next((path for path in (base / "__init__.py", base.with_suffix(".py")) if path.is_file()), None)
+
+
+@cache
+def _version(library: str) -> str | None:
+    try:
+        version = metadata.version(DISTRIBUTIONS.get(library, library))
+    except metadata.PackageNotFoundError:
+        owners = metadata.packages_distributions().get(library)
+        if not owners:
+            return None
+        version = metadata.version(owners[0])
+    return ".".join(version.split(".")[:2])
+
+
+@cache
+def _analysis(module: str, path: Path) -> tuple[str, list[str]]:
+    source = path.read_bytes()
+    key = hashlib.sha256(module.encode() + source + Path(__file__).read_bytes()).hexdigest()[:24]
+    memo = MEMO / f"{key}.json"
+    if memo.is_file():
+        digest, imports = json.loads(memo.read_text())
+    else:
+        tree = ast.parse(source, str(path))
+        package = module if path.name == "__init__.py" else module.rpartition(".")[0]
+        digest, imports = digest_of(plain(tree)), sorted(set(_imports(tree, package)))
+        if MEMO.is_dir():
+            write_text(memo, json.dumps([digest, imports]))
+    # `from cde import CDE` is resolved lazily, so it stands for everything that `cde` offers.
+    if module.partition(".")[0] not in OWN_PACKAGES and "cde" in imports:
+        imports = [*imports, "cde.estimators"]
+    return digest, imports
+
+
+def plain(node: Any) -> Any:
+    """A syntax tree as lists, without docstrings and without the fields that Python versions differ in."""
+    if isinstance(node, list):
+        return [plain(item) for item in node if not _is_docstring(item)]
+    if isinstance(node, ast.Constant):
+        return ascii(node.value)
+    if isinstance(node, ast.JoinedStr):
+        return ["f", *(part for part in map(plain, node.values) if part != "''")]
+    if isinstance(node, ast.AST):
+        fields = {name: plain(value) for name, value in ast.iter_fields(node)}
+        return [
+            type(node).__name__,
+            {name: value for name, value in fields.items() if value not in (None, [])},
+        ]
+    return node
+
+
+def _is_docstring(node: Any) -> bool:
+    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+
+
+def _imports(node: ast.AST, package: str) -> Iterator[str]:
+    """Every name that an import may mean as a module, those inside functions too."""
+    if isinstance(node, ast.Import):
+        yield from (alias.name for alias in node.names)
+    elif isinstance(node, ast.ImportFrom):
+        parents = package.split(".")[: len(package.split(".")) + 1 - node.level] if node.level else []
+        base = ".".join([*parents, *filter(None, [node.module])])
+        yield from (base, *(f"{base}.{alias.name}" for alias in node.names))
+    elif not (isinstance(node, ast.If) and ast.unparse(node.test).endswith("TYPE_CHECKING")):
+        for child in ast.iter_child_nodes(node):
+            if not isinstance(child, ast.expr):
+                yield from _imports(child, package)

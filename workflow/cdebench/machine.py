@@ -1,0 +1,55 @@
+"""Facts about this machine, found without importing torch."""
+
+import ctypes
+import os
+import platform
+import subprocess
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+LIBRARIES = ("torch", "torchvision", "normflows", "numpy", "scipy", "scikit-learn", "snakemake")
+
+
+@cache
+def device_kind(setting: str) -> str:
+    if setting != "auto":
+        return setting
+    if metadata.version("torch").endswith("+cpu"):
+        return "cpu"
+    try:
+        driver = ctypes.CDLL("nvcuda.dll" if os.name == "nt" else "libcuda.so.1")
+    except OSError:
+        return "cpu"
+    count = ctypes.c_int()
+    working = driver.cuInit(0) == 0 and driver.cuDeviceGetCount(ctypes.byref(count)) == 0
+    return "cuda" if working and count.value else "cpu"
+
+
+def processor() -> str:
+    info = Path("/proc/cpuinfo")
+    names = [
+        line for line in (info.read_text().splitlines() if info.exists() else []) if "model name" in line
+    ]
+    name = names[0].partition(":")[2].strip() if names else platform.processor()
+    return f"{name} ({platform.machine()}, {os.cpu_count()} cores)"
+
+
+def commit() -> str:
+    """The commit of the code, with `+changes` if its source differs; the release when installed."""
+    package = Path(__file__).parent
+
+    def git(*arguments: str) -> str:
+        return subprocess.run(["git", *arguments], cwd=package, capture_output=True, text=True).stdout.strip()
+
+    try:
+        found = git("rev-parse", "--short=12", "HEAD") if git("ls-files", "__init__.py") else ""
+        changed = git("--no-optional-locks", "status", "--porcelain", ":/cde", ":/baselines", ":/workflow")
+    except FileNotFoundError:
+        found = changed = ""
+    return found + "+changes" * bool(changed) if found else f"cde-bench {metadata.version('cde-bench')}"
+
+
+def provenance() -> dict[str, str]:
+    versions = {name: metadata.version(name) for name in LIBRARIES}
+    return {"commit": commit(), "hardware": processor(), "python": platform.python_version(), **versions}

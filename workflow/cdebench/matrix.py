@@ -1,0 +1,55 @@
+"""A dataset as the tasks see it."""
+
+import hashlib
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from cde.files import replacing
+
+
+@dataclass(frozen=True)
+class Matrix:
+    X: np.ndarray
+    # 1 for an anomaly, or an image's class.
+    y: np.ndarray | None = None
+    # True for the test rows of a dataset that brings its own split.
+    test: np.ndarray | None = None
+    # If set, each seed keeps only this many anomalies.
+    anomalies_drawn: int | None = None
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        parts = {"X": self.X, "y": self.y, "test": self.test, "anomalies_drawn": self.anomalies_drawn}
+        return {name: np.asarray(part) for name, part in parts.items() if part is not None}
+
+    def sorted(self) -> "Matrix":
+        """The same rows in an order that does not depend on the file's."""
+        # Adding zero turns −0.0 into 0.0: they sort as equals but have other bytes.
+        X = self.X + self.X.dtype.type(0)
+        order = np.lexsort([*(part for part in (self.y, self.test) if part is not None), *X.T[::-1]])
+        y = None if self.y is None else self.y[order].astype(np.int64)
+        return replace(self, X=X[order], y=y, test=None if self.test is None else self.test[order])
+
+    @cached_property
+    def row_ids(self) -> np.ndarray:
+        """One number for all the copies of a row. The rows must be sorted."""
+        return np.concatenate([[0], (self.X[1:] != self.X[:-1]).any(1).cumsum()])
+
+    def digest(self) -> str:
+        hashed = hashlib.sha256()
+        for name, array in self.arrays().items():
+            hashed.update(f"{name} {array.dtype.str} {array.shape}".encode())
+            hashed.update(np.ascontiguousarray(array).data)
+        return hashed.hexdigest()[:16]
+
+    def save(self, path: Path) -> None:
+        with replacing(path) as temporary:
+            np.savez_compressed(temporary, allow_pickle=False, **self.arrays())
+
+    @classmethod
+    def load(cls, path: Path) -> "Matrix":
+        with np.load(path, allow_pickle=False) as stored:
+            drawn = int(stored["anomalies_drawn"]) if "anomalies_drawn" in stored else None
+            return cls(stored["X"], stored.get("y"), stored.get("test"), drawn)

@@ -1,0 +1,149 @@
+"""From settings to jobs. A run's folder is named by a fingerprint of all that makes its numbers."""
+
+import json
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from cde.errors import InputError
+from cdebench.config import methods_of, resolve_method, resolve_settings
+from cdebench.datasets.tickets import read_ticket, ticket_path
+from cdebench.fingerprint import MEMO, code_of, digest_of
+from cdebench.machine import device_kind
+from cdebench.schema import TASKS, DatasetEntry, Params, Settings
+from cdebench.search import candidates
+from cdebench.signatures import is_foreign
+
+RUNS = Path("runs")
+JUDGE = "classifier"
+
+
+@dataclass
+class Job:
+    """All the seeds of one method on one dataset."""
+
+    task: str
+    dataset: str
+    method: str
+    seeds: int
+    recipe: dict[str, Any]
+    ticket: dict[str, Any]
+    minutes: int
+    judge: "Job | None" = None
+    candidates: list["Job"] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        made_from = [self.recipe, self.ticket["digest"], self.ticket["partial"]]
+        self.fingerprint: str = digest_of([*made_from, [job.fingerprint for job in self.needs]])
+        self.folder = RUNS / self.task / self.dataset / self.method / self.fingerprint
+        self.manifest = (self.folder / f"seeds-{self.seeds}.json").as_posix()
+
+    @property
+    def needs(self) -> list["Job"]:
+        return self.candidates if self.judge is None else [self.judge]
+
+    def order(self) -> str:
+        """What `cdebench.launch` is told."""
+        return json.dumps(
+            {
+                **{name: getattr(self, name) for name in ("task", "dataset", "method", "seeds", "recipe")},
+                "data": {key: value for key, value in self.ticket.items() if key != "made"},
+                "manifest": self.manifest,
+                "judge": self.judge and self.judge.folder.as_posix(),
+                "candidates": [job.manifest for job in self.candidates],
+            }
+        )
+
+
+class Plan:
+    def __init__(self, params: Params, suite: str | None = None) -> None:
+        MEMO.mkdir(parents=True, exist_ok=True)
+        self.params, self.suite = params, suite or params.suite
+        self.tasks = {name: task for name in TASKS if (task := params.suites[self.suite].get(name))}
+        # Remembered, so that the plan stands still while jobs change the disk.
+        self.ticket = cache(self._ticket)
+        self.jobs = cache(self._jobs)
+        self.stamp = cache(self._stamp)
+        self._by_manifest: dict[str, Job] = {}
+
+    def datasets(self, task: str) -> dict[str, DatasetEntry]:
+        entries = self.tasks[task].datasets if task in self.tasks else {}
+        return {name: entry or DatasetEntry() for name, entry in entries.items()}
+
+    def tickets(self, *tasks: str) -> list[str]:
+        return sorted({self.ticket(name).as_posix() for task in tasks for name in self.datasets(task)})
+
+    def job(self, task: str, manifest: str) -> Job:
+        if manifest not in self._by_manifest:
+            self._by_manifest |= {one.manifest: one for job in self.jobs(task) for one in (job, *job.needs)}
+        if manifest not in self._by_manifest:
+            raise InputError(
+                f"the present settings and code do not lead to {manifest}; did they change during the run, "
+                "or does `device: auto` differ between the cluster's nodes?"
+            )
+        return self._by_manifest[manifest]
+
+    def dataset_jobs(self, task: str, dataset: str) -> list[Job]:
+        """The dataset's ticket must exist."""
+        spec, entry = self.tasks[task], self.datasets(task)[dataset]
+        ticket, seeds = read_ticket(self.ticket(dataset)), entry.seeds or spec.seeds
+        jobs, judge = [], None
+        if task == "sampling":
+            judged = entry.judge or dataset
+            recipe: dict[str, Any] = self._recipe(task, judged, JUDGE) | {"protocol": {}}
+            judge = Job(task, judged, JUDGE, 1, recipe, read_ticket(self.ticket(judged)), spec.minutes)
+            jobs += [judge] if judged == dataset else []
+        for method in methods_of(spec, entry):
+            recipe = self._recipe(task, dataset, method)
+            trials = [
+                Job(task, dataset, method, seeds, one, ticket, spec.minutes)
+                for one in self._tried(task, method, recipe)
+            ]
+            jobs.append(Job(task, dataset, method, seeds, recipe, ticket, spec.minutes, judge, trials))
+        return jobs
+
+    def _ticket(self, dataset: str) -> Path:
+        return ticket_path(dataset, self.params.own_table(dataset))
+
+    def _jobs(self, task: str) -> list[Job]:
+        return [job for dataset in self.datasets(task) for job in self.dataset_jobs(task, dataset)]
+
+    def _stamp(self, task: str) -> str:
+        """A digest of all that the task's results depend on, known before any data are read."""
+        parts: list[Any] = [self.tickets(task), code_of("cdebench.report.render")]
+        if task in self.tasks:
+            # Through JSON text, because the order of datasets and methods shapes the tables.
+            parts.append(self.tasks[task].model_dump_json())
+        for dataset, entry in self.datasets(task).items():
+            methods = methods_of(self.tasks[task], entry) + [JUDGE] * (task == "sampling")
+            parts += [self._recipe(task, dataset, method) for method in methods]
+        return digest_of(parts)
+
+    def _recipe(self, task: str, dataset: str, name: str) -> dict[str, Any]:
+        if name not in self.params.methods:
+            raise InputError(f"params.yaml: the {task} task needs methods.{name}")
+        spec, method = self.tasks[task], resolve_method(self.params, name)
+        class_path, (module, protocol) = str(method.class_path), TASKS[task]
+        task_module = f"cdebench.tasks.{JUDGE if name == JUDGE else module}"
+        modules = ["cdebench.run", task_module, class_path.rpartition(".")[0]]
+        modules += ["baselines.foreign"] * is_foreign(class_path)
+        code = code_of(*modules)
+        return {
+            "class": class_path,
+            "foreign": is_foreign(class_path),
+            "settings": resolve_settings(method, name, spec, self.datasets(task)[dataset]),
+            "task_module": task_module,
+            "protocol": protocol | spec.protocol,
+            "folds": 0,
+            "device": device_kind(self.params.device) if "torch" in code["libraries"] else "cpu",
+            "modules": modules,
+            "code": code,
+        }
+
+    def _tried(self, task: str, method: str, recipe: dict[str, Any]) -> list[Settings]:
+        search = self.tasks[task].search
+        if search is None or method not in search.spaces:
+            return []
+        drawn = candidates(search.spaces[method], search.candidates)
+        return [recipe | {"settings": recipe["settings"] | one, "folds": search.folds} for one in drawn]

@@ -1,0 +1,124 @@
+"""The job that writes the suite's report, its claims, its metrics and where they came from."""
+
+import base64
+import json
+import math
+import sys
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from cde.files import write_text
+from cdebench.publish import merged
+from cdebench.report.beside import SOURCES, beside_paper, paired_tests
+from cdebench.report.canvas import colour, panels, save
+from cdebench.report.claims import claims_csv, judge_claims
+from cdebench.report.scores import HEADLINE, mean_ranks, read_csv, summary
+from cdebench.report.stamp import ASSETS
+from cdebench.report.tables import Table, task_table
+
+HEADINGS = {
+    "imputation": "Imputation",
+    "anomaly": "Anomalies",
+    "sampling": "Samples",
+    "toys": "Surfaces",
+    "adbench": "ADBench",
+    "adbench-imputation": "ADBench as tables",
+}
+CAPTIONS = {
+    "grid": "100 samples of {} from each method; truth is held-out images.",
+    "sweep": "Samples of {} as K grows (above) and as F grows (below).",
+    "weights": "The components' weights λ.",
+    "toys": "Codes (above) and data (below) of {}.",
+    "ranks": "Mean ranks over the development sets.",
+}
+
+
+def metrics_json(scores: pd.DataFrame) -> str:
+    """Each task's headline means, for `dvc metrics`. A name carries its run's caveats."""
+    metrics: dict[str, Any] = {}
+    for task, here in scores.groupby("task", sort=False):
+        for row in summary(here[here["metric"] == HEADLINE[task]]).itertuples():
+            cell = metrics.setdefault(task, {}).setdefault(row.dataset + "(partial)" * bool(row.share), {})
+            cell[row.method] = {row.metric: float(f"{row.mean:.5g}")} if math.isfinite(row.mean) else {}
+            cell[row.method] |= {
+                mark: count for mark in ("failed", "unconverged") if (count := getattr(row, mark))
+            }
+    return json.dumps(metrics, indent=1) + "\n"
+
+
+def draw_costs(scores: pd.DataFrame, costs: pd.DataFrame, path: Path) -> None:
+    tasks = list(scores["task"].unique())
+    figure, axes = panels(len(tasks), 3, (3.7, 3.0))
+    for panel, task in zip(axes, tasks, strict=True):
+        here = scores[(scores["task"] == task) & ~scores["method"].str.match(r"cde-f\d|truth")]
+        seconds = costs[costs["task"] == task].groupby("method")["seconds"].mean().clip(lower=0.01)
+        ranks = mean_ranks(here, HEADLINE[task]).sort_values()
+        for index, (method, rank) in enumerate(ranks.items()):
+            panel.scatter(seconds[method], rank, color=colour(method))
+            side = {"xytext": (-5, 0), "ha": "right"} if index % 2 else {"xytext": (5, 0), "ha": "left"}
+            panel.annotate(method, (seconds[method], rank), textcoords="offset points", va="center", **side)
+        panel.set(title=task, xscale="log", xlabel="processor seconds a run", ylabel="mean rank (1 is best)")
+        panel.set_xlim(seconds.min() / 8, seconds.max() * 8)
+        panel.invert_yaxis()
+    save(figure, path)
+
+
+def _picture(path: Path, caption: str) -> dict[str, str]:
+    return {"data": base64.b64encode(path.read_bytes()).decode(), "caption": caption}
+
+
+def _section(task: str, scores: pd.DataFrame, folder: Path) -> dict[str, Any]:
+    tables = [task_table(task, scores, intervals=True)]
+    folded: list[Table] = []
+    if task in SOURCES:
+        tables += filter(None, [beside_paper(task, scores)])
+        folded += filter(None, (paired_tests(task, scores, method) for method in ("cde", "cde-r")))
+    if (scores["metric"] == "log_likelihood").any():
+        folded.append(task_table(task, scores, intervals=True, metric="log_likelihood"))
+    pictures = [
+        _picture(path, caption.format(path.stem.partition("-")[2]))
+        for kind, caption in CAPTIONS.items()
+        for path in sorted(folder.glob(f"{kind}*.png"))
+    ]
+    curves = [_picture(path, "The last phase of the first seed.") for path in folder.glob("curves.png")]
+    heading = {"name": task, "heading": HEADINGS[task]}
+    return heading | {"tables": tables, "folded": folded, "pictures": pictures, "curves": curves}
+
+
+def write_report(suite: str, manifest: Path, task_manifests: list[Path]) -> None:
+    parts = {path.parent: json.loads(path.read_text()) for path in task_manifests}
+    scores, costs = (
+        read_csv(merged([folder / name for folder in parts])) for name in ("scores.csv", "costs.csv")
+    )
+    makers = {json.dumps(maker): maker for part in parts.values() for maker in part["made_by"]}
+    data = {name: facts for part in parts.values() for name, facts in part["data"].items()}
+    origin = {"made_by": list(makers.values()), "data": data}
+    draw_costs(scores, costs, manifest.with_name("costs.png"))
+    template = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
+    ).from_string((ASSETS / "report.html.jinja").read_text(encoding="utf-8"))
+    page = template.render(
+        suite=suite,
+        claims=judge_claims(scores),
+        notices=list(dict.fromkeys(notice for part in parts.values() for notice in part["notices"])),
+        sections=[
+            _section(part["part"], scores[scores["task"] == part["part"]], folder)
+            for folder, part in parts.items()
+            if part["data"]
+        ],
+        cost=_picture(manifest.with_name("costs.png"), "Quality beside cost; the best is top left."),
+        minutes=(costs["seconds"].sum() + costs["startup_seconds"].sum()) / 60,
+        **origin,
+    )
+    write_text(manifest.with_name("report.html"), page)
+    write_text(manifest.with_name("claims.csv"), claims_csv(scores))
+    write_text(manifest.with_name("metrics.json"), metrics_json(scores))
+    write_text(manifest.with_name("provenance.json"), json.dumps(origin, indent=1) + "\n")
+    write_text(manifest, json.dumps({"part": "report", "notices": []}))
+
+
+if __name__ == "__main__":
+    write_report(sys.argv[1], Path(sys.argv[2]), [Path(path) for path in sys.argv[3:]])

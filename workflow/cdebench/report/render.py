@@ -1,0 +1,50 @@
+"""The job that turns a task's runs into its scores, tables and figures."""
+
+import json
+import sys
+from pathlib import Path
+
+from cde.files import write_text
+from cdebench.report.scores import Run, costs_csv, read_csv, scores_csv
+from cdebench.report.tables import table_files
+
+
+def render(task: str, manifest: Path, run_manifests: list[Path]) -> None:
+    runs = [json.loads(path.read_text()) | {"folder": path.parent} for path in run_manifests]
+    files = {"scores.csv": scores_csv(runs), "costs.csv": costs_csv(runs)}
+    scores = read_csv(files["scores.csv"])
+    for name, text in (files | table_files(task, scores)).items():
+        write_text(manifest.with_name(name), text)
+    if any(record.get("history") for run in runs for record in run["records"]):
+        # Closed-form controls have nothing to draw, and need not wait for matplotlib.
+        from cdebench.report.figures import draw_task
+
+        draw_task(task, runs, scores, manifest.parent)
+    makers = {json.dumps(record["made_by"]) for run in runs for record in run["records"]}
+    described = {
+        "part": task,
+        "notices": notices(runs),
+        "made_by": list(map(json.loads, sorted(makers))),
+        "data": {run["dataset"]: {k: v for k, v in run["data"].items() if k != "matrix"} for run in runs},
+    }
+    write_text(manifest, json.dumps(described))
+
+
+def notices(runs: list[Run]) -> list[str]:
+    lines = {
+        f"Partial data: {run['dataset']} has {run['data']['partial']}": None
+        for run in runs
+        if run["data"]["partial"]
+    }
+    for run in runs:
+        failed = [record for record in run["records"] if record["status"] == "failed"]
+        if failed:
+            where = f"{run['method']} on {run['dataset']} ({run['task']})"
+            lines[
+                f"FAILED: {len(failed)} of {len(run['records'])} seeds of {where}: {failed[0]['reason']}"
+            ] = None
+    return list(lines)
+
+
+if __name__ == "__main__":
+    render(sys.argv[1], Path(sys.argv[2]), [Path(path) for path in sys.argv[3:]])

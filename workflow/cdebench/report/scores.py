@@ -1,0 +1,99 @@
+"""`scores.csv` and `costs.csv`: one row a measurement, and one row a seed."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+Run = dict[str, Any]
+KEY = ["task", "dataset", "method", "seed"]
+SCORE_COLUMNS = [*KEY, "metric", "value", "status", "data", "share", "reason"]
+COST_COLUMNS = [*KEY, "steps", "seconds", "startup_seconds", "peak_mb", "threads"]
+
+HEADLINE = {
+    "imputation": "mae",
+    "anomaly": "f1",
+    "sampling": "frechet",
+    "toys": "off_manifold",
+    "adbench": "auroc",
+    "adbench-imputation": "mae",
+}
+HIGHER_IS_BETTER = {"precision", "recall", "f1", "auroc", "ap", "log_likelihood", "accuracy"}
+
+
+def as_csv(columns: list[str], rows: Iterable[Iterable[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([columns, *rows])
+    return text.getvalue()
+
+
+def _seeds(runs: list[Run]) -> Iterator[tuple[list[Any], Run, dict[str, Any]]]:
+    for run in runs:
+        for record in run["records"]:
+            yield [run["task"], run["dataset"], run["method"], record["seed"]], run, record
+
+
+def scores_csv(runs: list[Run]) -> str:
+    rows = []
+    for key, run, record in _seeds(runs):
+        share = run["data"]["partial"]
+        marks = [record["status"], "partial" if share else "whole", share, record.get("reason")]
+        for metric, value in record["metrics"].items():
+            rows.append([*key, metric, None if value is None else f"{value:.6g}", *marks])
+    return as_csv(SCORE_COLUMNS, rows)
+
+
+def costs_csv(runs: list[Run]) -> str:
+    rows = []
+    for key, _, record in _seeds(runs):
+        steps = sum(phase["steps"][-1] for phase in record.get("history", {}).values() if phase["steps"])
+        times = [f"{record[name]:.2f}" for name in ("seconds", "startup_seconds")]
+        rows.append([*key, steps, *times, record["peak_mb"], record["threads"]])
+    return as_csv(COST_COLUMNS, rows)
+
+
+def read_csv(source: Path | str) -> pd.DataFrame:
+    """Scores or costs, from a file or from text. Names stay text, even one like `null`."""
+    numbers = ("value", "seconds", "startup_seconds", "peak_mb")
+    return pd.read_csv(
+        io.StringIO(source) if isinstance(source, str) else source,
+        dtype={"dataset": str, "method": str, "share": str, "reason": str} | dict.fromkeys(numbers, float),
+        keep_default_na=False,
+        na_values={name: ["", "nan"] for name in numbers},
+    )
+
+
+def by_seed(scores: pd.DataFrame, dataset: str, metric: str) -> pd.DataFrame:
+    """Seeds by methods, signed so that higher is better. A failed seed is NaN."""
+    rows = scores[(scores["dataset"] == dataset) & (scores["metric"] == metric)]
+    table = rows.pivot(index="seed", columns="method", values="value")
+    return table if metric in HIGHER_IS_BETTER else -table
+
+
+def summary(scores: pd.DataFrame) -> pd.DataFrame:
+    """The mean and deviation over the seeds that finished, with the counts that qualify them."""
+    marked = scores.assign(failed=scores["status"] == "failed", unconverged=scores["status"] == "unconverged")
+    return (
+        marked.groupby(["dataset", "method", "metric"], sort=False)
+        .agg(
+            mean=("value", "mean"),
+            sd=("value", "std"),
+            seeds=("seed", "size"),
+            failed=("failed", "sum"),
+            unconverged=("unconverged", "sum"),
+            data=("data", "first"),
+            share=("share", "first"),
+        )
+        .reset_index()
+    )
+
+
+def mean_ranks(scores: pd.DataFrame, metric: str) -> pd.Series:
+    """Of the methods that ran on every dataset; one that always failed comes last."""
+    rows = scores[scores["metric"] == metric]
+    everywhere = rows.groupby("method", sort=False)["dataset"].nunique() == rows["dataset"].nunique()
+    means = rows.groupby(["dataset", "method"])["value"].mean().unstack()[everywhere.index[everywhere]]
+    return means.rank(axis=1, ascending=metric not in HIGHER_IS_BETTER, na_option="bottom").mean()

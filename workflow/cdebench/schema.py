@@ -1,0 +1,92 @@
+"""The shape of `params.yaml`."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, PositiveInt
+
+# Each task's module, and its protocol settings with their defaults.
+TASKS: dict[str, tuple[str, dict[str, int | None]]] = {
+    "imputation": ("imputation", {"max_test_rows": None}),
+    "anomaly": ("anomaly", {}),
+    "sampling": ("sampling", {"samples": 5000}),
+    "toys": ("toys", {"train_points": 3000, "samples": 5000}),
+    "adbench": ("adbench", {"max_rows": 20_000}),
+    "adbench-imputation": ("holes", {"max_rows": 20_000, "max_test_rows": None}),
+}
+
+# Names become folders, table cells and parts of commands.
+Name = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9_-]*$")]
+Settings = dict[str, Any]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, defer_build=True)
+
+
+class Method(Section):
+    class_path: str | None = Field(None, alias="class", pattern=r"^\w+(\.\w+)+$")
+    like: Name | None = None
+    shares: list[str] | None = None
+    settings: Settings = {}
+
+
+class Table(Section):
+    path: str
+    label: str | None = None
+    anomaly: str | bool | float = 1
+    columns: list[str] = []
+    ignore: list[str] = []
+    missing: list[str | int | float] = []
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    sheet: str | None = None
+    header: bool | None = None
+
+
+class Range(Section):
+    low: PositiveFloat
+    high: PositiveFloat
+    log: bool = False
+
+
+class Search(Section):
+    folds: int = Field(ge=2)
+    candidates: PositiveInt
+    spaces: dict[Name, dict[str, Annotated[list[Any], Field(min_length=1)] | Range]]
+
+
+class DatasetEntry(Section):
+    seeds: PositiveInt | None = None
+    methods: list[Name] | None = None
+    also: list[Name] = []
+    shared: Settings = {}
+    settings: dict[Name, Settings] = {}
+    judge: Name | None = None
+
+
+class Task(Section):
+    seeds: PositiveInt
+    methods: list[Name]
+    datasets: dict[Name, DatasetEntry | None]
+    protocol: dict[str, PositiveInt | None] = {}
+    shared: Settings = {}
+    settings: dict[Name, Settings] = {}
+    search: Search | None = None
+    minutes: PositiveInt = 120
+
+
+class Params(Section):
+    suite: Name
+    device: Literal["auto", "cpu", "cuda"] = "auto"
+    tables: dict[Name, Table] | None = None
+    methods: dict[Name, Method]
+    suites: dict[Name, dict[str, Task]]
+
+    def own_table(self, name: str) -> dict[str, Any] | None:
+        """A user's table as the data job wants it; None for a built-in dataset."""
+        if name not in (self.tables or {}):
+            return None
+        entry = (self.tables or {})[name].model_dump()
+        reading = {key: entry.pop(key) for key in ("encoding", "separator", "sheet", "header")}
+        return entry | {"reading": reading, "missing": list(map(str, entry["missing"]))}

@@ -1,0 +1,60 @@
+"""Which settings a method takes. The project's own are read from source, so that torch stays unloaded."""
+
+import ast
+import inspect
+import sys
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+
+from cde.errors import InputError
+from cdebench.fingerprint import OWN_PACKAGES, source_file
+
+
+def is_foreign(class_path: str) -> bool:
+    return class_path.partition(".")[0] not in OWN_PACKAGES
+
+
+@cache
+def own_settings(class_path: str) -> dict[str, bool]:
+    """The dataclass's fields, each with whether it may be None."""
+    module, _, name = class_path.rpartition(".")
+    body = _statements(module)
+    for node in body:
+        if isinstance(node, ast.ClassDef) and node.name == name:
+            homes = {
+                alias.name: line.module
+                for line in body
+                if isinstance(line, ast.ImportFrom)
+                for alias in line.names
+            }
+            fields: dict[str, bool] = {}
+            for base in map(ast.unparse, node.bases):
+                path = f"{homes.get(base, module)}.{base}"
+                fields |= {} if is_foreign(path) else own_settings(path)
+            for line in node.body:
+                if isinstance(line, ast.AnnAssign) and line.value is not None:
+                    fields[ast.unparse(line.target)] = ast.unparse(line.value) == "None"
+            return fields
+    raise InputError(f"there is no class {name} in {module}")
+
+
+@cache
+def _statements(module: str) -> list[ast.stmt]:
+    path = source_file(module)
+    return [] if path is None else ast.parse(path.read_bytes()).body
+
+
+@cache
+def foreign_settings(class_path: str) -> set[str] | None:
+    """The constructor's keywords, and `scaling`; None if it takes any."""
+    module, _, name = class_path.rpartition(".")
+    if str(Path.cwd()) not in sys.path:
+        sys.path.append(str(Path.cwd()))
+    try:
+        parameters = inspect.signature(getattr(import_module(module), name)).parameters
+    except (ImportError, AttributeError) as error:
+        raise InputError(f"cannot import {class_path}: {error}") from error
+    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
+        return None
+    return {*parameters, "scaling"}

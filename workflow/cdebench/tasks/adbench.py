@@ -1,0 +1,17 @@
+"""ADBench: half the normal rows train, and all other rows test."""
+
+import numpy as np
+
+from cdebench.tasks.anomaly import fit_and_score, labels, ranking_metrics, shuffled_rows
+from cdebench.tasks.trial import Outcome, Trial
+
+METRICS = ("auroc", "ap")
+NEEDS = "score_samples"
+
+
+def run(trial: Trial) -> Outcome:
+    odd = labels(trial)
+    rows = shuffled_rows(trial, trial.generator())[: trial.protocol["max_rows"]]
+    normal = rows[~odd[rows]]
+    train, test = normal[: len(normal) // 2], np.concatenate([normal[len(normal) // 2 :], rows[odd[rows]]])
+    return Outcome(ranking_metrics(fit_and_score(trial, train, test), odd[test]))

@@ -1,0 +1,25 @@
+"""Imputation as people meet it: learn from a table with scattered holes, and fill them."""
+
+import numpy as np
+
+from cdebench.tasks.trial import Outcome, Trial, finite
+
+METRICS = ("mae",)
+NEEDS = "impute"
+HIDDEN_SHARE = 0.1
+
+
+def run(trial: Trial) -> Outcome:
+    generator = trial.generator()
+    rows = generator.permutation(len(trial.matrix.X))[: trial.protocol["max_rows"]]
+    truth = trial.matrix.X[rows].astype(np.float64)
+    hidden = (generator.random(truth.shape) < HIDDEN_SHARE) & ~np.isnan(truth)
+    table = np.where(hidden, np.nan, truth)
+    deviations = np.nanstd(table, axis=0)
+    varying = np.nanmax(table, axis=0) > np.nanmin(table, axis=0)
+
+    trial.method.fit(table.copy())
+    asked = slice(trial.protocol["max_test_rows"])
+    where = np.nonzero((hidden & varying)[asked])
+    estimates = finite(trial.method.impute(table[asked])[where], "estimates")
+    return Outcome({"mae": np.mean(np.abs(estimates - truth[where]) / deviations[where[1]])})

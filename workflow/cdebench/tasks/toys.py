@@ -1,0 +1,36 @@
+"""Learn a surface in three dimensions, and draw from it."""
+
+import numpy as np
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist, pdist
+
+from cdebench.tasks.sampling import draw
+from cdebench.tasks.trial import Outcome, Trial
+
+METRICS = ("energy", "off_manifold")
+NEEDS = "sample"
+ENERGY_POINTS = 3000
+
+
+def energy_distance(first: np.ndarray, second: np.ndarray) -> float:
+    """The unbiased estimate, which is zero on average for two samples of one distribution."""
+    return float(2 * cdist(first, second).mean() - pdist(first).mean() - pdist(second).mean())
+
+
+def run(trial: Trial) -> Outcome:
+    order = trial.generator().permutation(len(trial.matrix.X))
+    ends = np.cumsum([trial.protocol["train_points"], trial.protocol["samples"]])
+    train, held_out, surface = np.split(trial.matrix.X[order], ends)
+    samples = draw(trial, train, held_out)
+    size = np.sqrt(train.var(0).mean())
+    metrics = {
+        "energy": energy_distance(samples[:ENERGY_POINTS], surface[:ENERGY_POINTS]) / size,
+        "off_manifold": KDTree(surface).query(samples)[0].mean() / size,
+    }
+    arrays = {"train": train, "samples": samples}
+    if hasattr(trial.method, "sample_codes"):
+        arrays |= {
+            "train_codes": trial.method.encode(train),
+            "codes": trial.method.sample_codes(len(samples)),
+        }
+    return Outcome(metrics, {name: array.astype(np.float32) for name, array in arrays.items()})
