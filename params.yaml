@@ -136,7 +136,7 @@ suites:
           shared: {hidden: [60, 30, 20], latent_dim: 10}
           settings: {dagmm: {components: 4}}
         thyroid:
-          shared: {hidden: [12, 4], latent_dim: 2}
+          shared: {hidden: [12, 4], latent_dim: 2, max_steps: 2400} # cheap steps, and curves that fall for long
           settings: {dagmm: {hidden: [12, 4], latent_dim: 1}}
           also: [cde-two-stage, ae-gmm, gaussian] # methods for this dataset only
         arrhythmia:

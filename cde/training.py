@@ -20,8 +20,6 @@ WARMUP_STEPS = 20
 AVERAGE_EVERY = 4
 VALIDATION_ROWS = 1000
 CALIBRATION_ROWS = 2000
-# "Still improving": the last quarter of the checks brought more than this share of the whole fall.
-STILL_IMPROVING = 0.02
 
 
 class Trainable(nn.Module):
@@ -184,8 +182,14 @@ def _validate(model: Trainable, loss: Loss, rows: Tensor, validation: Tensor) ->
 
 
 def still_improving(losses: list[float]) -> bool:
+    """Whether the last quarter of the checks brought a real share of the gain.
+
+    The steep first quarter is left out of the comparison: beside it, any later fall looks flat.
+    """
     finite = [value for value in losses if math.isfinite(value)]
-    if len(finite) < 4:
+    quarter = len(finite) // 4
+    if quarter == 0:
         return True
-    best, earlier = min(finite), min(finite[: -(len(finite) // 4)])
-    return earlier - best > STILL_IMPROVING * (finite[0] - best)
+    best = min(finite)
+    late_gain = min(finite[:-quarter]) - best
+    return late_gain > max(0.1 * (min(finite[:quarter]) - best), 0.005 * (finite[0] - best))

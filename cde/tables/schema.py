@@ -125,6 +125,10 @@ def _classify(name: str, index: int, cells: list[str | None], forced: bool) -> C
     for cell, _ in counts.most_common():
         spellings.setdefault(cell.casefold(), cell)
     as_category = Column(name, index, CATEGORY, categories=sorted(spellings.values()))
+    dates = sum(count for cell, count in real.items() if DATE.fullmatch(cell))
+    if dates > 1 and dates >= sum(real.values()) / 5 and not forced:
+        # Workbooks show some dates as plain day counts.
+        return Column(name, index, PASSED, "dates or times" + ", some as numbers" * bool(numbers))
     if real and numbers >= sum(real.values()) / 2:
         if forced and numbers < sum(real.values()) and len(spellings) <= FEW_CATEGORIES:
             return as_category
@@ -156,8 +160,6 @@ def _why_not_numbers(name: str, cells: list[str | None], counts: Counter[str]) -
 def _why_not_categories(counts: Counter[str], distinct: int) -> str:
     if not counts:
         return "empty"
-    if sum(count for cell, count in counts.items() if DATE.fullmatch(cell)) > counts.total() / 2:
-        return "dates or times"
     if distinct == 1:
         return "always the same text"
     if sum(len(cell.split()) for cell in counts) > 5 * len(counts):

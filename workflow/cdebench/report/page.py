@@ -2,7 +2,6 @@
 
 import base64
 import json
-import math
 import sys
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,7 @@ from cdebench.publish import merged
 from cdebench.report.beside import SOURCES, beside_paper, paired_tests
 from cdebench.report.canvas import colour, panels, save
 from cdebench.report.claims import claims_csv, judge_claims
-from cdebench.report.scores import HEADLINE, mean_ranks, read_csv, summary
+from cdebench.report.scores import HEADLINE, mean_ranks, metrics_json, read_csv
 from cdebench.report.stamp import ASSETS
 from cdebench.report.tables import Table, task_table
 
@@ -34,19 +33,6 @@ CAPTIONS = {
     "toys": "Codes (above) and data (below) of {}.",
     "ranks": "Mean ranks over the development sets.",
 }
-
-
-def metrics_json(scores: pd.DataFrame) -> str:
-    """Each task's headline means, for `dvc metrics`. A name carries its run's caveats."""
-    metrics: dict[str, Any] = {}
-    for task, here in scores.groupby("task", sort=False):
-        for row in summary(here[here["metric"] == HEADLINE[task]]).itertuples():
-            cell = metrics.setdefault(task, {}).setdefault(row.dataset + "(partial)" * bool(row.share), {})
-            cell[row.method] = {row.metric: float(f"{row.mean:.5g}")} if math.isfinite(row.mean) else {}
-            cell[row.method] |= {
-                mark: count for mark in ("failed", "unconverged") if (count := getattr(row, mark))
-            }
-    return json.dumps(metrics, indent=1) + "\n"
 
 
 def draw_costs(scores: pd.DataFrame, costs: pd.DataFrame, path: Path) -> None:

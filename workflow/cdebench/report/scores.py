@@ -2,6 +2,8 @@
 
 import csv
 import io
+import json
+import math
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -97,3 +99,16 @@ def mean_ranks(scores: pd.DataFrame, metric: str) -> pd.Series:
     everywhere = rows.groupby("method", sort=False)["dataset"].nunique() == rows["dataset"].nunique()
     means = rows.groupby(["dataset", "method"])["value"].mean().unstack()[everywhere.index[everywhere]]
     return means.rank(axis=1, ascending=metric not in HIGHER_IS_BETTER, na_option="bottom").mean()
+
+
+def metrics_json(scores: pd.DataFrame) -> str:
+    """Each task's headline means, for `dvc metrics`. A name carries its run's caveats."""
+    metrics: dict[str, Any] = {}
+    for task, here in scores.groupby("task", sort=False):
+        for row in summary(here[here["metric"] == HEADLINE[task]]).itertuples():
+            cell = metrics.setdefault(task, {}).setdefault(row.dataset + "(partial)" * bool(row.share), {})
+            cell[row.method] = {row.metric: float(f"{row.mean:.5g}")} if math.isfinite(row.mean) else {}
+            cell[row.method] |= {
+                mark: count for mark in ("failed", "unconverged") if (count := getattr(row, mark))
+            }
+    return json.dumps(metrics, indent=1) + "\n"

@@ -1,0 +1,42 @@
+"""The `cde-bench` command. Each subcommand's module is imported only when it runs."""
+
+import argparse
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+from cde.entry import run_entry
+
+SPEED_ROWS = ["density", "step", "scoring", "sampling", "overhead", "idle", "growth", "default-fit"]
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(prog="cde-bench", description="Tools around the benchmark's workflow.")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary)
+
+    command("init", "copy the workflow into a folder").add_argument("folder", type=Path, metavar="DIR")
+    check = command("check", "train again from nothing, and compare with the numbers in results/")
+    check.add_argument("--cores", default="all", help="passed to Snakemake")
+    check.add_argument(
+        "--no-training", action="store_true", help="only check tables and docs against scores.csv"
+    )
+    command("quote", "write the figures of results/ into the README and the docs")
+    prune = command("prune", "remove the runs that no suite's present settings use")
+    prune.add_argument("-y", "--yes", action="store_true", help="do not ask first")
+    speed = command("speed", "measure what CDE and the workflow cost")
+    speed.add_argument(
+        "--only", nargs="+", choices=SPEED_ROWS, default=SPEED_ROWS, help="the rows to measure"
+    )
+    speed.add_argument("--threads", type=int, default=1)
+    command("stamp", "write the digests that DVC's stages depend on")
+
+    options = vars(parser.parse_args(arguments))
+    name = options.pop("command")
+    run_entry(lambda: getattr(import_module(f"cdebench.commands.{name}"), name)(**options))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,43 @@
+"""Timing things side by side."""
+
+import statistics
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Row:
+    work: str
+    seconds: float
+    against: str
+    other_seconds: float
+
+    def markdown(self) -> str:
+        ratio = self.seconds / self.other_seconds
+        said = (
+            f"{1 / ratio:.1f}× faster"
+            if ratio < 0.5 and "inside" not in self.against
+            else f"{ratio:.2f}× its time"
+        )
+        return f"| {self.work} | {_duration(self.seconds)} | {self.against} | {_duration(self.other_seconds)} | {said} |"
+
+
+def _duration(seconds: float) -> str:
+    return f"{1000 * seconds:.3g} ms" if seconds < 1 else f"{seconds:.1f} s"
+
+
+def once(work: Callable[[], object]) -> float:
+    """Processor seconds, which other programs on the machine disturb less than the clock's."""
+    began = time.process_time()
+    work()
+    return time.process_time() - began
+
+
+def side_by_side(*works: Callable[[], object], rounds: int, repeats: int = 1) -> list[float]:
+    """The median time of each, in alternating rounds, so that a slow spell hits all alike."""
+    times: list[list[float]] = [[] for _ in works]
+    for _ in range(rounds):
+        for work, taken in zip(works, times, strict=True):
+            taken += [once(work) for _ in range(repeats)]
+    return list(map(statistics.median, times))

@@ -1,0 +1,56 @@
+"""What the workflow costs on top of the models."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from cde.errors import InputError
+from cdebench.config import load_params
+from cdebench.datasets.prepare import obtain
+from cdebench.plan import Plan
+from cdebench.report.scores import read_csv
+from cdebench.speed.timing import Row, once
+
+
+def _snakemake(*arguments: str, folder: str = ".") -> float:
+    """Processor seconds, its jobs' included."""
+    before = os.times()
+    command = [sys.executable, "-m", "snakemake", "--cores", "2", *arguments]
+    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    after = os.times()
+    return after.children_user + after.children_system - before.children_user - before.children_system
+
+
+def _finished_plan() -> Plan:
+    plan = Plan(load_params())
+    prepared = all(Path(ticket).exists() for ticket in plan.tickets(*plan.tasks))
+    if not prepared or not all(Path(job.manifest).exists() for task in plan.tasks for job in plan.jobs(task)):
+        raise InputError(f"the {plan.suite} suite has not been run in this folder")
+    return plan
+
+
+def overhead() -> Iterator[Row | str]:
+    """The jobs' recorded start-up, and the reading of the data and the drawing of the report done again."""
+    plan = _finished_plan()
+    rendering = _snakemake("--forcerun", "render_task")
+    names = {name for task in plan.tasks for name in plan.datasets(task)}
+    reading = sum(once(partial(obtain, name, plan.params.own_table(name))) for name in names)
+    costs = read_csv(Path("results", plan.suite, "costs.csv"))
+    inside = costs["seconds"].sum()
+    total = inside + costs["startup_seconds"].sum() + reading + rendering
+    yield Row(f"a run of the {plan.suite} suite", total, "the time inside fitting and evaluating", inside)
+    yield f"| the largest peak memory of a run | {costs['peak_mb'].max():.0f} MB | | | |"
+
+
+def idle() -> Iterator[Row]:
+    _finished_plan()
+    with tempfile.TemporaryDirectory() as empty:
+        Path(empty, "Snakefile").touch()
+        pairs = [(_snakemake(), _snakemake(folder=empty)) for _ in range(5)]
+    ours, theirs = map(statistics.median, zip(*pairs, strict=True))
+    yield Row("`snakemake --cores 2` with nothing to do", ours, "an empty Snakefile", theirs)
