@@ -221,21 +221,21 @@ suites:
       shared: {max_steps: 200, batch_size: 64, scaling: minmax, activation: tanh, hidden: [16], latent_dim: 4, mu: 0.005}
       datasets: {breast-cancer: null}
     sampling:
-      seeds: 1
+      seeds: 3
       methods: [truth, made, gf, vae, cde, cde-r, ae-gmm]
       protocol: {samples: 450}
-      shared: {max_steps: 500, batch_size: 64, scaling: none, bounded: true, hidden: [64], latent_dim: 8, rank: 50, mu: 0.01}
-      settings: {classifier: {max_steps: 300}, made: {width: 128}, cde-r: {latent_dim: 8, code_noise: 0.3}}
+      shared: {max_steps: 350, batch_size: 64, scaling: none, bounded: true, hidden: [64], latent_dim: 8, rank: 50, mu: 0.01}
+      settings: {classifier: {max_steps: 300}, made: {width: 128}, cde-r: {latent_dim: 8, code_noise: 0.3, ascent_steps: 0}}
       datasets:
         digits: null
         digits-08:
           methods: [cde-f4-k1, cde-f4-k3, cde-f4-k5, cde-f2-k3, cde-f8-k3]
           judge: digits
-          shared: {max_steps: 300}
+          shared: {max_steps: 200}
     toys:
-      seeds: 1
+      seeds: 3
       methods: [truth, cde]
-      shared: {max_steps: 1500, batch_size: 128, hidden: [128, 64, 32], latent_dim: 2, mu: 0.01}
+      shared: {max_steps: 1000, batch_size: 128, hidden: [128, 64, 32], latent_dim: 2, mu: 0.01}
       datasets: {swiss-roll: null, s-curve: null, fish-bowl: null}
     adbench: # the protocol, on a set that needs no download
       seeds: 3

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -14,6 +15,8 @@ DATE = re.compile(
     r"|[^\W\d]{3,9}\.? \d\d?,? \d{4}|\d{4}-\d\d)([T ].*)?|\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AaPp][Mm])?"
 )
 _INVISIBLE = str.maketrans("", "", "\ufeff\u200b")
+# The minus sign, and the full-width forms of East Asian keyboards.
+_PLAIN = {ord("−"): ord("-")} | {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _GRAMMARS = {
     mark: re.compile(
         rf"(?P<sign>[-+]?)(?P<prefix>[$€£¥] ?)?(?P<late>-?)"
@@ -39,12 +42,17 @@ def clean(cell: str) -> str:
     return " ".join((cell if cell.isascii() else cell.translate(_INVISIBLE)).split())
 
 
+def category_key(text: str) -> str:
+    """The same for spellings that differ only in case, letter width, accent encoding or a full stop."""
+    return (text if text.isascii() else unicodedata.normalize("NFKC", text)).casefold().removesuffix(".")
+
+
 @lru_cache(maxsize=2**17)
 def read_number(text: str, decimal: str) -> Number | None:
     """`text` must be clean."""
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
-    found = _GRAMMARS[decimal].fullmatch(text.replace("−", "-"))
+    found = _GRAMMARS[decimal].fullmatch(text if text.isascii() else text.translate(_PLAIN))
     if found is None or not (found["whole"] or found["part"]) or (found["sign"] and found["late"]):
         return None
     whole, part = found["whole"], found["part"] or ""

@@ -108,7 +108,10 @@ def _decode(path: Path, content: bytes, encoding: str | None) -> tuple[bytes, st
     except (UnicodeDecodeError, LookupError) as error:
         raise InputError(f"{path} cannot be read as {encoding} ({error}); name its encoding") from error
     if "\0" in text:
-        raise InputError(f"{path} is not a text table; save it as CSV, XLSX, Parquet or NPY")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            f"{path} has a NUL byte in line {line}: it is damaged, or not CSV, XLSX, Parquet or NPY"
+        )
     return mark, encoding, text.removesuffix("\x1a")
 
 

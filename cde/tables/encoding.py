@@ -4,7 +4,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from cde.tables.cells import read_number
+from cde.tables.cells import category_key, read_number
 from cde.tables.schema import NUMBER, Column, Schema, given_cells
 from cde.tables.sheet import Table, Value
 
@@ -26,8 +26,8 @@ def encode(table: Table, schema: Schema) -> np.ndarray:
             numbers = [None if cell is None else read_number(cell, column.decimal) for cell in cells]
             parts.append(np.array([number.value if number else np.nan for number in numbers])[:, None])
         else:
-            places = {category.casefold(): at for at, category in enumerate(column.categories)}
-            codes = np.array([-2 if cell is None else places.get(cell.casefold(), -1) for cell in cells])[
+            places = {category_key(category): at for at, category in enumerate(column.categories)}
+            codes = np.array([-2 if cell is None else places.get(category_key(cell), -1) for cell in cells])[
                 :, None
             ]
             parts.append(np.where(codes == -2, np.nan, codes == np.arange(len(places))))

@@ -1,6 +1,8 @@
 """Opening a file, and finding the table in it: below any title, with or without a header."""
 
+import re
 from collections import Counter
+from itertools import takewhile
 from pathlib import Path
 from statistics import median
 
@@ -9,6 +11,8 @@ from cde.tables.cells import DATE, MISSING_NUMBER, clean, is_missing, is_number
 from cde.tables.sheet import MOST_BYTES, Sheet, Table
 
 SAMPLE_ROWS, MOST_TITLE_ROWS = 200, 20
+FOOT = re.compile(r"(grand )?(totals?|sum):?|(sources?|notes?): .*|```", re.IGNORECASE)
+UNIT = re.compile(r"[(\[](?!\d+[)\]]).*[)\]]")
 
 
 def read_table(
@@ -29,6 +33,8 @@ def read_table(
     if typed or header is None:
         header = opened.has_header if typed else _is_header(sample[titles], sample[titles + 1 :])
     top, body = rows[titles] if header else None, rows[titles + bool(header) :]
+    asides = [] if typed else _asides(opened, body, top is not None)
+    body = [at for at in body if at not in asides]
     if not body:
         raise InputError(f"{path} has a header and no rows")
     width = max(len(opened.records[at]) for at in rows[titles:])
@@ -37,6 +43,10 @@ def read_table(
     notes = [*opened.notes]
     if not typed:
         notes.append("no header" if top is None else f"header in row {opened.lines[top]}")
+    if asides:
+        notes.append(
+            f"units, totals or notes left as they are in row {', '.join(str(opened.lines[at]) for at in asides)}"
+        )
     if titles:
         notes.append(f"{titles} title row(s) left as they are")
     return Table(path, opened, top, body, _names(sample[titles] if header else [], width), notes)
@@ -79,11 +89,19 @@ def _count_titles(sample: list[list[str]]) -> int:
     filled = [sum(map(bool, row)) for row in sample]
     usual = median(filled[len(filled) // 2 :])
     for at, row in enumerate(sample[: min(MOST_TITLE_ROWS, len(sample) - 1)]):
-        comment = row[0].startswith("# ") and not _is_header(row, sample[at + 1 :])
+        comment = row[0].startswith(("# ", "```")) and not _is_header(row, sample[at + 1 :])
         sparse = filled[at] <= usual / 2 and any(map(_is_word, row)) and (usual > 2 or bool(row[0]))
         if not (comment or sparse):
             return at
     return 0
+
+
+def _asides(sheet: Sheet, body: list[int], has_header: bool) -> list[int]:
+    """Rows in the body that are not data: units under the header, and totals or notes at the foot."""
+    cells = {at: [cell for cell in map(clean, sheet.records[at]) if cell] for at in (*body[:1], *body[-5:])}
+    found = list(takewhile(lambda at: FOOT.fullmatch(cells[at][0]), reversed(body[1:][-5:])))[::-1]
+    bracketed = has_header and len(body) > 1 and all(map(UNIT.fullmatch, cells[body[0]]))
+    return body[:1] * bracketed + found
 
 
 def _is_header(first: list[str], body: list[list[str]]) -> bool:

@@ -20,7 +20,8 @@ from cde.tables.sheet import Table
 
 NUMBER, CATEGORY, PASSED = "number", "category", "passed"
 FEW_CATEGORIES, MOST_CATEGORIES = 20, 100
-ID_NAME = re.compile(r"(^|[\W_])(id|uuid)$|^unnamed: 0$|^__index_level", re.IGNORECASE)
+ID_NAME = re.compile(r"(^|[\W_])(id|uuid)$|^unnamed: 0$|^__index_level|(?-i:[a-z]I[dD])$", re.IGNORECASE)
+DATE_NAME = re.compile(r"(^|[\W_])(date|timestamp)($|[\W_])", re.IGNORECASE)
 COUNTER_NAME = re.compile(r"(^|[\W_])(number|no\.?|nr\.?|key)$|^id[\W_]", re.IGNORECASE)
 SENTINELS = (-200, -99, -999, -9999, -99999, 999, 9999, 99999)
 
@@ -106,9 +107,11 @@ def match_schema(
     ]
     schema = _with_numbers(table, Schema(found, list(missing)), decimal)
     for column in schema.modelled:
-        seen = {category.casefold() for category in column.categories}
+        seen = set(map(category_key, column.categories))
         new = {
-            cell for cell in given_cells(table, column.index, missing) if cell and cell.casefold() not in seen
+            cell
+            for cell in given_cells(table, column.index, missing)
+            if cell and category_key(cell) not in seen
         }
         if column.kind == CATEGORY and new:
             schema.hints.append(
@@ -123,7 +126,7 @@ def _classify(name: str, index: int, cells: list[str | None], forced: bool) -> C
     numbers = sum(count for cell, count in real.items() if is_number(cell))
     spellings: dict[str, str] = {}
     for cell, _ in counts.most_common():
-        spellings.setdefault(cell.casefold(), cell)
+        spellings.setdefault(category_key(cell), cell)
     as_category = Column(name, index, CATEGORY, categories=sorted(spellings.values()))
     dates = sum(count for cell, count in real.items() if DATE.fullmatch(cell))
     if dates > 1 and dates >= sum(real.values()) / 5 and not forced:
@@ -143,18 +146,18 @@ def _classify(name: str, index: int, cells: list[str | None], forced: bool) -> C
 
 
 def _why_not_numbers(name: str, cells: list[str | None], counts: Counter[str]) -> str:
-    if not all(cell.isdecimal() for cell in counts):
-        return ""
-    values = [int(cell[:30]) for cell in cells if cell is not None]
+    whole = {}
+    for cell in counts:
+        number = read_number(cell, ".") or read_number(cell, ",")
+        if number is None or not number.value.is_integer():
+            return "an ID" if number is None and ID_NAME.search(name) else ""
+        whole[cell] = int(number.value)
+    values = [whole[cell] for cell in cells if cell is not None]
+    if DATE_NAME.search(name) and min(values) > 9999:
+        return "dates or times, as numbers"
     counting = len(cells) >= 10 and values == list(range(values[0], values[0] + len(cells)))
-    named = ID_NAME.search(name) or re.search(r"[a-z]I[dD]$", name)
-    if (
-        counting
-        or named
-        or (COUNTER_NAME.search(name) and len(counts) > max(FEW_CATEGORIES, len(values) / 3))
-    ):
-        return "an ID"
-    return ""
+    counter = COUNTER_NAME.search(name) and len(counts) > max(FEW_CATEGORIES, len(values) / 3)
+    return "an ID" if counting or counter or ID_NAME.search(name) else ""
 
 
 def _why_not_categories(counts: Counter[str], distinct: int) -> str:
