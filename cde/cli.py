@@ -33,7 +33,7 @@ def _add_reading_options(command: argparse.ArgumentParser) -> None:
     group.add_argument("--separator", help="one character, or tab")
     group.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     group.add_argument("--header", choices=["yes", "no"], help="whether the first row names the columns")
-    group.add_argument("--sheet", help="of a workbook (default: the first with rows)")
+    group.add_argument("--sheet", help="of a workbook (default: the largest)")
 
 
 def build_parser() -> argparse.ArgumentParser:

@@ -30,3 +30,18 @@ def plane():
     rows = (rows + 0.05 * generator.normal(size=rows.shape)) * [1, 10, 100, 1, 1, 0.1] + 5
     rows.setflags(write=False)
     return rows
+
+
+@pytest.fixture(scope="session")
+def finished_project(tmp_path_factory):
+    from projects import Project, models
+
+    project = Project.create(tmp_path_factory.mktemp("base") / "project")
+    assert project.trained_by() == models()
+    return project
+
+
+@pytest.fixture
+def project(finished_project, tmp_path):
+    """A project whose imputation task has been run, in a folder with a space in its name."""
+    return finished_project.copy(tmp_path / "my project")

@@ -12,7 +12,7 @@ from cde.tables.sheet import MOST_BYTES, Sheet, Table
 
 SAMPLE_ROWS, MOST_TITLE_ROWS = 200, 20
 FOOT = re.compile(r"(grand )?(totals?|sum):?|(sources?|notes?): .*|```", re.IGNORECASE)
-UNIT = re.compile(r"[(\[](?!\d+[)\]]).*[)\]]")
+UNIT = re.compile(r"[(\[](?!\d+[)\]]).*[)\]]|[-=]+")
 
 
 def read_table(

@@ -11,6 +11,7 @@ from cde.tables.cells import (
     DATE,
     MISSING_NUMBER,
     SPREADSHEET_ERRORS,
+    category_key,
     clean,
     is_missing,
     is_number,
@@ -201,9 +202,12 @@ def _decimal_evidence(texts: set[str]) -> str | None:
 
 def _default_decimal(table: Table, column: Column, texts: set[str], marks: set[str]) -> str:
     """For a column that is whole numbers, or all like 1,234."""
+    doubtful = sorted(text for text in texts if read_number(text, ".") != read_number(text, ","))
+    if doubtful and any(re.fullmatch(r"-?[1-9]\d\d", text) for text in texts):
+        # Beside 980, 1,020 is a thousand and twenty, whatever the other columns do.
+        return "." if "," in doubtful[0] else ","
     if len(marks) == 1:
         return next(iter(marks))
-    doubtful = sorted(text for text in texts if read_number(text, ".") != read_number(text, ","))
     usual = table.sheet.separator in (None, ",") or (
         table.sheet.separator != ";" and "," not in "".join(doubtful)
     )

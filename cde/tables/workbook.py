@@ -32,7 +32,8 @@ class Workbook:
             self.values = openpyxl.load_workbook(io.BytesIO(self.content), data_only=True)
         except (zipfile.BadZipFile, KeyError, ParseError, OSError) as error:
             raise InputError(f"{path} is damaged, locked by a password, or not an XLSX workbook") from error
-        used = [page.title for page in self.values.worksheets if page.max_row > 1]
+        by_size = sorted(self.values.worksheets, key=lambda page: -page.max_row * page.max_column)
+        used = [page.title for page in by_size if page.max_row > 1]
         if sheet is not None and sheet not in self.values.sheetnames:
             raise InputError(f"{path} has no sheet {sheet!r}; it has {', '.join(self.values.sheetnames)}")
         self.title = sheet or (used or self.values.sheetnames)[0]

@@ -1,0 +1,167 @@
+"""The `cde` command, from file to file."""
+
+import re
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from cde.cli import main
+
+HOLES = {"count": [3, 50], "size": [4], "kind": [5, 6]}
+
+
+def people(rows=300):
+    size = np.random.default_rng(0).uniform(1, 9, rows).round(2)
+    kind = np.where(size > 5, "=big", "small")
+    frame = {"id": [f"00{n}" for n in range(rows)], "size": size, "count": (10 * size).round().astype(int)}
+    return pd.DataFrame(frame | {"weight": (size**2).round(1), "kind": kind})
+
+
+def holed():
+    frame = people().astype({"count": "Int64"})
+    for column, rows in HOLES.items():
+        frame.loc[rows, column] = None
+    return frame
+
+
+def cde(*arguments):
+    main([*map(str, arguments), "-q"])
+
+
+@pytest.fixture(scope="module")
+def model(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("model")
+    people().to_csv(folder / "people.csv", index=False)
+    cde("fit", folder / "people.csv", "-o", folder / "people.cde", "--steps", 600)
+    return folder / "people.cde"
+
+
+@pytest.fixture(autouse=True)
+def in_scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def assert_filled_well(frame):
+    truth = people()
+    assert list(frame["kind"]) == list(truth["kind"])
+    np.testing.assert_allclose(frame["size"], truth["size"], atol=0.5)
+    np.testing.assert_allclose(frame["count"].astype(float), truth["count"], atol=5)
+
+
+def test_impute_changes_only_the_holes(model, tmp_path, capsys):
+    text = "Größen\r\n\r\n" + holed().to_csv(
+        index=False, sep=";", decimal=",", na_rep="?", lineterminator="\r\n"
+    )
+    text = text.replace("\n003;", '\n"0;03"; ') + ";;;;\r\n"
+    (tmp_path / "in.csv").write_bytes(text.encode("cp1252"))
+    cde("impute", "in.csv", "-o", "out.csv", "--model", model)
+    written = (tmp_path / "out.csv").read_bytes().decode("cp1252")
+    found = re.fullmatch("([^;\r]+)".join(map(re.escape, text.split("?"))), written)
+    assert re.fullmatch(r"\d\d \d,\d\d (=big|small) (=big|small) \d\d", " ".join(found.groups()))
+    assert_filled_well(pd.read_csv("out.csv", sep=";", decimal=",", skiprows=2, nrows=300, encoding="cp1252"))
+    ours, medians = re.search(
+        r"mean error (\S+) standard deviations; the median's is (\S+)", capsys.readouterr().out
+    ).groups()
+    assert float(ours) < 0.3 * float(medians)
+
+
+def test_without_a_model_it_fits_first_and_adds_no_header(tmp_path):
+    (tmp_path / "in.tsv").write_text("".join(f"{n % 7}\t{2 * (n % 7)}\n" for n in range(70)) + "3\n")
+    for name in ("one.tsv", "two.tsv"):
+        cde("impute", "in.tsv", "-o", name, "--steps", 300, "--seed", 4)
+        assert (tmp_path / name).read_text() == (tmp_path / "in.tsv").read_text()[:-1] + "\t6\n"
+
+
+def test_parquet_keeps_its_types_and_columns_are_matched_by_name(model):
+    frame = holed().astype({"kind": "category", "size": "float32"}).iloc[:, ::-1]
+    frame.to_parquet("in.parquet")
+    cde("impute", "in.parquet", "-o", "out.parquet", "--model", model)
+    filled = pd.read_parquet("out.parquet")
+    assert list(map(str, filled.dtypes)) == list(map(str, frame.dtypes))
+    assert filled["id"].equals(frame["id"])
+    assert_filled_well(filled)
+
+
+def test_a_workbook_keeps_its_formulas_and_text_stays_text(model, tmp_path):
+    book = openpyxl.Workbook()
+    for row in [list(holed()), *holed().astype(object).where(holed().notna(), None).to_numpy().tolist()]:
+        book.active.append(row)
+        book.active.cell(book.active.max_row, 5).data_type = "s"
+    book.active["F2"] = "=1+1"
+    book.create_sheet("notes")["A1"] = "kept"
+    book.save("bare.xlsx")
+    # Give the formula the result that a spreadsheet program would have stored.
+    with zipfile.ZipFile("bare.xlsx") as source, zipfile.ZipFile("in.xlsx", "w") as target:
+        for name in source.namelist():
+            target.writestr(name, re.sub(rb"</f><v ?/>|</f><v></v>", b"</f><v>2</v>", source.read(name)))
+    cde("impute", "in.xlsx", "-o", "out.xlsx", "--model", model)
+    written = openpyxl.load_workbook("out.xlsx")
+    assert (written["notes"]["A1"].value, written.active["F2"].value, written.active["A2"].value) == (
+        "kept",
+        "=1+1",
+        "000",
+    )
+    assert {cell.data_type for cell in written.active["E"]} == {"s"}
+    assert openpyxl.load_workbook("out.xlsx", data_only=True).active["F2"].value == 2
+    assert_filled_well(pd.read_excel("out.xlsx"))
+    cde("sample", "--model", model, "-o", "new.xlsx")
+    assert {cell.data_type for cell in openpyxl.load_workbook("new.xlsx").active["D"]} == {"s"}
+
+
+def test_npy_keeps_its_type_and_known_cells():
+    np.save("in.npy", given := holed()[["size", "weight"]].to_numpy(np.float32))
+    cde("impute", "in.npy", "-o", "out.npy", "--steps", 60)
+    filled = np.load("out.npy")
+    assert filled.dtype == np.float32
+    assert np.isfinite(filled).all()
+    np.testing.assert_array_equal(np.where(np.isnan(given), np.nan, filled), given)
+    cde("score", "out.npy", "-o", "scores.npy", "--steps", 30)
+    assert np.load("scores.npy").shape == (300, 4)
+
+
+@pytest.mark.parametrize("out", ["out.csv", "out.xlsx", "out.parquet"])
+def test_score_ranks_the_odd_row_first_and_names_its_column(model, out):
+    frame = people()
+    frame.loc[17, "weight"] = 85 - frame.loc[17, "weight"]
+    frame.to_csv("in.csv", index=False)
+    cde("score", "in.csv", "-o", out, "--model", model)
+    scored = getattr(
+        pd, {"out.csv": "read_csv", "out.xlsx": "read_excel", "out.parquet": "read_parquet"}[out]
+    )(out)
+    assert list(scored) == [*frame, "score", "rank", "unusual_columns"]
+    assert list(scored.loc[17, ["rank", "unusual_columns"]]) == [1, "weight"]
+    assert scored.sort_values("rank")["score"].is_monotonic_increasing
+
+
+def test_samples_look_like_the_table(model):
+    cde("sample", "--model", model, "-o", "new.parquet", "-n", 500)
+    drawn = pd.read_parquet("new.parquet")
+    assert list(drawn) == ["size", "count", "weight", "kind"]
+    assert (len(drawn), drawn["count"].dtype.kind) == (500, "i")
+    assert drawn["size"].corr(drawn["count"]) > 0.95
+    assert ((drawn["kind"] == "=big") == (drawn["size"] > 5)).mean() > 0.9
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("impute in.csv -o ./in.csv", "is the input.*--overwrite"),
+        ("impute in.csv -o link.csv", "is the input"),
+        ("impute none.csv -o out.csv", "no file at none.csv"),
+        ("impute in.csv -o out.pdf", "cannot write out.pdf"),
+        ("impute in.csv -o out.csv --ignore nothing", "no column 'nothing'"),
+        ("score in.csv -o out.csv --model MODEL", "lacks these columns of the model: weight"),
+        ("score in.csv -o out.csv --model in.csv", "not a CDE model"),
+        ("sample -o out.csv", "give DATA"),
+    ],
+)
+def test_a_mistake_is_named_and_nothing_is_written(model, tmp_path, arguments, message):
+    holed().drop(columns="weight").to_csv("in.csv", index=False)
+    (tmp_path / "link.csv").symlink_to("in.csv")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    with pytest.raises(SystemExit, match=message):
+        cde(*[model if word == "MODEL" else word for word in arguments.split()])
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

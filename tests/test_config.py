@@ -1,0 +1,86 @@
+import ast
+
+import pytest
+
+from cde.errors import InputError
+from cdebench.config import load_params, resolve_method, resolve_settings
+from cdebench.fingerprint import code_of, digest_of, plain
+from cdebench.schema import Range
+from cdebench.search import candidates
+from projects import ROOT
+
+
+def load(key=None, value=None):
+    for part in reversed(key.split(".") if key else []):
+        value = {part: value}
+    return load_params(value, ROOT / "params.yaml")
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "message"),
+    [
+        ("sute", "demo", "sute is not a known key"),
+        ("suite", "demmo", "did you mean demo"),
+        ("device", "gpu", "device"),
+        ("methods.cde.settings.rank", 0, "methods.cde.settings.rank must be a whole number, at least 1"),
+        ("methods.maf.settings.widht", 8, "methods.maf.settings: widht is not known; did you mean width"),
+        ("methods.maf.settings.random_state", 8, "random_state is not known"),
+        ("methods.vae.settings.dropout", 1.5, r"methods.vae.settings.dropout must be a number in \[0, 1\)"),
+        ("methods.vae.class", "baselines.vae.Missing", "methods.vae.class: there is no class"),
+        ("methods.x", {"class": "no_such_package.X"}, "methods.x.class: cannot import"),
+        ("methods.x", {"class": "sklearn.svm.OneClassSVM", "settings": {"gama": 1}}, "did you mean gamma"),
+        ("methods.x", {"like": "x"}, "methods.x needs either"),
+        ("suites.demo.anomaly.seeds", 0, "suites.demo.anomaly.seeds"),
+        ("suites.demo.anomaly.seed", 3, "suites.demo.anomaly.seed is not a known key"),
+        ("suites.demo.anomaly.methods", ["dagm"], "did you mean dagmm"),
+        ("suites.demo.anomaly.shared.max_step", 3, "did you mean max_steps"),
+        ("suites.demo.anomaly.shared.hidden", [8, 0], "shared.hidden must be a list"),
+        ("suites.demo.anomaly.datasets.tyroid", None, "did you mean thyroid"),
+        ("suites.demo.toys.protocol.sample", 9, "did you mean samples"),
+        ("tables.../x", {"path": "x"}, "tables"),
+        ("tables.musk", {"path": "x"}, "a built-in dataset has that name"),
+    ],
+)
+def test_a_wrong_setting_is_named(key, value, message):
+    with pytest.raises(InputError, match=message):
+        load(key, value)
+
+
+def test_a_repeated_key_is_refused(tmp_path):
+    (tmp_path / "params.yaml").write_text("suite: demo\nsuite: paper\n")
+    with pytest.raises(InputError, match="duplicate key"):
+        load_params(path=tmp_path / "params.yaml")
+
+
+def test_shared_settings_reach_those_who_share_them():
+    params = load()
+    task = params.suites["standard"]["anomaly"]
+    cde, untrained, ours = (
+        resolve_settings(resolve_method(params, name), name, task, task.datasets["thyroid"])
+        for name in ("cde", "untrained", "cde-r")
+    )
+    assert (cde["hidden"], cde["latent_dim"]) == ([12, 4], 2)
+    assert untrained == cde | {"max_steps": 0}
+    assert "hidden" not in ours
+    assert ours["max_steps"] == cde["max_steps"]
+
+
+def test_the_papers_search_covers_its_grid_and_ranges():
+    search = load().suites["paper"]["imputation"].search
+    drawn = candidates(search.spaces["cde"], search.candidates)
+    assert len({(one["latent_dim"], one["rank"], one["cutoff"]) for one in drawn}) == 4 * 5 * 5
+    assert all(0.05 <= one[key] <= 0.2 for one in drawn for key in ("dropout", "mu", "rho"))
+    rates = [one["rate"] for one in candidates({"rate": Range(low=1e-4, high=1.0, log=True)}, 1000)]
+    assert sum(rate < 0.01 for rate in rates) == pytest.approx(500, abs=50)
+    assert candidates(search.spaces["cde"], 7) == drawn[:7]
+
+
+def test_the_code_digest_is_the_same_on_every_python():
+    source = 'def f(x, *, y=1):\n    """Words."""\n    return f"{x:>{y}} é" + "a", b"", None  # more\nclass A(B): z: int = 0\n'
+    assert digest_of(plain(ast.parse(source))) == "5cdb3bed863b9106"
+    assert digest_of(plain(ast.parse(source.replace("y=1", "y=1.0")))) != "5cdb3bed863b9106"
+
+
+def test_a_fingerprint_names_only_the_libraries_in_use():
+    assert set(code_of("baselines.median")["libraries"]) == {"numpy"}
+    assert set(code_of("baselines.maf")["libraries"]) == {"numpy", "torch", "normflows"}

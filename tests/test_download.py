@@ -1,0 +1,136 @@
+"""Downloads, against a server that the test starts on loopback."""
+
+import threading
+from dataclasses import replace
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import pytest
+
+from cde.errors import InputError
+from cdebench.datasets import download, uci
+from cdebench.datasets.bundle import Bundle
+from cdebench.datasets.catalogue import CATALOGUE
+from cdebench.datasets.prepare import obtain, prepare
+from cdebench.datasets.tickets import ticket_path
+from test_datasets import THYROID_ROW, zipped
+
+ROWS = THYROID_ROW.format(3) * 4 + THYROID_ROW.format(1)
+GOOD = zipped({"deep/er/ann-train.data": ROWS})
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.server.asked.append(self.path)
+        answers = self.server.answers.get(self.path, [404])
+        answer = answers.pop(0) if len(answers) > 1 else answers[0]
+        if answer == "silence":
+            self.server.finished.wait(5)
+            return
+        self.send_response(answer if isinstance(answer, int) else 200)
+        body = GOOD if answer == "cut" else b"" if isinstance(answer, int) else answer
+        self.send_header("Content-Length", str(len(body)))
+        self.end_headers()
+        self.wfile.write(body[:50] if answer == "cut" else body)
+
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    """Stands for both addresses of a five-row Thyroid."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(download, "RETRY_PAUSE", 0)
+    for name in ("http_proxy", "all_proxy", "no_proxy"):
+        monkeypatch.delenv(name, raising=False)
+        monkeypatch.delenv(name.upper(), raising=False)
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as running:
+        running.answers, running.asked, running.finished = {}, [], threading.Event()
+        running.address = f"http://127.0.0.1:{running.server_port}"
+        Path("good.zip").write_bytes(GOOD)
+        digest = uci.thyroid(Bundle([Path("good.zip")])).matrix.sorted().digest()
+        source = replace(
+            CATALOGUE["thyroid"].source, addresses=(f"{running.address}/first", f"{running.address}/second")
+        )
+        monkeypatch.setitem(
+            CATALOGUE, "thyroid", replace(CATALOGUE["thyroid"], source=source, census=(4, 1), digest=digest)
+        )
+        threading.Thread(target=running.serve_forever, args=[0.01]).start()
+        yield running
+        running.finished.set()
+        running.shutdown()
+
+
+def cached():
+    return {path.name: path.read_bytes() for path in Path("data").rglob("*") if path.is_file()}
+
+
+@pytest.mark.parametrize("trouble", [502, "cut"])
+def test_a_passing_fault_is_retried_and_the_file_is_kept(server, trouble):
+    server.answers["/first"] = [trouble, GOOD]
+    assert obtain("thyroid", None).matrix.X.shape == (5, 6)
+    obtain("thyroid", None)
+    assert server.asked == ["/first", "/first"]
+    assert cached() == {"thyroid+disease.zip": GOOD}
+
+
+BAD = {
+    "answered 403": 403,
+    "answered 502, 3 times": 502,
+    "a web page": b"\n<!DOCTYPE html><html>Please log in</html>",
+    "it was cut": "cut",
+    "digest": zipped({"ann-train.data": ROWS.replace("0.73", "0.5", 1)}),
+    "points outside": zipped({"ann-train.data": ROWS, "../escape.txt": "x"}),
+    "cut short": GOOD[:-40],
+}
+
+
+@pytest.mark.parametrize("message", BAD)
+def test_a_bad_answer_is_explained_never_cached_and_the_fallback_is_tried(server, message):
+    server.answers["/first"] = [BAD[message]]
+    with pytest.raises(InputError, match=message):
+        obtain("thyroid", None)
+    assert cached() == {}
+    assert not list(Path().rglob("escape.txt"))
+    server.answers["/second"] = [GOOD]
+    obtain("thyroid", None)
+    assert cached() == {"thyroid+disease.zip": GOOD}
+
+
+def test_with_no_answer_the_user_learns_what_to_do(server, monkeypatch):
+    monkeypatch.setattr(download, "TIMEOUT", (0.1, 0.1))
+    server.answers = {"/first": ["silence"], "/second": ["silence"]}
+    with pytest.raises(InputError) as caught:
+        obtain("thyroid", None)
+    for fact in ("thyroid+disease.zip", f"{server.address}/first", "data/downloads/thyroid", "demo needs no"):
+        assert fact in str(caught.value)
+    assert len(server.asked) == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [("thyroid%2Bdisease.zip", GOOD), ("ann-train.data", ROWS.encode())],
+    ids=["packed", "loose"],
+)
+def test_a_mirror_address_comes_first_and_its_password_stays_secret(
+    server, monkeypatch, capfd, name, content
+):
+    monkeypatch.setenv("CDE_DATA_MIRROR", server.address.replace("//", "//me:hunter2@") + "/mirror/")
+    server.answers = {f"/mirror/thyroid/{name}": [content], "/first": [GOOD]}
+    obtain("thyroid", None)
+    assert "/first" not in server.asked
+    assert "hunter2" not in "".join(capfd.readouterr())
+
+
+def test_a_proxy_is_honoured(server, monkeypatch):
+    monkeypatch.setenv("http_proxy", server.address)
+    # Only a request made through a proxy has the whole address for its path.
+    server.answers[f"{server.address}/first"] = [GOOD]
+    assert len(obtain("thyroid", None).matrix.X) == 5
+
+
+def test_after_a_download_the_next_run_finds_its_ticket(server):
+    server.answers["/first"] = [GOOD]
+    prepare(ticket_path("thyroid", None), None)
+    assert ticket_path("thyroid", None).exists()

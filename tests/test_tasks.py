@@ -1,0 +1,154 @@
+"""The protocols, seen by a method that records what it is given."""
+
+import numpy as np
+import pytest
+from scipy import linalg
+from sklearn.metrics import precision_recall_fscore_support
+
+from cde.errors import DivergenceError
+from cdebench.matrix import Matrix
+from cdebench.run import run_seed
+from cdebench.tasks import adbench, anomaly, holes, imputation, sampling, toys
+from cdebench.tasks.trial import Trial
+
+# Column 0 names the row, column 1 is constant, and rows from 900 on are anomalies.
+X = np.c_[np.arange(1000.0), np.ones(1000), np.random.default_rng(0).normal(size=(1000, 2)) * [1, 50]]
+LABELLED = Matrix(X, X[:, 0] >= 900).sorted()
+
+
+class Spy:
+    def __init__(self, score=lambda rows: -rows[:, 0]):
+        self.score = score
+
+    def fit(self, rows):
+        self.trained = rows
+
+    def score_samples(self, rows):
+        self.asked = rows
+        return self.score(rows)
+
+    def impute(self, rows):
+        self.asked = rows
+        return np.nan_to_num(rows)
+
+
+def named(rows):
+    """The rows' numbers, even where column 0 is hidden."""
+    by_value = dict(zip(X[:, 2], X[:, 0], strict=True))
+    return [int(by_value[row[2]] if np.isnan(row[0]) else row[0]) for row in rows]
+
+
+def impute(seed=0, matrix=LABELLED, fold=None):
+    outcome = imputation.run(Trial(matrix, spy := Spy(), seed, {"max_test_rows": None}, fold))
+    return spy, outcome.metrics
+
+
+def test_imputation_hides_one_varying_cell_of_each_unseen_row():
+    spy, metrics = impute()
+    hidden = np.isnan(spy.asked)
+    assert (len(spy.trained), len(spy.asked)) == (800, 200)
+    assert sorted(named(spy.trained) + named(spy.asked)) == list(range(1000))
+    assert (hidden.sum(1) == 1).all()
+    assert list(hidden.any(0)) == [True, False, True, True]
+    errors = np.abs(X[named(spy.asked)][hidden])
+    assert metrics["mae_raw"] == pytest.approx(errors.mean())
+    assert metrics["mae"] == pytest.approx(np.mean(errors / spy.trained.std(0)[hidden.argmax(1)]))
+
+
+def test_a_seed_fixes_the_split_whatever_the_files_order():
+    order = np.random.default_rng(0).permutation(1000)
+    shuffled = Matrix(X[order], LABELLED.y[order]).sorted()
+    assert shuffled.digest() == LABELLED.digest()
+    np.testing.assert_array_equal(impute()[0].asked, impute(matrix=shuffled)[0].asked)
+    assert named(impute(1)[0].asked) != named(impute()[0].asked)
+
+
+def test_a_searchs_folds_share_out_the_training_rows_and_no_others():
+    training, folds = sorted(named(impute()[0].trained)), [impute(fold=(n, 5))[0] for n in range(5)]
+    assert sorted(row for spy in folds for row in named(spy.asked)) == training
+    assert all(sorted(named(spy.trained) + named(spy.asked)) == training for spy in folds)
+
+
+def test_the_datas_own_holes_get_the_training_median_and_are_never_asked():
+    holed = np.where((np.arange(4) == 3) & (X[:, :1] % 2 == 0), np.nan, X)
+    spy, metrics = impute(matrix=Matrix(holed))
+    median = np.nanmedian(holed[named(spy.trained), 3])
+    for rows in (spy.trained, spy.asked):
+        assert (rows[np.array(named(rows)) % 2 == 0, 3] == median).all()
+    assert np.isfinite(metrics["mae"])
+
+
+def test_a_datasets_own_split_is_kept():
+    assert sorted(named(impute(matrix=Matrix(X, test=X[:, 0] < 50))[0].asked)) == list(range(50))
+
+
+def test_anomaly_trains_on_the_normal_rows_of_one_half():
+    metrics = anomaly.run(Trial(LABELLED, spy := Spy(), 0, {})).metrics
+    trained, asked = set(named(spy.trained)), np.array(named(spy.asked))
+    assert len(asked) == 500
+    assert trained == set(range(900)) - set(asked)
+    truth = precision_recall_fscore_support(asked >= 900, asked >= np.sort(asked)[-50], average="binary")
+    assert [metrics[name] for name in ("precision", "recall", "f1")] == pytest.approx(truth[:3])
+    assert metrics["auroc"] == 1
+
+
+def test_ties_are_broken_at_random():
+    odd, generator = np.arange(10_000) < 2000, np.random.default_rng(0)
+    assert anomaly.flagging_metrics(np.zeros(10_000), odd, 0.2, generator)["f1"] == pytest.approx(
+        0.2, abs=0.03
+    )
+
+
+def test_copies_are_scored_once_and_counted_each():
+    matrix = Matrix(X[::50].repeat(20, axis=0), LABELLED.y[::50].repeat(20))
+    assert anomaly.run(Trial(matrix, spy := Spy(), 0, {})).metrics["auroc"] == 1
+    assert len(spy.asked) == 20
+
+
+def test_drawn_anomalies_differ_by_seed():
+    matrix = Matrix(X, LABELLED.y, anomalies_drawn=30)
+    drawn = [anomaly.shuffled_rows(Trial(matrix, None, 0, {}), np.random.default_rng(n)) for n in range(2)]
+    assert [len(set(rows)) for rows in drawn] == [930, 930]
+    assert set(drawn[0]) != set(drawn[1])
+
+
+def test_adbench_trains_on_half_the_normal_rows():
+    adbench.run(Trial(LABELLED, spy := Spy(), 0, {"max_rows": 400}))
+    trained, asked = set(named(spy.trained)), set(named(spy.asked))
+    assert len(trained | asked) == len(trained) + len(asked) == 400
+    assert max(trained) < 900
+    assert len(trained) == sum(row < 900 for row in trained | asked) // 2
+
+
+def test_holes_are_hidden_in_training_too():
+    holes.run(Trial(LABELLED, spy := Spy(), 0, {"max_rows": None, "max_test_rows": None}))
+    np.testing.assert_array_equal(spy.trained, spy.asked)
+    assert np.isnan(spy.asked).mean() == pytest.approx(0.1, abs=0.02)
+
+
+def test_scores_that_are_not_finite_are_a_divergence():
+    with pytest.raises(DivergenceError):
+        anomaly.run(Trial(LABELLED, Spy(lambda rows: np.full(len(rows), np.nan)), 0, {}))
+
+
+def test_a_real_divergence_is_recorded():
+    recipe = {"class": "cde.model.CDE", "foreign": False, "device": "cpu", "folds": 0, "protocol": {}}
+    settings = {"learning_rate": 1e30, "residual": False, "max_steps": 50}
+    record, _ = run_seed(recipe | {"task_module": "cdebench.tasks.anomaly"}, settings, LABELLED, 0, {})
+    assert record["status"] == "failed"
+    assert "loss" in record["reason"]
+
+
+def test_frechet_equals_the_formula_with_a_matrix_root():
+    generator = np.random.default_rng(0)
+    one, other = (generator.normal(size=(200, 4)) @ generator.normal(size=(4, 4)) + shift for shift in (0, 1))
+    a, b = np.cov(one.T), np.cov(other.T)
+    expected = np.sum((one.mean(0) - other.mean(0)) ** 2) + np.trace(a + b - 2 * linalg.sqrtm(a @ b).real)
+    assert sampling.frechet(one, other) == pytest.approx(expected)
+
+
+def test_energy_distance_of_two_uniforms():
+    one, other = np.random.default_rng(0).random((2, 2000, 1))
+    assert toys.energy_distance(one, other) == pytest.approx(0, abs=0.002)
+    # E|X − Y| is 2 for the shifted pair, and E|X − X'| is 1/3.
+    assert toys.energy_distance(one, other + 2) == pytest.approx(4 - 2 / 3, abs=0.05)

@@ -1,0 +1,173 @@
+import json
+import re
+import subprocess
+import sys
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+from ruamel.yaml import YAML
+
+from cdebench.report.scores import read_csv
+from projects import ROOT, TINY_CDE, Project
+
+
+def test_every_task_from_data_to_report(project):
+    for method in ("truth", "knn"):
+        project.set(
+            f"methods.{method}",
+            {"class": f"baselines.{method}.{method.upper() if method == 'knn' else 'Truth'}"},
+        )
+    project.set(
+        "methods.classifier", {"class": "cdebench.tasks.classifier.Classifier", "settings": {"max_steps": 20}}
+    )
+    project.set("methods.cde.settings", TINY_CDE | {"latent_dim": 2})
+    for task, method, dataset in [
+        ("anomaly", "knn", "wine"),
+        ("sampling", "cde", "digits"),
+        ("toys", "cde", "s-curve"),
+        ("adbench", "gaussian", "wine"),
+        ("adbench-imputation", "median", "wine"),
+    ]:
+        project.set(f"suites.demo.{task}", {"seeds": 1, "methods": [method], "datasets": {dataset: None}})
+    assert "results/demo/report.html" in project.snakemake("all")
+    results, scores = project.folder / "results/demo", read_csv(project.scores())
+    assert scores["task"].nunique() == 6
+    assert np.isfinite(scores["value"]).all()
+    assert scores.query("task == 'anomaly' and metric == 'auroc'")["value"].item() > 0.9
+    for name in ("sampling/grid-digits.png", "sampling/weights.png", "toys/toys-cde.png"):
+        assert (results / name).read_bytes().startswith(b"\x89PNG")
+    page = (results / "report.html").read_text()
+    assert page.count("data:image/png") >= 4
+    assert not re.search(r'(src|href)="(?!data:|#)', page)
+    assert set(read_csv(results / "costs.csv")["threads"]) == {1}
+
+    # A report must not outlive the scores that it shows.
+    project.set(".seeds", 1)
+    project.snakemake()
+    assert not (results / "report.html").exists()
+
+
+def test_a_misspelt_key_stops_the_run_before_any_job(project):
+    project.set(".seeds", 3)
+    project.set(".datasets.b.settings.cde.rnak", 3)
+    assert "datasets.b.settings.cde: rnak is not known; did you mean rank?" in project.snakemake(
+        succeeds=False
+    )
+    assert len(project.seed_files()) == 8
+
+
+def test_neither_the_snakefile_nor_help_imports_torch(project):
+    (project.folder / "torch.py").write_text("raise SystemExit('torch was imported')")
+    (project.folder / "params.yaml").write_text((ROOT / "params.yaml").read_text())
+    assert "prepare" in project.snakemake("--dry-run")
+    for command in ("cde", "cde-bench"):
+        assert "usage" in project.run(command, "--help")
+
+
+def test_a_search_picks_the_best_candidate_on_training_folds(project):
+    project.set(
+        ".search", {"folds": 3, "candidates": 9, "spaces": {"gaussian": {"ridge": [50.0, 0.002, 5.0]}}}
+    )
+    project.set(".datasets", {"a": None})
+    assert len(project.trained_by()) == 2 * (3 + 1)
+    searched = project.scores()
+    project.set(".search", None)
+    project.set(".settings.gaussian.ridge", 0.002)
+    project.snakemake()
+    assert project.scores() == searched
+
+
+def test_the_worked_examples_of_the_docs(project):
+    page = (ROOT / "docs/extending.md").read_text()
+    generator = np.random.default_rng(0)
+    faulty = np.arange(200) % 10 == 0
+    heat = generator.normal(60, 5, 200)
+    pumps = {
+        "serial": [f"P{n}" for n in range(200)],
+        "heat": heat,
+        "flow": 2 * heat + generator.normal(size=200),
+    }
+    frame = pd.DataFrame(pumps | {"state": np.where(faulty, "faulty", "fine")})
+    frame.loc[faulty, "flow"] += 60
+    frame.loc[1, "heat"] = -999
+    frame.to_csv(project.folder / "pumps.csv", index=False, sep=";", decimal=",")
+    (code,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    (project.folder / "my_methods.py").write_text(code)
+
+    def merge(base, more):
+        return base | {k: merge(base[k], v) if isinstance(base.get(k), dict) else v for k, v in more.items()}
+
+    params = json.loads((project.folder / "params.yaml").read_text())
+    params["methods"]["knn"] = {"class": "baselines.knn.KNN"}
+    for block in re.findall(r"```yaml\n(.*?)```", page, re.DOTALL):
+        params = merge(params, YAML(typ="safe").load(block))
+    project.write(params)
+    command = ["snakemake", "anomaly", "imputation", "--cores", "2", "--config", "suite=mine"]
+    project.run(*command)
+    means = read_csv(project.folder / "results/mine/scores.csv").groupby(["metric", "method"])["value"].mean()
+    assert set(means["auroc"].index) == {"knn", "lof", "ecod"}
+    assert means["auroc"].min() > 0.7
+    assert means["mae", "ridge"] < 0.3 * means["mae", "median"]
+    assert "ecod" in (project.folder / "results/mine/anomaly/table.tex").read_text()
+    assert project.trained_by(*command) == []
+    project.edit("my_methods.py", "Ridge(self.alpha)", "Ridge(2 * self.alpha)")
+    assert {method for _, method, _ in project.trained_by(*command)} == {"ridge"}
+
+
+def test_the_wheel_holds_a_workflow_that_init_lays_out(tmp_path):
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT]
+    subprocess.run(build, check=True, capture_output=True)
+    site = tmp_path / "site-packages"
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site)
+
+    class Installed(Project):
+        environment = property(lambda self: Project(self.folder).environment | {"PYTHONPATH": str(site)})
+
+    assert str(site) in Installed(tmp_path).run("python", "-c", "import cdebench; print(cdebench.__file__)")
+    Installed(tmp_path).run("cde-bench", "init", "new folder")
+    assert "nothing was written" in Installed(tmp_path).run("cde-bench", "init", "new folder", succeeds=False)
+    assert "prepare" in Installed(tmp_path / "new folder").snakemake("--dry-run", "--config", "suite=demo")
+
+
+def test_check_passes_on_unchanged_code(project):
+    report = project.run("cde-bench", "check")
+    assert "demo: no difference" in report
+    assert "Skipped: the standard suite" in report
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "cell"),
+    [
+        (
+            "baselines/gaussian.py",
+            "return -0.5 * np.einsum",
+            "return 0.5 * np.einsum",
+            "a/gaussian/log_likelihood",
+        ),
+        ("workflow/cdebench/tasks/imputation.py", "fit(train)", "fit(np.r_[train, test])", "a/gaussian/mae"),
+    ],
+    ids=["a flipped score sign", "test rows leaked into training"],
+)
+def test_check_bites(project, file, old, new, cell):
+    project.edit(file, old, new)
+    report = project.run("cde-bench", "check", succeeds=False)
+    assert re.search(rf"imputation/{cell}: committed \S+, now \S+, tolerance \S+", report)
+    assert "snakemake --cores 2 --config suite=demo" in report
+
+
+@pytest.mark.parametrize("file", ["README.md", "results/demo/imputation/table.md", "results/demo/scores.csv"])
+def test_check_catches_an_edited_number(project, file):
+    (project.folder / "README.md").write_text("<!-- from results/demo: methods -->\n<!-- end -->\n")
+    project.run("cde-bench", "quote")
+    project.run("cde-bench", "check", "--no-training")
+    text = (project.folder / file).read_text()
+    (project.folder / file).write_text(re.sub(r"\d\.\d", "7.7", text, count=1))
+    assert file in project.run("cde-bench", "check", "--no-training", succeeds=False)
+
+
+def test_the_tests_catch_a_dropped_likelihood_term(project):
+    project.edit("cde/autoencoder.py", "loss = -mu * log_sum", "loss = -0 * log_sum")
+    command = ["pytest", f"{ROOT}/tests/test_model.py::test_the_loss_is_the_papers", "-p", "no:cacheprovider"]
+    assert "1 failed" in project.run(*command, succeeds=False)
