@@ -66,9 +66,8 @@ def score(options: Namespace) -> None:
     write_table(given.table, given.schema, options.out, {}, added)
     print("The most unusual rows:")
     for row in scores.argsort(kind="stable")[:5]:
-        print(
-            f"  row {given.table.line(row)}: score {scores[row]:.1f}  {added['unusual_columns'][row]}".rstrip()
-        )
+        columns = added["unusual_columns"][row]
+        print(f"  row {given.table.line(row)}: score {scores[row]:.1f}  {columns}".rstrip())
 
 
 def impute(options: Namespace) -> None:
@@ -84,9 +83,7 @@ def impute(options: Namespace) -> None:
                 filled[row, column.index] = decode(column, estimates[row, span])
         print(held_out_report(model.impute, X, held_out, schema))
         if given.model is not None:
-            print(
-                "  If the model was fitted on these rows, it has seen those cells, and its error is flattered."
-            )
+            print("  A model fitted on these rows has seen those cells, which flatters its error.")
     write_table(given.table, schema, options.out, filled, {})
     print(
         f"Filled {len(filled):,} cells"

@@ -9,7 +9,7 @@ SOLVER_STEPS = 20
 
 
 class LinearGuess(nn.Module):
-    """The conditional mean under one Gaussian. If `bent`, the robust scaling's tails are straightened first."""
+    """The conditional mean under one Gaussian. `bent` first straightens the robust scaling's tails."""
 
     mean: Tensor
     precision: Tensor

@@ -76,7 +76,8 @@ def test_the_papers_search_covers_its_grid_and_ranges():
 
 
 def test_the_code_digest_is_the_same_on_every_python():
-    source = 'def f(x, *, y=1):\n    """Words."""\n    return f"{x:>{y}} é" + "a", b"", None  # more\nclass A(B): z: int = 0\n'
+    source = 'def f(x, *, y=1):\n    """Words."""\n'
+    source += '    return f"{x:>{y}} é" + "a", b"", None  # more\nclass A(B): z: int = 0\n'
     assert digest_of(plain(ast.parse(source))) == "5cdb3bed863b9106"
     assert digest_of(plain(ast.parse(source.replace("y=1", "y=1.0")))) != "5cdb3bed863b9106"
 

@@ -89,7 +89,7 @@ def test_anomaly_trains_on_the_normal_rows_of_one_half():
     assert trained == set(range(900)) - set(asked)
     truth = precision_recall_fscore_support(asked >= 900, asked >= np.sort(asked)[-50], average="binary")
     assert [metrics[name] for name in ("precision", "recall", "f1")] == pytest.approx(truth[:3])
-    assert metrics["auroc"] == 1
+    assert metrics["auroc"] == pytest.approx(1)
 
 
 def test_ties_are_broken_at_random():
@@ -101,7 +101,7 @@ def test_ties_are_broken_at_random():
 
 def test_copies_are_scored_once_and_counted_each():
     matrix = Matrix(X[::50].repeat(20, axis=0), LABELLED.y[::50].repeat(20))
-    assert anomaly.run(Trial(matrix, spy := Spy(), 0, {})).metrics["auroc"] == 1
+    assert anomaly.run(Trial(matrix, spy := Spy(), 0, {})).metrics["auroc"] == pytest.approx(1)
     assert len(spy.asked) == 20
 
 

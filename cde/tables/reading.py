@@ -44,9 +44,8 @@ def read_table(
     if not typed:
         notes.append("no header" if top is None else f"header in row {opened.lines[top]}")
     if asides:
-        notes.append(
-            f"units, totals or notes left as they are in row {', '.join(str(opened.lines[at]) for at in asides)}"
-        )
+        numbers = ", ".join(str(opened.lines[at]) for at in asides)
+        notes.append(f"units, totals or notes left as they are in row {numbers}")
     if titles:
         notes.append(f"{titles} title row(s) left as they are")
     return Table(path, opened, top, body, _names(sample[titles] if header else [], width), notes)

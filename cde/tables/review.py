@@ -52,9 +52,11 @@ def held_out_report(impute: RowFunction, X: np.ndarray, held_out: np.ndarray, sc
             cells = np.hstack(parts)
             model, plain = cells.mean(1)
             lines.append(
-                f"  {cells.shape[1]:,} numbers: mean error {model:.3f} standard deviations; the median's is {plain:.3f}"
+                f"  {cells.shape[1]:,} numbers: mean error {model:.3f} standard deviations; "
+                f"the median's is {plain:.3f}"
                 if is_number
-                else f"  {cells.shape[1]:,} categories: {model:.0%} wrong; the commonest value is {plain:.0%} wrong"
+                else f"  {cells.shape[1]:,} categories: {model:.0%} wrong; "
+                f"the commonest value is {plain:.0%} wrong"
             )
     return "\n".join(lines + [f"  Worse than that plain guess in: {', '.join(worse[:20])}"] * bool(worse))
 

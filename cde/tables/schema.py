@@ -213,8 +213,8 @@ def _default_decimal(table: Table, column: Column, texts: set[str], marks: set[s
     )
     if doubtful and not usual:
         raise InputError(
-            f"{table.path}, column {column.name!r}: {doubtful[0]} may have a decimal mark or a thousands mark; "
-            "say which the decimal mark is, with --decimal . or --decimal ,"
+            f"{table.path}, column {column.name!r}: {doubtful[0]} may have a decimal mark or a thousands "
+            "mark; say which the decimal mark is, with --decimal . or --decimal ,"
         )
     return "."
 
@@ -254,7 +254,8 @@ def _hints(table: Table, column: Column, cells: list[str | None]) -> list[str]:
     for end, neighbour in ((0, 1), (-1, -2)) if len(values) > 2 else ():
         if values[end] in SENTINELS and counts[values[end]] > 1 and abs(values[end] - values[neighbour]) > 20:
             hints.append(
-                f"{values[end]:g} looks like a code for a missing value; if so, pass --missing={values[end]:g}"
+                f"{values[end]:g} looks like a code for a missing value; "
+                f"if so, pass --missing={values[end]:g}"
             )
     errors = [
         row for row, cell in enumerate(table.column(column.index)) if cell.casefold() in SPREADSHEET_ERRORS

@@ -83,7 +83,8 @@ def growth() -> Iterator[Row | str]:
         yield Row(
             f"{name}, 500,000 rows of 50 columns, a small model", large[index], "50,000 rows", small[index]
         )
-    yield f"| their peak memory, data included | {large[3]:.0f} MB | 50,000 rows | {small[3]:.0f} MB | {large[3] / small[3]:.1f}× |"
+    sizes = f"{large[3]:.0f} MB | 50,000 rows | {small[3]:.0f} MB | {large[3] / small[3]:.1f}×"
+    yield f"| their peak memory, data included | {sizes} |"
 
 
 def default_fit() -> Iterator[Row]:

@@ -20,7 +20,8 @@ class Row:
             if ratio < 0.5 and "inside" not in self.against
             else f"{ratio:.2f}× its time"
         )
-        return f"| {self.work} | {_duration(self.seconds)} | {self.against} | {_duration(self.other_seconds)} | {said} |"
+        ours, theirs = _duration(self.seconds), _duration(self.other_seconds)
+        return f"| {self.work} | {ours} | {self.against} | {theirs} | {said} |"
 
 
 def _duration(seconds: float) -> str:
