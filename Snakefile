@@ -1,4 +1,4 @@
-"""snakemake --cores N [TASK] [--config suite=demo]. The settings are in params.yaml."""
+# snakemake --cores N [TASK] [--config suite=demo]. The settings are in params.yaml.
 
 from snakemake.utils import min_version
 

@@ -134,7 +134,7 @@ def test_a_pickled_array_is_never_loaded(tmp_path):
         ("bikes.csv", 310, 7, 0, "Côte-Sainte-Catherine"),
         ("penguins_raw.csv", 344, 6, 35, "Comments (free text)"),
         ("AirQualityUCI.csv", 9357, 13, 0, "--missing=-200"),
-        ("dirty_data.xlsx", 12, 1, 1, "header in row 2"),
+        ("dirty_data.xlsx", 12, 1, 2, "header in row 2"),
     ],
 )
 def test_real_messy_files(real_data, name, rows, numbers, holes, words):

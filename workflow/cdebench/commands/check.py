@@ -53,7 +53,7 @@ def _slice(params: Params) -> dict[str, Any]:
     if not (RESULTS / "standard/scores.csv").exists():
         print("Skipped: the standard suite, which has no scores in results/")
         return {}
-    tasks = {}
+    tasks: dict[str, Any] = {}
     for name, (datasets, seeds) in SLICE.items():
         task = params.model_dump(by_alias=True)["suites"].get("standard", {}).get(name, {"datasets": {}})
         kept = {}
@@ -72,7 +72,7 @@ def _slice(params: Params) -> dict[str, Any]:
 def _retrain(params: Params, suite: str, tasks: dict[str, Any], cores: str) -> list[str]:
     """Run these tasks in an empty folder, where no cache can answer for them."""
     print(f"Training {suite} from nothing…", flush=True)
-    settings = params.model_dump(by_alias=True) | {"suite": suite, "suites": {suite: tasks}}
+    settings: dict[str, Any] = params.model_dump(by_alias=True) | {"suite": suite, "suites": {suite: tasks}}
     for table in (settings["tables"] or {}).values():
         table["path"] = str(Path(table["path"]).resolve())
     environment = os.environ | {
