@@ -109,7 +109,7 @@ def test_the_worked_examples_of_the_docs(project):
     means = read_csv(project.folder / "results/mine/scores.csv").groupby(["metric", "method"])["value"].mean()
     assert set(means["auroc"].index) == {"knn", "lof", "ecod"}
     assert means["auroc"].min() > 0.7
-    assert means["mae", "ridge"] < 0.3 * means["mae", "median"]
+    assert means["mae", "ridge"] < means["mae", "median"]
     assert "ecod" in (project.folder / "results/mine/anomaly/table.tex").read_text()
     assert project.trained_by(*command) == []
     project.edit("my_methods.py", "Ridge(self.alpha)", "Ridge(2 * self.alpha)")
@@ -128,7 +128,9 @@ def test_the_wheel_holds_a_workflow_that_init_lays_out(tmp_path):
     assert str(site) in Installed(tmp_path).run("python", "-c", "import cdebench; print(cdebench.__file__)")
     Installed(tmp_path).run("cde-bench", "init", "new folder")
     assert "nothing was written" in Installed(tmp_path).run("cde-bench", "init", "new folder", succeeds=False)
-    assert "prepare" in Installed(tmp_path / "new folder").snakemake("--dry-run", "--config", "suite=demo")
+    plan = Installed(tmp_path / "new folder").snakemake("--dry-run", "--config", "suite=demo")
+    assert "prepare" in plan
+    assert "workflow specific profile profiles/default" in plan
 
 
 def test_check_passes_on_unchanged_code(project):

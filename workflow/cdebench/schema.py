@@ -33,7 +33,7 @@ class Method(Section):
 class Table(Section):
     path: str
     label: str | None = None
-    anomaly: str | bool | float = 1
+    anomaly: str | bool | int | float = 1
     columns: list[str] = []
     ignore: list[str] = []
     missing: list[str | int | float] = []
