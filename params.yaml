@@ -79,6 +79,9 @@ methods:
     class: baselines.ae_gmm.AutoencoderGMM
     shares: [max_steps, batch_size, scaling, bounded, hidden, latent_dim, activation]
     settings: {learning_rate: 0.003}
+  ae-gmm-wide: # the same on cde-r's image networks, tuned like them
+    like: ae-gmm
+    settings: {hidden: [256, 256], latent_dim: 16, components: 100}
   untrained: {like: cde, settings: {max_steps: 0}}
   truth: {class: baselines.truth.Truth} # held-out real rows
   classifier: {class: cdebench.tasks.classifier.Classifier} # gives `frechet` its features
@@ -146,7 +149,7 @@ suites:
         kddcup99-rev: *kdd
     sampling: &sampling
       seeds: 1
-      methods: [truth, made, gf, vae, cde, cde-r, ae-gmm]
+      methods: [truth, made, gf, vae, cde, cde-r, ae-gmm, ae-gmm-wide]
       protocol: {samples: 5000} # images drawn for `frechet`
       shared:
         max_steps: 2000
@@ -157,7 +160,9 @@ suites:
         mu: 0.01
       settings:
         ae-gmm: {components: 50}
-        cde-r: {latent_dim: 16, rank: 150, cutoff: 5, code_noise: 0.3, mu: 0.5, mask_rate: 0.0, learning_rate: 0.003, scaling: none, ascent_steps: 0}
+        cde-r: # its defaults are for tables
+          {latent_dim: 16, rank: 400, cutoff: 8, activation: relu, code_noise: 0.2, mu: 0.2,
+           mask_rate: 0.0, learning_rate: 0.003, scaling: none, ascent_steps: 0}
       datasets:
         mnist: {shared: {hidden: [128, 64], latent_dim: 32}}
         fashion-mnist: {shared: {hidden: [256, 128, 64, 32], latent_dim: 16}}
@@ -170,7 +175,10 @@ suites:
       seeds: 1
       methods: [truth, cde, cde-r]
       protocol: {train_points: 3000, samples: 5000} # points in, points out
-      shared: {max_steps: 4000, batch_size: 256, hidden: [128, 64, 32], latent_dim: 2, mu: 0.01}
+      shared: {max_steps: 14000, batch_size: 256, hidden: [128, 64, 32], latent_dim: 2, mu: 0.002}
+      settings: # unrolling a surface has long plateaus; patience counts checks without a gain
+        cde: {patience: 20}
+        cde-r: {patience: 20, mask_rate: 0.0, code_noise: 0.0, ascent_steps: 0} # three columns cannot spare one
       datasets: {swiss-roll: null, s-curve: null, fish-bowl: null}
     adbench: &adbench
       seeds: 3
@@ -235,7 +243,7 @@ suites:
     toys:
       seeds: 3
       methods: [truth, cde]
-      shared: {max_steps: 1000, batch_size: 128, hidden: [128, 64, 32], latent_dim: 2, mu: 0.01}
+      shared: {max_steps: 1500, batch_size: 128, hidden: [128, 64, 32], latent_dim: 2, mu: 0.002}
       datasets: {swiss-roll: null, s-curve: null, fish-bowl: null}
     adbench: # the protocol, on a set that needs no download
       seeds: 3
