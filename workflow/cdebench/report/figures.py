@@ -113,7 +113,8 @@ def draw_surfaces(runs: list[Run], path: Path) -> None:
             if points in arrays:
                 space.scatter(*arrays[points].T[:3], color=shade, s=1.5, linewidth=0, alpha=0.6)
         latent.set(title=caption(run, run["dataset"]), xlabel="z₁", ylabel="z₂", xlim=(0, 1), ylim=(0, 1))
-        space.view_init(elev=14, azim=-78)
+        space.view_init(elev=10, azim=-84)
+        space.set_box_aspect((1, 1, 1), zoom=1.15)
         space.set(xticklabels=[], yticklabels=[], zticklabels=[])
     figure.suptitle(f"{runs[0]['method']}: training points in grey, samples in orange")
     save(figure, path)

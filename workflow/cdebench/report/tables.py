@@ -16,6 +16,7 @@ TITLES = {
     "toys": "Surfaces: distance off the surface, and energy distance (lower is better)",
     "adbench": "ADBench: AUROC (higher is better)",
     "adbench-imputation": "ADBench as tables, 10% of cells hidden: mean absolute error (lower is better)",
+    "log_likelihood": "Test log-likelihood of the exact densities, in nats (higher is better)",
 }
 # Tasks listed here get a row for each method and a column for each metric.
 METRIC_COLUMNS = {
@@ -43,7 +44,7 @@ class Table:
 
 def number(value: float) -> str:
     size = abs(value)
-    return f"{value:.3f}" if size < 10 else f"{value:.1f}" if size < 1e5 else f"{value:.1e}"
+    return f"{value:z.3f}" if size < 10 else f"{value:.1f}" if size < 1e5 else f"{value:.1e}"
 
 
 def cell_text(row: Any, intervals: bool = False) -> str:
@@ -91,7 +92,7 @@ def task_table(task: str, scores: pd.DataFrame, intervals: bool = False, metric:
         rows = [[Cell(labels[d]), *(cells.get((d, m, metrics[0]), blank) for m in methods)] for d in labels]
         for name, values in overall(task, scores).items() if len(labels) > 1 and not metric else ():
             rows.append([Cell(name), *(Cell(number(values[m])) if m in values else blank for m in methods)])
-    return Table(metric or TITLES[task], header, rows, _notes(scores, intervals))
+    return Table(TITLES[metric or task], header, rows, _notes(scores, intervals))
 
 
 def overall(task: str, scores: pd.DataFrame) -> dict[str, pd.Series]:
