@@ -152,7 +152,7 @@ suites:
       methods: [truth, made, gf, vae, cde, cde-r, ae-gmm, ae-gmm-wide]
       protocol: {samples: 5000} # images drawn for `frechet`
       shared:
-        max_steps: 2000
+        max_steps: 4000
         batch_size: 128
         scaling: none
         bounded: true # pixels lie in [0, 1]

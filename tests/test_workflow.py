@@ -79,6 +79,18 @@ def test_a_search_picks_the_best_candidate_on_training_folds(project):
     assert project.scores() == searched
 
 
+def test_an_estimate_scales_the_standard_suites_cost(project):
+    small = {"seeds": 1, "methods": ["cde"], "datasets": {"a": None}}
+    search = {"folds": 3, "candidates": 2, "spaces": {"cde": {"rank": [2, 3]}}}
+    project.set("suites.standard.imputation", small)
+    project.set("suites.big.imputation", small | {"seeds": 2, "settings": {"cde": {"max_steps": 50}}})
+    project.set("suites.big.imputation.search", search)
+    (folder := project.folder / "results/standard").mkdir()
+    (folder / "costs.csv").write_text("task,dataset,method,seed,seconds\nimputation,a,cde,0,3600\n")
+    # Two seeds, each of 2 × 3 + 1 fits, each five times as long as an hour's.
+    assert "3 training jobs\nAbout 70.0 core-hours" in project.run("cde-bench", "estimate", "big")
+
+
 def test_the_worked_examples_of_the_docs(project):
     page = (ROOT / "docs/extending.md").read_text()
     generator = np.random.default_rng(0)

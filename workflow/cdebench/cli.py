@@ -26,6 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     command("quote", "write the figures of results/ into the README and the docs")
     prune = command("prune", "remove the runs that no suite's present settings use")
     prune.add_argument("-y", "--yes", action="store_true", help="do not ask first")
+    command("estimate", "count a suite's jobs, and estimate its core-hours").add_argument("suite")
     speed = command("speed", "measure what CDE and the workflow cost")
     speed.add_argument(
         "--only", nargs="+", choices=SPEED_ROWS, default=SPEED_ROWS, help="the rows to measure"

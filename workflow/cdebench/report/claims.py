@@ -61,7 +61,9 @@ def _caveats(scores: pd.DataFrame, tasks: Sequence[str], methods: Sequence[str])
     rows = scores[scores["task"].isin(tasks) & scores["method"].isin(methods)]
     runs = rows.drop_duplicates(["task", "dataset", "method", "seed"])
     counts = runs["status"][runs["status"] != "ok"].value_counts().sort_index()
-    return "".join(f" {status.capitalize()}: {count} of {len(runs)} runs." for status, count in counts.items())
+    return "".join(
+        f" {status.capitalize()}: {count} of {len(runs)} runs." for status, count in counts.items()
+    )
 
 
 def by_majority(scores: pd.DataFrame, method: str, tasks: Sequence[str], rivals: Sequence[str]) -> Verdict:
