@@ -11,13 +11,13 @@ methods:
   cde: # the paper's model
     class: cde.model.CDE
     # The keys that this method takes from `shared`.
-    shares: [max_steps, batch_size, scaling, bounded, hidden, latent_dim, activation, rank, cutoff, mu]
+    shares: [max_steps, batch_size, scaling, bounded, hidden, latent_dim, activation, rank, cutoff, mu, rho]
     settings:
       residual: false # judge a row by its code alone
       rank: 10 # F, the number of components
       cutoff: 5 # K, the highest frequency
       mu: 0.1 # weight of the code's negative log-likelihood
-      rho: 0.0001 # weight of the factors' squared norm
+      rho: 0.0001 # weight of the factors' squared norm; past about mu / 1000 it kills components
       dropout: 0.0 # share of hidden units dropped in training
       learning_rate: 0.003 # Adam's step size
   cde-r: # ours: the library's defaults, with sizes from the data's shape
@@ -136,10 +136,10 @@ suites:
         cde-r: {ascent_steps: 0} # scores do not use the ascent
       datasets: # the networks are the paper's, and DAGMM's are Zong et al.'s
         kddcup99: &kdd
-          shared: {hidden: [60, 30, 20], latent_dim: 10}
+          shared: {hidden: [60, 30, 20], latent_dim: 10, rho: 0.000001}
           settings: {dagmm: {components: 4}}
         thyroid:
-          shared: {hidden: [12, 4], latent_dim: 2, max_steps: 2400} # cheap steps, and curves that fall for long
+          shared: {hidden: [12, 4], latent_dim: 2, rho: 0.000001, max_steps: 2400} # cheap steps, long curves
           settings: {dagmm: {hidden: [12, 4], latent_dim: 1}}
           also: [cde-two-stage, ae-gmm, gaussian] # methods for this dataset only
         arrhythmia:
@@ -158,9 +158,10 @@ suites:
         bounded: true # pixels lie in [0, 1]
         rank: 50
         mu: 0.01
+        rho: 0.000001
       settings:
         ae-gmm: {components: 50}
-        cde-r: # its defaults are for tables
+        cde-r: &cde-r-images # its defaults are for tables
           {latent_dim: 16, rank: 400, cutoff: 8, activation: relu, code_noise: 0.2, mu: 0.2,
            mask_rate: 0.0, learning_rate: 0.003, scaling: none, ascent_steps: 0}
       datasets:
@@ -175,7 +176,7 @@ suites:
       seeds: 1
       methods: [truth, cde, cde-r]
       protocol: {train_points: 3000, samples: 5000} # points in, points out
-      shared: {max_steps: 14000, batch_size: 256, hidden: [128, 64, 32], latent_dim: 2, mu: 0.002}
+      shared: {max_steps: 14000, batch_size: 256, hidden: [128, 64, 32], latent_dim: 2, mu: 0.002, rho: 0.000001}
       settings: # unrolling a surface has long plateaus; patience counts checks without a gain
         cde: {patience: 20}
         cde-r: {patience: 20, mask_rate: 0.0, code_noise: 0.0, ascent_steps: 0} # three columns cannot spare one
@@ -232,7 +233,7 @@ suites:
       seeds: 3
       methods: [truth, made, gf, vae, cde, cde-r, ae-gmm]
       protocol: {samples: 450}
-      shared: {max_steps: 350, batch_size: 64, scaling: none, bounded: true, hidden: [64], latent_dim: 8, rank: 50, mu: 0.01}
+      shared: {max_steps: 350, batch_size: 64, scaling: none, bounded: true, hidden: [64], latent_dim: 8, rank: 50, mu: 0.01, rho: 0.000001}
       settings: {classifier: {max_steps: 300}, made: {width: 128}, cde-r: {latent_dim: 8, code_noise: 0.3, ascent_steps: 0}}
       datasets:
         digits: null
@@ -243,7 +244,7 @@ suites:
     toys:
       seeds: 3
       methods: [truth, cde]
-      shared: {max_steps: 1500, batch_size: 128, hidden: [128, 64, 32], latent_dim: 2, mu: 0.002}
+      shared: {max_steps: 1500, batch_size: 128, hidden: [128, 64, 32], latent_dim: 2, mu: 0.002, rho: 0.000001}
       datasets: {swiss-roll: null, s-curve: null, fish-bowl: null}
     adbench: # the protocol, on a set that needs no download
       seeds: 3
@@ -287,7 +288,7 @@ suites:
       <<: *sampling
       seeds: 3
       minutes: 2880
-      shared: {max_steps: 30000, batch_size: 500, scaling: none, bounded: true, rank: 50, mu: 0.01}
+      shared: {max_steps: 30000, batch_size: 500, scaling: none, bounded: true, rank: 50, mu: 0.01, rho: 0.000001}
     toys: *toys
     adbench: {<<: *adbench, shared: {max_steps: 3000, batch_size: 256}}
     adbench-imputation: {<<: *adbench-imputation, seeds: 3, shared: {max_steps: 3000, batch_size: 256}}
@@ -322,7 +323,22 @@ suites:
         adbench-wilt: null
     adbench-imputation:
       seeds: 1
-      methods: [cde-r, no-residual, no-mask, no-noise, no-whitening, no-ascent, no-linear, one-covariance, z-scores, free-coefficients]
+      methods: [cde-r, no-residual, no-mask, no-noise, no-whitening, no-ascent, no-linear, one-covariance, one-member, z-scores, free-coefficients]
       protocol: {max_test_rows: 2000}
       shared: {max_steps: 600, batch_size: 128}
-      datasets: {adbench-cardio: null, adbench-fault: null, adbench-magic-gamma: null, adbench-vowels: null, adbench-wilt: null}
+      datasets:
+        adbench-cardio: null
+        adbench-fault: null
+        adbench-magic-gamma: null
+        adbench-vowels: null
+        adbench-wilt: null
+        adbench-wpbc: null
+    sampling:
+      seeds: 1
+      methods: [cde-r, no-noise, no-whitening]
+      shared: {max_steps: 2000, batch_size: 128, bounded: true}
+      settings:
+        cde-r: *cde-r-images
+        no-noise: {<<: *cde-r-images, code_noise: 0.0}
+        no-whitening: *cde-r-images
+      datasets: {mnist: null}

@@ -48,7 +48,7 @@ def _measures(scores: pd.DataFrame) -> dict[str, dict[str, str]]:
         elif task == "sampling":
             for dataset, rows in here.groupby("dataset", sort=False):
                 methods = rows[rows["method"] != "truth"].groupby("method", sort=False)
-                if "cde" in methods.groups:
+                if {"cde", "cde-r"} & set(methods.groups):
                     found[f"{dataset}: Fréchet distance ↓"] = {
                         m: _marked(r["value"].mean(), r) for m, r in methods
                     }
