@@ -99,6 +99,7 @@ methods:
   no-mask: {like: cde-r, settings: {mask_rate: 0.0}} # no cells hidden in training
   no-noise: {like: cde-r, settings: {code_noise: 0.0}} # no noise on the code
   no-whitening: {like: cde-r, settings: {whiten: false}} # the code is only standardised
+  whitened: {like: cde-r, settings: {whiten: true}} # for images, where it is off
   no-ascent: {like: cde-r, settings: {ascent_steps: 0}} # imputes in one pass
   no-linear: {like: cde-r, settings: {linear: false}} # no linear guess in imputation
   one-covariance: {like: cde-r, settings: {by_component: false}} # one residual covariance
@@ -163,7 +164,7 @@ suites:
         ae-gmm: {components: 50}
         cde-r: &cde-r-images # its defaults are for tables
           {latent_dim: 16, rank: 400, cutoff: 8, activation: relu, code_noise: 0.2, mu: 0.2,
-           mask_rate: 0.0, learning_rate: 0.003, scaling: none, ascent_steps: 0}
+           whiten: false, mask_rate: 0.0, learning_rate: 0.003, scaling: none, ascent_steps: 0}
       datasets:
         mnist: {shared: {hidden: [128, 64], latent_dim: 32}}
         fashion-mnist: {shared: {hidden: [256, 128, 64, 32], latent_dim: 16}}
@@ -335,10 +336,10 @@ suites:
         adbench-wpbc: null
     sampling:
       seeds: 1
-      methods: [cde-r, no-noise, no-whitening]
+      methods: [cde-r, no-noise, whitened]
       shared: {max_steps: 2000, batch_size: 128, bounded: true}
       settings:
         cde-r: *cde-r-images
         no-noise: {<<: *cde-r-images, code_noise: 0.0}
-        no-whitening: *cde-r-images
+        whitened: {<<: *cde-r-images, whiten: true}
       datasets: {mnist: null}
