@@ -79,7 +79,7 @@ methods:
     class: baselines.ae_gmm.AutoencoderGMM
     shares: [max_steps, batch_size, scaling, bounded, hidden, latent_dim, activation]
     settings: {learning_rate: 0.003}
-  ae-gmm-wide: # the same on cde-r's image networks, tuned like them
+  ae-gmm-wide: # the same on cde-r's image networks
     like: ae-gmm
     settings: {hidden: [256, 256], latent_dim: 16, components: 100}
   untrained: {like: cde, settings: {max_steps: 0}}

@@ -39,7 +39,7 @@ def test_every_task_from_data_to_report(project):
     for name in ("sampling/grid-digits.png", "sampling/weights.png", "toys/toys-cde.png"):
         assert (results / name).read_bytes().startswith(b"\x89PNG")
     page = (results / "report.html").read_text()
-    assert page.count("data:image/png") >= 4
+    assert page.count("data:image/webp") >= 4
     assert not re.search(r'(src|href)="(?!data:|#)', page)
     assert set(read_csv(results / "costs.csv")["threads"]) == {1}
 

@@ -1,6 +1,7 @@
 """The job that writes the suite's report, its claims, its metrics and where they came from."""
 
 import base64
+import io
 import json
 import sys
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 
 import jinja2
 import pandas as pd
+from PIL import Image
 
 from cde.files import write_text
 from cdebench.publish import merged
@@ -53,7 +55,10 @@ def draw_costs(scores: pd.DataFrame, costs: pd.DataFrame, path: Path) -> None:
 
 
 def _picture(path: Path, caption: str) -> dict[str, str]:
-    return {"data": base64.b64encode(path.read_bytes()).decode(), "caption": caption}
+    # WebP keeps the one-file report small enough to mail and to commit.
+    with Image.open(path) as image:
+        image.convert("RGB").save(packed := io.BytesIO(), "WEBP", quality=70)
+    return {"data": base64.b64encode(packed.getvalue()).decode(), "caption": caption}
 
 
 def _section(task: str, scores: pd.DataFrame, folder: Path) -> dict[str, Any]:
