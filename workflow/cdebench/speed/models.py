@@ -19,6 +19,8 @@ from cdebench.speed.timing import Row, once, side_by_side
 
 # A search of all KDD's test rows takes minutes, and its time is in proportion to their number.
 NEIGHBOUR_STRIDE = 25
+# A child's peak memory starts at its parent's, so a small process stands between the two.
+RELAY = "import subprocess, sys; sys.exit(subprocess.call(sys.argv[1:]))"
 
 
 def scoring() -> Iterator[Row]:
@@ -77,7 +79,8 @@ def growth() -> Iterator[Row | str]:
     """Each size in a process of its own, so that its peak memory is its own."""
     with tempfile.TemporaryDirectory() as scratch:
         for rows in (50_000, 500_000):
-            subprocess.run([sys.executable, "-m", __name__, str(rows), f"{scratch}/{rows}"], check=True)
+            command = [sys.executable, "-m", __name__, str(rows), f"{scratch}/{rows}"]
+            subprocess.run([sys.executable, "-c", RELAY, *command], check=True)
         small, large = (np.loadtxt(Path(scratch, str(rows))) for rows in (50_000, 500_000))
     for index, name in enumerate(("fit", "score", "impute")):
         yield Row(
