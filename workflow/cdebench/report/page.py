@@ -54,11 +54,11 @@ def draw_costs(scores: pd.DataFrame, costs: pd.DataFrame, path: Path) -> None:
     save(figure, path)
 
 
-def _picture(path: Path, caption: str) -> dict[str, str]:
+def _picture(path: Path, caption: str) -> dict[str, Any]:
     # WebP keeps the one-file report small enough to mail and to commit.
     with Image.open(path) as image:
         image.convert("RGB").save(packed := io.BytesIO(), "WEBP", quality=70)
-    return {"data": base64.b64encode(packed.getvalue()).decode(), "caption": caption}
+    return {"data": base64.b64encode(packed.getvalue()).decode(), "caption": caption, "width": image.width}
 
 
 def _section(task: str, scores: pd.DataFrame, folder: Path) -> dict[str, Any]:
