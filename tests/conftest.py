@@ -6,8 +6,10 @@ import pytest
 # One thread each, so that test workers do not fight over the cores.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
-MIRROR = os.environ.pop("CDE_DATA_MIRROR", None)
-MIRROR = Path(MIRROR).resolve() if MIRROR else None
+# Hidden from the code under test, but kept under another name for pytest's workers.
+if given := os.environ.pop("CDE_DATA_MIRROR", None):
+    os.environ["CDE_TEST_MIRROR"] = str(Path(given).resolve())
+MIRROR = Path(os.environ["CDE_TEST_MIRROR"]) if "CDE_TEST_MIRROR" in os.environ else None
 os.environ.pop("CDE_ALLOW_PARTIAL", None)
 
 
