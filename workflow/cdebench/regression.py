@@ -14,9 +14,10 @@ from cdebench.schema import TASKS
 CELL = ["task", "dataset", "method", "metric"]
 CLOSED_FORM_TOLERANCE = 1e-4
 # Another processor's rounding can send training down another path, much as another seed does.
-DEVIATIONS = 2.0
-# Of the value, for seeds that happen to agree; sample distances also vary with the classifier.
-LEAST_SHARE = {"sampling": 0.2, "toys": 0.2}
+DEVIATIONS = 3.0
+# Of the value, for the few seeds that happen to agree. Other rounding alone has moved an MAE by 5%,
+# and sample distances also vary with the classifier.
+LEAST_SHARE = {"imputation": 0.1, "adbench-imputation": 0.1, "sampling": 0.2, "toys": 0.2}
 USUAL_LEAST_SHARE = 0.02
 
 
