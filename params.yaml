@@ -212,7 +212,7 @@ suites:
         adbench-wilt: null
         adbench-wpbc: null
     adbench-imputation: &adbench-imputation
-      seeds: 1
+      seeds: 3
       methods: [cde-r, knn, iterative, median]
       protocol: {max_rows: 20000, max_test_rows: 2000}
       shared: {max_steps: 1500, batch_size: 128}
@@ -292,7 +292,7 @@ suites:
       shared: {max_steps: 30000, batch_size: 500, scaling: none, bounded: true, rank: 50, mu: 0.01, rho: 0.000001}
     toys: *toys
     adbench: {<<: *adbench, shared: {max_steps: 3000, batch_size: 256}}
-    adbench-imputation: {<<: *adbench-imputation, seeds: 3, shared: {max_steps: 3000, batch_size: 256}}
+    adbench-imputation: {<<: *adbench-imputation, shared: {max_steps: 3000, batch_size: 256}}
 
   paper-musk: # the paper suite's search, cut down to minutes
     imputation:

@@ -44,9 +44,12 @@ def draw_costs(scores: pd.DataFrame, costs: pd.DataFrame, path: Path) -> None:
         here = scores[(scores["task"] == task) & ~scores["method"].str.match(r"cde-f\d|truth")]
         seconds = costs[costs["task"] == task].groupby("method")["seconds"].mean().clip(lower=0.01)
         ranks = mean_ranks(here, HEADLINE[task]).sort_values()
-        for index, (method, rank) in enumerate(ranks.items()):
+        for method, rank in ranks.items():
             panel.scatter(seconds[method], rank, color=colour(method))
-            side = {"xytext": (-5, 0), "ha": "right"} if index % 2 else {"xytext": (5, 0), "ha": "left"}
+            # The label points away from the method nearest in rank.
+            rival = (ranks - rank).abs().sort_values().index[:2]
+            left = seconds[method] < seconds[rival].max()
+            side = {"xytext": (-5, 0), "ha": "right"} if left else {"xytext": (5, 0), "ha": "left"}
             panel.annotate(method, (seconds[method], rank), textcoords="offset points", va="center", **side)
         panel.set(title=task, xscale="log", xlabel="processor seconds a run", ylabel="mean rank (1 is best)")
         panel.set_xlim(seconds.min() / 8, seconds.max() * 8)
