@@ -74,6 +74,10 @@ class Plan:
     def tickets(self, *tasks: str) -> list[str]:
         return sorted({self.ticket(name).as_posix() for task in tasks for name in self.datasets(task)})
 
+    def has_data(self, *tasks: str) -> bool:
+        """Whether these tasks' datasets are read, so that their jobs can be planned."""
+        return all(Path(ticket).exists() for ticket in self.tickets(*tasks))
+
     def job(self, task: str, manifest: str) -> Job:
         if manifest not in self._by_manifest:
             self._by_manifest |= {one.manifest: one for job in self.jobs(task) for one in (job, *job.needs)}

@@ -2,7 +2,6 @@ import json
 import shlex
 import sys
 import uuid
-from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
@@ -43,7 +42,7 @@ def built_report():
 
 def run_manifests(*tasks):
     """A run's path holds the digest of its data, so these are known only once the data are read."""
-    if not all(Path(ticket).exists() for ticket in plan.tickets(*tasks)):
+    if not plan.has_data(*tasks):
         checkpoints.data_ready.get(tasks="+".join(tasks), start=START)
     try:
         return [job.manifest for task in tasks for job in plan.jobs(task)]

@@ -28,7 +28,7 @@ def _snakemake(*arguments: str, folder: str = ".") -> float:
 
 def _finished_plan() -> Plan:
     plan = Plan(load_params())
-    prepared = all(Path(ticket).exists() for ticket in plan.tickets(*plan.tasks))
+    prepared = plan.has_data(*plan.tasks)
     if not prepared or not all(Path(job.manifest).exists() for task in plan.tasks for job in plan.jobs(task)):
         raise InputError(f"the {plan.suite} suite has not been run in this folder")
     return plan
