@@ -1,17 +1,110 @@
 """Files that earlier releases wrote keep opening, and the documented Python keeps running."""
 
+import inspect
 import json
+import pkgutil
 import re
+import shutil
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
+import cde
 from cde import CDEDetector
+from cde.cli import build_parser, main
 from cde.storage import VERSION
+from cdebench.cli import main as bench_main
+from cdebench.config import load_params
+from cdebench.report.scores import read_csv
+from projects import Project
 
 TESTS = Path(__file__).parent
+# Written by the release of commit 49e4a9b. Never make these again.
+RELEASED = TESTS / "data/released"
+NAMES = """
+cde.CharacteristicTensor.log_prob cde.CharacteristicTensor.sample cde.CharacteristicTensor.weights
+cde.CharacteristicTensor.factors cde.CharacteristicTensor.project cde.CDE.encode cde.CDE.decode
+cde.CDE.density_ cde.CDE.weights_ cde.CDE.sample_codes cde.CDEImputer.transform cde.CDEDetector.fit_predict
+cde.errors.InputError cde.errors.DivergenceError cde.training.History cde.training.train cde.storage.VERSION
+cde.density.CharacteristicTensor cde.estimators.CDEImputer cde.scaling.Scaler cde.networks.MLP cde.cli.main
+cde.ascent.ascend cde.devices.in_chunks cde.fourier.log_sum cde.autoencoder.DensityAutoencoder
+cde.tables.reading.read_table baselines.neural.GenerativeMethod cdebench.schema.TASKS cdebench.cli.main
+cdebench.matrix.Matrix cdebench.fingerprint.code_of cdebench.run.run_seed cdebench.regression.differences
+"""
+SETTINGS = """
+latent_dim rank cutoff residual hidden activation dropout mu rho coefficients joint members mask_rate
+code_noise whiten by_component linear scaling bounded max_steps batch_size learning_rate patience
+ascent_steps device verbose random_state
+"""
+FLAGS = (
+    "--seed 1 --steps 2 --device cpu --overwrite -q --columns a --ignore b --missing=-200 --encoding cp1251 "
+    "--separator tab --decimal , --header no --sheet s"
+)
+
+
+@pytest.mark.parametrize("name", NAMES.split())
+def test_a_released_name_is_still_there(name):
+    assert pkgutil.resolve_name(name) is not None
+
+
+def test_released_settings_and_flags_are_still_taken(capsys):
+    parameters = list(inspect.signature(cde.CDE).parameters)
+    assert parameters[:4] == SETTINGS.split()[:4]
+    assert set(SETTINGS.split()) <= set(parameters)
+    for command in ("fit", "score --model m", "impute --model m", "sample -n 3 --rows 4 --model m"):
+        assert build_parser().parse_args(f"{command} in -o out {FLAGS}".split()).missing == ["-200"]
+    for command in ("init", "check --cores 2 --no-training", "quote", "prune -y", "estimate", "stamp"):
+        with pytest.raises(SystemExit, match="0"):
+            bench_main([*command.split(), "--help"])
+
+
+def test_every_released_class_takes_its_released_settings():
+    for method in load_params(path=RELEASED / "folder/params.yaml").methods.values():
+        if method.class_path:
+            made = pkgutil.resolve_name(method.class_path)(**method.settings)
+            assert all(getattr(made, name) == value for name, value in method.settings.items())
+
+
+def test_impute_and_sample_return_arrays_even_for_a_frame():
+    frame = pd.DataFrame({"a": [1, 2, np.nan, 4], "b": [2.0, 4, 6, 8]})
+    model = cde.CDE(max_steps=5).fit(frame)
+    for result in (model.impute(frame), model.sample(4)):
+        assert (type(result), result.shape, result.dtype.kind) == (np.ndarray, (4, 2), "f")
+
+
+@pytest.mark.parametrize(("name", "cls"), [("paper", "CDE"), ("ours", "CDE"), ("detector", "CDEDetector")])
+def test_a_released_model_answers_as_it_did(name, cls, tmp_path):
+    then = json.loads((RELEASED / "answers.json").read_text())
+    model, rows = getattr(cde, cls).load(RELEASED / f"{name}.cde"), np.array(then["rows"], dtype=float)
+    model.save(tmp_path / "again.cde")
+    for one in (model, type(model).load(tmp_path / "again.cde")):
+        for method, answer in then[name].items():
+            np.testing.assert_allclose(
+                getattr(one, method)(4 if method == "sample" else rows), answer, atol=1e-3
+            )
+
+
+@pytest.mark.parametrize("command", ["impute", "score", "sample"])
+def test_a_released_commands_model_with_categories_answers_as_it_did(command, tmp_path):
+    given = ["-n", "5"] if command == "sample" else [str(RELEASED / "holed.csv")]
+    main([command, *given, "--model", str(RELEASED / "command.cde"), "-o", str(tmp_path / "out.csv"), "-q"])
+    now, then = pd.read_csv(tmp_path / "out.csv"), pd.read_csv(RELEASED / f"{command}.csv")
+    pd.testing.assert_frame_equal(now, then, atol=1e-3)
+
+
+def test_a_released_folder_runs(tmp_path):
+    project = Project(shutil.copytree(RELEASED / "folder", tmp_path / "old"))
+    small = "{small: {adbench-imputation: {seeds: 1, methods: [cde-r, median], shared: {max_steps: 300}"
+    (project.folder / "small.yaml").write_text(
+        f"suite: small\nsuites: {small}, datasets: {{wine: null}}}}}}}}"
+    )
+    project.snakemake("all", "--configfile", "small.yaml")
+    errors = read_csv(project.folder / "results/small/scores.csv").query("metric == 'mae'")
+    assert errors["method"].tolist() == ["cde-r", "median"]
+    assert errors["value"].is_monotonic_increasing
+    assert "cde-r" in (project.folder / "results/small/report.html").read_text()
 
 
 @pytest.mark.parametrize("version", range(1, VERSION + 1))
