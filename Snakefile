@@ -15,7 +15,7 @@ rule all:
     """Every task of the suite, and the report."""
     default_target: True
     input:
-        built=[*map(built_task, TASKS), built_report()],
+        built=[built_task(task) for task in TASKS],
         runs=lambda _: run_manifests(*TASKS),
     localrule: True
     message:

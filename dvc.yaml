@@ -75,6 +75,8 @@ stages:
 # Every setting, for `dvc params diff` and `dvc exp show`. The stamps decide what runs.
 params:
   - params.yaml
+  - studies/ablation.yaml
+  - studies/paper-musk.yaml
 
 plots:
   - results/${suite}/imputation/ranks.csv: {template: bar_horizontal, x: mean_rank, y: method, title: Table I}

@@ -2,7 +2,7 @@
 # A method's setting comes from, later winning: its `settings` under `methods`, the task's `shared`,
 # the task's `settings`, the dataset's `shared`, the dataset's `settings`.
 
-suite: standard # which of `suites` runs; or pass --config suite=demo
+suite: standard # which of `suites` or of studies/ runs; or pass --config suite=demo
 device: auto # auto, cpu or cuda
 
 tables: {} # your own tables; see docs/extending.md
@@ -94,19 +94,6 @@ methods:
   cde-f2-k3: {like: cde, settings: {rank: 2, cutoff: 3}}
   cde-f8-k3: {like: cde, settings: {rank: 8, cutoff: 3}}
 
-  # cde-r with one thing changed, for the ablation suite
-  no-residual: {like: cde-r, settings: {residual: false}}
-  no-mask: {like: cde-r, settings: {mask_rate: 0.0}} # no cells hidden in training
-  no-noise: {like: cde-r, settings: {code_noise: 0.0}} # no noise on the code
-  no-whitening: {like: cde-r, settings: {whiten: false}} # the code is only standardised
-  whitened: {like: cde-r, settings: {whiten: true}} # for images, where it is off
-  no-ascent: {like: cde-r, settings: {ascent_steps: 0}} # imputes in one pass
-  no-linear: {like: cde-r, settings: {linear: false}} # no linear guess in imputation
-  one-covariance: {like: cde-r, settings: {by_component: false}} # one residual covariance
-  one-member: {like: cde-r, settings: {members: 1}} # no averaging on small tables
-  z-scores: {like: cde-r, settings: {scaling: standard}} # tails left as they are
-  free-coefficients: {like: cde-r, settings: {coefficients: free}} # the paper's literal form
-
 suites:
   standard: # every dataset of the paper, with fixed settings
     imputation:
@@ -124,7 +111,7 @@ suites:
         miniboone: {shared: {hidden: [128, 64, 32], latent_dim: 16}}
         bsds300: {shared: {hidden: [128, 64, 32], latent_dim: 32}}
         gas: {shared: {hidden: [128, 128, 64, 64], latent_dim: 32}, also: [cde-two-stage]}
-        musk: &musk {shared: {hidden: [128, 128, 64, 64], latent_dim: 32}, also: [cde-two-stage]}
+        musk: {shared: {hidden: [128, 128, 64, 64], latent_dim: 32}, also: [cde-two-stage]}
         ida2016: {shared: {hidden: [128, 128, 64, 64], latent_dim: 32}}
         blogfeedback: {shared: {hidden: [256, 128, 128, 64, 64], latent_dim: 48}}
         isolet: {shared: {hidden: [256, 256, 128, 128, 128, 128], latent_dim: 64}}
@@ -162,7 +149,7 @@ suites:
         rho: 0.000001
       settings:
         ae-gmm: {components: 50}
-        cde-r: &cde-r-images # its defaults are for tables
+        cde-r: # its defaults are for tables
           {latent_dim: 16, rank: 400, cutoff: 8, activation: relu, code_noise: 0.2, mu: 0.2,
            whiten: false, mask_rate: 0.0, learning_rate: 0.003, scaling: none, ascent_steps: 0}
       datasets:
@@ -293,53 +280,3 @@ suites:
     toys: *toys
     adbench: {<<: *adbench, shared: {max_steps: 3000, batch_size: 256}}
     adbench-imputation: {<<: *adbench-imputation, shared: {max_steps: 3000, batch_size: 256}}
-
-  paper-musk: # the paper suite's search, cut down to minutes
-    imputation:
-      seeds: 1
-      methods: [vae, realnvp, maf, gf, cde, median]
-      shared: {max_steps: 150, batch_size: 128, scaling: robust, rank: 20, cutoff: 10, mu: 1.0}
-      datasets: {musk: *musk}
-      protocol: {max_test_rows: 500}
-      search:
-        folds: 5
-        candidates: 2
-        spaces:
-          cde: {latent_dim: [16, 32], rank: [5, 20], cutoff: [5, 10], dropout: *paper-range, mu: *paper-range, rho: *paper-range, learning_rate: *rates}
-          vae: {latent_dim: [16, 32], dropout: *paper-range, weight_decay: *paper-range, learning_rate: *rates}
-          realnvp: {layers: [4], width: [32, 64], weight_decay: *paper-range, learning_rate: *rates}
-          maf: {layers: [3], width: [32, 64], weight_decay: *paper-range, learning_rate: *rates}
-          gf: {layers: [2], components: [4, 8], weight_decay: *paper-range, learning_rate: *rates}
-
-  ablation: # what each part of cde-r is worth, on development sets
-    adbench:
-      seeds: 2
-      methods: [cde-r, no-residual, no-mask, no-noise, no-whitening, one-covariance, z-scores, free-coefficients]
-      shared: {max_steps: 600, batch_size: 128}
-      datasets:
-        adbench-cardio: {also: [one-member]}
-        adbench-fault: {also: [one-member]}
-        adbench-magic-gamma: null
-        adbench-vowels: {also: [one-member]}
-        adbench-wilt: null
-    adbench-imputation:
-      seeds: 1
-      methods: [cde-r, no-residual, no-mask, no-noise, no-whitening, no-ascent, no-linear, one-covariance, one-member, z-scores, free-coefficients]
-      protocol: {max_test_rows: 2000}
-      shared: {max_steps: 600, batch_size: 128}
-      datasets:
-        adbench-cardio: null
-        adbench-fault: null
-        adbench-magic-gamma: null
-        adbench-vowels: null
-        adbench-wilt: null
-        adbench-wpbc: null
-    sampling:
-      seeds: 1
-      methods: [cde-r, no-noise, whitened]
-      shared: {max_steps: 2000, batch_size: 128, bounded: true}
-      settings:
-        cde-r: *cde-r-images
-        no-noise: {<<: *cde-r-images, code_noise: 0.0}
-        whitened: {<<: *cde-r-images, whiten: true}
-      datasets: {mnist: null}

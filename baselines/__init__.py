@@ -1,6 +1,7 @@
 """The methods that CDE is compared with, one file each.
 
-A method is a class whose constructor only stores keyword settings. It has `fit(X)` and some of
+A method is a class whose constructor only stores keyword settings, whose annotations give their limits
+(`cde.limits`). It has `fit(X)` and some of
 
 - `score_samples(X)`: one number a row, higher for typical rows;
 - `impute(X)`: X with its NaN cells filled and the rest unchanged;

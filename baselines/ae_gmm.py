@@ -1,6 +1,5 @@
 """Control: CDE's autoencoder trained alone, then a Gaussian mixture fitted to its code."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,8 +8,10 @@ from sklearn.mixture import GaussianMixture
 from torch import Tensor
 
 from baselines.neural import GenerativeMethod, Network
-from cde.autoencoder import Architecture, DensityAutoencoder
-from cde.networks import normal_like
+from cde.limits import Activation, Count, Switch, Widths
+from cde.model.autoencoder import Architecture
+from cde.model.paper import DensityAutoencoder
+from cde.training.networks import normal_like
 
 MIXTURE_ROWS = 20_000
 
@@ -54,11 +55,11 @@ class MixtureAutoencoder(Network):
 
 @dataclass(kw_only=True)
 class AutoencoderGMM(GenerativeMethod):
-    hidden: Sequence[int] = (128, 64)
-    latent_dim: int = 16
-    activation: str = "relu"
-    components: int = 10
-    bounded: bool = False
+    hidden: Widths = (128, 64)
+    latent_dim: Count = 16
+    activation: Activation = "relu"
+    components: Count = 10
+    bounded: Switch = False
 
     def build(self, columns: int, generator: torch.Generator) -> MixtureAutoencoder:
         return MixtureAutoencoder(columns, self, generator)

@@ -5,14 +5,18 @@ gives each row's memberships, and the mixture follows from those in closed form.
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import torch
 from torch import Tensor
 
 from baselines.neural import Network, NeuralMethod
-from cde.networks import MLP
+from cde.limits import (
+    Count,
+    Weight,
+    Widths,
+)
+from cde.training.networks import MLP
 
 RIDGE = 1e-6
 Mixture = tuple[Tensor, Tensor, Tensor]
@@ -72,11 +76,11 @@ class MixtureNetwork(Network):
 
 @dataclass(kw_only=True)
 class DAGMM(NeuralMethod):
-    hidden: Sequence[int] = (60, 30, 10)
-    latent_dim: int = 1
-    components: int = 2
-    energy_weight: float = 0.1
-    covariance_weight: float = 0.005
+    hidden: Widths = (60, 30, 10)
+    latent_dim: Count = 1
+    components: Count = 2
+    energy_weight: Weight = 0.1
+    covariance_weight: Weight = 0.005
 
     def build(self, columns: int, generator: torch.Generator) -> MixtureNetwork:
         return MixtureNetwork(columns, self, generator)

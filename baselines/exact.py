@@ -7,8 +7,9 @@ import torch
 from torch import Tensor
 
 from baselines.neural import GenerativeMethod
-from cde.devices import to_tensor
-from cde.networks import uniform_like
+from cde.limits import Switch
+from cde.training.devices import to_tensor
+from cde.training.networks import uniform_like
 
 # Pixels are squeezed into [MARGIN, 1 − MARGIN] before the logit.
 MARGIN = 0.01
@@ -25,7 +26,7 @@ def pixel_logits(pixels: Tensor, offset: Tensor | float) -> Tensor:
 class ExactDensity(GenerativeMethod):
     """With `bounded`, the rows are pixels in [0, 1], dequantised anew in every batch."""
 
-    bounded: bool = False
+    bounded: Switch = False
 
     def log_likelihood(self, X: np.ndarray) -> np.ndarray:
         """The log-density of the columns that vary in training, in the data's units."""

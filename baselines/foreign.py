@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from cde.scaling import Scaler
+from cde.training.scaling import Scaler
 
 
 class Foreign:

@@ -5,15 +5,16 @@ from typing import Self
 
 import numpy as np
 
-from cde.scaling import Scaler
+from cde.limits import Positive, Scaling
+from cde.training.scaling import Scaler
 
 
 @dataclass(kw_only=True)
 class Gaussian:
     """`ridge` is added to the variances of the scaled columns. Constant columns are left out."""
 
-    ridge: float = 1e-4
-    scaling: str = "standard"
+    ridge: Positive = 1e-4
+    scaling: Scaling = "standard"
     random_state: int = 0
 
     def fit(self, X: np.ndarray) -> Self:

@@ -14,6 +14,9 @@ from torch import Tensor, nn
 
 from baselines.exact import ExactDensity
 from baselines.flow import Flow
+from cde.limits import (
+    Count,
+)
 
 # A standard logistic keeps this share of every mixture, so no CDF rounds to 0 or 1 within ±EDGE.
 # Beyond EDGE the map goes on with slope 1, and so the density is finite everywhere.
@@ -163,9 +166,9 @@ class GaussianizationFlow(Flow):
 
 @dataclass(kw_only=True)
 class GF(ExactDensity):
-    layers: int = 4
-    components: int = 6
-    reflections: int = 32
+    layers: Count = 4
+    components: Count = 6
+    reflections: Count = 32
 
     def build(self, columns: int, generator: torch.Generator) -> Flow:
         layers: list[normflows.flows.Flow] = [Gaussianize(columns, self.components)]

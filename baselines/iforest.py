@@ -6,10 +6,12 @@ from typing import Self
 import numpy as np
 from sklearn.ensemble import IsolationForest
 
+from cde.limits import Count
+
 
 @dataclass(kw_only=True)
 class IForest:
-    members: int = 100
+    members: Count = 100
     random_state: int = 0
 
     def fit(self, X: np.ndarray) -> Self:

@@ -7,7 +7,8 @@ import numpy as np
 from sklearn.experimental import enable_iterative_imputer  # noqa: F401
 from sklearn.impute import IterativeImputer
 
-from cde.scaling import Scaler
+from cde.limits import Count
+from cde.training.scaling import Scaler
 
 
 @dataclass(kw_only=True)
@@ -17,9 +18,9 @@ class Iterative:
     Past `most_columns`, each regression sees `predictors` columns, drawn by their correlation.
     """
 
-    rounds: int = 10
-    most_columns: int = 200
-    predictors: int = 30
+    rounds: Count = 10
+    most_columns: Count = 200
+    predictors: Count = 30
     random_state: int = 0
 
     def fit(self, X: np.ndarray) -> Self:

@@ -7,16 +7,17 @@ import numpy as np
 from sklearn.impute import KNNImputer
 from sklearn.neighbors import NearestNeighbors
 
-from cde.repeats import distinct_rows
-from cde.scaling import Scaler
+from cde.limits import Count, Scaling
+from cde.training.repeats import distinct_rows
+from cde.training.scaling import Scaler
 
 
 @dataclass(kw_only=True)
 class KNN:
     """Scores by the distance to the k-th neighbour, and imputes the neighbours' mean."""
 
-    neighbours: int = 5
-    scaling: str = "standard"
+    neighbours: Count = 5
+    scaling: Scaling = "standard"
 
     def fit(self, X: np.ndarray) -> Self:
         self.scaler_ = Scaler.fit(X, self.scaling)

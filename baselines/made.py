@@ -10,7 +10,10 @@ from torch import Tensor
 from baselines.exact import ExactDensity
 from baselines.masks import spread_degrees
 from baselines.neural import Network
-from cde.networks import normal_like, uniform_like
+from cde.limits import (
+    Count,
+)
+from cde.training.networks import normal_like, uniform_like
 
 LOG_SCALE_RANGE = (-5.0, 3.0)
 
@@ -69,8 +72,8 @@ class MixtureMADE(Network):
 
 @dataclass(kw_only=True)
 class MADE(ExactDensity):
-    width: int = 512
-    components: int = 3
+    width: Count = 512
+    components: Count = 3
 
     def build(self, columns: int, generator: torch.Generator) -> MixtureMADE:
         return MixtureMADE(columns, self.width, self.components)

@@ -9,6 +9,7 @@ from torch import Tensor
 from baselines.exact import ExactDensity
 from baselines.flow import Flow, act_norm
 from baselines.masks import spread_degrees
+from cde.limits import Count
 
 
 class AutoregressiveLayer(normflows.flows.Flow):
@@ -29,8 +30,8 @@ class AutoregressiveLayer(normflows.flows.Flow):
 
 @dataclass(kw_only=True)
 class MAF(ExactDensity):
-    layers: int = 5
-    width: int = 128
+    layers: Count = 5
+    width: Count = 128
 
     def build(self, columns: int, generator: torch.Generator) -> Flow:
         layers = []

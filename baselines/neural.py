@@ -7,10 +7,11 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from cde.ascent import ascend
-from cde.devices import in_chunks, resolve_device, to_tensor
-from cde.scaling import Scaler
-from cde.training import Budget, Trainable, hold_out, train
+from cde.limits import BatchSize, Count, Device, Positive, Scaling, Steps, Weight
+from cde.training.ascent import ascend
+from cde.training.devices import in_chunks, resolve_device, to_tensor
+from cde.training.loop import Budget, Trainable, hold_out, train
+from cde.training.scaling import Scaler
 
 
 class Network(Trainable):
@@ -34,13 +35,13 @@ class Network(Trainable):
 
 @dataclass(kw_only=True)
 class NeuralMethod:
-    max_steps: int = 2000
-    batch_size: int = 256
-    learning_rate: float = 1e-3
-    weight_decay: float = 0.0
-    patience: int = 5
-    scaling: str = "standard"
-    device: str = "auto"
+    max_steps: Steps = 2000
+    batch_size: BatchSize = 256
+    learning_rate: Positive = 1e-3
+    weight_decay: Weight = 0.0
+    patience: Count = 5
+    scaling: Scaling = "standard"
+    device: Device = "auto"
     verbose: bool = False
     random_state: int = 0
 
@@ -96,7 +97,7 @@ class NeuralMethod:
 class GenerativeMethod(NeuralMethod):
     """A trained baseline that also imputes and samples."""
 
-    ascent_steps: int = 30
+    ascent_steps: Steps = 30
 
     def impute(self, X: np.ndarray) -> np.ndarray:
         scaler = self.scaler_

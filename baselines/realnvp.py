@@ -8,6 +8,7 @@ from torch import Tensor, nn
 
 from baselines.exact import ExactDensity
 from baselines.flow import Flow, act_norm
+from cde.limits import Count
 
 LARGEST_LOG_SCALE = 3.0
 
@@ -27,8 +28,8 @@ class Conditioner(nn.Module):
 
 @dataclass(kw_only=True)
 class RealNVP(ExactDensity):
-    layers: int = 5
-    width: int = 128
+    layers: Count = 5
+    width: Count = 128
 
     def build(self, columns: int, generator: torch.Generator) -> Flow:
         larger, smaller = columns - columns // 2, columns // 2

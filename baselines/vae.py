@@ -1,14 +1,20 @@
 """Variational autoencoder (Kingma and Welling, 2014), on the same networks as CDE."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import torch
 from torch import Tensor, nn
 
 from baselines.neural import GenerativeMethod, Network
-from cde.networks import MLP, normal_like
+from cde.limits import (
+    Activation,
+    Count,
+    Dropout,
+    Switch,
+    Widths,
+)
+from cde.training.networks import MLP, normal_like
 
 SMALLEST_DEVIATION = 0.01
 SCORING_DRAWS = 2
@@ -69,11 +75,11 @@ class VariationalNetwork(Network):
 
 @dataclass(kw_only=True)
 class VAE(GenerativeMethod):
-    hidden: Sequence[int] = (128, 64)
-    latent_dim: int = 16
-    activation: str = "relu"
-    dropout: float = 0.0
-    bounded: bool = False
+    hidden: Widths = (128, 64)
+    latent_dim: Count = 16
+    activation: Activation = "relu"
+    dropout: Dropout = 0.0
+    bounded: Switch = False
 
     def build(self, columns: int, generator: torch.Generator) -> VariationalNetwork:
         return VariationalNetwork(columns, self, generator)

@@ -1,25 +1,23 @@
 """Compressed-domain Density Estimation: an autoencoder whose code has a low-rank Fourier density."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+import sys
+from typing import TYPE_CHECKING
+
+from cde.lazy import Forwarder, lazily
+from cde.released import MOVED
 
 if TYPE_CHECKING:
-    from cde.density import CharacteristicTensor
-    from cde.estimators import CDEDetector, CDEImputer
-    from cde.model import CDE
+    from cde.density.tensor import CharacteristicTensor
+    from cde.model.adapters import CDEDetector, CDEImputer
+    from cde.model.estimator import CDE
 
 __all__ = ["CDE", "CDEDetector", "CDEImputer", "CharacteristicTensor"]
 
 _HOMES = {
-    "CDE": "cde.model",
-    "CDEDetector": "cde.estimators",
-    "CDEImputer": "cde.estimators",
-    "CharacteristicTensor": "cde.density",
+    "CDE": "cde.model.estimator",
+    "CDEDetector": "cde.model.adapters",
+    "CDEImputer": "cde.model.adapters",
+    "CharacteristicTensor": "cde.density.tensor",
 }
-
-
-def __getattr__(name: str) -> Any:
-    # Lazy, so that `--help` and the Snakefile do not wait for torch.
-    if name not in _HOMES:
-        raise AttributeError(f"module 'cde' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+__getattr__ = lazily(__name__, _HOMES)
+sys.meta_path.append(Forwarder(MOVED))

@@ -22,7 +22,7 @@ prove() {
 import sys
 from pathlib import Path
 
-from cdebench.regression import differences, vanished
+from cdebench.report.regression import differences, vanished
 from cdebench.report.scores import read_csv
 
 committed, fresh = (read_csv(Path(folder, "results/demo/scores.csv")) for folder in sys.argv[1:])

@@ -17,9 +17,10 @@ from baselines.maf import MAF
 from baselines.realnvp import RealNVP
 from baselines.vae import VAE
 from cde.errors import InputError
+from cde.limits import marks_of
 from cdebench.config import load_params
-from cdebench.run import build_method, method_class
-from cdebench.signatures import is_foreign, own_settings
+from cdebench.planning.signatures import is_foreign, own_settings
+from cdebench.running.run import build_method, method_class
 
 PARAMS = load_params(path=Path(__file__).parents[1] / "params.yaml")
 OWN = {name: m.class_path for name, m in PARAMS.methods.items() if m.class_path and name != "classifier"}
@@ -76,7 +77,10 @@ def test_the_contract(path, plane):
 @pytest.mark.parametrize("path", sorted(set(OWN.values())))
 def test_settings_read_from_source_are_the_constructors(path):
     parameters = inspect.signature(method_class(path)).parameters
-    assert own_settings(path) == {name: one.default is None for name, one in parameters.items()}
+    assert set(own_settings(path)) == set(parameters)
+    for name in set(parameters) - {"random_state", "verbose"}:
+        read, real = (marks_of(one) for one in (own_settings(path)[name], parameters[name].annotation))
+        assert [mark.wanted for mark in read] == [mark.wanted for mark in real] != []
 
 
 @pytest.mark.skipif(torch.cuda.is_available(), reason="needs a machine with no GPU")

@@ -1,14 +1,16 @@
 """What trains again after each kind of change, and that the numbers are those of a run from nothing."""
 
+import json
 import os
 import signal
 import subprocess
 import time
 
 import pytest
+from ruamel.yaml import YAML
 
 from cdebench.report.scores import read_csv
-from projects import models, write_rows
+from projects import ROOT, models, write_rows
 
 FICKLE = """
 import pathlib, time
@@ -78,7 +80,7 @@ def test_swapping_k_and_f_trains_that_pair(project):
     ("file", "old", "new", "method"),
     [
         ("baselines/median.py", "np.nanmedian", "np.nanmean", "median"),
-        ("cde/scaling.py", "FARTHEST = 1e6", "FARTHEST = 1.0", "gaussian"),
+        ("cde/training/scaling.py", "FARTHEST = 1e6", "FARTHEST = 1.0", "gaussian"),
     ],
 )
 def test_code_trains_only_the_methods_that_import_it(project, file, old, new, method):
@@ -154,3 +156,42 @@ def test_a_bug_fails_the_job(project):
     add_fickle(project, "bug")
     assert "KeyError: 'a plain bug'" in project.snakemake(succeeds=False)
     assert project.scores() == before
+
+
+PLANNED = """
+import json
+from cdebench.config import load_params
+from cdebench.plan import Plan
+plan = Plan(load_params({"suite": "demo"}))
+print(json.dumps({job.method: job.fingerprint for job in plan.dataset_jobs("imputation", "diabetes")}))
+print(plan.ticket("diabetes"))
+"""
+USERS = {"lazy": "from cde import CDE", "moved": "from cde.estimators import CDEImputer as CDE"}
+
+
+@pytest.mark.parametrize("released", [False, True], ids=["today's folder", "a released folder"])
+def test_a_change_to_one_room_leaves_the_runs_of_the_others(project, released):
+    """A run trains exactly when its fingerprint is new, as the tests above show."""
+    params = YAML(typ="safe").load(ROOT / ("tests/data/released/folder" * released) / "params.yaml")
+    for name, line in USERS.items():
+        # The import is never run, so that planning need not wait for torch.
+        (project.folder / f"{name}.py").write_text(f"class Mine:\n    def fit(self, X):\n        {line}\n")
+        params["methods"][name] = {"class": f"{name}.Mine"}
+    params["suites"]["demo"]["imputation"]["methods"] = ["cde", "cde-r", "vae", *USERS]
+    project.write(
+        params | {"suite": "demo", "suites": {"demo": {"imputation": params["suites"]["demo"]["imputation"]}}}
+    )
+    project.snakemake("data")
+
+    def planned():
+        fingerprints, ticket = project.run("python", "-c", PLANNED).splitlines()
+        return json.loads(fingerprints) | {"the data": ticket}
+
+    def touched_by(file, old, new):
+        before = planned()
+        project.edit(file, old, new)
+        return {name for name, now in planned().items() if now != before[name]}
+
+    assert touched_by("cde/model/ours/residual.py", "FREEDOM = 20", "FREEDOM = 9") == {"cde-r", *USERS}
+    assert touched_by("cde/model/paper.py", "SHARE = 0.4", "SHARE = 0.5") == {"cde", "cde-r", *USERS}
+    assert touched_by("cde/tables/cells.py", '"n/a", ', "") == set()

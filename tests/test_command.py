@@ -8,7 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from cde.cli import main
+from cde.command.cli import main
 
 HOLES = {"count": [3, 50], "size": [4], "kind": [5, 6]}
 

@@ -4,9 +4,10 @@ import pytest
 
 from cde.errors import InputError
 from cdebench.config import load_params, resolve_method, resolve_settings
-from cdebench.fingerprint import code_of, digest_of, plain
+from cdebench.planning.fingerprint import code_of, digest_of, plain
+from cdebench.planning.search import candidates
+from cdebench.planning.studies import study_files
 from cdebench.schema import Range
-from cdebench.search import candidates
 from projects import ROOT
 
 
@@ -85,3 +86,29 @@ def test_the_code_digest_is_the_same_on_every_python():
 def test_a_fingerprint_names_only_the_libraries_in_use():
     assert set(code_of("baselines.median")["libraries"]) == {"numpy"}
     assert set(code_of("baselines.maf")["libraries"]) == {"numpy", "torch", "normflows"}
+
+
+@pytest.mark.parametrize("study", study_files(ROOT))
+def test_a_study_is_a_suite_and_dvc_knows_its_file(study):
+    assert load("suite", study).suites[study]
+    assert study not in load().suites
+    assert f"studies/{study}.yaml" in (ROOT / "dvc.yaml").read_text()
+
+
+def test_a_study_takes_from_the_suite_that_it_is_like(tmp_path):
+    (tmp_path / "studies").mkdir()
+    (path := tmp_path / "params.yaml").write_text((ROOT / "params.yaml").read_text())
+    (tmp_path / "studies/broken.yaml").write_text("[")
+    (tmp_path / "studies/demo.yaml").write_text("[")
+    (tmp_path / "studies/mine.yaml").write_text(
+        "methods: {near: {like: knn}}\n"
+        "tasks: {anomaly: {like: standard, methods: [near], shared: {max_steps: 9}, datasets: {thyroid: }}}"
+    )
+    task = load_params({"suite": "mine"}, path).suites["mine"]["anomaly"]
+    assert (task.seeds, task.shared["max_steps"], task.shared["scaling"]) == (20, 9, "minmax")
+    assert [(name, one.shared["hidden"], one.also) for name, one in task.datasets.items()] == [
+        ("thyroid", [12, 4], [])
+    ]
+    assert load_params({"suite": "demo"}, path).suites["demo"] == load().suites["demo"]
+    with pytest.raises(InputError, match=r"broken\.yaml is not valid YAML"):
+        load_params({"suite": "broken"}, path)

@@ -12,9 +12,9 @@ from cde.errors import InputError
 from cdebench.datasets import uci
 from cdebench.datasets.bundle import Bundle
 from cdebench.datasets.catalogue import CATALOGUE
+from cdebench.datasets.matrix import Matrix
 from cdebench.datasets.prepare import obtain, prepare
 from cdebench.datasets.tickets import read_ticket, ticket_path
-from cdebench.matrix import Matrix
 
 
 @pytest.fixture

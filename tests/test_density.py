@@ -7,8 +7,8 @@ import torch
 from scipy import optimize, stats
 
 from cde import CharacteristicTensor
-from cde.fourier import FLOOR
-from cde.quantiles import quantiles
+from cde.density.fourier import FLOOR
+from cde.density.quantiles import quantiles
 
 
 def random_density(dim, rank, cutoff, seed=0):

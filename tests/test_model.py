@@ -16,8 +16,8 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from baselines.gaussian import Gaussian
 from cde import CDE, CDEDetector, CDEImputer
 from cde.errors import InputError
-from cde.linear import LinearGuess
-from cde.residual import DEGREES_OF_FREEDOM, Residual
+from cde.model.ours.linear import LinearGuess
+from cde.model.ours.residual import DEGREES_OF_FREEDOM, Residual
 
 SMALL = {"hidden": (16,), "rank": 3, "cutoff": 3, "members": 1, "max_steps": 30}
 

@@ -14,7 +14,7 @@ import pytest
 import cde
 from cde import CDEDetector
 from cde.cli import build_parser, main
-from cde.storage import VERSION
+from cde.model.storage import VERSION
 from cdebench.cli import main as bench_main
 from cdebench.config import load_params
 from cdebench.report.scores import read_csv

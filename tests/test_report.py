@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from cdebench.regression import differences
 from cdebench.report.claims import FAILS, HOLDS, UNKNOWN, judge_claims
+from cdebench.report.regression import differences
 from cdebench.report.scores import mean_ranks, read_csv, scores_csv
 from cdebench.report.statistics import half_interval, holm, paired_p
 from cdebench.report.tables import latex, markdown, task_table

@@ -6,8 +6,8 @@ from scipy import linalg
 from sklearn.metrics import precision_recall_fscore_support
 
 from cde.errors import DivergenceError
-from cdebench.matrix import Matrix
-from cdebench.run import run_seed
+from cdebench.datasets.matrix import Matrix
+from cdebench.running.run import run_seed
 from cdebench.tasks import adbench, anomaly, holes, imputation, sampling, toys
 from cdebench.tasks.trial import Trial
 

@@ -2,9 +2,9 @@ import pytest
 import torch
 from torch import nn
 
-from cde.ascent import ascend
 from cde.errors import DivergenceError
-from cde.training import WARMUP_STEPS, Budget, Stepper, Trainable, train
+from cde.training.ascent import ascend
+from cde.training.loop import WARMUP_STEPS, Budget, Stepper, Trainable, train
 
 
 class Point(Trainable):

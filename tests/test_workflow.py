@@ -1,5 +1,6 @@
 import json
 import re
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -43,10 +44,18 @@ def test_every_task_from_data_to_report(project):
     assert not re.search(r'(src|href)="(?!data:|#)', page)
     assert set(read_csv(results / "costs.csv")["threads"]) == {1}
 
-    # A report must not outlive the scores that it shows.
-    project.set(".seeds", 1)
-    project.snakemake()
-    assert not (results / "report.html").exists()
+    # The task folders are enough to make all the rest, and to publish one task by itself.
+    before = {path: path.read_bytes() for path in results.rglob("*.*")}
+    for name in ("runs", "data", "build"):
+        shutil.rmtree(project.folder / name)
+    for path in [*results.glob("*.*"), *results.glob("*/table.*")]:
+        path.unlink()
+    project.run("cde-bench", "report")
+    assert {path: path.read_bytes() for path in results.rglob("*.*")} == before
+    project.set(".datasets", {"b": None})
+    assert {dataset for dataset, _, _ in project.trained_by()} == {"b"}
+    page = (results / "report.html").read_text()
+    assert ("<td>a</td>" in page, "<td>b</td>" in page, "<td>wine</td>" in page) == (False, True, True)
 
 
 def test_a_misspelt_key_stops_the_run_before_any_job(project):
@@ -182,6 +191,6 @@ def test_check_catches_an_edited_number(project, file):
 
 
 def test_the_tests_catch_a_dropped_likelihood_term(project):
-    project.edit("cde/autoencoder.py", "loss = -mu * log_sum", "loss = -0 * log_sum")
+    project.edit("cde/model/paper.py", "loss = -mu * log_sum", "loss = -0 * log_sum")
     command = ["pytest", f"{ROOT}/tests/test_model.py::test_the_loss_is_the_papers", "-p", "no:cacheprovider"]
     assert "1 failed" in project.run(*command, succeeds=False)

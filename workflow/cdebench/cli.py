@@ -23,6 +23,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     check.add_argument(
         "--no-training", action="store_true", help="only check tables and docs against scores.csv"
     )
+    report = command("report", "make the tables, verdicts and report again from results/, with no runs")
+    report.add_argument("suites", nargs="*", metavar="SUITE", help="default: all that have results")
     command("quote", "write the figures of results/ into the README and the docs")
     prune = command("prune", "remove the runs that no suite's present settings use")
     prune.add_argument("-y", "--yes", action="store_true", help="do not ask first")

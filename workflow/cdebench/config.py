@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
-from ruamel.yaml import YAML, YAMLError
 
 from cde.errors import InputError
-from cde.settings import check_settings
+from cde.limits import Scaling, check_limits
 from cdebench.datasets.catalogue import CATALOGUE
+from cdebench.planning.signatures import foreign_settings, is_foreign, own_settings
+from cdebench.planning.studies import merged, read_yaml, study_as_params, study_files
 from cdebench.schema import TASKS, DatasetEntry, Method, Params, Range, Settings, Task
-from cdebench.signatures import foreign_settings, is_foreign, own_settings
 
 SET_BY_THE_RUN = {"random_state", "device", "verbose"}
 
@@ -23,16 +23,26 @@ def load_params(overrides: Mapping[str, Any] | None = None, path: Path = Path("p
         raise InputError(
             f"there is no {path} here; go to the project's folder, or make one: cde-bench init DIR"
         )
+    written, studies = read_yaml(path), study_files(path.parent)
+    given, source = merged(written, overrides or {}), str(path)
+    # Only the study that runs is read, so a fault in one stops no other. The file's own suites come first.
+    own = (written.get("suites") or {}) if isinstance(written, dict) else studies
+    if (suite := str(given.get("suite"))) in studies and suite not in own:
+        given = merged(merged(written, study_as_params(studies[suite], given)), overrides or {})
+        source += f" with {studies[suite]}"
     try:
-        params = Params.model_validate(_merged(YAML(typ="safe").load(path.read_bytes()), overrides or {}))
+        params = Params.model_validate(given)
+        _known("suite", params.suite, [*params.suites, *studies])
         _check(params)
-    except YAMLError as error:
-        raise InputError(f"{path} is not valid YAML: {error}") from error
     except ValidationError as error:
-        raise InputError(f"{path}: " + "; ".join(map(_explain, error.errors()))) from error
+        raise InputError(f"{source}: " + "; ".join(map(_explain, error.errors()))) from error
     except InputError as error:
-        raise InputError(f"{path}: {error}") from error
+        raise InputError(f"{source}: {error}") from error
     return params
+
+
+def suite_names() -> list[str]:
+    return list(dict.fromkeys([*load_params().suites, *study_files(Path())]))
 
 
 def resolve_method(params: Params, name: str, seen: tuple[str, ...] = ()) -> Method:
@@ -62,12 +72,6 @@ def methods_of(task: Task, entry: DatasetEntry) -> list[str]:
     return list(dict.fromkeys([*(task.methods if entry.methods is None else entry.methods), *entry.also]))
 
 
-def _merged(base: Any, changes: Any) -> Any:
-    if not (isinstance(base, Mapping) and isinstance(changes, Mapping)):
-        return changes
-    return {**base, **{key: _merged(base.get(key), value) for key, value in changes.items()}}
-
-
 def _explain(error: Any) -> str:
     key = ".".join(map(str, error["loc"]))
     if error["type"] == "extra_forbidden":
@@ -91,7 +95,6 @@ def _known(where: str, name: str, choices: Collection[str]) -> None:
 
 
 def _check(params: Params) -> None:
-    _known("suite", params.suite, params.suites)
     for name in params.tables or {}:
         if name in CATALOGUE:
             raise InputError(f"tables.{name}: a built-in dataset has that name; choose another")
@@ -125,7 +128,9 @@ def _check_task(params: Params, where: str, name: str, task: Task) -> None:
             _known(f"{place}.methods", method, params.methods)
         for key in level.shared:
             _known(f"{place}.shared", key, shareable)
-        check_settings(level.shared, set(), f"{place}.shared.")
+        for method, declared in params.methods.items():
+            taken = {key: value for key, value in level.shared.items() if key in (declared.shares or [])}
+            _check_settings(params, f"{place}.shared", method, taken)
         for method, settings in level.settings.items():
             _check_settings(params, f"{place}.settings.{method}", method, settings)
     if task.search is not None:
@@ -146,9 +151,5 @@ def _check_settings(params: Params, where: str, name: str, settings: Settings, v
         raise InputError(f"methods.{name}.class: {error}") from error
     for key in settings if keys is not None else ():
         _known(where, key, keys or ())
-    if values and is_foreign(path):
-        check_settings({"scaling": settings.get("scaling", "standard")}, set(), f"{where}.")
-    elif values:
-        check_settings(
-            settings, {key for key, optional in own_settings(path).items() if optional}, f"{where}."
-        )
+    if values:
+        check_limits(settings, {"scaling": Scaling} if is_foreign(path) else own_settings(path), f"{where}.")

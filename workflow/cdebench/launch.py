@@ -10,8 +10,8 @@ from typing import Any
 from cde.entry import run_entry
 from cde.errors import InputError
 from cde.files import replacing, write_text
-from cdebench.fingerprint import code_of
-from cdebench.machine import provenance
+from cdebench.planning.fingerprint import code_of
+from cdebench.planning.machine import provenance
 
 
 def launch(order: dict[str, Any]) -> None:
@@ -33,13 +33,13 @@ def _run_seeds(order: dict[str, Any], paths: dict[int, Path]) -> None:
 
     import numpy as np
 
-    from cdebench.matrix import Matrix
-    from cdebench.run import best_settings, run_seed
+    from cdebench.datasets.matrix import Matrix
+    from cdebench.running.run import best_settings, run_seed
 
     recipe = order["recipe"]
     for module in recipe["modules"]:
         import_module(module)
-    if code_of(*recipe["modules"]) != recipe["code"]:
+    if code_of(*recipe["modules"], without=recipe["unused"]) != recipe["code"]:
         raise InputError("the code or a library changed after this run was planned; start Snakemake again")
     threads = int(os.environ.get("OMP_NUM_THREADS", "1"))
     if torch := sys.modules.get("torch"):

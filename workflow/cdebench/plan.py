@@ -9,11 +9,11 @@ from typing import Any
 from cde.errors import InputError
 from cdebench.config import methods_of, resolve_method, resolve_settings
 from cdebench.datasets.tickets import read_ticket, ticket_path
-from cdebench.fingerprint import MEMO, code_of, digest_of
-from cdebench.machine import device_kind
+from cdebench.planning.fingerprint import MEMO, code_of, digest_of, real_name
+from cdebench.planning.machine import device_kind
+from cdebench.planning.search import candidates
+from cdebench.planning.signatures import is_foreign, unused_models
 from cdebench.schema import TASKS, DatasetEntry, Params, Settings
-from cdebench.search import candidates
-from cdebench.signatures import is_foreign
 
 RUNS = Path("runs")
 JUDGE = "classifier"
@@ -99,11 +99,19 @@ class Plan:
             judge = Job(task, judged, JUDGE, 1, recipe, read_ticket(self.ticket(judged)), spec.minutes)
             jobs += [judge] if judged == dataset else []
         for method in methods_of(spec, entry):
-            recipe = self._recipe(task, dataset, method)
             trials = [
-                Job(task, dataset, method, seeds, one, ticket, spec.minutes)
-                for one in self._tried(task, method, recipe)
+                Job(
+                    task,
+                    dataset,
+                    method,
+                    seeds,
+                    self._recipe(task, dataset, method, one),
+                    ticket,
+                    spec.minutes,
+                )
+                for one in self._tried(task, method)
             ]
+            recipe = self._recipe(task, dataset, method)
             jobs.append(Job(task, dataset, method, seeds, recipe, ticket, spec.minutes, judge, trials))
         return jobs
 
@@ -124,30 +132,37 @@ class Plan:
             parts += [self._recipe(task, dataset, method) for method in methods]
         return digest_of(parts)
 
-    def _recipe(self, task: str, dataset: str, name: str) -> dict[str, Any]:
+    def _recipe(
+        self, task: str, dataset: str, name: str, candidate: Settings | None = None
+    ) -> dict[str, Any]:
+        """With a `candidate`, the recipe that tries those settings on the search's folds."""
         if name not in self.params.methods:
             raise InputError(f"params.yaml: the {task} task needs methods.{name}")
         spec, method = self.tasks[task], resolve_method(self.params, name)
         class_path, (module, protocol) = str(method.class_path), TASKS[task]
+        settings = resolve_settings(method, name, spec, self.datasets(task)[dataset]) | (candidate or {})
         task_module = f"cdebench.tasks.{JUDGE if name == JUDGE else module}"
-        modules = ["cdebench.run", task_module, class_path.rpartition(".")[0]]
+        modules = ["cdebench.running.run", task_module, real_name(class_path).rpartition(".")[0]]
         modules += ["baselines.foreign"] * is_foreign(class_path)
-        code = code_of(*modules)
+        # The run after a search may take any candidate's settings.
+        possible = [settings | one for one in (candidate is None and self._tried(task, name)) or [{}]]
+        unused = sorted(set.intersection(*(unused_models(class_path, one) for one in possible)))
+        code = code_of(*modules, without=unused)
         return {
             "class": class_path,
             "foreign": is_foreign(class_path),
-            "settings": resolve_settings(method, name, spec, self.datasets(task)[dataset]),
+            "settings": settings,
             "task_module": task_module,
             "protocol": protocol | spec.protocol,
-            "folds": 0,
+            "folds": spec.search.folds if spec.search and candidate is not None else 0,
             "device": device_kind(self.params.device) if "torch" in code["libraries"] else "cpu",
             "modules": modules,
+            "unused": unused,
             "code": code,
         }
 
-    def _tried(self, task: str, method: str, recipe: dict[str, Any]) -> list[Settings]:
+    def _tried(self, task: str, method: str) -> list[Settings]:
         search = self.tasks[task].search
         if search is None or method not in search.spaces:
             return []
-        drawn = candidates(search.spaces[method], search.candidates)
-        return [recipe | {"settings": recipe["settings"] | one, "folds": search.folds} for one in drawn]
+        return candidates(search.spaces[method], search.candidates)

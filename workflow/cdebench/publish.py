@@ -5,34 +5,50 @@ import shutil
 import sys
 from pathlib import Path
 
+from filelock import FileLock
+
 from cde.files import replacing, write_text
+from cdebench.datasets.tickets import files_digest
+from cdebench.report.folders import MERGED, WHOLE_SUITE, merged, task_folders
+from cdebench.report.stamp import report_stamp
 
 MANIFEST = "manifest.json"
-MERGED = ("scores.csv", "costs.csv")
-# Made from all the tasks together, so a change in any one outdates them.
-WHOLE_SUITE = ("report.html", "metrics.json", "claims.csv", "provenance.json")
 
 
 def publish(results: Path, manifests: list[Path], task_order: list[str]) -> None:
-    parts = {json.loads(path.read_text())["part"]: path.parent for path in manifests}
-    for part, built in parts.items():
-        if part != "report":
+    described = {path.parent: json.loads(path.read_text()) for path in manifests}
+    parts = {one["part"]: built for built, one in described.items() if one["part"] in task_order}
+    # Two tasks may publish at once, and each reads the other's folder.
+    with FileLock(Path("build", results.name, "publishing.lock")):
+        for part, built in parts.items():
             _mirror(built, results / part)
             # DVC wants each stage's outputs to exist, even in a suite without this task.
             Path("runs", part).mkdir(parents=True, exist_ok=True)
-    changed = [_merge(results, name, task_order) for name in MERGED]
-    if "report" in parts:
-        for name in WHOLE_SUITE:
-            _copy(parts["report"] / name, results / name)
-    elif changed[0] and (results / WHOLE_SUITE[0]).exists():
-        for name in WHOLE_SUITE:
-            (results / name).unlink(missing_ok=True)
-        print("The scores changed, so the old report is gone. Run without a task's name to make it anew.")
-    for path in manifests:
-        for notice in json.loads(path.read_text())["notices"]:
-            print(notice)
-    shown = results / "report.html" if "report" in parts else results / next(iter(parts))
+        with_report = len(parts) == len(task_order) or (results / "report.html").exists()
+        gather(results, with_report)
+    for notice in dict.fromkeys(notice for one in described.values() for notice in one["notices"]):
+        print(notice)
+    shown = results / "report.html" if with_report else results / next(iter(parts))
     print(f"Results are in {results}/. Start with {shown}")
+
+
+def gather(results: Path, with_report: bool) -> None:
+    """Bring the suite's own files into line with its task folders."""
+    folders = task_folders(results)
+    for name in MERGED:
+        text = merged([folder / name for folder in folders])
+        if not (results / name).exists() or (results / name).read_text(encoding="utf-8") != text:
+            write_text(results / name, text)
+    if with_report:
+        inputs = sorted(path for folder in folders for path in folder.iterdir() if path.is_file())
+        built = Path("build", results.name, "report", report_stamp([files_digest(inputs)]))
+        if not all((built / name).exists() for name in WHOLE_SUITE):
+            # Imported only now: pandas and matplotlib would be most of a run that has nothing to do.
+            from cdebench.report.suite import write_report
+
+            write_report(results, built)
+        for name in WHOLE_SUITE:
+            _copy(built / name, results / name)
 
 
 def _mirror(built: Path, target: Path) -> None:
@@ -48,20 +64,6 @@ def _copy(source: Path, target: Path) -> None:
     if not target.exists() or target.read_bytes() != source.read_bytes():
         with replacing(target) as temporary:
             shutil.copyfile(source, temporary)
-
-
-def merged(paths: list[Path]) -> str:
-    """Several CSV files with one header, as one."""
-    tables = [path.read_text(encoding="utf-8").splitlines(keepends=True) for path in paths]
-    return "".join([tables[0][0], *(line for table in tables for line in table[1:])])
-
-
-def _merge(results: Path, name: str, task_order: list[str]) -> bool:
-    text = merged([path for task in task_order if (path := results / task / name).exists()])
-    changed = not (results / name).exists() or (results / name).read_text(encoding="utf-8") != text
-    if changed:
-        write_text(results / name, text)
-    return changed
 
 
 if __name__ == "__main__":

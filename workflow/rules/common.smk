@@ -8,7 +8,6 @@ from snakemake.exceptions import WorkflowError
 from cde.errors import InputError
 from cdebench.config import load_params
 from cdebench.plan import Plan
-from cdebench.report.stamp import report_stamp
 from cdebench.schema import TASKS
 
 try:
@@ -34,10 +33,6 @@ wildcard_constraints:
 
 def built_task(task):
     return f"build/{plan.suite}/{task}/{plan.stamp(task)}/manifest.json"
-
-
-def built_report():
-    return f"build/{plan.suite}/report/{report_stamp(map(plan.stamp, TASKS))}/manifest.json"
 
 
 def run_manifests(*tasks):

@@ -16,24 +16,6 @@ rule render_task:
         "{PYTHON} -m cdebench.report.render {wildcards.task} {output:q} {input:q} >{log:q} 2>&1"
 
 
-rule render_report:
-    input:
-        [built_task(task) for task in TASKS],
-    output:
-        built_report(),
-    log:
-        f"logs/report-{plan.suite}.log",
-    localrule: True
-    threads: 1
-    resources:
-        mem_mb=2000,
-        runtime=20,
-    message:
-        "The paper's claims, and the report"
-    shell:
-        "{PYTHON} -m cdebench.report.page {plan.suite} {output:q} {input:q} >{log:q} 2>&1"
-
-
 # These have no output, so they always run: results/ may be from git, or from other settings.
 for task_name in TASKS:
 

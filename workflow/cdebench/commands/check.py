@@ -14,7 +14,7 @@ from cdebench.commands.quote import outdated_pages
 from cdebench.config import load_params
 from cdebench.datasets.catalogue import CATALOGUE
 from cdebench.datasets.places import DOWNLOADS, local_files, mirror
-from cdebench.regression import differences, stale_files, vanished
+from cdebench.report.regression import differences, stale_files, vanished
 from cdebench.report.scores import read_csv
 from cdebench.schema import Params
 

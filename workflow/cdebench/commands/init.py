@@ -7,7 +7,7 @@ from pathlib import Path
 from cde.errors import InputError
 
 PARTS = ("Snakefile", "params.yaml", "dvc.yaml", ".gitignore", ".dvc/config", ".dvc/.gitignore")
-FOLDERS = ("profiles", "workflow/rules", "workflow/profiles")
+FOLDERS = ("studies", "profiles", "workflow/rules", "workflow/profiles")
 
 
 def template() -> Path:

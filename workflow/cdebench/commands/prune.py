@@ -5,14 +5,14 @@ import sys
 from pathlib import Path
 
 from cde.errors import InputError
-from cdebench.config import load_params
+from cdebench.config import load_params, suite_names
 from cdebench.plan import RUNS, Plan
 
 
 def unused_runs() -> list[Path]:
-    params, used, unknown = load_params(), set(), set()
-    for suite in params.suites:
-        plan = Plan(params, suite)
+    used, unknown = set(), set()
+    for suite in suite_names():
+        plan = Plan(load_params({"suite": suite}))
         for task in plan.tasks:
             for dataset, entry in plan.datasets(task).items():
                 if all(plan.ticket(name).exists() for name in (dataset, entry.judge or dataset)):

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from cde.files import write_text
 from cdebench.config import load_params
-from cdebench.fingerprint import digest_of
 from cdebench.plan import Plan
+from cdebench.planning.fingerprint import digest_of
 from cdebench.report.stamp import report_stamp
 from cdebench.schema import TASKS
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from cde.errors import InputError
 from cdebench.datasets.bundle import DAMAGE, Bundle, Parsed, census_of
-from cdebench.matrix import Matrix
+from cdebench.datasets.matrix import Matrix
 
 
 def npz(bundle: Bundle) -> Parsed:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from sklearn import datasets
 
-from cdebench.matrix import Matrix
+from cdebench.datasets.matrix import Matrix
 
 # Far more than a run trains on: the rest stand for the surface itself.
 SURFACE_POINTS = 50_000

@@ -9,7 +9,7 @@ from PIL import Image
 
 from cde.errors import InputError
 from cdebench.datasets.bundle import Bundle, Parsed
-from cdebench.matrix import Matrix
+from cdebench.datasets.matrix import Matrix
 
 PATCH_SIDE = 8
 PATCHES = {"train": 40_000, "test": 10_000}

@@ -9,7 +9,7 @@ from cde.errors import InputError
 from cde.tables.encoding import encode
 from cde.tables.reading import read_table
 from cde.tables.schema import describe, infer_schema
-from cdebench.matrix import Matrix
+from cdebench.datasets.matrix import Matrix
 
 
 def read_own(entry: dict[str, Any]) -> Matrix:

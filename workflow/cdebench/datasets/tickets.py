@@ -14,7 +14,7 @@ from typing import Any
 from cde.errors import InputError
 from cdebench.datasets.catalogue import CATALOGUE
 from cdebench.datasets.places import local_files, mirror, partial_allowed
-from cdebench.fingerprint import code_of, digest_of
+from cdebench.planning.fingerprint import code_of, digest_of
 
 MATRICES = Path("data/matrices")
 NOT_YET_FETCHED = "remote"

@@ -4,7 +4,7 @@ import numpy as np
 
 from cde.errors import InputError
 from cdebench.datasets.bundle import Bundle, Parsed, census_of
-from cdebench.matrix import Matrix
+from cdebench.datasets.matrix import Matrix
 
 GAS_BATCH_ROWS = (445, 1244, 1586, 161, 197, 2300, 3613, 294, 470, 3600)
 ARRHYTHMIA_ANOMALIES = (3, 4, 5, 7, 8, 9, 14, 15)

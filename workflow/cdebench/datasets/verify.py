@@ -9,8 +9,8 @@ from typing import Any
 from cde.errors import InputError
 from cdebench.datasets.bundle import Bundle, Parsed
 from cdebench.datasets.catalogue import Dataset
+from cdebench.datasets.matrix import Matrix
 from cdebench.datasets.places import partial_allowed
-from cdebench.matrix import Matrix
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ import sys
 from pathlib import Path
 
 from cde.files import write_text
-from cdebench.report.scores import Run, costs_csv, read_csv, scores_csv
+from cdebench.report.folders import ORIGIN
+from cdebench.report.scores import costs_csv, notices, read_csv, scores_csv
 from cdebench.report.tables import table_files
 
 
@@ -21,29 +22,12 @@ def render(task: str, manifest: Path, run_manifests: list[Path]) -> None:
 
         draw_task(task, runs, scores, manifest.parent)
     makers = {json.dumps(record["made_by"]) for run in runs for record in run["records"]}
-    described = {
-        "part": task,
-        "notices": notices(runs),
+    origin = {
         "made_by": list(map(json.loads, sorted(makers))),
         "data": {run["dataset"]: {k: v for k, v in run["data"].items() if k != "matrix"} for run in runs},
     }
-    write_text(manifest, json.dumps(described))
-
-
-def notices(runs: list[Run]) -> list[str]:
-    lines = {
-        f"Partial data: {run['dataset']} has {run['data']['partial']}": None
-        for run in runs
-        if run["data"]["partial"]
-    }
-    for run in runs:
-        failed = [record for record in run["records"] if record["status"] == "failed"]
-        if failed:
-            where = f"{run['method']} on {run['dataset']} ({run['task']})"
-            lines[
-                f"FAILED: {len(failed)} of {len(run['records'])} seeds of {where}: {failed[0]['reason']}"
-            ] = None
-    return list(lines)
+    write_text(manifest.with_name(ORIGIN), json.dumps(origin, indent=1) + "\n")
+    write_text(manifest, json.dumps({"part": task, "notices": notices(scores)}))
 
 
 if __name__ == "__main__":

@@ -112,3 +112,14 @@ def metrics_json(scores: pd.DataFrame) -> str:
                 mark: count for mark in ("failed", "unconverged") if (count := getattr(row, mark))
             }
     return json.dumps(metrics, indent=1) + "\n"
+
+
+def notices(scores: pd.DataFrame) -> list[str]:
+    """What a reader must know before any number: partial data, and failed seeds."""
+    partial = scores[scores["data"] == "partial"].drop_duplicates(["dataset", "share"])
+    lines = [f"Partial data: {row.dataset} has {row.share}" for row in partial.itertuples()]
+    for (task, dataset, method), seeds in scores.drop_duplicates(KEY).groupby(KEY[:3], sort=False):
+        if len(reasons := seeds.loc[seeds["status"] == "failed", "reason"]):
+            where = f"{method} on {dataset} ({task})"
+            lines.append(f"FAILED: {len(reasons)} of {len(seeds)} seeds of {where}: {reasons.iloc[0]}")
+    return lines

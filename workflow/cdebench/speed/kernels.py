@@ -7,10 +7,11 @@ from functools import partial
 import torch
 from torch import Tensor
 
-from cde.autoencoder import Architecture, DensityAutoencoder
-from cde.density import CharacteristicTensor
-from cde.networks import MLP
-from cde.training import Budget, Stepper, Trainable
+from cde.density.tensor import CharacteristicTensor
+from cde.model.autoencoder import Architecture
+from cde.model.paper import DensityAutoencoder
+from cde.training.loop import Budget, Stepper, Trainable
+from cde.training.networks import MLP
 from cdebench.speed.timing import Row, side_by_side
 
 SHAPES = [(500, 32, 50, 5), (500, 64, 50, 30), (500, 10, 10, 10)]

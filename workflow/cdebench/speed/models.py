@@ -13,7 +13,7 @@ from sklearn.neighbors import NearestNeighbors
 
 from baselines.gf import GF
 from baselines.made import MADE
-from cde.model import CDE
+from cde.model.estimator import CDE
 from cdebench.datasets.prepare import obtain
 from cdebench.speed.timing import Row, once, side_by_side
 

@@ -8,8 +8,14 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from cde.devices import in_chunks, resolve_device, to_tensor
-from cde.training import Budget, Trainable, hold_out, train
+from cde.limits import (
+    BatchSize,
+    Device,
+    Positive,
+    Steps,
+)
+from cde.training.devices import in_chunks, resolve_device, to_tensor
+from cde.training.loop import Budget, Trainable, hold_out, train
 from cdebench.tasks.trial import Outcome, Trial
 
 METRICS = ("accuracy",)
@@ -44,10 +50,10 @@ class ConvNet(Trainable):
 
 @dataclass(kw_only=True)
 class Classifier:
-    max_steps: int = 1500
-    batch_size: int = 128
-    learning_rate: float = 3e-3
-    device: str = "auto"
+    max_steps: Steps = 1500
+    batch_size: BatchSize = 128
+    learning_rate: Positive = 3e-3
+    device: Device = "auto"
     random_state: int = 0
 
     def fit(self, images: np.ndarray, classes: np.ndarray) -> Self:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from cde.errors import DivergenceError
-from cdebench.matrix import Matrix
+from cdebench.datasets.matrix import Matrix
 
 
 @dataclass(frozen=True)

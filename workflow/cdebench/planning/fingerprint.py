@@ -4,16 +4,19 @@ import ast
 import hashlib
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cache
 from importlib import metadata
 from importlib.machinery import PathFinder
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import cde.released
+import cdebench.released
 from cde.files import write_text
 
+MOVED = cde.released.MOVED | cdebench.released.MOVED
 OWN_PACKAGES = ("cde", "baselines", "cdebench")
 DISTRIBUTIONS = {"sklearn": "scikit-learn", "PIL": "pillow"}
 BUILT_ON = {"sklearn": ("numpy", "scipy"), "normflows": ("torch",), "pyod": ("sklearn", "numpy", "scipy")}
@@ -26,13 +29,26 @@ def digest_of(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
 
 
-def code_of(*modules: str) -> dict[str, Any]:
-    """A digest of these modules and all they import, and the versions of the libraries among them."""
-    return _code_of(modules)
+def code_of(*modules: str, without: Collection[str] = ()) -> dict[str, Any]:
+    """A digest of these modules and all they import, and the versions of the libraries among them.
+
+    `without` holds modules of a `BY_NAME` table that this job is known not to ask for.
+    """
+    return _code_of(modules, frozenset(without))
+
+
+def real_name(name: str) -> str:
+    """Where a module or a class is defined, if it has moved or a package offers it lazily."""
+    owner, _, last = name.rpartition(".")
+    if name in MOVED or not owner:
+        return MOVED.get(name, name)
+    owner = MOVED.get(owner, owner)
+    path = source_file(owner)
+    return f"{_analysis(owner, path).homes.get(last, owner) if path else owner}.{last}"
 
 
 @cache
-def _code_of(modules: tuple[str, ...]) -> dict[str, Any]:
+def _code_of(modules: tuple[str, ...], without: frozenset[str]) -> dict[str, Any]:
     digests: dict[str, str] = {}
     libraries: set[str] = set()
     waiting = list(modules)
@@ -44,8 +60,16 @@ def _code_of(modules: tuple[str, ...]) -> dict[str, Any]:
         if _root(top) is None:
             libraries |= {top, *BUILT_ON.get(top, ())}
         elif (path := source_file(name)) is not None:
-            digests[name], imports = _analysis(name, path)
-            waiting += [*imports, name.rpartition(".")[0] or name]
+            found = _analysis(name, path)
+            digests[name] = found.digest
+            waiting += [*found.imports, *(set(found.by_name) - without), name.rpartition(".")[0] or name]
+            if top not in OWN_PACKAGES:
+                # A user's file that holds a lazy package may take from it whatever it offers.
+                packages = [(one, source_file(one)) for one in found.imports]
+                waiting += [home for one, at in packages if at for home in _analysis(one, at).homes.values()]
+        else:
+            owner = MOVED.get(name) or real_name(name).rpartition(".")[0]
+            waiting += [owner] if owner else []
     versions = {name: _version(name) for name in sorted(libraries - NOT_COMPUTING)}
     return {"digest": digest_of(digests), "libraries": {name: v for name, v in versions.items() if v}}
 
@@ -84,23 +108,33 @@ def _version(library: str) -> str | None:
     return ".".join(version.split(".")[:2])
 
 
+class Analysis(NamedTuple):
+    digest: str
+    imports: list[str]
+    # The module's `_HOMES` table, and the modules of its `BY_NAME` table.
+    homes: dict[str, str]
+    by_name: list[str]
+
+
 @cache
-def _analysis(module: str, path: Path) -> tuple[str, list[str]]:
+def _analysis(module: str, path: Path) -> Analysis:
     source = path.read_bytes()
     key = hashlib.sha256(module.encode() + source + Path(__file__).read_bytes()).hexdigest()[:24]
     memo = MEMO / f"{key}.json"
     if memo.is_file():
-        digest, imports = json.loads(memo.read_text())
-    else:
-        tree = ast.parse(source, str(path))
-        package = module if path.name == "__init__.py" else module.rpartition(".")[0]
-        digest, imports = digest_of(plain(tree)), sorted(set(_imports(tree, package)))
-        if MEMO.is_dir():
-            write_text(memo, json.dumps([digest, imports]))
-    # `from cde import CDE` is resolved lazily, so it stands for everything that `cde` offers.
-    if module.partition(".")[0] not in OWN_PACKAGES and "cde" in imports:
-        imports = [*imports, "cde.estimators"]
-    return digest, imports
+        return Analysis(*json.loads(memo.read_text()))
+    tree = ast.parse(source, str(path))
+    package = module if path.name == "__init__.py" else module.rpartition(".")[0]
+    tables = {
+        name: ast.literal_eval(node.value)
+        for node in (tree.body if module.partition(".")[0] in OWN_PACKAGES else [])
+        if isinstance(node, ast.Assign) and (name := ast.unparse(node.targets[0])) in ("_HOMES", "BY_NAME")
+    }
+    imports, by_name = sorted(set(_imports(tree, package))), list(tables.get("BY_NAME", {}).values())
+    found = Analysis(digest_of(plain(tree)), imports, tables.get("_HOMES", {}), by_name)
+    if MEMO.is_dir():
+        write_text(memo, json.dumps(found))
+    return found
 
 
 def plain(node: Any) -> Any:
@@ -127,7 +161,7 @@ def _is_docstring(node: Any) -> bool:
 def _imports(node: ast.AST, package: str) -> Iterator[str]:
     """Every name that an import may mean as a module, those inside functions too."""
     if isinstance(node, ast.Import):
-        yield from (alias.name for alias in node.names)
+        yield from (name for alias in node.names for name in (alias.name, alias.name.partition(".")[0]))
     elif isinstance(node, ast.ImportFrom):
         parents = package.split(".")[: len(package.split(".")) + 1 - node.level] if node.level else []
         base = ".".join([*parents, *filter(None, [node.module])])

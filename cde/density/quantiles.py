@@ -3,7 +3,7 @@
 import torch
 from torch import Tensor
 
-from cde.fourier import basis, frequencies
+from cde.density.fourier import basis, frequencies
 
 CELLS_PER_WAVE = 64
 

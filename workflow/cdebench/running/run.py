@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cde.errors import DivergenceError, InputError
-from cdebench.matrix import Matrix
+from cdebench.datasets.matrix import Matrix
 from cdebench.tasks.trial import Trial
 
 

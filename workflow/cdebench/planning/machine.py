@@ -37,7 +37,7 @@ def processor() -> str:
 
 def commit() -> str:
     """The commit of the code, with `+changes` if its source differs; the release when installed."""
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
 
     def git(*arguments: str) -> str:
         return subprocess.run(["git", *arguments], cwd=package, capture_output=True, text=True).stdout.strip()

@@ -5,8 +5,8 @@ import math
 import torch
 from torch import Tensor, nn
 
-from cde.fourier import FLOOR, LogComponents, basis, log_sum, squaring_maps
-from cde.quantiles import quantiles
+from cde.density.fourier import FLOOR, LogComponents, basis, log_sum, squaring_maps
+from cde.density.quantiles import quantiles
 
 COEFFICIENTS = ("nonnegative", "free")
 # Keeps log λ and its gradient finite where the projection has put a weight at zero.
@@ -70,7 +70,7 @@ class CharacteristicTensor(nn.Module):
         return torch.cat([upper.flip(2).conj(), torch.ones_like(upper[..., :1]), upper], dim=2).mT
 
     def series(self) -> Tensor:
-        """The factors in the real form of `cde.fourier`, shape (D, F, 2K + 1)."""
+        """The factors in the real form of `cde.density.fourier`, shape (D, F, 2K + 1)."""
         waves = self.spectrum if self.coefficients == "free" else self._square(self.spectrum)
         return nn.functional.pad(waves, (1, 0), value=1.0)
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from cdebench.publish import merged
 from cdebench.report.claims import claims_csv
+from cdebench.report.folders import merged
 from cdebench.report.scores import metrics_json, read_csv
 from cdebench.report.tables import table_files
 from cdebench.schema import TASKS

@@ -6,9 +6,12 @@ import sys
 from functools import cache
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
+from cde import limits
 from cde.errors import InputError
-from cdebench.fingerprint import OWN_PACKAGES, source_file
+from cde.model.choice import BY_NAME, home_of
+from cdebench.planning.fingerprint import OWN_PACKAGES, real_name, source_file
 
 
 def is_foreign(class_path: str) -> bool:
@@ -16,9 +19,9 @@ def is_foreign(class_path: str) -> bool:
 
 
 @cache
-def own_settings(class_path: str) -> dict[str, bool]:
-    """The dataclass's fields, each with whether it may be None."""
-    module, _, name = class_path.rpartition(".")
+def own_settings(class_path: str) -> dict[str, Any]:
+    """The dataclass's fields, each with its annotation, which holds its limits."""
+    module, _, name = real_name(class_path).rpartition(".")
     body = _statements(module)
     for node in body:
         if isinstance(node, ast.ClassDef) and node.name == name:
@@ -28,15 +31,29 @@ def own_settings(class_path: str) -> dict[str, bool]:
                 if isinstance(line, ast.ImportFrom)
                 for alias in line.names
             }
-            fields: dict[str, bool] = {}
+            fields: dict[str, Any] = {}
             for base in map(ast.unparse, node.bases):
                 path = f"{homes.get(base, module)}.{base}"
                 fields |= {} if is_foreign(path) else own_settings(path)
             for line in node.body:
                 if isinstance(line, ast.AnnAssign) and line.value is not None:
-                    fields[ast.unparse(line.target)] = ast.unparse(line.value) == "None"
+                    fields[ast.unparse(line.target)] = _meaning(ast.unparse(line.annotation))
             return fields
     raise InputError(f"there is no class {name} in {module}")
+
+
+def _meaning(annotation: str) -> Any:
+    """Only the project's own source comes here. A type that `cde.limits` lacks sets no limit."""
+    try:
+        return eval(annotation, dict(vars(limits)))
+    except NameError:
+        return Any
+
+
+def unused_models(class_path: str, settings: dict[str, Any]) -> set[str]:
+    """Of the models that a CDE imports by name, those that these settings do not ask for."""
+    chooses = not is_foreign(class_path) and "residual" in own_settings(class_path)
+    return set(BY_NAME.values()) - {home_of(settings)} if chooses else set()
 
 
 @cache

@@ -1,12 +1,16 @@
 """CDE as a scikit-learn transformer and as an outlier detector."""
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from sklearn.base import OneToOneFeatureMixin, OutlierMixin, TransformerMixin
 
-from cde.model import CDE
+from cde.limits import (
+    Steps,
+    number,
+)
+from cde.model.estimator import CDE
 
 
 class CDEImputer(OneToOneFeatureMixin, TransformerMixin, CDE):
@@ -26,9 +30,9 @@ class CDEDetector(OutlierMixin, CDE):
     Takes the settings of `CDE`.
     """
 
-    contamination: float = 0.1
+    contamination: Annotated[float, number("in (0, 0.5]", lambda value: 0 < value <= 0.5)] = 0.1
     # Scores do not use the ascent, so a detector need not spend time calibrating it.
-    ascent_steps: int | None = 0
+    ascent_steps: Steps | None = 0
 
     def fit(self, X: Any, y: Any = None) -> Self:
         super().fit(X)

@@ -1,9 +1,9 @@
 """The CDE estimator."""
 
 import os
-from collections.abc import Sequence
 from dataclasses import KW_ONLY, asdict, dataclass, fields
-from typing import Any, Self
+from importlib import import_module
+from typing import Annotated, Any, Self, get_type_hints
 
 import numpy as np
 import torch
@@ -11,20 +11,31 @@ from sklearn.base import BaseEstimator
 from sklearn.utils import Tags, check_array
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from cde.density import CharacteristicTensor
-from cde.devices import in_chunks, resolve_device, to_tensor
-from cde.ensemble import Ensemble
+from cde.density.tensor import CharacteristicTensor
 from cde.errors import InputError
-from cde.fitting import fit_ensemble
-from cde.scaling import Scaler
-from cde.settings import check_settings
-from cde.sizes import resolve
-from cde.storage import read_model, write_model
-from cde.training import History, hold_out
+from cde.limits import (
+    Activation,
+    BatchSize,
+    Count,
+    Device,
+    Dropout,
+    Positive,
+    Scaling,
+    Steps,
+    Switch,
+    Weight,
+    Widths,
+    check_limits,
+    number,
+    one_of,
+)
+from cde.model.choice import home_of
+from cde.model.storage import read_model, write_model
+from cde.training.devices import in_chunks, resolve_device, to_tensor
+from cde.training.loop import History, hold_out
+from cde.training.scaling import Scaler
 
 Seed = int | np.random.RandomState | None
-# The residual covariance has columns² entries, and takes columns³ operations to factor.
-MOST_RESIDUAL_COLUMNS = 4000
 
 
 @dataclass(eq=False, repr=False)
@@ -38,84 +49,86 @@ class CDE(BaseEstimator):
     A setting left as None is chosen from the data's shape; `settings_` holds the outcome.
     NaN marks a missing cell, in every method.
 
-    Parameters
-    ----------
+    What most people need
+    ---------------------
+    max_steps : how long to train, at most.
+    random_state : the seed. None takes a new one, from the operating system.
+    residual : True is our model, with a density for what the autoencoder misses; False is the paper's.
+    device : "auto", "cpu" or "cuda".
+    verbose : whether to show progress.
+
+    The paper's settings, which our model shares
+    --------------------------------------------
     latent_dim, rank, cutoff : the paper's D, F and K.
-    residual : True adds a density for what the autoencoder fails to rebuild; False is the paper's model.
     hidden, activation, dropout : the encoder's hidden layers, which the decoder mirrors.
     mu, rho : the weights of the code's negative log-likelihood and of ‖A‖² in the loss.
     coefficients : "nonnegative", or "free" for the paper's unconstrained Fourier coefficients.
     joint : False trains the autoencoder first, and then the density alone.
-    members : how many models are averaged. They share `max_steps`.
-    mask_rate : the mean share of cells hidden from the residual model's encoder in training.
-    code_noise : the deviation of the noise added to the code before the decoder in training.
-    whiten : whether the code is decorrelated as well as standardised.
-    by_component : whether each component has its own residual covariance.
-    linear : whether the residual model's imputations lean on a linear guess where validation says to.
     scaling : "standard", "minmax", "robust" or "none".
     bounded : for images; the decoder ends in a sigmoid, and samples get no residual noise.
-    max_steps, batch_size, learning_rate : Adam's budget.
+    batch_size, learning_rate : Adam's.
     patience : validation checks without improvement before training stops.
-    ascent_steps : gradient steps of an imputation. With 0, holes are filled in one pass.
-    device : "auto", "cpu" or "cuda".
-    verbose : whether to show progress.
-    random_state : the seed. None takes a new one, from the operating system.
+    ascent_steps : gradient steps of an imputation.
+
+    Our settings
+    ------------
+    mask_rate : the mean share of cells hidden from the encoder in training.
+    by_component : whether each component has its own residual covariance.
+    linear : whether imputations lean on a linear guess where validation says to.
+    members : how many models are averaged. They share `max_steps`.
+    code_noise : the deviation of the noise added to the code before the decoder in training.
+    whiten : whether the code is decorrelated as well as standardised.
     """
 
-    latent_dim: int | None = None
-    rank: int | None = None
-    cutoff: int | None = None
-    residual: bool = True
+    latent_dim: Count | None = None
+    rank: Count | None = None
+    cutoff: Count | None = None
+    residual: Switch = True
     _: KW_ONLY
-    hidden: Sequence[int] | None = None
-    activation: str | None = None
-    dropout: float = 0.0
-    mu: float | None = None
-    rho: float = 0.0
-    coefficients: str = "nonnegative"
-    joint: bool = True
-    members: int | None = None
-    mask_rate: float | None = None
-    code_noise: float | None = None
-    whiten: bool | None = None
-    by_component: bool | None = None
-    linear: bool = True
-    scaling: str | None = None
-    bounded: bool = False
-    max_steps: int = 3000
-    batch_size: int = 256
-    learning_rate: float | None = None
-    patience: int = 5
-    ascent_steps: int | None = None
-    device: str = "auto"
+    hidden: Widths | None = None
+    activation: Activation | None = None
+    dropout: Dropout = 0.0
+    mu: Weight | None = None
+    rho: Weight = 0.0
+    coefficients: Annotated[str, one_of("nonnegative", "free")] = "nonnegative"
+    joint: Switch = True
+    members: Count | None = None
+    mask_rate: Annotated[float, number("in [0, 0.5]", lambda value: 0 <= value <= 0.5)] | None = None
+    code_noise: Weight | None = None
+    whiten: Switch | None = None
+    by_component: Switch | None = None
+    linear: Switch = True
+    scaling: Scaling | None = None
+    bounded: Switch = False
+    max_steps: Steps = 3000
+    batch_size: BatchSize = 256
+    learning_rate: Positive | None = None
+    patience: Count = 5
+    ascent_steps: Steps | None = None
+    device: Device = "auto"
     verbose: bool = False
     random_state: Seed = 0
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Learn from the rows of X. A tenth of them, at most 1,000, decide when to stop."""
         given = self.get_params()
-        check_settings(given, {field.name for field in fields(self) if field.default is None})
-        X = self._checked(X, reset=True)
-        if self.residual and X.shape[1] > MOST_RESIDUAL_COLUMNS:
-            raise InputError(
-                f"X has {X.shape[1]} columns, and the residual model takes at most "
-                f"{MOST_RESIDUAL_COLUMNS}; drop some, or pass residual=False"
-            )
-        settings = resolve(given | {"random_state": _seed(self.random_state)}, *X.shape)
-        if settings["mask_rate"] and not self.residual:
-            raise InputError("mask_rate needs residual=True: the paper's encoder cannot be told of holes")
+        check_limits(given, get_type_hints(type(self), include_extras=True))
+        X, home = self._checked(X, reset=True), import_module(home_of(given))
+        chosen = home.defaults(*X.shape) | ({"scaling": "minmax"} if self.bounded else {})
+        settings = given | {name: value for name, value in chosen.items() if given[name] is None}
+        settings["random_state"] = _seed(self.random_state)
         if self.bounded and settings["scaling"] not in ("minmax", "none"):
             raise InputError("bounded=True needs values in [0, 1]: set scaling to 'minmax' or 'none'")
         device, scaler = resolve_device(self.device), Scaler.fit(X, settings["scaling"])
         generator = torch.Generator().manual_seed(settings["random_state"])
-        ensemble = Ensemble(X.shape[1], settings, generator).to(device)
+        ensemble = home.Model(X.shape[1], settings, generator).to(device)
         landmarks = scaler.forward(np.stack([scaler.lowest, scaler.highest, scaler.median]))
         ensemble.lowest, ensemble.highest, ensemble.median = (to_tensor(row, device) for row in landmarks)
         rows, validation = (
-            torch.from_numpy(scaler.apply(X[part], fill=not self.residual)).to(device)
+            torch.from_numpy(scaler.apply(X[part], fill=not ensemble.learns_from_holes)).to(device)
             for part in hold_out(len(X), 0.1, settings["random_state"])
         )
-        self.history_ = fit_ensemble(ensemble, rows, validation, settings, generator)
+        self.history_ = ensemble.fit(rows, validation, settings, generator)
         self.settings_, self.scaler_, self.ensemble_ = settings, scaler, ensemble
         return self
 
@@ -206,8 +219,11 @@ class CDE(BaseEstimator):
         parts = {name.removeprefix("scaler."): arrays.pop(name) for name in list(arrays) if "scaler." in name}
         model.scaler_ = Scaler(model.settings_["scaling"], **parts)
         model.n_features_in_ = len(model.scaler_.median)
-        ensemble = Ensemble(model.n_features_in_, model.settings_, torch.Generator())
-        ensemble.load_state_dict({name: torch.tensor(array) for name, array in arrays.items()})
+        ensemble = import_module(home_of(model.settings_)).Model(
+            model.n_features_in_, model.settings_, torch.Generator()
+        )
+        # A released file of the paper's model also holds two arrays that it never used.
+        ensemble.load_state_dict({name: torch.tensor(arrays[name]) for name in ensemble.state_dict()})
         model.ensemble_ = ensemble.to(resolve_device(device)).eval().requires_grad_(False)
         model.history_ = {phase: History(**history) for phase, history in description["history"].items()}
         if description["columns"]:

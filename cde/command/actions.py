@@ -17,7 +17,7 @@ from cde.tables.sheet import Table, check_size
 from cde.tables.writing import check_output, write_new, write_table
 
 if TYPE_CHECKING:
-    from cde.model import CDE
+    from cde.model.estimator import CDE
 
 FEWEST_ROWS = 2
 
@@ -152,7 +152,7 @@ def _listed(names: list[str], table: Table) -> list[str]:
 
 def _load(options: Namespace) -> tuple["CDE", dict[str, Any]]:
     # torch is imported only now, so that a table that cannot be read is refused at once.
-    from cde.model import CDE
+    from cde.model.estimator import CDE
 
     model = CDE.load(options.model, options.device)
     # A model fitted in Python has only number columns.
@@ -164,7 +164,7 @@ def _load(options: Namespace) -> tuple["CDE", dict[str, Any]]:
 def _fit(options: Namespace, X: np.ndarray, **settings: Any) -> "CDE":
     if len(X) < FEWEST_ROWS:
         raise InputError(f"{options.data} has one row, which is too few to learn from; pass --model")
-    from cde.model import CDE
+    from cde.model.estimator import CDE
 
     if len(X) < 50:
         print(f"  Note: {len(X)} rows are few to learn from; treat the result with care", file=sys.stderr)

@@ -3,7 +3,7 @@
 import torch
 from torch import Tensor, nn
 
-from cde.scaling import KNEE
+from cde.training.scaling import KNEE
 
 SOLVER_STEPS = 20
 

@@ -1,0 +1,1 @@
+"""`cde-r`: the paper's parts, and what we add to them."""

@@ -1,0 +1,25 @@
+"""`cde-bench report`: tables, verdicts and reports, made again from the task folders of `results/`."""
+
+from pathlib import Path
+
+from cde.errors import InputError
+from cde.files import write_text
+from cdebench.publish import gather
+from cdebench.report.folders import task_folders
+from cdebench.report.scores import read_csv
+from cdebench.report.tables import table_files
+
+
+def report(suites: list[str]) -> None:
+    found = sorted({path.parents[1].name for path in Path("results").glob("*/*/scores.csv")})
+    for suite in suites or found or ["standard"]:
+        results = Path("results", suite)
+        if suite not in found:
+            raise InputError(
+                f"{results} has no task's scores; run: snakemake --cores 2 --config suite={suite}"
+            )
+        for folder in task_folders(results):
+            for name, text in table_files(folder.name, read_csv(folder / "scores.csv")).items():
+                write_text(folder / name, text)
+        gather(results, with_report=True)
+        print(f"Wrote {results / 'report.html'}")

@@ -1,0 +1,1 @@
+"""Fingerprints, and what they are made of. Nothing here imports torch."""
