@@ -76,7 +76,11 @@ stages:
 params:
   - params.yaml
   - studies/ablation.yaml
+  - studies/additions.yaml
+  - studies/budget.yaml
+  - studies/density.yaml
   - studies/paper-musk.yaml
+  - studies/readings.yaml
 
 plots:
   - results/${suite}/imputation/ranks.csv: {template: bar_horizontal, x: mean_rank, y: method, title: Table I}

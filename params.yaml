@@ -20,6 +20,7 @@ methods:
       rho: 0.0001 # weight of the factors' squared norm; past about mu / 1000 it kills components
       dropout: 0.0 # share of hidden units dropped in training
       learning_rate: 0.003 # Adam's step size
+  cde-loss: {varies: cde, settings: {rule: loss}} # the same fit, filling and scoring by its training loss
   cde-r: # ours: the library's defaults, with sizes from the data's shape
     class: cde.model.CDE
     shares: [max_steps, batch_size, bounded]
@@ -74,6 +75,8 @@ methods:
     class: baselines.knn.KNN
     settings: {neighbours: 5} # how many are consulted
   iterative: {class: baselines.iterative.Iterative} # scikit-learn's IterativeImputer
+  forest: {class: baselines.forest.Forest} # extra trees for each column, in rounds
+  boosted: {class: baselines.boosted.Boosted} # boosted trees for each column
   iforest: {class: baselines.iforest.IForest}
   ae-gmm: # CDE's autoencoder, then a Gaussian mixture on its code
     class: baselines.ae_gmm.AutoencoderGMM
@@ -98,7 +101,7 @@ suites:
   standard: # every dataset of the paper, with fixed settings
     imputation:
       seeds: 3 # runs of each method, each with its own split
-      methods: [vae, realnvp, maf, gf, cde, cde-r, median, gaussian, knn]
+      methods: [vae, realnvp, maf, gf, cde, cde-loss, cde-r, median, gaussian, knn]
       protocol: {max_test_rows: 2000} # test rows imputed; null for all
       shared:
         max_steps: 1000 # Adam steps, pre-training included
@@ -117,7 +120,7 @@ suites:
         isolet: {shared: {hidden: [256, 256, 128, 128, 128, 128], latent_dim: 64}}
     anomaly: &anomaly
       seeds: 20
-      methods: [vae, dagmm, cde, cde-r, knn, iforest, untrained]
+      methods: [vae, dagmm, cde, cde-loss, cde-r, knn, iforest, untrained]
       shared: {max_steps: 800, batch_size: 128, scaling: minmax, activation: tanh, mu: 0.005}
       settings: # for one method each
         knn: {scaling: minmax}
@@ -125,6 +128,7 @@ suites:
       datasets: # the networks are the paper's, and DAGMM's are Zong et al.'s
         kddcup99: &kdd
           shared: {hidden: [60, 30, 20], latent_dim: 10, rho: 0.000001}
+          fewer_seeds: {knn: 5} # exact neighbours are dear here
           settings: {dagmm: {components: 4}}
         thyroid:
           shared: {hidden: [12, 4], latent_dim: 2, rho: 0.000001, max_steps: 2400} # cheap steps, long curves
@@ -134,7 +138,7 @@ suites:
           shared: {hidden: [64], latent_dim: 32}
           settings: {dagmm: {hidden: [10], latent_dim: 2}}
           also: [cde-two-stage, ae-gmm, gaussian]
-        kddcup99-rev: *kdd
+        kddcup99-rev: {<<: *kdd, settings: {dagmm: {components: 2}}} # see docs/protocols.md
     sampling: &sampling
       seeds: 1
       methods: [truth, made, gf, vae, cde, cde-r, ae-gmm, ae-gmm-wide]
@@ -208,13 +212,13 @@ suites:
   demo: # every task and method, small and offline
     imputation:
       seeds: 3
-      methods: [vae, realnvp, maf, gf, cde, cde-r, median, gaussian, knn]
+      methods: [vae, realnvp, maf, gf, cde, cde-loss, cde-r, median, gaussian, knn]
       shared: {max_steps: 150, batch_size: 64, hidden: [32, 16], latent_dim: 5}
       settings: {realnvp: {width: 32}, maf: {width: 32}}
       datasets: {diabetes: null}
     anomaly:
       seeds: 3
-      methods: [vae, dagmm, cde, cde-r, knn, iforest, untrained, cde-two-stage]
+      methods: [vae, dagmm, cde, cde-loss, cde-r, knn, iforest, untrained, cde-two-stage]
       shared: {max_steps: 200, batch_size: 64, scaling: minmax, activation: tanh, hidden: [16], latent_dim: 4, mu: 0.005}
       datasets: {breast-cancer: null}
     sampling:
@@ -249,21 +253,22 @@ suites:
     imputation:
       seeds: 3
       minutes: 2880 # the run time that a job asks of a cluster
-      methods: [vae, realnvp, maf, gf, cde, cde-r, median, gaussian, knn]
+      methods: [vae, realnvp, maf, gf, cde, cde-loss, cde-r, median, gaussian, knn]
       shared: {max_steps: 20000, batch_size: 500, scaling: robust, rank: 20, cutoff: 10, mu: 1.0}
       datasets: *tables
       search:
         folds: 5 # of each seed's training rows
         candidates: 100 # for each method below; 100 covers the paper's grid once
         spaces: # a list is part of the grid; a range is drawn anew for each candidate
-          cde:
+          cde: &cde-space
             latent_dim: [16, 32, 48, 64]
             rank: [5, 10, 20, 30, 50]
             cutoff: [5, 10, 15, 20, 30]
             dropout: &paper-range {low: 0.05, high: 0.2}
             mu: *paper-range
-            rho: *paper-range
+            rho: {low: 0.000001, high: 0.2, log: true} # the paper's range alone kills the components
             learning_rate: &rates {low: 0.0001, high: 0.2, log: true}
+          cde-loss: *cde-space
           vae: {latent_dim: [16, 32, 48, 64], dropout: *paper-range, weight_decay: *paper-range, learning_rate: *rates}
           realnvp: {layers: [4, 6, 10], width: [64, 128, 256, 512], weight_decay: *paper-range, learning_rate: *rates}
           maf: {layers: [3, 5, 10], width: [64, 128, 256, 512], weight_decay: *paper-range, learning_rate: *rates}

@@ -9,4 +9,5 @@ A method is a class whose constructor only stores keyword settings, whose annota
 - `log_likelihood(X)`: each row's log-density in the data's own units.
 
 After `fit`, a trained method has `history_`, a dict from phase to `cde.training.History`.
+Tables show a method's `scaling` and `n_parameters_`, where it has them.
 """

@@ -2,16 +2,14 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import torch
-from sklearn.mixture import GaussianMixture
 from torch import Tensor
 
+from baselines.mixture import CodeMixture
 from baselines.neural import GenerativeMethod, Network
 from cde.limits import Activation, Count, Switch, Widths
 from cde.model.autoencoder import Architecture
 from cde.model.paper import DensityAutoencoder
-from cde.training.networks import normal_like
 
 MIXTURE_ROWS = 20_000
 
@@ -25,32 +23,20 @@ class MixtureAutoencoder(Network):
         )
         self.autoencoder = DensityAutoencoder(shape, generator)
 
-    def loss(self, rows: Tensor, generator: torch.Generator) -> Tensor:
-        return self.autoencoder.loss(rows, generator, mu=0, rho=0)
+    def row_losses(self, rows: Tensor, generator: torch.Generator) -> Tensor:
+        return self.autoencoder.row_losses(rows, generator, mu=0, rho=0)
 
     def calibrate(self, rows: Tensor) -> None:
         self.autoencoder.calibrate(rows)
 
     def finish(self, rows: Tensor) -> None:
-        codes = self.autoencoder.encode(rows[:MIXTURE_ROWS]).double().cpu().numpy()
-        components = min(self.components, len(np.unique(codes, axis=0)))
-        mixture = GaussianMixture(components, reg_covar=1e-4, tol=1e-2, random_state=self.seed).fit(codes)
-        self.weights, self.means, self.roots = (
-            torch.tensor(part).to(rows)
-            for part in (mixture.weights_, mixture.means_, np.linalg.cholesky(mixture.covariances_))
-        )
+        self.mixture = CodeMixture(self.autoencoder.encode(rows[:MIXTURE_ROWS]), self.components, self.seed)
 
     def log_prob(self, rows: Tensor) -> Tensor:
-        normals = torch.distributions.MultivariateNormal(
-            self.means, scale_tril=self.roots, validate_args=False
-        )
-        return (normals.log_prob(self.autoencoder.encode(rows)[:, None]) + self.weights.log()).logsumexp(1)
+        return self.mixture.log_prob(self.autoencoder.encode(rows))
 
     def sample(self, n: int, generator: torch.Generator) -> Tensor:
-        chosen = torch.multinomial(self.weights.cpu(), n, replacement=True, generator=generator)
-        means = self.means[chosen]
-        offsets = self.roots[chosen] @ normal_like(means, generator)[..., None]
-        return self.autoencoder.decode(means + offsets[..., 0])
+        return self.autoencoder.decode(self.mixture.sample(n, generator))
 
 
 @dataclass(kw_only=True)

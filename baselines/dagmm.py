@@ -11,11 +11,7 @@ import torch
 from torch import Tensor
 
 from baselines.neural import Network, NeuralMethod
-from cde.limits import (
-    Count,
-    Weight,
-    Widths,
-)
+from cde.limits import Count, Weight, Widths
 from cde.training.networks import MLP
 
 RIDGE = 1e-6
@@ -55,12 +51,15 @@ class MixtureNetwork(Network):
         cosine = (rows * rebuilt).sum(1) / (size * rebuilt.norm(dim=1).clamp(min=1e-3))
         return torch.cat([code, (distance / size)[:, None], cosine[:, None]], dim=1), distance * distance
 
-    def loss(self, rows: Tensor, generator: torch.Generator) -> Tensor:
+    def row_losses(self, rows: Tensor, generator: torch.Generator) -> Tensor:
         features, error = self.describe(rows)
         mixture = self._mixture(features, generator)
         narrowness = mixture[2].diagonal(dim1=1, dim2=2).reciprocal().sum()
-        mean_energy = energy(features.double(), mixture).mean()
-        return error.mean() + self.energy_weight * mean_energy + self.covariance_weight * narrowness
+        return (
+            error
+            + self.energy_weight * energy(features.double(), mixture)
+            + self.covariance_weight * narrowness
+        )
 
     def finish(self, rows: Tensor) -> None:
         """Freeze the mixture on the training rows; one fitted to test rows would hide their anomalies."""

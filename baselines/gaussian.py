@@ -24,6 +24,7 @@ class Gaussian:
         rows -= self.mean_
         covariance = rows.T @ rows / len(rows) + self.ridge * np.eye(rows.shape[1])
         self.root_, self.precision_ = np.linalg.cholesky(covariance), np.linalg.inv(covariance)
+        self.n_parameters_ = rows.shape[1] * (rows.shape[1] + 3) // 2
         self.generator_ = np.random.default_rng(self.random_state)
         return self
 

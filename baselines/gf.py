@@ -14,9 +14,7 @@ from torch import Tensor, nn
 
 from baselines.exact import ExactDensity
 from baselines.flow import Flow
-from cde.limits import (
-    Count,
-)
+from cde.limits import Count
 
 # A standard logistic keeps this share of every mixture, so no CDF rounds to 0 or 1 within ±EDGE.
 # Beyond EDGE the map goes on with slope 1, and so the density is finite everywhere.

@@ -16,6 +16,7 @@ class IForest:
 
     def fit(self, X: np.ndarray) -> Self:
         self.forest_ = IsolationForest(n_estimators=self.members, random_state=self.random_state).fit(X)
+        self.n_parameters_ = sum(tree.tree_.node_count for tree in self.forest_.estimators_)
         return self
 
     def score_samples(self, X: np.ndarray) -> np.ndarray:

@@ -24,6 +24,7 @@ class KNN:
         # More than k copies of a row change no answer, and KDD is mostly copies.
         first, inverse = distinct_rows(X)
         self.rows_ = self.scaler_.apply(X[first.repeat(np.bincount(inverse).clip(max=self.neighbours))])
+        self.n_parameters_ = self.rows_.size
         return self
 
     def score_samples(self, X: np.ndarray) -> np.ndarray:

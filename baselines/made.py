@@ -5,23 +5,23 @@ from dataclasses import dataclass
 
 import normflows
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 
 from baselines.exact import ExactDensity
 from baselines.masks import spread_degrees
 from baselines.neural import Network
-from cde.limits import (
-    Count,
-)
+from cde.limits import Count, Steps
 from cde.training.networks import normal_like, uniform_like
 
 LOG_SCALE_RANGE = (-5.0, 3.0)
 
 
 class MixtureMADE(Network):
-    def __init__(self, columns: int, width: int, components: int) -> None:
+    def __init__(self, columns: int, width: int, components: int, links: int = 0) -> None:
         super().__init__()
-        self.columns, self.components = columns, components
+        self.columns, self.components, self.links = columns, components, min(links, columns - 1)
+        # Without these, a column hears of those just before it through a unit or two, or not at all.
+        self.direct = nn.Parameter(torch.zeros(columns, 3 * components, self.links))
         self.network = normflows.nets.MADE(columns, width, num_blocks=1, output_multiplier=3 * components)
         self.degrees = spread_degrees(self.network)
         with torch.no_grad():
@@ -33,7 +33,11 @@ class MixtureMADE(Network):
 
     def conditionals(self, rows: Tensor) -> Tensor:
         """log p(x_d | x_1 … x_{d−1}), shape (N, D)."""
-        outputs = self.network(rows).view(len(rows), self.columns, 3, self.components)
+        outputs = self.network(rows).view(len(rows), self.columns, -1)
+        if self.links:
+            recent = nn.functional.pad(rows.T, (0, 0, self.links, -1)).unfold(0, self.links, 1)
+            outputs = outputs + torch.bmm(self.direct, recent.mT).permute(2, 0, 1)
+        outputs = outputs.unflatten(2, (3, self.components))
         # Sums over a short last axis are slow, so the components go first.
         logits, means, log_scales = outputs.permute(2, 3, 0, 1).contiguous()
         log_scales = log_scales.clamp(*LOG_SCALE_RANGE)
@@ -62,6 +66,8 @@ class MixtureMADE(Network):
                 second[new] = units(1, new, first[:ready]).relu()
                 last[new] = entering + units(2, new, second[:ready])
             outputs = units(3, slice(column * size, (column + 1) * size), last[:ready])
+            recent = rows[max(0, column - self.links) : column]
+            outputs += self.direct[column, :, self.links - len(recent) :] @ recent
             logits, means, log_scales = outputs.view(3, self.components, n)
             edges = logits.softmax(0).cumsum(0)[:-1]
             chosen = (edges < uniform_like(rows[0], generator)).sum(0, keepdim=True)
@@ -74,6 +80,8 @@ class MixtureMADE(Network):
 class MADE(ExactDensity):
     width: Count = 512
     components: Count = 3
+    # Germain et al.'s direct connections, from this many of the columns before each.
+    links: Steps = 0
 
     def build(self, columns: int, generator: torch.Generator) -> MixtureMADE:
-        return MixtureMADE(columns, self.width, self.components)
+        return MixtureMADE(columns, self.width, self.components, self.links)

@@ -1,16 +1,23 @@
-"""Control: every hole gets its column's median."""
+"""Control: every hole gets its column's median, or its commonest category."""
 
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
+from cde.limits import Columns
+
 
 @dataclass(kw_only=True)
 class Median:
+    categories: Columns | None = None
+
     def fit(self, X: np.ndarray) -> Self:
-        observed = ~np.isnan(X).all(0)
-        self.medians_ = np.nanmedian(np.where(observed, X, 0), axis=0)
+        known = np.where(np.isnan(X).all(0), 0, X)
+        self.medians_, self.n_parameters_ = np.nanmedian(known, axis=0), X.shape[1]
+        for column in self.categories or ():
+            values, counts = np.unique(known[~np.isnan(known[:, column]), column], return_counts=True)
+            self.medians_[column] = values[counts.argmax()]
         return self
 
     def impute(self, X: np.ndarray) -> np.ndarray:

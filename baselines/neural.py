@@ -11,6 +11,7 @@ from cde.limits import BatchSize, Count, Device, Positive, Scaling, Steps, Weigh
 from cde.training.ascent import ascend
 from cde.training.devices import in_chunks, resolve_device, to_tensor
 from cde.training.loop import Budget, Trainable, hold_out, train
+from cde.training.networks import numbers_in
 from cde.training.scaling import Scaler
 
 
@@ -20,8 +21,11 @@ class Network(Trainable):
     def log_prob(self, rows: Tensor) -> Tensor:
         raise NotImplementedError
 
+    def row_losses(self, rows: Tensor, generator: torch.Generator) -> Tensor:
+        return -self.log_prob(rows)
+
     def loss(self, rows: Tensor, generator: torch.Generator) -> Tensor:
-        return -self.log_prob(rows).mean()
+        return self.row_losses(rows, generator).mean()
 
     def sample(self, n: int, generator: torch.Generator) -> Tensor:
         raise NotImplementedError
@@ -74,13 +78,16 @@ class NeuralMethod:
         self.history_ = {"training": history}
         self.network_.requires_grad_(False)
         self.network_.finish(rows)
+        self.n_parameters_ = numbers_in(self.network_)
         return self
 
     def score_samples(self, X: np.ndarray) -> np.ndarray:
         return in_chunks(self.network_.log_prob, X, self.device_, self._to_model)
 
     def _loss(self, rows: Tensor, generator: torch.Generator) -> Tensor:
-        return self.network_.loss(rows, generator)
+        # A network may define only the mean.
+        by_row = type(self.network_).loss is Network.loss
+        return (self.network_.row_losses if by_row else self.network_.loss)(rows, generator)
 
     def _training_rows(self, X: np.ndarray) -> Tensor:
         parts = [to_tensor(self._to_model(X[at : at + 4096]), self.device_) for at in range(0, len(X), 4096)]

@@ -7,13 +7,7 @@ import torch
 from torch import Tensor, nn
 
 from baselines.neural import GenerativeMethod, Network
-from cde.limits import (
-    Activation,
-    Count,
-    Dropout,
-    Switch,
-    Widths,
-)
+from cde.limits import Activation, Count, Dropout, Switch, Widths
 from cde.training.networks import MLP, normal_like
 
 SMALLEST_DEVIATION = 0.01
@@ -46,8 +40,8 @@ class VariationalNetwork(Network):
         """The evidence lower bound."""
         return self._elbo(rows, None)
 
-    def loss(self, rows: Tensor, generator: torch.Generator) -> Tensor:
-        return -self._elbo(rows, generator).mean()
+    def row_losses(self, rows: Tensor, generator: torch.Generator) -> Tensor:
+        return -self._elbo(rows, generator)
 
     def sample(self, n: int, generator: torch.Generator) -> Tensor:
         """The decoder's mean for codes drawn from the prior, as is usual."""

@@ -5,7 +5,7 @@ can refuse a setting without importing torch.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 from types import NoneType
@@ -43,6 +43,13 @@ def _widths(value: Any) -> bool:
     return isinstance(value, list | tuple) and all(map(whole(1).holds, value))
 
 
+def _listed(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | Mapping)
+
+
+# Marks a setting that training never reads. Methods that differ only in such settings share one fit.
+AFTER_TRAINING = "after training"
+
 Count = Annotated[int, whole(1)]
 Steps = Annotated[int, whole(0)]
 BatchSize = Annotated[int, whole(2)]
@@ -51,6 +58,7 @@ Positive = Annotated[float, number("above 0", lambda value: value > 0)]
 Dropout = Annotated[float, number("in [0, 1)", lambda value: 0 <= value < 1)]
 Switch = Annotated[bool, Limit("true or false", lambda value: value in (True, False))]
 Widths = Annotated[Sequence[int], Limit("a list of layer widths", _widths)]
+Columns = Annotated[Sequence[Any], Limit("a list of columns", _listed)]
 Activation = Annotated[str, one_of("relu", "tanh", "silu")]
 Scaling = Annotated[str, one_of("standard", "minmax", "robust", "none")]
 Device = Annotated[str, one_of("auto", "cpu", "cuda")]

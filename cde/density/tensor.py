@@ -1,12 +1,13 @@
 """The low-rank characteristic tensor, as a density on the unit cube."""
 
 import math
+from collections.abc import Mapping, Sequence
 
 import torch
 from torch import Tensor, nn
 
 from cde.density.fourier import FLOOR, LogComponents, basis, log_sum, squaring_maps
-from cde.density.quantiles import quantiles
+from cde.density.quantiles import integrals, quantiles
 
 COEFFICIENTS = ("nonnegative", "free")
 # Keeps log λ and its gradient finite where the projection has put a weight at zero.
@@ -23,6 +24,8 @@ class CharacteristicTensor(nn.Module):
     >>> density = CharacteristicTensor(dim=2, rank=3, cutoff=4)
     >>> density.log_prob(density.sample(5)).shape
     torch.Size([5])
+    >>> density.condition({0: 0.3}).dim, density.marginal([1]).cdf(torch.ones(1, 1)).round().item()
+    (1, 1.0)
 
     When you train it yourself, call `project()` after each step.
     """
@@ -92,6 +95,27 @@ class CharacteristicTensor(nn.Module):
             return inside
         return inside.masked_fill(((z < 0) | (z > 1)).any(1), -math.inf)
 
+    def cdf(self, z: Tensor) -> Tensor:
+        """P(Z ≤ z) in every coordinate, for z of shape (N, D)."""
+        if z.ndim != 2 or z.shape[1] != self.dim:
+            raise ValueError(f"z must have shape (N, {self.dim}), not {tuple(z.shape)}")
+        inside = z.to(self.spectrum.dtype).clamp(0, 1).T
+        factors = inside[:, None] + torch.bmm(integrals(self.series()), basis(inside, self.cutoff))
+        return self.weights @ factors.prod(0)
+
+    def marginal(self, coordinates: Sequence[int]) -> "CharacteristicTensor":
+        """The density of these coordinates, in this order. Each other factor integrates to one."""
+        return self._part(self._coordinates(coordinates), self.weights)
+
+    def condition(self, given: Mapping[int, float]) -> "CharacteristicTensor":
+        """The density of the other coordinates, given {coordinate: value}. Only λ changes."""
+        known = self._coordinates(list(given))
+        z = self.spectrum.new_tensor([[float(value) for value in given.values()]])
+        if len(known) == self.dim or not ((z >= 0) & (z <= 1)).all():
+            raise ValueError("the given values must lie in [0, 1], and leave at least one coordinate free")
+        shares = self.marginal(known).log_terms(z)[:, 0].softmax(0)
+        return self._part([at for at in range(self.dim) if at not in known], shares)
+
     def sample(self, n: int, generator: torch.Generator | None = None) -> Tensor:
         """Draw n points, shape (n, D). Without a generator, every call draws anew."""
         return self.sample_with_components(n, generator)[0]
@@ -133,6 +157,21 @@ class CharacteristicTensor(nn.Module):
         angles = 2 * math.pi * order * means.T[..., None]
         self.spectrum.copy_(self._parameters_for(torch.cat([sizes * angles.cos(), sizes * angles.sin()], 2)))
         self.mixing.copy_(weights / weights.mean())
+
+    def _coordinates(self, coordinates: Sequence[int]) -> list[int]:
+        chosen = [int(at) for at in coordinates]
+        if not chosen or len(set(chosen)) < len(chosen) or not set(chosen) <= set(range(self.dim)):
+            raise ValueError(f"give one or more different coordinates from 0 to {self.dim - 1}, not {chosen}")
+        return chosen
+
+    @torch.no_grad()
+    def _part(self, coordinates: list[int], weights: Tensor) -> "CharacteristicTensor":
+        part = CharacteristicTensor(len(coordinates), self.rank, self.cutoff, self.coefficients).to(
+            self.spectrum
+        )
+        part.spectrum.copy_(self.spectrum[coordinates])
+        part.mixing.copy_(self.rank * weights)
+        return part.requires_grad_(self.spectrum.requires_grad)
 
     def _square(self, roots: Tensor) -> Tensor:
         values = roots @ self.to_values

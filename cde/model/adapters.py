@@ -6,10 +6,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from sklearn.base import OneToOneFeatureMixin, OutlierMixin, TransformerMixin
 
-from cde.limits import (
-    Steps,
-    number,
-)
+from cde.limits import Steps, number
 from cde.model.estimator import CDE
 
 

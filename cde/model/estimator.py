@@ -14,6 +14,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from cde.density.tensor import CharacteristicTensor
 from cde.errors import InputError
 from cde.limits import (
+    AFTER_TRAINING,
     Activation,
     BatchSize,
     Count,
@@ -26,6 +27,7 @@ from cde.limits import (
     Weight,
     Widths,
     check_limits,
+    marks_of,
     number,
     one_of,
 )
@@ -33,6 +35,7 @@ from cde.model.choice import home_of
 from cde.model.storage import read_model, write_model
 from cde.training.devices import in_chunks, resolve_device, to_tensor
 from cde.training.loop import History, hold_out
+from cde.training.networks import numbers_in
 from cde.training.scaling import Scaler
 
 Seed = int | np.random.RandomState | None
@@ -69,6 +72,9 @@ class CDE(BaseEstimator):
     batch_size, learning_rate : Adam's.
     patience : validation checks without improvement before training stops.
     ascent_steps : gradient steps of an imputation.
+    rule : with residual=False, what fills holes and scores rows: the code's "density", as the paper
+        prints it; the training "loss", which does far better; or "projection", which uses no density.
+    jacobian : with residual=False, whether the ascent and the score count the sigmoid's Jacobian.
 
     Our settings
     ------------
@@ -105,6 +111,8 @@ class CDE(BaseEstimator):
     learning_rate: Positive | None = None
     patience: Count = 5
     ascent_steps: Steps | None = None
+    rule: Annotated[str, one_of("density", "loss", "projection"), AFTER_TRAINING] = "density"
+    jacobian: Annotated[Switch, AFTER_TRAINING] = True
     device: Device = "auto"
     verbose: bool = False
     random_state: Seed = 0
@@ -189,6 +197,12 @@ class CDE(BaseEstimator):
         """The first member's λ."""
         return self.density_.weights.double().cpu().numpy()
 
+    @property
+    def n_parameters_(self) -> int:
+        """How many fitted numbers the model holds."""
+        check_is_fitted(self)
+        return numbers_in(self.ensemble_)
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the fitted model to one file, which holds no code and no pickle."""
         check_is_fitted(self)
@@ -215,22 +229,38 @@ class CDE(BaseEstimator):
             raise InputError(f"{path} holds a {description['class']}, which has no threshold; use CDE.load")
         parameters = {name: value for name, value in description["parameters"].items() if name in names}
         model = cls().set_params(**parameters | {"device": device})
-        model.settings_ = description["settings"]
+        model._restore(description, arrays)
+        return model
+
+    def adopt(self, path: str | os.PathLike[str], X: Any) -> Self:
+        """What `fit(X)` would give, from a saved fit of X that differs only in settings used after it."""
+        description, arrays = read_model(path)
+        hints = get_type_hints(type(self), include_extras=True)
+        late = {
+            name: value
+            for name, value in self.get_params().items()
+            if AFTER_TRAINING in marks_of(hints[name])
+        }
+        self._restore(description | {"settings": description["settings"] | late}, arrays)
+        return self
+
+    def _restore(self, description: dict[str, Any], arrays: dict[str, np.ndarray]) -> None:
+        # An older file lacks the settings that came after it.
+        self.settings_ = {"rule": "density", "jacobian": True} | description["settings"]
         parts = {name.removeprefix("scaler."): arrays.pop(name) for name in list(arrays) if "scaler." in name}
-        model.scaler_ = Scaler(model.settings_["scaling"], **parts)
-        model.n_features_in_ = len(model.scaler_.median)
-        ensemble = import_module(home_of(model.settings_)).Model(
-            model.n_features_in_, model.settings_, torch.Generator()
+        self.scaler_ = Scaler(self.settings_["scaling"], **parts)
+        self.n_features_in_ = len(self.scaler_.median)
+        ensemble = import_module(home_of(self.settings_)).Model(
+            self.n_features_in_, self.settings_, torch.Generator()
         )
         # A released file of the paper's model also holds two arrays that it never used.
         ensemble.load_state_dict({name: torch.tensor(arrays[name]) for name in ensemble.state_dict()})
-        model.ensemble_ = ensemble.to(resolve_device(device)).eval().requires_grad_(False)
-        model.history_ = {phase: History(**history) for phase, history in description["history"].items()}
+        self.ensemble_ = ensemble.to(resolve_device(self.device)).eval().requires_grad_(False)
+        self.history_ = {phase: History(**history) for phase, history in description["history"].items()}
         if description["columns"]:
-            model.feature_names_in_ = np.array(description["columns"], dtype=object)
+            self.feature_names_in_ = np.array(description["columns"], dtype=object)
         for name, value in description["extras"].items():
-            setattr(model, name, value)
-        return model
+            setattr(self, name, value)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

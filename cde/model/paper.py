@@ -26,6 +26,11 @@ PRETRAINING_SHARE = 0.4
 CLUSTERING_ROWS = 5000
 
 
+def log_jacobian(code: Tensor) -> Tensor:
+    """log |dz / du| of the sigmoid, for each row."""
+    return (2 * nn.functional.logsigmoid(code) - code).sum(1)
+
+
 class DensityAutoencoder(Autoencoder):
     """The two networks, and the objective that joins them."""
 
@@ -35,27 +40,29 @@ class DensityAutoencoder(Autoencoder):
             shape.latent_dim, shape.rank, shape.cutoff, shape.coefficients, generator
         )
 
-    def reconstruct(self, rows: Tensor, generator: torch.Generator) -> tuple[Tensor, Tensor]:
-        """The compression network: the codes, and Σ ‖x − g(h(x))‖²."""
+    def reconstruct(self, rows: Tensor, generator: torch.Generator | None) -> tuple[Tensor, Tensor]:
+        """The compression network: the codes, and each row's ‖x − g(h(x))‖²."""
         code = self.encode(rows, generator)
-        return code, nn.functional.mse_loss(self.decode(code, generator), rows, reduction="sum")
+        return code, nn.functional.mse_loss(self.decode(code, generator), rows, reduction="none").sum(1)
 
     def log_terms(self, code: Tensor, series: Tensor | None = None) -> Tensor:
         """The latent density: log λ_f + log p(u | f), shape (F, N), with the sigmoid's Jacobian."""
-        jacobian = (2 * nn.functional.logsigmoid(code) - code).sum(1)
-        return self.density.log_terms(code.sigmoid(), series) + jacobian
+        return self.density.log_terms(code.sigmoid(), series) + log_jacobian(code)
 
     def density_loss(self, code: Tensor, mu: float, rho: float) -> Tensor:
-        """Maximum likelihood: μ·NLL + ρ‖A‖²."""
+        """Maximum likelihood: μ·NLL + ρ‖A‖², for each row."""
         series = self.density.series()
-        loss = -mu * log_sum(self.log_terms(code, series)).mean()
+        loss = -mu * log_sum(self.log_terms(code, series))
         # ‖A‖² is half the series' squared norm, plus a constant.
         return loss + rho / 2 * (series * series).sum() if rho else loss
 
-    def loss(self, rows: Tensor, generator: torch.Generator, mu: float, rho: float) -> Tensor:
+    def row_losses(self, rows: Tensor, generator: torch.Generator, mu: float, rho: float) -> Tensor:
         """The joint objective: reconstruction + μ·NLL + ρ‖A‖². With μ = 0 it is a plain autoencoder's."""
         code, error = self.reconstruct(rows, generator)
-        return error / len(rows) + self.density_loss(code, mu, rho) if mu else error / len(rows)
+        return error + self.density_loss(code, mu, rho) if mu else error
+
+    def loss(self, rows: Tensor, generator: torch.Generator, mu: float, rho: float) -> Tensor:
+        return self.row_losses(rows, generator, mu, rho).mean()
 
     def after_step(self) -> None:
         """Its constraint: λ lies on the simplex."""
@@ -63,16 +70,15 @@ class DensityAutoencoder(Autoencoder):
 
 
 @torch.no_grad()
-def start_density(network: DensityAutoencoder, rows: Tensor, generator: torch.Generator) -> None:
+def start_on_clusters(density: CharacteristicTensor, code: Tensor, generator: torch.Generator) -> None:
     """Put a component on each k-means cluster of the codes; from a random start most would die."""
-    rank, code = network.density.rank, network.encode(rows)
-    points = code.double().cpu().numpy().round(3)
+    rank, points = density.rank, code.double().cpu().numpy().round(3)
     clusters = min(rank, len(np.unique(points, axis=0)))
     seed = int(torch.randint(2**31 - 1, (), generator=generator))
     labels = torch.from_numpy(KMeans(clusters, n_init=1, max_iter=30, random_state=seed).fit_predict(points))
     present = labels.unique()
     groups = [code[labels == present[index % len(present)]].sigmoid() for index in range(rank)]
-    network.density.start_from(
+    density.start_from(
         torch.stack([group.mean(0) for group in groups]),
         torch.stack([group.std(0, correction=0) for group in groups]),
         code.new_tensor([len(group) for group in groups]),
@@ -85,6 +91,7 @@ class Member(nn.Module):
     def __init__(self, columns: int, settings: Settings, generator: torch.Generator) -> None:
         super().__init__()
         self.network = self.build(columns, settings, generator)
+        self.rule, self.jacobian, self.mu = settings["rule"], settings["jacobian"], settings["mu"]
 
     def build(self, columns: int, settings: Settings, generator: torch.Generator) -> DensityAutoencoder:
         return DensityAutoencoder(Architecture.of(columns, settings), generator)
@@ -109,12 +116,12 @@ class Member(nn.Module):
 
         # In two stages the autoencoder and the density each get the steps that they get jointly.
         histories = run(
-            "pretraining", partial(network.loss, mu=0, rho=0), first if settings["joint"] else steps
+            "pretraining", partial(network.row_losses, mu=0, rho=0), first if settings["joint"] else steps
         )
         if steps:
-            start_density(network, rows[:CLUSTERING_ROWS], generator)
+            start_on_clusters(network.density, network.encode(rows[:CLUSTERING_ROWS]), generator)
         if settings["joint"]:
-            return histories | run("joint", partial(network.loss, mu=mu, rho=rho), steps - first)
+            return histories | run("joint", partial(network.row_losses, mu=mu, rho=rho), steps - first)
         return histories | run("density", density_alone, steps - first)
 
     def sample(self, n: int, generator: torch.Generator) -> Tensor:
@@ -122,8 +129,15 @@ class Member(nn.Module):
         return self.network.decode(self.network.density.sample(n, generator).logit(1e-7))
 
     def log_prob(self, rows: Tensor) -> Tensor:
-        """log f(h(x)): a row is judged by its code alone."""
-        return log_sum(self.network.log_terms(self.network.encode(rows)))
+        """How typical each row is. As printed, that is log f(h(x)): a row is judged by its code alone."""
+        if self.rule == "density":
+            return self._code_log_prob(self.network.encode(rows))
+        code, error = self.network.reconstruct(rows, None)
+        return self.mu * self._code_log_prob(code) - error if self.rule == "loss" else -error
+
+    def _code_log_prob(self, code: Tensor) -> Tensor:
+        value = log_sum(self.network.log_terms(code))
+        return value if self.jacobian else value - log_jacobian(code)
 
 
 class Model(Committee):
@@ -131,11 +145,22 @@ class Model(Committee):
         if settings["mask_rate"]:
             raise InputError("mask_rate needs residual=True: the paper's encoder cannot be told of holes")
         super().__init__(Member, columns, settings, generator)
+        self.rule = settings["rule"]
 
     def impute(self, rows: Tensor) -> Tensor:
         """Table I: gradient ascent over the missing cells, from the median."""
+        if self.rule == "projection":
+            return self._project(rows)
         first_step, bounds = 0.2 * (self.highest - self.lowest).clamp(max=1), (self.lowest, self.highest)
         return ascend(self.log_prob, self.guess(rows), rows.isnan(), bounds, self.ascent_steps, first_step)
+
+    def _project(self, rows: Tensor) -> Tensor:
+        """Not the paper's: repeat x ← g(h(x)) in the holes, to show what the density adds."""
+        estimate = self.guess(rows)
+        for _ in range(self.ascent_steps):
+            rebuilt = [member.network.decode(member.network.encode(estimate)) for member in self.members]
+            estimate = torch.stack(rebuilt).mean(0).clamp(self.lowest, self.highest).where(rows.isnan(), rows)
+        return estimate
 
     def score(self, rows: Tensor) -> Tensor:
         """Table II: the rows with the lowest scores are the anomalies."""

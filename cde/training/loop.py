@@ -12,6 +12,7 @@ from tqdm import tqdm
 
 from cde.errors import DivergenceError
 
+# Gives one value for each row, or else their mean.
 Loss = Callable[[Tensor, torch.Generator], Tensor]
 
 CHECKS = 20
@@ -20,6 +21,8 @@ WARMUP_STEPS = 20
 AVERAGE_EVERY = 4
 VALIDATION_ROWS = 1000
 CALIBRATION_ROWS = 2000
+# A validation row's loss is capped this many (90th − 50th percentile) gaps above the 90th.
+EXPLOSION = 3.0
 
 
 class Trainable(nn.Module):
@@ -144,7 +147,7 @@ def train(
     model.train()
     with tqdm(total=budget.max_steps, desc=progress, disable=not progress, mininterval=1, leave=False) as bar:
         for step in range(1, budget.max_steps + 1):
-            stepper.step(loss(next(source), generator))
+            stepper.step(loss(next(source), generator).mean())
             bar.update()
             if step % interval and step < budget.max_steps:
                 continue
@@ -176,9 +179,16 @@ def _validate(model: Trainable, loss: Loss, rows: Tensor, validation: Tensor) ->
     model.eval()
     model.calibrate(rows[:CALIBRATION_ROWS])
     # The same noise at every check, so that only the model differs between them.
-    value = loss(validation, torch.Generator().manual_seed(0)).item()
+    value = tamed_mean(loss(validation, torch.Generator().manual_seed(0)))
     model.train()
     return value if math.isfinite(value) else math.inf
+
+
+def tamed_mean(losses: Tensor) -> float:
+    """The mean, with exploded rows capped: a few of those would otherwise decide when training stops."""
+    ordered = losses.flatten().double().nan_to_num(math.inf, math.inf, -math.inf).sort().values
+    middle, high = (ordered[math.ceil(share * (len(ordered) - 1))].item() for share in (0.5, 0.9))
+    return ordered.clamp(max=high + EXPLOSION * (high - middle)).mean().item()
 
 
 def still_improving(losses: list[float]) -> bool:

@@ -42,3 +42,9 @@ class MLP(nn.Module):
                     rows = rows * ((uniform_like(rows, generator) >= self.dropout) / (1 - self.dropout))
             rows = torch.addmm(getattr(self, f"bias{index}"), rows, getattr(self, f"weight{index}"))
         return rows
+
+
+def numbers_in(module: nn.Module) -> int:
+    """How many fitted numbers it holds: weights, and also what is fitted without gradients."""
+    state = module.state_dict().items()
+    return sum(part.numel() for name, part in state if part.is_floating_point() and not name.endswith("mask"))

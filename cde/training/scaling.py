@@ -9,6 +9,8 @@ SCALINGS = ("standard", "minmax", "robust", "none")
 FARTHEST = 1e6
 # `robust` is linear to about this many spreads from the median, and logarithmic beyond.
 KNEE = 3.0
+# In its spread, no value counts as further off than this many times the column's usual reach.
+WILD = 5.0
 
 
 @dataclass(frozen=True)
@@ -81,8 +83,24 @@ def _summary(ordered: np.ndarray, kind: str) -> tuple[float, float, float, float
         centre, spread = lowest, 1.0
     elif kind == "minmax":
         centre, spread = lowest, highest - lowest
+    elif kind == "standard":
+        centre, spread = values.mean(), _deviation(values - median, highest - lowest)
     else:
-        # In units of the range, since squares of very large or small values leave float64.
-        spread = ((values - median) / (highest - lowest)).std() * (highest - lowest)
-        centre = values.mean() if kind == "standard" else median
+        centre, spread = median, robust_spread(values - median)
     return centre, spread, median, lowest, highest
+
+
+def robust_spread(offsets: np.ndarray) -> float:
+    """The deviation of offsets from the median, with the wild ones drawn in. They must not all be zero.
+
+    The usual reach is the 95th percentile of those that are not zero, so a sparse column has one too.
+    """
+    sizes = np.sort(np.abs(offsets[offsets != 0]))
+    limit = WILD * sizes[int(0.95 * (len(sizes) - 1))]
+    tamed = offsets.clip(-limit, limit)
+    return _deviation(tamed, np.ptp(tamed))
+
+
+def _deviation(offsets: np.ndarray, unit: float) -> float:
+    # In units of the range, since squares of very large or small values leave float64.
+    return (offsets / unit).std() * unit

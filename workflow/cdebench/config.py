@@ -48,12 +48,15 @@ def suite_names() -> list[str]:
 def resolve_method(params: Params, name: str, seen: tuple[str, ...] = ()) -> Method:
     """The method with whatever it takes from the one it is `like`."""
     method = params.methods[name]
-    if (method.like is None) == (method.class_path is None) or name in seen:
-        raise InputError(f"methods.{name} needs either `class`, or a `like` that leads to one")
-    if method.like is None:
+    parent = method.like or method.varies
+    if sum(map(bool, (method.class_path, method.like, method.varies))) != 1 or name in seen:
+        raise InputError(f"methods.{name} needs either `class`, or a `like` or `varies` that leads to one")
+    if (method.times and not method.varies) or (method.varies and method.shares is not None):
+        raise InputError(f"methods.{name}: `times` needs `varies`, and `shares` does not go with it")
+    if parent is None:
         return method
-    _known(f"methods.{name}.like", method.like, params.methods)
-    base = resolve_method(params, method.like, (*seen, name))
+    _known(f"methods.{name}.{'like' if method.like else 'varies'}", parent, params.methods)
+    base = resolve_method(params, parent, (*seen, name))
     # What makes a variant differ must not be undone by a shared value.
     inherited = [key for key in base.shares or [] if key not in method.settings]
     shares = inherited if method.shares is None else method.shares
@@ -66,6 +69,25 @@ def resolve_settings(method: Method, name: str, task: Task, entry: DatasetEntry)
         settings |= {key: value for key, value in level.shared.items() if key in (method.shares or [])}
         settings |= level.settings.get(name, {})
     return settings
+
+
+def settings_in_place(params: Params, name: str, task: Task, entry: DatasetEntry) -> Settings:
+    """The method's settings on this task and dataset."""
+    method = params.methods[name]
+    if method.varies is None:
+        return resolve_settings(resolve_method(params, name), name, task, entry)
+    settings = settings_in_place(params, method.varies, task, entry) | method.settings
+    for key, factor in method.times.items():
+        if not isinstance(settings.get(key), int | float):
+            raise InputError(f"methods.{name}.times: {method.varies} is given no number for {key}")
+        settings[key] *= factor
+    return settings | task.settings.get(name, {}) | entry.settings.get(name, {})
+
+
+def seeds_of(params: Params, name: str, task: Task, entry: DatasetEntry) -> int:
+    parent = params.methods[name].varies
+    most = seeds_of(params, parent, task, entry) if parent else entry.seeds or task.seeds
+    return min(most, (task.fewer_seeds | entry.fewer_seeds).get(name, most))
 
 
 def methods_of(task: Task, entry: DatasetEntry) -> list[str]:
@@ -126,6 +148,8 @@ def _check_task(params: Params, where: str, name: str, task: Task) -> None:
     for place, level in levels.items():
         for method in [*(level.methods or []), *getattr(level, "also", [])]:
             _known(f"{place}.methods", method, params.methods)
+        for method in level.fewer_seeds:
+            _known(f"{place}.fewer_seeds", method, params.methods)
         for key in level.shared:
             _known(f"{place}.shared", key, shareable)
         for method, declared in params.methods.items():

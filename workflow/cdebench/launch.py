@@ -56,7 +56,7 @@ def _run_seeds(order: dict[str, Any], paths: dict[int, Path]) -> None:
     for seed, path in paths.items():
         began = time.process_time()
         settings = best_settings(tried, seed) if tried else recipe["settings"]
-        record, arrays = run_seed(recipe, settings, matrix, seed, judge)
+        record, arrays = run_seed(recipe, settings, matrix, seed, judge, order["fits"])
         costs = {"seconds": time.process_time() - began, "startup_seconds": startup, "peak_mb": _peak_mb()}
         if arrays:
             with replacing(path.with_suffix(".npz")) as temporary:

@@ -7,15 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from cde.errors import InputError
-from cdebench.config import methods_of, resolve_method, resolve_settings
+from cdebench.config import methods_of, resolve_method, seeds_of, settings_in_place
 from cdebench.datasets.tickets import read_ticket, ticket_path
 from cdebench.planning.fingerprint import MEMO, code_of, digest_of, real_name
 from cdebench.planning.machine import device_kind
 from cdebench.planning.search import candidates
-from cdebench.planning.signatures import is_foreign, unused_models
+from cdebench.planning.signatures import is_foreign, settings_of_the_fit, unused_models
 from cdebench.schema import TASKS, DatasetEntry, Params, Settings
 
 RUNS = Path("runs")
+FITS = Path("build/fits")
 JUDGE = "classifier"
 
 
@@ -32,6 +33,9 @@ class Job:
     minutes: int
     judge: "Job | None" = None
     candidates: list["Job"] = field(default_factory=list)
+    # Where the fits lie that it shares with other jobs, and the job that goes first and makes them.
+    fits: str | None = None
+    leader: "Job | None" = None
 
     def __post_init__(self) -> None:
         made_from = [self.recipe, self.ticket["digest"], self.ticket["partial"]]
@@ -41,7 +45,7 @@ class Job:
 
     @property
     def needs(self) -> list["Job"]:
-        return self.candidates if self.judge is None else [self.judge]
+        return [*filter(None, [self.judge, self.leader]), *self.candidates]
 
     def order(self) -> str:
         """What `cdebench.launch` is told."""
@@ -51,9 +55,25 @@ class Job:
                 "data": {key: value for key, value in self.ticket.items() if key != "made"},
                 "manifest": self.manifest,
                 "judge": self.judge and self.judge.folder.as_posix(),
+                "fits": self.fits,
                 "candidates": [job.manifest for job in self.candidates],
             }
         )
+
+
+def _share_fits(jobs: list[Job]) -> None:
+    """Link the jobs that differ only after training. A fit is only a cache, so no fingerprint changes."""
+    groups: dict[str, list[Job]] = {}
+    for job in jobs:
+        settings = settings_of_the_fit(job.recipe["class"], job.recipe["settings"])
+        if settings is not None and not job.candidates:
+            groups.setdefault(
+                digest_of([job.recipe | {"settings": settings}, job.ticket["digest"]]), []
+            ).append(job)
+    for digest, (leader, *followers) in groups.items():
+        for job in followers:
+            job.leader = leader
+            job.fits = leader.fits = (FITS / digest).as_posix()
 
 
 class Plan:
@@ -91,7 +111,7 @@ class Plan:
     def dataset_jobs(self, task: str, dataset: str) -> list[Job]:
         """The dataset's ticket must exist."""
         spec, entry = self.tasks[task], self.datasets(task)[dataset]
-        ticket, seeds = read_ticket(self.ticket(dataset)), entry.seeds or spec.seeds
+        ticket = read_ticket(self.ticket(dataset))
         jobs, judge = [], None
         if task == "sampling":
             judged = entry.judge or dataset
@@ -99,6 +119,7 @@ class Plan:
             judge = Job(task, judged, JUDGE, 1, recipe, read_ticket(self.ticket(judged)), spec.minutes)
             jobs += [judge] if judged == dataset else []
         for method in methods_of(spec, entry):
+            seeds = seeds_of(self.params, method, spec, entry)
             trials = [
                 Job(
                     task,
@@ -113,6 +134,7 @@ class Plan:
             ]
             recipe = self._recipe(task, dataset, method)
             jobs.append(Job(task, dataset, method, seeds, recipe, ticket, spec.minutes, judge, trials))
+        _share_fits(jobs)
         return jobs
 
     def _ticket(self, dataset: str) -> Path:
@@ -140,7 +162,9 @@ class Plan:
             raise InputError(f"params.yaml: the {task} task needs methods.{name}")
         spec, method = self.tasks[task], resolve_method(self.params, name)
         class_path, (module, protocol) = str(method.class_path), TASKS[task]
-        settings = resolve_settings(method, name, spec, self.datasets(task)[dataset]) | (candidate or {})
+        settings = settings_in_place(self.params, name, spec, self.datasets(task)[dataset]) | (
+            candidate or {}
+        )
         task_module = f"cdebench.tasks.{JUDGE if name == JUDGE else module}"
         modules = ["cdebench.running.run", task_module, real_name(class_path).rpartition(".")[0]]
         modules += ["baselines.foreign"] * is_foreign(class_path)

@@ -17,6 +17,8 @@ TASKS: dict[str, tuple[str, dict[str, int | None]]] = {
 # Names become folders, table cells and parts of commands.
 Name = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9_-]*$")]
 Settings = dict[str, Any]
+# Between a method's name and its variant's, in a study.
+VARIED = "--"
 
 
 class Section(BaseModel):
@@ -26,8 +28,12 @@ class Section(BaseModel):
 class Method(Section):
     class_path: str | None = Field(None, alias="class", pattern=r"^\w+(\.\w+)+$")
     like: Name | None = None
+    # That method as each task and dataset sets it up, and then these settings.
+    varies: Name | None = None
     shares: list[str] | None = None
     settings: Settings = {}
+    # With `varies`: what to multiply the other method's settings by.
+    times: dict[str, PositiveInt] = {}
 
 
 class Table(Section):
@@ -63,6 +69,7 @@ class DatasetEntry(Section):
     shared: Settings = {}
     settings: dict[Name, Settings] = {}
     judge: Name | None = None
+    fewer_seeds: dict[Name, PositiveInt] = {}
 
 
 class Task(Section):
@@ -72,6 +79,7 @@ class Task(Section):
     protocol: dict[str, PositiveInt | None] = {}
     shared: Settings = {}
     settings: dict[Name, Settings] = {}
+    fewer_seeds: dict[Name, PositiveInt] = {}
     search: Search | None = None
     minutes: PositiveInt = 120
 

@@ -24,12 +24,13 @@ class MaskedAutoencoder(DensityAutoencoder):
     def inputs(self, rows: Tensor) -> Tensor:
         return torch.cat([rows.nan_to_num(0), rows.isnan().to(rows.dtype)], dim=1)
 
-    def reconstruct(self, rows: Tensor, generator: torch.Generator) -> tuple[Tensor, Tensor]:
-        """Hide some cells from the encoder, and sum the nearly absolute errors of all known cells."""
+    def reconstruct(self, rows: Tensor, generator: torch.Generator | None) -> tuple[Tensor, Tensor]:
+        """Hide some cells from the encoder, and sum the nearly absolute errors of each row's known cells."""
+        assert generator is not None
         # Each row has its own rate, so whole rows and riddled rows are both familiar.
         hidden = uniform_like(rows, generator) < 2 * self.mask_rate * uniform_like(rows[:, :1], generator)
         code = self.encode(rows.masked_fill(hidden, torch.nan), generator)
         rebuilt = self.decode(code, generator)
         weights = hidden.to(rows.dtype).mul_(HIDDEN_WEIGHT - 1).add_(1).masked_fill_(rows.isnan(), 0)
         cost = nn.functional.smooth_l1_loss(rebuilt, rows.nan_to_num(0), beta=HUBER_KNEE, reduction="none")
-        return code, torch.dot(cost.flatten(), weights.flatten())
+        return code, (cost * weights).sum(1)

@@ -64,6 +64,8 @@ class Model(Committee):
                 f"X has {columns} columns, and the residual model takes at most {MOST_COLUMNS}; "
                 "drop some, or pass residual=False"
             )
+        if settings["rule"] != "density" or not settings["jacobian"]:
+            raise InputError("rule and jacobian are readings of the paper's model, and need residual=False")
         super().__init__(Member, columns, settings, generator)
         wanted = self.ascent_steps and settings["linear"]
         self.linear = LinearGuess(columns, settings["scaling"] == "robust") if wanted else None

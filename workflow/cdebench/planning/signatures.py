@@ -56,6 +56,15 @@ def unused_models(class_path: str, settings: dict[str, Any]) -> set[str]:
     return set(BY_NAME.values()) - {home_of(settings)} if chooses else set()
 
 
+def settings_of_the_fit(class_path: str, settings: dict[str, Any]) -> dict[str, Any] | None:
+    """Those that training reads; None if the class has no others, and so cannot share a fit."""
+    fields = {} if is_foreign(class_path) else own_settings(class_path)
+    late = {
+        name for name, annotation in fields.items() if limits.AFTER_TRAINING in limits.marks_of(annotation)
+    }
+    return {name: value for name, value in settings.items() if name not in late} if late else None
+
+
 @cache
 def _statements(module: str) -> list[ast.stmt]:
     path = source_file(module)

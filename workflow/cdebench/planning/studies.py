@@ -7,6 +7,7 @@ from typing import Any
 from ruamel.yaml import YAML, YAMLError
 
 from cde.errors import InputError
+from cdebench.schema import VARIED
 
 
 def read_yaml(path: Path) -> Any:
@@ -29,14 +30,29 @@ def study_files(folder: Path) -> dict[str, Path]:
 def study_as_params(path: Path, params: Mapping[str, Any]) -> dict[str, Any]:
     """What the study adds to `params.yaml`, in that file's shape."""
     study = read_yaml(path)
-    if (
-        not isinstance(study, dict)
-        or not isinstance(study.get("tasks"), dict)
-        or set(study) - {"tasks", "methods"}
-    ):
-        raise InputError(f"{path} must have `tasks`, may have `methods`, and has no other key")
-    tasks = {name: _inherited(path, name, task, params) for name, task in study["tasks"].items()}
-    return {"methods": study.get("methods") or {}, "suites": {path.stem: tasks}}
+    known = {"tasks", "methods", "variants"}
+    if not isinstance(study, dict) or not isinstance(study.get("tasks"), dict) or set(study) - known:
+        raise InputError(f"{path} must have `tasks`, may have `methods` and `variants`, and has no other key")
+    methods, tasks = dict(study.get("methods") or {}), {}
+    for name, written in study["tasks"].items():
+        task = tasks[name] = _inherited(path, name, written, params)
+        if isinstance(task, dict) and "variants" in task:
+            made = _varied(path, task.pop("variants"), task.get("methods") or [], study.get("variants") or {})
+            task["methods"], methods = [*(task.get("methods") or []), *made], methods | made
+    return {"methods": methods, "suites": {path.stem: tasks}}
+
+
+def _varied(path: Path, names: Any, methods: list[str], variants: Any) -> dict[str, Any]:
+    """METHOD--VARIANT for each of the task's methods, or for those that the variant is `of`."""
+    made = {}
+    for name in names if isinstance(names, list) else [names]:
+        if not isinstance(variants, dict) or not isinstance(variant := variants.get(str(name)), dict):
+            raise InputError(f"{path}: a task asks for the variant {name}, which `variants` does not define")
+        changes = {key: value for key, value in variant.items() if key != "of"}
+        for method in methods:
+            if method in variant.get("of", methods):
+                made[f"{method}{VARIED}{name}"] = {"varies": method, **changes}
+    return made
 
 
 def _inherited(path: Path, name: str, task: Any, params: Mapping[str, Any]) -> Any:

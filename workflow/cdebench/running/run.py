@@ -3,12 +3,14 @@
 import inspect
 from dataclasses import asdict
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from cde.errors import DivergenceError, InputError
 from cdebench.datasets.matrix import Matrix
+from cdebench.running.sharing import SharedFit
 from cdebench.tasks.trial import Trial
 
 
@@ -42,7 +44,12 @@ def best_settings(tried: list[dict[str, Any]], seed: int) -> dict[str, Any]:
 
 
 def run_seed(
-    recipe: dict[str, Any], settings: dict[str, Any], matrix: Matrix, seed: int, judge: dict[str, np.ndarray]
+    recipe: dict[str, Any],
+    settings: dict[str, Any],
+    matrix: Matrix,
+    seed: int,
+    judge: dict[str, np.ndarray],
+    fits: str | None = None,
 ) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     """The seed's record, and its arrays. Only a divergence is recorded; anything else is raised."""
     task = import_module(recipe["task_module"])
@@ -56,6 +63,7 @@ def run_seed(
                     f"{recipe['class']} cannot run this task: it offers no `{task.NEEDS}`. "
                     "Take it out of the task's `methods`, or see docs/extending.md"
                 )
+            method = SharedFit(method, Path(fits, f"seed-{seed}.cde")) if fits else method
             outcomes.append(task.run(Trial(matrix, method, seed, recipe["protocol"], fold, judge)))
     except DivergenceError as error:
         return {"status": "failed", "reason": str(error), "metrics": dict.fromkeys(task.METRICS)}, {}
@@ -64,4 +72,14 @@ def run_seed(
     converged = all(phase["converged"] for name, phase in phases.items() if "pretraining" not in name)
     metrics = {name: float(np.mean([one.metrics[name] for one in outcomes])) for name in outcomes[0].metrics}
     record = {"status": "ok" if converged else "unconverged", "metrics": metrics, "history": phases}
-    return record, outcomes[-1].arrays
+    return record | _facts(method), outcomes[-1].arrays
+
+
+def _facts(method: Any) -> dict[str, Any]:
+    """What a reader needs to judge whether a comparison is like for like."""
+    return {
+        "scaling": getattr(getattr(method, "scaler_", None), "kind", "none"),
+        "parameters": getattr(method, "n_parameters_", None),
+        "borrowed_seconds": getattr(method, "borrowed_seconds_", 0.0),
+        "density_seconds": getattr(method, "density_seconds_", None),
+    }

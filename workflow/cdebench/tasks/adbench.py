@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cdebench.tasks.anomaly import fit_and_score, labels, ranking_metrics, shuffled_rows
+from cdebench.tasks.anomaly import code_metrics, fit_and_score, labels, ranking_metrics, shuffled_rows
 from cdebench.tasks.trial import Outcome, Trial
 
 METRICS = ("auroc", "ap")
@@ -14,4 +14,5 @@ def run(trial: Trial) -> Outcome:
     rows = shuffled_rows(trial, trial.generator())[: trial.protocol["max_rows"]]
     normal = rows[~odd[rows]]
     train, test = normal[: len(normal) // 2], np.concatenate([normal[len(normal) // 2 :], rows[odd[rows]]])
-    return Outcome(ranking_metrics(fit_and_score(trial, train, test), odd[test]))
+    scores = fit_and_score(trial, train, test)
+    return Outcome(ranking_metrics(scores, odd[test]) | code_metrics(trial, scores, odd[test]))

@@ -34,6 +34,13 @@ def fit_and_score(trial: Trial, train: np.ndarray, test: np.ndarray) -> np.ndarr
     return finite(trial.method.score_samples(asked), "scores")[copies]
 
 
+def code_metrics(trial: Trial, scores: np.ndarray, odd: np.ndarray) -> dict[str, float]:
+    """Where the score is the code's log-density, its mean over the normal test rows."""
+    return (
+        {"code_log_likelihood": scores[~odd].mean()} if hasattr(trial.method, "code_log_likelihood") else {}
+    )
+
+
 def ranking_metrics(scores: np.ndarray, odd: np.ndarray) -> dict[str, float]:
     return {"auroc": roc_auc_score(odd, -scores), "ap": average_precision_score(odd, -scores)}
 
@@ -52,4 +59,4 @@ def run(trial: Trial) -> Outcome:
     half, test = rows[: len(rows) // 2], rows[len(rows) // 2 :]
     scores = fit_and_score(trial, half[~odd[half]], test)
     flagging = flagging_metrics(scores, odd[test], odd[rows].mean(), generator)
-    return Outcome(flagging | ranking_metrics(scores, odd[test]))
+    return Outcome(flagging | ranking_metrics(scores, odd[test]) | code_metrics(trial, scores, odd[test]))

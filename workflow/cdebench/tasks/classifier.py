@@ -8,12 +8,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from cde.limits import (
-    BatchSize,
-    Device,
-    Positive,
-    Steps,
-)
+from cde.limits import BatchSize, Device, Positive, Steps
 from cde.training.devices import in_chunks, resolve_device, to_tensor
 from cde.training.loop import Budget, Trainable, hold_out, train
 from cdebench.tasks.trial import Outcome, Trial

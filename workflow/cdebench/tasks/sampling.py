@@ -30,11 +30,14 @@ def run(trial: Trial) -> Outcome:
     test = trial.matrix.test
     assert test is not None
     train = pixels(trial.matrix.X[trial.generator().permutation(np.flatnonzero(~test))])
-    samples = draw(trial, train, pixels(trial.matrix.X[test])).clip(0, 1).astype(np.float32)
+    held_out = pixels(trial.matrix.X[test])
+    samples = draw(trial, train, held_out).clip(0, 1).astype(np.float32)
     metrics = {
         "frechet": frechet(features(samples, trial.judge), features(train[:REFERENCE_IMAGES], trial.judge)),
         "nearest": pairwise_distances_argmin_min(samples[:NEAREST_SAMPLES], train)[1].mean(),
     }
+    if hasattr(trial.method, "code_log_likelihood"):
+        metrics["code_log_likelihood"] = trial.method.code_log_likelihood(held_out).mean()
     arrays = {"grid": (255 * samples[:GRID_SAMPLES]).round().astype(np.uint8)}
     if hasattr(trial.method, "weights_"):
         arrays["weights"] = weights = trial.method.weights_

@@ -1,0 +1,48 @@
+"""Peer: scikit-learn's default boosted trees for each column. They take holes in their inputs."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from sklearn.ensemble import HistGradientBoostingClassifier, HistGradientBoostingRegressor
+
+from baselines.median import Median
+from cde.limits import Columns
+
+# More than this, and scikit-learn will not treat a column as categories.
+MOST_LEVELS = 255
+
+
+@dataclass(kw_only=True)
+class Boosted:
+    categories: Columns | None = None
+    random_state: int = 0
+
+    def fit(self, X: np.ndarray) -> Self:
+        self.plain_ = Median(categories=self.categories).fit(X)
+        levels = np.array([len(np.unique(column[~np.isnan(column)])) for column in X.T])
+        coded, varying = (
+            np.isin(np.arange(X.shape[1]), list(self.categories or ())),
+            np.flatnonzero(levels > 1),
+        )
+        self.models_: dict[int, tuple[np.ndarray, Any]] = {}
+        for column in varying if len(varying) > 1 else ():
+            inputs, known = varying[varying != column], ~np.isnan(X[:, column])
+            shared = {
+                "categorical_features": (coded & (levels <= MOST_LEVELS))[inputs],
+                "random_state": self.random_state,
+            }
+            model = (
+                HistGradientBoostingClassifier(**shared)
+                if coded[column]
+                else HistGradientBoostingRegressor(loss="absolute_error", **shared)
+            )
+            self.models_[column] = inputs, model.fit(X[np.ix_(known, inputs)], X[known, column])
+        return self
+
+    def impute(self, X: np.ndarray) -> np.ndarray:
+        filled = self.plain_.impute(X)
+        for column, (inputs, model) in self.models_.items():
+            if (rows := np.isnan(X[:, column])).any():
+                filled[rows, column] = model.predict(X[np.ix_(rows, inputs)])
+        return filled

@@ -1,0 +1,57 @@
+"""What the tree imputers share: one model a column, fitted in rounds on the others' latest fills."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from baselines.median import Median
+from cde.limits import Columns, Count
+
+
+@dataclass(kw_only=True)
+class Chained:
+    """`categories` lists the columns that hold codes. The last round's models fill new rows.
+
+    They see at most `most_rows` rows, and the `predictors` columns that are most correlated.
+    """
+
+    rounds: Count = 4
+    most_rows: Count | None = None
+    predictors: Count | None = None
+    categories: Columns | None = None
+    random_state: int = 0
+
+    def learner(self, is_category: bool, categorical_inputs: np.ndarray) -> Any:
+        raise NotImplementedError
+
+    def fit(self, X: np.ndarray) -> Self:
+        X = X[np.sort(np.random.default_rng(self.random_state).permutation(len(X))[: self.most_rows])]
+        holes, self.coded_ = np.isnan(X), np.isin(np.arange(X.shape[1]), list(self.categories or ()))
+        self.start_ = Median(categories=self.categories).fit(X).medians_
+        filled = np.where(holes, self.start_, X)
+        varying = np.flatnonzero(np.ptp(filled, axis=0) > 0)
+        self.models_: dict[int, tuple[np.ndarray, Any]] = {}
+        if len(varying) < 2:
+            return self
+        nearest = np.argsort(-np.abs(np.corrcoef(filled[:, varying].T)), axis=1, kind="stable")
+        for _ in range(self.rounds if holes.any() else 1):
+            for column, order in zip(varying, varying[nearest], strict=True):
+                inputs, known = np.sort(order[order != column][: self.predictors]), ~holes[:, column]
+                model = self.learner(self.coded_[column], self.coded_[inputs])
+                self.models_[column] = inputs, model.fit(filled[np.ix_(known, inputs)], X[known, column])
+                self._fill(filled, holes, column)
+        return self
+
+    def impute(self, X: np.ndarray) -> np.ndarray:
+        holes = np.isnan(X)
+        filled = np.where(holes, self.start_, X)
+        for _ in range(self.rounds if holes.sum(1).max() > 1 else 1):
+            for column in self.models_:
+                self._fill(filled, holes, column)
+        return filled
+
+    def _fill(self, filled: np.ndarray, holes: np.ndarray, column: int) -> None:
+        inputs, model = self.models_[column]
+        if (rows := holes[:, column]).any():
+            filled[rows, column] = model.predict(filled[np.ix_(rows, inputs)])

@@ -1,0 +1,28 @@
+"""Peer: a forest for each column, in the manner of MissForest (Stekhoven and Bühlmann, 2012)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from sklearn.ensemble import ExtraTreesClassifier, ExtraTreesRegressor
+
+from baselines.chained import Chained
+from cde.limits import Count
+
+
+@dataclass(kw_only=True)
+class Forest(Chained):
+    """Extra trees that try a third of the columns at each split, with `leaf` rows or more in a leaf."""
+
+    trees: Count = 40
+    leaf: Count = 1
+
+    def learner(self, is_category: bool, categorical_inputs: np.ndarray) -> Any:
+        kind = ExtraTreesClassifier if is_category else ExtraTreesRegressor
+        return kind(
+            self.trees, max_features=1 / 3, min_samples_leaf=self.leaf, random_state=self.random_state
+        )
+
+    @property
+    def n_parameters_(self) -> int:
+        return sum(tree.tree_.node_count for _, model in self.models_.values() for tree in model.estimators_)

@@ -1,0 +1,22 @@
+# A slice of the standard suite beside itself at four times the steps.
+variants:
+  longer: {times: {max_steps: 4}}
+
+tasks:
+  imputation:
+    like: standard
+    seeds: 1
+    methods: [vae, realnvp, maf, gf, cde, cde-loss, cde-r]
+    variants: [longer]
+    datasets: {miniboone: null, bsds300: null, gas: null, ida2016: null}
+  anomaly:
+    like: standard
+    seeds: 2
+    methods: [vae, dagmm, cde, cde-loss, cde-r]
+    variants: [longer]
+    datasets: {thyroid: null, arrhythmia: null, kddcup99-rev: null}
+  sampling:
+    like: standard
+    methods: [vae, cde]
+    variants: [longer]
+    datasets: {mnist: null}
