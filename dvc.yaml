@@ -76,7 +76,6 @@ stages:
 params:
   - params.yaml
   - studies/ablation.yaml
-  - studies/additions.yaml
   - studies/budget.yaml
   - studies/density.yaml
   - studies/paper-musk.yaml

@@ -24,6 +24,10 @@ methods:
   cde-r: # ours: the library's defaults, with sizes from the data's shape
     class: cde.model.CDE
     shares: [max_steps, batch_size, bounded]
+  cde-r-task-scaling: # ours with the task's scaling, and no other preprocessing
+    like: cde-r
+    shares: [max_steps, batch_size, bounded, scaling]
+    settings: {ascent_steps: 0} # scores do not use the ascent
   vae:
     class: baselines.vae.VAE
     shares: [max_steps, batch_size, scaling, bounded, hidden, latent_dim, activation]
@@ -48,6 +52,7 @@ methods:
     settings:
       width: 400 # hidden units
       components: 2 # Gaussians for each column
+      links: 32 # direct connections from the columns just before; they reach the pixel above
       learning_rate: 0.002
   gf:
     class: baselines.gf.GF
@@ -100,8 +105,12 @@ methods:
 suites:
   standard: # every dataset of the paper, with fixed settings
     imputation:
-      seeds: 3 # runs of each method, each with its own split
-      methods: [vae, realnvp, maf, gf, cde, cde-loss, cde-r, median, gaussian, knn]
+      seeds: 8 # runs of each method, each with its own split
+      methods: [vae, realnvp, maf, gf, cde, cde-loss, cde-r, cde-r-task-scaling, median, gaussian, knn, forest]
+      fewer_seeds: {cde-r-task-scaling: 3, knn: 3, forest: 3} # none is a rival in the paper's claim
+      settings: # for one method each
+        cde-r-task-scaling: {ascent_steps: 12} # fills by the ascent, as its rivals do
+        forest: {most_rows: 5000, predictors: 30, trees: 10, leaf: 3}
       protocol: {max_test_rows: 2000} # test rows imputed; null for all
       shared:
         max_steps: 1000 # Adam steps, pre-training included
@@ -120,10 +129,12 @@ suites:
         isolet: {shared: {hidden: [256, 256, 128, 128, 128, 128], latent_dim: 64}}
     anomaly: &anomaly
       seeds: 20
-      methods: [vae, dagmm, cde, cde-loss, cde-r, knn, iforest, untrained]
+      methods: [vae, dagmm, cde, cde-loss, cde-r, cde-r-task-scaling, maf, ae-gmm, gaussian, knn, iforest, untrained]
+      fewer_seeds: {cde-r-task-scaling: 5, maf: 5, ae-gmm: 5}
       shared: {max_steps: 800, batch_size: 128, scaling: minmax, activation: tanh, mu: 0.005}
-      settings: # for one method each
+      settings:
         knn: {scaling: minmax}
+        gaussian: {scaling: minmax}
         cde-r: {ascent_steps: 0} # scores do not use the ascent
       datasets: # the networks are the paper's, and DAGMM's are Zong et al.'s
         kddcup99: &kdd
@@ -133,15 +144,16 @@ suites:
         thyroid:
           shared: {hidden: [12, 4], latent_dim: 2, rho: 0.000001, max_steps: 2400} # cheap steps, long curves
           settings: {dagmm: {hidden: [12, 4], latent_dim: 1}}
-          also: [cde-two-stage, ae-gmm, gaussian] # methods for this dataset only
+          also: [cde-two-stage] # methods for this dataset only
         arrhythmia:
           shared: {hidden: [64], latent_dim: 32}
           settings: {dagmm: {hidden: [10], latent_dim: 2}}
-          also: [cde-two-stage, ae-gmm, gaussian]
+          also: [cde-two-stage]
         kddcup99-rev: {<<: *kdd, settings: {dagmm: {components: 2}}} # see docs/protocols.md
     sampling: &sampling
-      seeds: 1
+      seeds: 3
       methods: [truth, made, gf, vae, cde, cde-r, ae-gmm, ae-gmm-wide]
+      fewer_seeds: {made: 1, gf: 1}
       protocol: {samples: 5000} # images drawn for `frechet`
       shared:
         max_steps: 4000
@@ -175,7 +187,8 @@ suites:
       datasets: {swiss-roll: null, s-curve: null, fish-bowl: null}
     adbench: &adbench
       seeds: 3
-      methods: [vae, dagmm, cde, cde-r, knn, iforest]
+      methods: [vae, dagmm, cde, cde-r, cde-r-task-scaling, maf, ae-gmm, gaussian, knn, iforest]
+      fewer_seeds: {cde-r-task-scaling: 1, maf: 1, ae-gmm: 1}
       protocol: {max_rows: 20000} # rows drawn from a larger set
       shared: {max_steps: 800, batch_size: 128}
       settings: {cde-r: {ascent_steps: 0}}
@@ -276,12 +289,13 @@ suites:
     anomaly:
       <<: *anomaly
       minutes: 720
+      fewer_seeds: {}
       shared: {max_steps: 20000, batch_size: 500, scaling: minmax, activation: tanh, mu: 0.005}
     sampling:
       <<: *sampling
-      seeds: 3
+      fewer_seeds: {}
       minutes: 2880
       shared: {max_steps: 30000, batch_size: 500, scaling: none, bounded: true, rank: 50, mu: 0.01, rho: 0.000001}
     toys: *toys
-    adbench: {<<: *adbench, shared: {max_steps: 3000, batch_size: 256}}
+    adbench: {<<: *adbench, fewer_seeds: {}, shared: {max_steps: 3000, batch_size: 256}}
     adbench-imputation: {<<: *adbench-imputation, shared: {max_steps: 3000, batch_size: 256}}
