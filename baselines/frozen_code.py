@@ -66,9 +66,10 @@ class FrozenCode(CDE):
     code_log_likelihood = score_samples
 
     @torch.no_grad()
-    def sample(self, n: int = 1, random_state: Any = None) -> np.ndarray:
-        codes = self.head_.sample(n, self._generator(n, random_state))
-        return self.scaler_.backward(self.ensemble_.members[0].network.decode(codes).cpu().numpy())
+    def sample(self, n: int = 1, random_state: Any = None, as_frame: bool = False) -> Any:
+        codes = self.head_.sample(n, torch.Generator().manual_seed(self._draw_seed(n, random_state)))
+        rows = self.scaler_.backward(self.ensemble_.members[0].network.decode(codes).cpu().numpy())
+        return self._written(None, rows, as_frame)
 
     @property
     def weights_(self) -> np.ndarray:

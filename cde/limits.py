@@ -5,6 +5,7 @@ can refuse a setting without importing torch.
 """
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -61,7 +62,10 @@ Widths = Annotated[Sequence[int], Limit("a list of layer widths", _widths)]
 Columns = Annotated[Sequence[Any], Limit("a list of columns", _listed)]
 Activation = Annotated[str, one_of("relu", "tanh", "silu")]
 Scaling = Annotated[str, one_of("standard", "minmax", "robust", "none")]
-Device = Annotated[str, one_of("auto", "cpu", "cuda")]
+DEVICES = r"auto|cpu|cuda(:\d+)?"
+Device = Annotated[
+    str, Limit("auto, cpu, cuda or cuda:N", lambda value: bool(re.fullmatch(DEVICES, str(value))))
+]
 
 
 def marks_of(annotation: Any) -> list[Any]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
 import numpy as np
+from sklearn import get_config
 from sklearn.base import OneToOneFeatureMixin, OutlierMixin, TransformerMixin
 
 from cde.limits import Steps, number
@@ -16,8 +17,12 @@ class CDEImputer(OneToOneFeatureMixin, TransformerMixin, CDE):
     A column with no value at all in training is filled with 0.
     """
 
-    def transform(self, X: Any) -> np.ndarray:
-        return self.impute(X)
+    def transform(self, X: Any) -> Any:
+        # scikit-learn would make a frame of the array, and so lose the dtypes.
+        output = getattr(self, "_sklearn_output_config", {}).get(
+            "transform", get_config()["transform_output"]
+        )
+        return self.impute(X, as_frame=output == "pandas")
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -28,7 +33,7 @@ class CDEDetector(OutlierMixin, CDE):
     """
 
     contamination: Annotated[float, number("in (0, 0.5]", lambda value: 0 < value <= 0.5)] = 0.1
-    # Scores do not use the ascent, so a detector need not spend time calibrating it.
+    # Scores use neither the ascent nor the cell network, so a detector need not spend time on them.
     ascent_steps: Steps | None = 0
 
     def fit(self, X: Any, y: Any = None) -> Self:

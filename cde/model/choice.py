@@ -5,9 +5,24 @@ from typing import Any
 
 # Imported by name, so that a run's fingerprint holds only the model that it trains.
 # A fingerprint follows all of these unless it is told which are unused.
-BY_NAME = {"paper": "cde.model.paper", "residual": "cde.model.ours.model"}
+BY_NAME = {"paper": "cde.model.paper", "residual": "cde.model.ours.model", "cells": "cde.model.ours.cells"}
 
 
 def home_of(settings: Mapping[str, Any]) -> str:
     """The module whose `Model` serves these settings."""
     return BY_NAME["residual" if settings.get("residual", True) else "paper"]
+
+
+def has_cells(settings: Mapping[str, Any]) -> bool:
+    """Whether each cell gets a distribution. Whoever sets `ascent_steps` asks for the ascent in its place."""
+    if settings.get("cell_steps") is not None:
+        return bool(settings["cell_steps"])
+    return (
+        settings.get("residual", True)
+        and not settings.get("bounded")
+        and settings.get("ascent_steps") is None
+    )
+
+
+def modules_of(settings: Mapping[str, Any]) -> set[str]:
+    return {home_of(settings), *[BY_NAME["cells"]] * has_cells(settings)}

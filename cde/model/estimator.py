@@ -1,22 +1,26 @@
 """The CDE estimator."""
 
 import os
-from dataclasses import KW_ONLY, asdict, dataclass, fields
+from dataclasses import KW_ONLY, dataclass, fields
 from importlib import import_module
 from typing import Annotated, Any, Self, get_type_hints
 
 import numpy as np
+import pandas as pd
 import torch
 from sklearn.base import BaseEstimator
 from sklearn.utils import Tags, check_array
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from cde.columns.flags import Flags
+from cde.columns.layout import Layout, as_array
 from cde.density.tensor import CharacteristicTensor
 from cde.errors import InputError
 from cde.limits import (
     AFTER_TRAINING,
     Activation,
     BatchSize,
+    Columns,
     Count,
     Device,
     Dropout,
@@ -31,10 +35,11 @@ from cde.limits import (
     number,
     one_of,
 )
-from cde.model.choice import home_of
+from cde.model.choice import has_cells, home_of
+from cde.model.state import cells_class, restore, state_of
 from cde.model.storage import read_model, write_model
-from cde.training.devices import in_chunks, resolve_device, to_tensor
-from cde.training.loop import History, hold_out
+from cde.training.devices import in_chunks, plain_torch, resolve_device, to_tensor
+from cde.training.loop import hold_out
 from cde.training.networks import numbers_in
 from cde.training.scaling import Scaler
 
@@ -50,14 +55,16 @@ class CDE(BaseEstimator):
     ((200,), (3, 5))
 
     A setting left as None is chosen from the data's shape; `settings_` holds the outcome.
-    NaN marks a missing cell, in every method.
+    X is an array or a DataFrame, with NaN for a missing cell. Text and categorical columns are
+    categories; dates and free text pass through.
 
     What most people need
     ---------------------
     max_steps : how long to train, at most.
-    random_state : the seed. None takes a new one, from the operating system.
+    categories : the columns whose numbers are codes, by name or by position from 0.
+    random_state : the seed. With None, fits differ, and so do draws from call to call.
     residual : True is our model, with a density for what the autoencoder misses; False is the paper's.
-    device : "auto", "cpu" or "cuda".
+    device : "auto", "cpu", "cuda" or "cuda:N".
     verbose : whether to show progress.
 
     The paper's settings, which our model shares
@@ -71,16 +78,18 @@ class CDE(BaseEstimator):
     bounded : for images; the decoder ends in a sigmoid, and samples get no residual noise.
     batch_size, learning_rate : Adam's.
     patience : validation checks without improvement before training stops.
-    ascent_steps : gradient steps of an imputation.
+    ascent_steps : gradient steps of an imputation. If set, our model has no cell network by default.
     rule : with residual=False, what fills holes and scores rows: the code's "density", as the paper
         prints it; the training "loss", which does far better; or "projection", which uses no density.
     jacobian : with residual=False, whether the ascent and the score count the sigmoid's Jacobian.
 
     Our settings
     ------------
+    cell_steps : how long to train the cell network, which fills, gives intervals and redraws samples.
+        By default as long as `max_steps`; 0 leaves it out.
     mask_rate : the mean share of cells hidden from the encoder in training.
     by_component : whether each component has its own residual covariance.
-    linear : whether imputations lean on a linear guess where validation says to.
+    linear : whether imputations lean on a linear guess.
     members : how many models are averaged. They share `max_steps`.
     code_noise : the deviation of the noise added to the code before the decoder in training.
     whiten : whether the code is decorrelated as well as standardised.
@@ -91,6 +100,7 @@ class CDE(BaseEstimator):
     cutoff: Count | None = None
     residual: Switch = True
     _: KW_ONLY
+    categories: Columns | None = None
     hidden: Widths | None = None
     activation: Activation | None = None
     dropout: Dropout = 0.0
@@ -107,6 +117,7 @@ class CDE(BaseEstimator):
     scaling: Scaling | None = None
     bounded: Switch = False
     max_steps: Steps = 3000
+    cell_steps: Steps | None = None
     batch_size: BatchSize = 256
     learning_rate: Positive | None = None
     patience: Count = 5
@@ -117,65 +128,119 @@ class CDE(BaseEstimator):
     verbose: bool = False
     random_state: Seed = 0
 
+    @plain_torch()
     def fit(self, X: Any, y: Any = None) -> Self:
         """Learn from the rows of X. A tenth of them, at most 1,000, decide when to stop."""
         given = self.get_params()
         check_limits(given, get_type_hints(type(self), include_extras=True))
-        X, home = self._checked(X, reset=True), import_module(home_of(given))
-        chosen = home.defaults(*X.shape) | ({"scaling": "minmax"} if self.bounded else {})
+        matrix, home = self._read(X, reset=True)[1], import_module(home_of(given))
+        wide = self.flags_.spread(matrix)
+        chosen = home.defaults(*wide.shape) | ({"scaling": "minmax"} if self.bounded else {})
+        chosen |= {"cell_steps": self.max_steps, "ascent_steps": 0} if has_cells(given) else {"cell_steps": 0}
         settings = given | {name: value for name, value in chosen.items() if given[name] is None}
         settings["random_state"] = _seed(self.random_state)
         if self.bounded and settings["scaling"] not in ("minmax", "none"):
             raise InputError("bounded=True needs values in [0, 1]: set scaling to 'minmax' or 'none'")
-        device, scaler = resolve_device(self.device), Scaler.fit(X, settings["scaling"])
+        device, scaler = resolve_device(self.device), Scaler.fit(wide, settings["scaling"])
         generator = torch.Generator().manual_seed(settings["random_state"])
-        ensemble = home.Model(X.shape[1], settings, generator).to(device)
+        ensemble = home.Model(wide.shape[1], settings, generator).to(device)
         landmarks = scaler.forward(np.stack([scaler.lowest, scaler.highest, scaler.median]))
         ensemble.lowest, ensemble.highest, ensemble.median = (to_tensor(row, device) for row in landmarks)
+        split = hold_out(len(wide), 0.1, settings["random_state"])
         rows, validation = (
-            torch.from_numpy(scaler.apply(X[part], fill=not ensemble.learns_from_holes)).to(device)
-            for part in hold_out(len(X), 0.1, settings["random_state"])
+            torch.from_numpy(scaler.apply(wide[part], fill=not ensemble.learns_from_holes)).to(device)
+            for part in split
         )
-        self.history_ = ensemble.fit(rows, validation, settings, generator)
-        self.settings_, self.scaler_, self.ensemble_ = settings, scaler, ensemble
+        history, cells = ensemble.fit(rows, validation, settings, generator), None
+        if has_cells(given):
+            cells, history["cells"] = cells_class().fitted(
+                matrix, split, self.flags_.counts, settings, device
+            )
+        self.history_, self.settings_, self.scaler_ = history, settings, scaler
+        self.ensemble_, self.cells_ = ensemble, cells
         return self
 
     def score_samples(self, X: Any) -> np.ndarray:
         """A log-density score for each row, higher for typical rows. Holes are filled first."""
-        X = self._checked(X)
-        return self._apply(self.ensemble_.score, X)
+        matrix = self._read(X)[1]
+        return self._apply(self.ensemble_.score, matrix)
 
     def score(self, X: Any, y: Any = None) -> float:
         """The mean of `score_samples`."""
         return float(self.score_samples(X).mean())
 
-    def impute(self, X: Any) -> np.ndarray:
-        """A copy of X with its NaN cells estimated, within each column's training range."""
-        filled = self._checked(X).astype(np.float64)
+    def impute(self, X: Any, as_frame: bool = False) -> Any:
+        """A copy of X with its holes filled, within each column's training range.
+
+        An array, or with `as_frame` a DataFrame that has the dtypes and the index of X.
+        """
+        frame, matrix = self._read(X)
+        if self.cells_ is not None:
+            return self._written(frame, self.cells_.quantile(matrix, 0.5), as_frame)
+        filled = matrix.astype(np.float64)
         holes = np.isnan(filled)
         rows = holes.any(1)
         if rows.any():
             estimates = self.scaler_.backward(self._apply(self.ensemble_.impute, filled[rows]))
-            filled[holes] = estimates.clip(self.scaler_.lowest, self.scaler_.highest)[holes[rows]]
-        return filled
+            estimates = self.flags_.gather(estimates.clip(self.scaler_.lowest, self.scaler_.highest))
+            filled[holes] = estimates[holes[rows]]
+        return self._written(frame, filled, as_frame)
 
+    def impute_interval(self, X: Any, level: float = 0.9, as_frame: bool = False) -> tuple[Any, Any]:
+        """Two copies of X, between which a hole's value lies with probability `level`.
+
+        A category has no interval, so its holes stay.
+        """
+        check_limits(
+            {"level": level}, {"level": Annotated[float, number("in (0, 1)", lambda one: 0 < one < 1)]}
+        )
+        frame, matrix = self._read(X)
+        coded = [bool(counts) for counts in self.flags_.counts]
+        ends = self._cells_for("impute_interval").interval(matrix, level)
+        low, high = (self._written(frame, np.where(coded, matrix, end), as_frame) for end in ends)
+        return low, high
+
+    def impute_draws(
+        self, X: Any, n: int = 5, random_state: Seed = None, as_frame: bool = False
+    ) -> list[Any]:
+        """n copies of X with their holes drawn, for multiple imputation or as conditional samples."""
+        frame, matrix = self._read(X)
+        cells, generator = (
+            self._cells_for("impute_draws"),
+            np.random.default_rng(self._draw_seed(n, random_state)),
+        )
+        return [self._written(frame, cells.draw(matrix, generator), as_frame) for _ in range(n)]
+
+    @plain_torch()
     @torch.no_grad()
-    def sample(self, n: int = 1, random_state: Seed = None) -> np.ndarray:
-        """Draw n rows, within each column's training range. The seed defaults to the model's."""
-        generator = self._generator(n, random_state)
-        drawn = self.scaler_.backward(self.ensemble_.sample(n, generator).cpu().numpy())
+    def sample(self, n: int = 1, random_state: Seed = None, as_frame: bool = False) -> Any:
+        """Draw n rows of the modelled columns, in their training range. The seed is the model's if None."""
+        seed = self._draw_seed(n, random_state)
+        drawn = self.scaler_.backward(
+            self.ensemble_.sample(n, torch.Generator().manual_seed(seed)).cpu().numpy()
+        )
         lowest, highest = self.scaler_.lowest.astype(drawn.dtype), self.scaler_.highest.astype(drawn.dtype)
-        return np.minimum(np.maximum(drawn, lowest, out=drawn), highest, out=drawn)
+        generator = np.random.default_rng(seed)
+        drawn = self.flags_.gather(
+            np.minimum(np.maximum(drawn, lowest, out=drawn), highest, out=drawn), generator
+        )
+        if self.cells_ is not None:
+            drawn = self.cells_.redraw(drawn, generator)
+        if as_frame:
+            return self.layout_.frame(drawn)
+        return as_array(self.layout_.frame(drawn)) if any(self.flags_.counts) else drawn
 
+    @plain_torch()
     def sample_codes(self, n: int = 1, random_state: Seed = None) -> np.ndarray:
         """Draw n codes from `density_`."""
-        return self.density_.sample(n, self._generator(n, random_state)).double().cpu().numpy()
+        generator = torch.Generator().manual_seed(self._draw_seed(n, random_state))
+        return self.density_.sample(n, generator).double().cpu().numpy()
 
     def encode(self, X: Any) -> np.ndarray:
         """Each row's code in [0, 1]^D, from the first member."""
-        X = self._checked(X)
+        matrix = self._read(X)[1]
         network = self.ensemble_.members[0].network
-        return self._apply(lambda rows: network.encode(self.ensemble_.guess(rows)).double().sigmoid(), X)
+        return self._apply(lambda rows: network.encode(self.ensemble_.guess(rows)).double().sigmoid(), matrix)
 
     def decode(self, Z: Any) -> np.ndarray:
         """The rows that the first member's decoder gives for these codes."""
@@ -184,7 +249,8 @@ class CDE(BaseEstimator):
             raise InputError(f"Z must have {dim} columns of values in [0, 1], as `encode` gives")
         codes = torch.tensor(Z).logit(1e-15).numpy()
         decoded = in_chunks(self.ensemble_.members[0].network.decode, codes, self.ensemble_.median.device)
-        return self.scaler_.backward(decoded)
+        matrix = self.flags_.gather(self.scaler_.backward(decoded))
+        return as_array(self.layout_.frame(matrix)) if any(self.flags_.counts) else matrix
 
     @property
     def density_(self) -> CharacteristicTensor:
@@ -201,24 +267,12 @@ class CDE(BaseEstimator):
     def n_parameters_(self) -> int:
         """How many fitted numbers the model holds."""
         check_is_fitted(self)
-        return numbers_in(self.ensemble_)
+        return numbers_in(self.ensemble_) + (0 if self.cells_ is None else self.cells_.n_parameters)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the fitted model to one file, which holds no code and no pickle."""
         check_is_fitted(self)
-        seed = self.random_state if isinstance(self.random_state, int) else self.settings_["random_state"]
-        extras = {name: getattr(self, name) for name in ("offset_", "table_") if hasattr(self, name)}
-        description = {
-            "class": type(self).__name__,
-            "parameters": self.get_params() | {"random_state": seed},
-            "settings": self.settings_,
-            "columns": list(getattr(self, "feature_names_in_", [])),
-            "history": {phase: asdict(history) for phase, history in self.history_.items()},
-            "extras": extras,
-        }
-        arrays = {name: tensor.cpu().numpy() for name, tensor in self.ensemble_.state_dict().items()}
-        arrays |= {f"scaler.{name}": part for name, part in asdict(self.scaler_).items() if name != "kind"}
-        write_model(path, description, arrays)
+        write_model(path, *state_of(self))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], device: str = "auto") -> Self:
@@ -229,7 +283,7 @@ class CDE(BaseEstimator):
             raise InputError(f"{path} holds a {description['class']}, which has no threshold; use CDE.load")
         parameters = {name: value for name, value in description["parameters"].items() if name in names}
         model = cls().set_params(**parameters | {"device": device})
-        model._restore(description, arrays)
+        restore(model, description, arrays)
         return model
 
     def adopt(self, path: str | os.PathLike[str], X: Any) -> Self:
@@ -241,26 +295,8 @@ class CDE(BaseEstimator):
             for name, value in self.get_params().items()
             if AFTER_TRAINING in marks_of(hints[name])
         }
-        self._restore(description | {"settings": description["settings"] | late}, arrays)
+        restore(self, description | {"settings": description["settings"] | late}, arrays)
         return self
-
-    def _restore(self, description: dict[str, Any], arrays: dict[str, np.ndarray]) -> None:
-        # An older file lacks the settings that came after it.
-        self.settings_ = {"rule": "density", "jacobian": True} | description["settings"]
-        parts = {name.removeprefix("scaler."): arrays.pop(name) for name in list(arrays) if "scaler." in name}
-        self.scaler_ = Scaler(self.settings_["scaling"], **parts)
-        self.n_features_in_ = len(self.scaler_.median)
-        ensemble = import_module(home_of(self.settings_)).Model(
-            self.n_features_in_, self.settings_, torch.Generator()
-        )
-        # A released file of the paper's model also holds two arrays that it never used.
-        ensemble.load_state_dict({name: torch.tensor(arrays[name]) for name in ensemble.state_dict()})
-        self.ensemble_ = ensemble.to(resolve_device(self.device)).eval().requires_grad_(False)
-        self.history_ = {phase: History(**history) for phase, history in description["history"].items()}
-        if description["columns"]:
-            self.feature_names_in_ = np.array(description["columns"], dtype=object)
-        for name, value in description["extras"].items():
-            setattr(self, name, value)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -270,22 +306,67 @@ class CDE(BaseEstimator):
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "ensemble_")
 
-    def _checked(self, X: Any, reset: bool = False) -> np.ndarray:
+    def _read(self, X: Any, reset: bool = False) -> tuple[pd.DataFrame | None, np.ndarray]:
+        """X as a frame, unless it is plain numbers; and its matrix of numbers and category codes."""
         if not reset:
             check_is_fitted(self)
-        return validate_data(
-            self, X, reset=reset, dtype=[np.float64, np.float32], ensure_all_finite="allow-nan"
+        coded = (
+            self.categories is not None
+            if reset
+            else len(self.layout_.columns) > sum(not one for one in self.flags_.counts)
+        )
+        if isinstance(X, pd.DataFrame) or coded:
+            if not isinstance(X, pd.DataFrame):
+                X = check_array(
+                    X, dtype=None if isinstance(X, np.ndarray) else object, ensure_all_finite=False
+                )
+            validate_data(self, X, reset=reset, skip_check_array=True)
+            frame = X if isinstance(X, pd.DataFrame) else pd.DataFrame(X).infer_objects()
+            if not len(frame):
+                raise InputError("X has no rows")
+            layout = (
+                Layout.infer(frame, () if self.categories is None else self.categories)
+                if reset
+                else self.layout_
+            )
+            matrix = layout.matrix(frame)
+        else:
+            kinds = [np.float64, np.float32]
+            frame, matrix = (
+                None,
+                validate_data(self, X, reset=reset, dtype=kinds, ensure_all_finite="allow-nan"),
+            )
+            layout = Layout.of_numbers(getattr(self, "feature_names_in_", range(matrix.shape[1])))
+        if reset:
+            self.layout_, self.flags_ = layout, Flags(layout.level_counts)
+        return frame, matrix
+
+    def _written(self, frame: pd.DataFrame | None, matrix: np.ndarray, as_frame: bool) -> Any:
+        if frame is None:
+            names = [column.name for column in self.layout_.columns]
+            return pd.DataFrame(matrix, columns=names) if as_frame else matrix
+        filled = self.layout_.filled(frame, matrix)
+        return filled if as_frame else as_array(filled)
+
+    def _apply(self, function: Any, matrix: np.ndarray) -> np.ndarray:
+        device = self.ensemble_.median.device
+        return in_chunks(
+            function, matrix, device, lambda rows: self.scaler_.forward(self.flags_.spread(rows))
         )
 
-    def _apply(self, function: Any, X: np.ndarray) -> np.ndarray:
-        return in_chunks(function, X, self.ensemble_.median.device, self.scaler_.forward)
+    def _cells_for(self, method: str) -> Any:
+        if self.cells_ is None:
+            raise InputError(
+                f"{method} needs the cell network, which this model lacks; fit with cell_steps=3000"
+            )
+        return self.cells_
 
-    def _generator(self, n: int, random_state: Seed) -> torch.Generator:
+    def _draw_seed(self, n: int, random_state: Seed) -> int:
         check_is_fitted(self)
         if not isinstance(n, int | np.integer) or n < 1:
             raise InputError(f"n must be a whole number, at least 1, not {n!r}")
-        seed = self.settings_["random_state"] if random_state is None else _seed(random_state)
-        return torch.Generator().manual_seed(seed)
+        own = random_state is None and self.random_state is not None
+        return self.settings_["random_state"] if own else _seed(random_state)
 
 
 def _seed(random_state: Seed) -> int:

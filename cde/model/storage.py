@@ -13,7 +13,7 @@ from safetensors.numpy import save
 from cde.errors import InputError
 from cde.files import replacing
 
-FORMAT, VERSION = "cde-model", 1
+FORMAT, VERSION = "cde-model", 2
 
 
 def write_model(

@@ -4,6 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, PositiveInt
 
+from cde.limits import DEVICES
+
 # Each task's module, and its protocol settings with their defaults.
 TASKS: dict[str, tuple[str, dict[str, int | None]]] = {
     "imputation": ("imputation", {"max_test_rows": None}),
@@ -12,6 +14,8 @@ TASKS: dict[str, tuple[str, dict[str, int | None]]] = {
     "toys": ("toys", {"train_points": 3000, "samples": 5000}),
     "adbench": ("adbench", {"max_rows": 20_000}),
     "adbench-imputation": ("holes", {"max_rows": 20_000, "max_test_rows": None}),
+    "missingness": ("missingness", {"max_rows": 6000, "mechanisms": 3}),
+    "synthesis": ("synthesis", {"max_rows": 6000}),
 }
 
 # Names become folders, table cells and parts of commands.
@@ -86,7 +90,7 @@ class Task(Section):
 
 class Params(Section):
     suite: Name
-    device: Literal["auto", "cpu", "cuda"] = "auto"
+    device: str = Field("auto", pattern=f"^({DEVICES})$")
     tables: dict[Name, Table] | None = None
     methods: dict[Name, Method]
     suites: dict[Name, dict[str, Task]]

@@ -3,6 +3,7 @@
 import torch
 from torch import Tensor, nn
 
+from cde.training.networks import normal_like
 from cde.training.scaling import KNEE
 
 SOLVER_STEPS = 20
@@ -14,9 +15,9 @@ class LinearGuess(nn.Module):
     mean: Tensor
     precision: Tensor
 
-    def __init__(self, columns: int, bent: bool) -> None:
+    def __init__(self, columns: int, bent: bool, steps: int = SOLVER_STEPS) -> None:
         super().__init__()
-        self.bent = bent
+        self.bent, self.steps = bent, steps
         self.register_buffer("mean", torch.zeros(columns))
         self.register_buffer("precision", torch.eye(columns))
 
@@ -28,12 +29,23 @@ class LinearGuess(nn.Module):
         ridge = covariance.diagonal() * (1e-4 + 0.05 * rows.shape[1] / len(rows)) + 1e-6
         self.precision.copy_(torch.linalg.inv(covariance + torch.diag(ridge)))
 
+    def fit_with_holes(self, rows: Tensor, rounds: int, generator: torch.Generator) -> None:
+        """Stochastic EM. Holes are drawn, since their means would make the columns agree too well."""
+        hidden = rows.isnan()
+        completed = rows.nanmean(0).nan_to_num().where(hidden, rows)
+        self.fit(completed)
+        for _ in range(rounds if hidden.any() else 0):
+            root = torch.linalg.cholesky(self.precision.double()).to(rows)
+            noise = torch.linalg.solve_triangular(root, normal_like(rows, generator), upper=False, left=False)
+            completed = (self(self.mean.where(hidden, rows - noise), hidden) + noise).where(hidden, rows)
+            self.fit(completed)
+
     def forward(self, start: Tensor, hidden: Tensor) -> Tensor:
-        """Conjugate gradients on each row's hidden cells, which is exact for up to SOLVER_STEPS holes."""
+        """Conjugate gradients on each row's hidden cells, which is exact for up to `steps` holes."""
         offsets, free = self._straight(start) - self.mean, hidden.to(start.dtype)
         pull = -(offsets @ self.precision) * free
         direction, size = torch.zeros_like(pull), torch.ones_like(pull[:, :1])
-        for _ in range(SOLVER_STEPS):
+        for _ in range(self.steps):
             scaled = pull / self.precision.diagonal()
             size, previous = (pull * scaled).sum(1, keepdim=True), size
             direction = scaled + size / previous.clamp(min=1e-12) * direction

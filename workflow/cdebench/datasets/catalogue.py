@@ -5,6 +5,10 @@ from typing import Any
 
 UCI = "https://archive.ics.uci.edu/static/public/"
 ADBENCH = "https://raw.githubusercontent.com/Minqi824/ADBench/main/adbench/datasets/Classical/"
+RDATASETS = (
+    "https://raw.githubusercontent.com/vincentarelbundock/Rdatasets/"
+    "1dcc2bf5f955cc1224a3e1307256e1fe86b68dae/csv/"
+)
 
 
 @dataclass(frozen=True)
@@ -58,7 +62,7 @@ BSDS = Source(
 KDD = Source(
     "kddcup99",
     ("kddcup.data_10_percent.gz",),
-    ("https://ndownloader.figshare.com/files/5976042", "https://kdd.ics.uci.edu/databases/kddcup99/{file}"),
+    ("https://ndownloader.figshare.com/files/5976042", f"{UCI}130/kdd+cup+1999+data.zip"),
 )
 MNIST = _idx("mnist", "https://ossci-datasets.s3.amazonaws.com/mnist/", "http://yann.lecun.com/exdb/mnist/")
 FASHION = _idx("fashion-mnist", "http://fashion-mnist.s3-website.eu-central-1.amazonaws.com/")
@@ -87,6 +91,16 @@ ADBENCH_SETS: dict[str, tuple[int, int, int, str]] = {
     "42_WBC": (9, 213, 10, "ce60c199082d672c"),
     "44_Wilt": (5, 4562, 257, "ea41a0e58f4434c9"),
     "46_WPBC": (33, 151, 47, "d76991578e44118c"),
+}
+
+# Name: (R package, file stem, columns, rows, digest)
+R_TABLES: dict[str, tuple[str, str, int, int, str]] = {
+    "diamonds": ("ggplot2", "diamonds", 10, 53940, "0daa0fa9d5a500a5"),
+    "credit": ("modeldata", "credit_data", 14, 4454, "c8424164512a4cde"),
+    "churn": ("modeldata", "mlc_churn", 20, 5000, "e9cf76809233850c"),
+    "wage": ("ISLR", "Wage", 10, 3000, "8ec0ce28110f2eae"),
+    "nmes": ("AER", "NMES1988", 19, 4406, "3fc3efae4afa9ffc"),
+    "loans": ("openintro", "loans_full_schema", 53, 10000, "c943e1eba98acdbe"),
 }
 
 CATALOGUE: dict[str, Dataset] = {
@@ -122,5 +136,15 @@ CATALOGUE: dict[str, Dataset] = {
             digest,
         )
         for stem, (columns, normal, odd, digest) in ADBENCH_SETS.items()
+    },
+    **{
+        f"rdatasets-{name}": Dataset(
+            "rdatasets.table",
+            Source("rdatasets", (f"{stem}.csv",), (f"{RDATASETS}{package}/{{file}}",)),
+            columns,
+            (rows,),
+            digest,
+        )
+        for name, (package, stem, columns, rows, digest) in R_TABLES.items()
     },
 }

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from cde.columns.flags import Flags
+from cde.columns.kinds import MOST_CATEGORIES
 from cde.files import replacing
 
 
@@ -19,10 +21,24 @@ class Matrix:
     test: np.ndarray | None = None
     # If set, each seed keeps only this many anomalies.
     anomalies_drawn: int | None = None
+    # The columns that hold category codes, counted from 0.
+    categories: tuple[int, ...] = ()
 
     def arrays(self) -> dict[str, np.ndarray]:
         parts = {"X": self.X, "y": self.y, "test": self.test, "anomalies_drawn": self.anomalies_drawn}
+        parts["categories"] = np.array(self.categories, dtype=np.int64) if self.categories else None
         return {name: np.asarray(part) for name, part in parts.items() if part is not None}
+
+    def flags(self) -> Flags:
+        """Between X and the same rows with a 0/1 column for every category."""
+        counts = [
+            np.bincount(column[~np.isnan(column)].astype(int)).tolist() if at in self.categories else []
+            for at, column in enumerate(self.X.T)
+        ]
+        return Flags(counts, MOST_CATEGORIES)
+
+    def untyped(self) -> "Matrix":
+        return replace(self, X=self.flags().spread(self.X), categories=()) if self.categories else self
 
     def sorted(self) -> "Matrix":
         """The same rows in an order that does not depend on the file's."""
@@ -52,4 +68,5 @@ class Matrix:
     def load(cls, path: Path) -> "Matrix":
         with np.load(path, allow_pickle=False) as stored:
             drawn = int(stored["anomalies_drawn"]) if "anomalies_drawn" in stored else None
-            return cls(stored["X"], stored.get("y"), stored.get("test"), drawn)
+            categories = tuple(map(int, stored.get("categories", ())))
+            return cls(stored["X"], stored.get("y"), stored.get("test"), drawn, categories)

@@ -10,7 +10,7 @@ from typing import Any
 
 from cde import limits
 from cde.errors import InputError
-from cde.model.choice import BY_NAME, home_of
+from cde.model.choice import BY_NAME, modules_of
 from cdebench.planning.fingerprint import OWN_PACKAGES, real_name, source_file
 
 
@@ -53,7 +53,7 @@ def _meaning(annotation: str) -> Any:
 def unused_models(class_path: str, settings: dict[str, Any]) -> set[str]:
     """Of the models that a CDE imports by name, those that these settings do not ask for."""
     chooses = not is_foreign(class_path) and "residual" in own_settings(class_path)
-    return set(BY_NAME.values()) - {home_of(settings)} if chooses else set()
+    return set(BY_NAME.values()) - modules_of(settings) if chooses else set()
 
 
 def settings_of_the_fit(class_path: str, settings: dict[str, Any]) -> dict[str, Any] | None:

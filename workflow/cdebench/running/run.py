@@ -53,6 +53,7 @@ def run_seed(
 ) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     """The seed's record, and its arrays. Only a divergence is recorded; anything else is raised."""
     task = import_module(recipe["task_module"])
+    matrix = matrix if getattr(task, "TYPED", False) else matrix.untyped()
     folds = [(fold, recipe["folds"]) for fold in range(recipe["folds"])] if recipe["folds"] else [None]
     outcomes = []
     try:

@@ -1,0 +1,33 @@
+"""Peer: a Gaussian copula on each column's own values."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+from scipy.stats import rankdata
+
+from cde.limits import Columns, Switch
+
+
+@dataclass(kw_only=True)
+class Copula:
+    """Categories are ranked by their codes. With `independent`, the columns are drawn apart."""
+
+    independent: Switch = False
+    categories: Columns | None = None
+    random_state: int = 0
+
+    def fit(self, X: np.ndarray) -> Self:
+        self.sorted_, self.correlation_ = np.sort(X, axis=0), np.eye(X.shape[1])
+        varying = np.flatnonzero(np.ptp(X, axis=0) > 0)
+        if not self.independent:
+            scores = ndtri((rankdata(X[:, varying], axis=0) - 0.5) / len(X))
+            self.correlation_[np.ix_(varying, varying)] = np.corrcoef(scores.T)
+        self.generator_ = np.random.default_rng(self.random_state)
+        return self
+
+    def sample(self, n: int) -> np.ndarray:
+        rows, columns = self.sorted_.shape
+        shares = ndtr(self.generator_.multivariate_normal(np.zeros(columns), self.correlation_, n))
+        return np.take_along_axis(self.sorted_, (shares * rows).astype(int).clip(max=rows - 1), axis=0)

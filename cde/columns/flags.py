@@ -1,0 +1,45 @@
+"""Categories as 0/1 columns, for the parts of a model that take only numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+MOST_FLAGS = 24
+
+
+@dataclass(frozen=True)
+class Flags:
+    """A column's commonest categories have a flag each, and the rest share one. An unseen one has none."""
+
+    # For each column, how often each code occurred; empty for a column of numbers.
+    counts: Sequence[Sequence[int]]
+    most: int = MOST_FLAGS
+
+    @property
+    def spans(self) -> list[slice]:
+        edges = accumulate((min(len(counts), self.most) or 1 for counts in self.counts), initial=0)
+        return [slice(*ends) for ends in pairwise(edges)]
+
+    def spread(self, matrix: np.ndarray) -> np.ndarray:
+        if not any(self.counts):
+            return matrix
+        spans = self.spans
+        wide = np.empty((len(matrix), spans[-1].stop))
+        for column, counts, span in zip(matrix.T[:, :, None], self.counts, spans, strict=True):
+            flags = np.minimum(column, self.most - 1) == np.arange(span.stop - span.start)
+            wide[:, span] = np.where(np.isnan(column), np.nan, flags) if counts else column
+        return wide
+
+    def gather(self, wide: np.ndarray, generator: np.random.Generator | None = None) -> np.ndarray:
+        """The highest flag wins. The shared one means its commonest category, or one that is drawn."""
+        if not any(self.counts):
+            return wide
+        matrix = np.empty((len(wide), len(self.counts)))
+        for column, counts, span in zip(matrix.T, self.counts, self.spans, strict=True):
+            column[:] = wide[:, span].argmax(1) if counts else wide[:, span.start]
+            if generator is not None and len(counts) > self.most:
+                rare, shares = column == self.most - 1, np.array(counts[self.most - 1 :])
+                column[rare] += generator.choice(len(shares), rare.sum(), p=shares / shares.sum())
+        return matrix

@@ -1,0 +1,199 @@
+"""A table's columns with their kinds: a frame to a matrix of numbers and category codes, and back."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api import types
+
+from cde.columns.kinds import CATEGORY, MOST_CATEGORIES, NUMBER, PASSED, why_not_categories
+from cde.errors import InputError
+
+# The code of a category that training never saw.
+UNSEEN = -1
+# Digits in a text column are codes if there are at most this many different ones.
+FEW_CODES = 20
+NUMERIC = ("integer", "floating", "mixed-integer-float", "decimal", "boolean")
+
+
+@dataclass(frozen=True)
+class Column:
+    name: Any
+    kind: str
+    dtype: str = "float64"
+    # Commonest first; a category's code is its place here.
+    levels: list[Any] = field(default_factory=list)
+    counts: list[int] = field(default_factory=list)
+    # Of a categorical dtype: all its categories, and whether they are ordered.
+    declared: list[Any] = field(default_factory=list)
+    ordered: bool = False
+
+    def numbers(self, cells: pd.Series) -> np.ndarray:
+        if self.kind == CATEGORY:
+            codes, values = pd.factorize(cells)
+            places = {level: code for code, level in enumerate(self.levels)}
+            return np.array([*(places.get(_storable(value), UNSEEN) for value in values), np.nan])[codes]
+        try:
+            return _floats(cells)
+        except (ValueError, TypeError) as error:
+            raise InputError(
+                f"the column {self.name!r} held numbers in training, but now: {error}"
+            ) from error
+
+    def values(self, numbers: np.ndarray, dtype: Any) -> np.ndarray:
+        """What these numbers stand for, in a column of that dtype."""
+        if self.kind == CATEGORY:
+            own = {_storable(one): one for one in getattr(dtype, "categories", ())}
+            return pd.Series([own.get(one, one) for one in self.levels], dtype=object).to_numpy()[
+                numbers.astype(int)
+            ]
+        if self.dtype in ("bool", "boolean") and not types.is_float_dtype(dtype):
+            return numbers >= 0.5
+        if isinstance(dtype, pd.StringDtype):
+            return np.array([f"{number:.15g}" for number in numbers], dtype=object)
+        return numbers.round() if types.is_integer_dtype(dtype) else numbers
+
+    def series(self, numbers: np.ndarray) -> pd.Series:
+        is_categorical = self.dtype == "category"
+        dtype = pd.CategoricalDtype(self.declared, self.ordered) if is_categorical else self.dtype
+        return pd.Series(self.values(numbers, types.pandas_dtype(dtype))).astype(dtype)
+
+    def filled(self, cells: pd.Series, numbers: np.ndarray) -> pd.Series:
+        """`cells` with `numbers` in its holes, where those are not NaN. No other cell is touched."""
+        holes = cells.isna().to_numpy() & ~np.isnan(numbers)
+        if not holes.any():
+            return cells
+        if self.kind == CATEGORY and cells.isna().all() and types.is_float_dtype(cells):
+            cells = cells.astype(object)
+        values, cells = self.values(numbers[holes], cells.dtype), cells.copy()
+        if isinstance(cells.dtype, pd.CategoricalDtype):
+            cells = cells.cat.add_categories(
+                [one for one in pd.unique(values) if one not in cells.cat.categories]
+            )
+        cells.iloc[np.flatnonzero(holes)] = pd.Series(values).astype(cells.dtype).array
+        return cells
+
+
+@dataclass(frozen=True)
+class Layout:
+    columns: list[Column]
+
+    @classmethod
+    def of_numbers(cls, names: Iterable[Any]) -> "Layout":
+        return cls([Column(name, NUMBER) for name in names])
+
+    @classmethod
+    def infer(cls, frame: pd.DataFrame, categories: Iterable[Any] = ()) -> "Layout":
+        """`categories` names columns, or counts them from 0, that hold codes."""
+        declared = {position_of(name, list(frame.columns)) for name in categories}
+        layout = cls([_infer(name, cells, at in declared) for at, (name, cells) in enumerate(frame.items())])
+        if not layout.modelled:
+            raise InputError(
+                "X has no column of numbers or categories; dates and free text only pass through"
+            )
+        return layout
+
+    @property
+    def modelled(self) -> dict[int, Column]:
+        """The matrix's columns, by their place in the frame."""
+        return {at: column for at, column in enumerate(self.columns) if column.kind != PASSED}
+
+    @property
+    def level_counts(self) -> list[list[int]]:
+        """For each of the matrix's columns, how often each category occurred; empty for numbers."""
+        return [column.counts for column in self.modelled.values()]
+
+    def matrix(self, frame: pd.DataFrame) -> np.ndarray:
+        matrix = np.empty((len(frame), len(self.modelled)))
+        for index, (at, column) in enumerate(self.modelled.items()):
+            matrix[:, index] = column.numbers(frame.iloc[:, at])
+            if np.isinf(matrix[:, index]).any():
+                raise InputError(f"the column {column.name!r} contains infinity; make such cells NaN")
+        return matrix
+
+    def filled(self, frame: pd.DataFrame, matrix: np.ndarray) -> pd.DataFrame:
+        """The frame with the matrix's values in its holes, and with its own dtypes and index."""
+        result = frame.copy()
+        for numbers, (at, column) in zip(matrix.T, self.modelled.items(), strict=True):
+            result.isetitem(at, column.filled(frame.iloc[:, at], numbers))
+        return result
+
+    def frame(self, matrix: np.ndarray) -> pd.DataFrame:
+        """New rows, which have only the modelled columns."""
+        columns = self.modelled.values()
+        parts = [column.series(numbers) for numbers, column in zip(matrix.T, columns, strict=True)]
+        return pd.concat(parts, axis=1).set_axis([column.name for column in columns], axis=1)
+
+
+def as_array(frame: pd.DataFrame) -> np.ndarray:
+    """Floats if every cell is a number, and objects otherwise."""
+    if not any(_is_time(dtype) for dtype in frame.dtypes):
+        try:
+            return np.column_stack([_floats(cells) for _, cells in frame.items()])
+        except (ValueError, TypeError):
+            pass
+    return frame.astype(object).to_numpy()
+
+
+def position_of(name: Any, names: list[Any]) -> int:
+    if name in names:
+        return names.index(name)
+    if isinstance(name, int | np.integer) and 0 <= name < len(names):
+        return int(name)
+    raise InputError(f"categories: X has no column {name!r}; its columns are {names[:40]}")
+
+
+def _infer(name: Any, cells: pd.Series, declared: bool) -> Column:
+    name, dtype = _storable(name), str(cells.dtype)
+    is_categorical = isinstance(cells.dtype, pd.CategoricalDtype)
+    if not (declared or is_categorical):
+        if types.is_complex_dtype(cells):
+            raise InputError(f"Complex data not supported, as in the column {name!r}")
+        if _is_time(cells.dtype):
+            return Column(name, PASSED)
+        content = types.infer_dtype(cells, skipna=True)
+        if types.is_numeric_dtype(cells) or content in NUMERIC:
+            return Column(name, NUMBER, "boolean" if content == "boolean" and dtype == "object" else dtype)
+        if content not in ("string", "mixed", "mixed-integer") or not all(map(types.is_hashable, cells)):
+            return Column(name, PASSED)
+    codes, values = pd.factorize(cells)
+    counts = np.bincount(codes[codes >= 0], minlength=len(values))
+    if not (declared or is_categorical):
+        reason = why_not_categories([str(value) for value in values], counts.sum())
+        digits = len(values) and pd.to_numeric(pd.Series(values), errors="coerce").notna().all()
+        if digits and (reason or len(values) > FEW_CODES):
+            return Column(name, NUMBER, dtype)
+        if reason:
+            return Column(name, PASSED)
+    if len(values) > MOST_CATEGORIES:
+        raise InputError(
+            f"the column {name!r} has {len(values):,} categories, and the limit is {MOST_CATEGORIES:,}; "
+            "merge the rare ones, or drop the column"
+        )
+    order = np.argsort(-counts, kind="stable")
+    return Column(
+        name,
+        CATEGORY if len(values) else PASSED,
+        dtype,
+        [_storable(values[at]) for at in order],
+        counts[order].tolist(),
+        [_storable(one) for one in cells.cat.categories] if is_categorical else [],
+        is_categorical and bool(cells.cat.ordered),
+    )
+
+
+def _is_time(dtype: Any) -> bool:
+    return dtype.kind in "mM" or isinstance(dtype, pd.PeriodDtype)
+
+
+def _floats(cells: pd.Series) -> np.ndarray:
+    plain = cells if types.is_numeric_dtype(cells) else cells.astype(object)
+    return plain.to_numpy(dtype=np.float64, na_value=np.nan)
+
+
+def _storable(value: Any) -> Any:
+    """A value as the model file can hold it: anything but a number or a flag goes by its text."""
+    value = value.item() if isinstance(value, np.number | np.bool_) else value
+    return value if isinstance(value, int | float) else str(value)

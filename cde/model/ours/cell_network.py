@@ -1,0 +1,123 @@
+"""A network that gives each hidden cell of a row a distribution, from the row's other cells."""
+
+from collections.abc import Sequence
+
+import torch
+from torch import Tensor, nn
+
+from cde.columns.flags import MOST_FLAGS
+from cde.model.ours import logistics
+from cde.model.ours.linear import LinearGuess
+from cde.training.loop import Trainable
+from cde.training.networks import MLP, uniform_like
+
+WIDTH, BLOCKS, DROPOUT = 128, 2, 0.1
+# The linear guess takes fewer solver steps on a wide table, where each costs columns² operations.
+GUIDE_STEPS, GUIDE_WORK = (2, 12), 1_000_000
+HEAD_GAIN = 0.25
+
+
+class CellNetwork(Trainable):
+    """A row is its numbers' places, then its categories' codes, then its numbers' normal scores.
+
+    A place or a code is NaN where the cell is hidden. `counts` says how often each category occurred.
+    """
+
+    owner: Tensor
+    code: Tensor
+    prior: Tensor
+
+    def __init__(
+        self, numbers: int, counts: Sequence[Sequence[int]], linear: bool, generator: torch.Generator
+    ) -> None:
+        super().__init__()
+        self.numbers, self.cells = numbers, numbers + len(counts)
+        self.levels = [len(one) for one in counts]
+        tables = {
+            "owner": torch.tensor(
+                [numbers + at for at, one in enumerate(counts) for _ in one], dtype=torch.long
+            ),
+            "code": torch.tensor([code for one in counts for code in range(len(one))], dtype=torch.float32),
+            "prior": torch.tensor([count / sum(one) for one in counts for count in one], dtype=torch.float32),
+        }
+        for name, table in tables.items():
+            self.register_buffer(name, table, persistent=False)
+        guided = numbers + int((self.code < MOST_FLAGS).sum())
+        steps = min(max(GUIDE_WORK // guided**2, GUIDE_STEPS[0]), GUIDE_STEPS[1], guided)
+        self.guide = LinearGuess(guided, bent=False, steps=steps) if linear else None
+        self.first = MLP([2 * numbers + len(self.code) + self.cells + guided, WIDTH], "silu", generator)
+        self.blocks = nn.ModuleList(MLP([WIDTH] * 3, "silu", generator, DROPOUT) for _ in range(BLOCKS))
+        self.last = MLP([WIDTH, 3 * logistics.COMPONENTS * numbers + len(self.code)], "silu", generator)
+        with torch.no_grad():
+            self.last.get_parameter("weight0").zero_()
+            # The logistics start on the linear guess, each with another scale.
+            scales = self.last.get_parameter("bias0")[: -len(self.code) or None]
+            scales.view(numbers, 3, logistics.COMPONENTS)[:, 2] = torch.linspace(-3, -1, logistics.COMPONENTS)
+
+    def flags(self, rows: Tensor) -> Tensor:
+        codes = rows[:, self.owner]
+        return (codes == self.code).to(rows.dtype).masked_fill(codes.isnan(), torch.nan)
+
+    def guided(self, rows: Tensor) -> Tensor:
+        """What the linear guess works on: the places, and the flags of the commonest categories."""
+        return torch.cat([rows[:, : self.numbers], self.flags(rows)[:, self.code < MOST_FLAGS]], dim=1)
+
+    def forward(
+        self, rows: Tensor, generator: torch.Generator | None = None
+    ) -> tuple[Tensor, Tensor, Tensor]:
+        """The numbers' logistics, what to add to their locations, and the categories' logits."""
+        hidden, given = rows[:, : self.cells].isnan(), self.guided(rows)
+        holes = given.isnan()
+        guess = (
+            given.nan_to_num()
+            if self.guide is None
+            else self.guide(self.guide.mean.where(holes, given), holes)
+        )
+        scores = rows[:, self.cells :].masked_fill(hidden[:, : self.numbers], 0)
+        known = [rows[:, : self.numbers].nan_to_num(), scores, self.flags(rows).nan_to_num()]
+        state = self.first(torch.cat([*known, hidden.to(rows.dtype), guess * holes], dim=1))
+        for block in self.blocks:
+            state = state + block(nn.functional.layer_norm(state, [WIDTH]), generator)
+        out = self.last(HEAD_GAIN * nn.functional.silu(nn.functional.layer_norm(state, [WIDTH])))
+        parts, logits = out.split([out.shape[1] - len(self.code), len(self.code)], dim=1)
+        parts = parts.reshape(len(rows) * self.numbers, 3, logistics.COMPONENTS)
+        return parts, guess[:, : self.numbers].flatten(), logits + self.prior.log()
+
+    def hide(self, examples: Tensor, shares: Tensor, generator: torch.Generator) -> tuple[Tensor, Tensor]:
+        """The rows with about `shares` of their cells hidden, at least one; and which cells those are."""
+        cells, scores = examples[:, : self.cells], examples[:, self.cells : self.cells + self.numbers]
+        draws = uniform_like(cells, generator) + cells.isnan()
+        asked = ((draws < shares) | (draws == draws.amin(1, keepdim=True))) & ~cells.isnan()
+        return torch.cat([cells.masked_fill(asked, torch.nan), scores], dim=1), asked
+
+    def intervals(self, examples: Tensor, cells: Tensor, centres: Tensor) -> list[Tensor]:
+        """An example is a row, and then where each of its numbers' intervals starts, and where it ends."""
+        edges = examples[:, self.cells + self.numbers :].tensor_split(2, dim=1)
+        return [(edge.flatten() - centres)[cells] for edge in edges]
+
+    def loss(self, examples: Tensor, generator: torch.Generator) -> Tensor:
+        """The surprise at hidden cells. Most rows hide a few, as in filling; some all, as in sampling."""
+        rows, asked = self.hide(examples, uniform_like(examples[:, :1], generator) ** 2, generator)
+        weights = asked / asked.sum(1, keepdim=True).clamp(min=1).sqrt()
+        parts, centres, logits = self(rows, generator)
+        cells = asked[:, : self.numbers].flatten().nonzero()[:, 0]
+        found = logistics.log_probability(
+            parts.index_select(0, cells), *self.intervals(examples, cells, centres)
+        )
+        total = found @ weights[:, : self.numbers].flatten()[cells]
+        if self.levels:
+            chances = torch.cat([one.log_softmax(1) for one in logits.split(self.levels, dim=1)], dim=1)
+            total = total + (chances * self.flags(examples).nan_to_num() * weights[:, self.owner]).sum()
+        return -total / weights.sum().clamp(min=1)
+
+    def answer(self, rows: Tensor, shares: Tensor, draw: bool) -> Tensor:
+        """The quantile at each share that is not NaN. A category is drawn, or else is the likeliest."""
+        parts, centres, logits = self(rows)
+        wanted = shares[:, : self.numbers].flatten()
+        places, cells = torch.full_like(wanted, torch.nan), ~wanted.isnan()
+        places[cells] = centres[cells] + logistics.quantile(parts[cells], wanted[cells])
+        answers = [places.view(len(rows), self.numbers)]
+        for at, one in enumerate(logits.split(self.levels, dim=1) if self.levels else (), start=self.numbers):
+            drawn = (one.softmax(1).cumsum(1)[:, :-1] < shares[:, at, None]).sum(1)
+            answers.append((drawn if draw else one.argmax(1))[:, None].to(rows.dtype))
+        return torch.cat(answers, dim=1)

@@ -1,0 +1,29 @@
+"""Tables from R packages, with categories, counts and many zeros."""
+
+import io
+
+import numpy as np
+import pandas as pd
+
+from cde.errors import InputError
+from cdebench.datasets.bundle import Bundle, Parsed
+from cdebench.datasets.matrix import Matrix
+
+# Row labels, and the one column of free text.
+DROPPED = ["rownames", "emp_title"]
+
+
+def table(bundle: Bundle) -> Parsed:
+    (lines,) = bundle.lines("*.csv").values()
+    try:
+        frame = pd.read_csv(
+            io.StringIO("\n".join(lines)), keep_default_na=False, na_values=[""], float_precision="round_trip"
+        )
+    except pd.errors.ParserError as error:
+        raise InputError(f"the file is damaged ({error})") from error
+    frame = frame.drop(columns=DROPPED, errors="ignore")
+    frame = frame.loc[:, frame.nunique() > 1]
+    text = frame.select_dtypes(exclude="number").columns
+    frame[text] = frame[text].apply(lambda cells: cells.astype("category").cat.codes.replace(-1, np.nan))
+    categories = tuple(frame.columns.get_indexer(text).tolist())
+    return Parsed(Matrix(frame.to_numpy(dtype=np.float64), categories=categories), (len(frame),))

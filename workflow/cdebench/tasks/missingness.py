@@ -1,0 +1,59 @@
+"""Typed tables with 30% of their cells hidden: at random, by other columns, and by their own value."""
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import expit, ndtri
+from scipy.stats import rankdata
+
+from cde.errors import InputError
+from cdebench.tasks.trial import Outcome, Trial, finite
+from cdebench.tasks.typed import typed
+
+MECHANISMS = ("mcar", "mar", "mnar")
+METRICS = tuple(f"mae_{name}" for name in MECHANISMS)
+NEEDS, TYPED = "impute", True
+HIDDEN_SHARE, LEVEL = 0.3, 0.9
+# Under MAR, this share of the columns stays whole, and decides the others' holes.
+DECIDING_SHARE = 0.2
+
+
+def hide(mechanism: str, X: np.ndarray, generator: np.random.Generator) -> np.ndarray:
+    """A cell's log-odds of being hidden move by one for each deviation of what decides it."""
+    ranks = rankdata(X, axis=0, nan_policy="omit") - 0.5
+    scores = np.nan_to_num(ndtri(ranks / np.maximum(np.sum(~np.isnan(X), axis=0), 1)))
+    columns, pull, whole = X.shape[1], np.zeros(X.shape), np.array([], dtype=int)
+    if mechanism == "mar":
+        whole = generator.permutation(columns)[: max(1, round(DECIDING_SHARE * columns))]
+        pull = scores[:, whole] @ generator.normal(size=(len(whole), columns))
+    elif mechanism == "mnar":
+        pull = scores * generator.choice([-1, 1], columns)
+    pull = (pull - pull.mean(0)) / np.maximum(pull.std(0), 1e-9)
+    pull[:, whole] = -np.inf
+    offset = brentq(lambda shift: expit(pull + shift).mean() - HIDDEN_SHARE, -30, 30)
+    return (generator.random(X.shape) < expit(pull + offset)) & ~np.isnan(X)
+
+
+def run(trial: Trial) -> Outcome:
+    generator, method = trial.generator(), typed(trial.method, trial.matrix)
+    truth = trial.matrix.X[generator.permutation(len(trial.matrix.X))[: trial.protocol["max_rows"]]].astype(
+        float
+    )
+    if truth.shape[1] < 2:
+        raise InputError("hiding cells by other columns needs a table of at least two")
+    coded, deviations = np.isin(np.arange(truth.shape[1]), trial.matrix.categories), np.nanstd(truth, axis=0)
+    metrics = {}
+    for name in MECHANISMS[: trial.protocol["mechanisms"]]:
+        hidden = hide(name, truth, generator)
+        table = np.where(hidden, np.nan, truth)
+        filled = method.fit(table.copy()).impute(table)
+        finite(filled[hidden], "estimates")
+        cells = np.nonzero(hidden & ~coded & (deviations > 0))
+        if len(cells[0]):
+            metrics[f"mae_{name}"] = np.mean(np.abs(filled - truth)[cells] / deviations[cells[1]])
+        if coded.any():
+            metrics[f"wrong_{name}"] = np.mean((filled != truth)[hidden & coded])
+        if len(cells[0]) and getattr(method, "cells_", None) is not None:
+            low, high = (end[cells] for end in method.impute_interval(table, LEVEL))
+            metrics[f"coverage_{name}"] = np.mean((low <= truth[cells]) & (truth[cells] <= high))
+            metrics[f"width_{name}"] = np.mean((high - low) / deviations[cells[1]])
+    return Outcome(metrics)

@@ -1,0 +1,94 @@
+"""Draw rows like a table's, and ask whether they pass for real ones, serve as well, and are new."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.stats import ks_2samp
+from sklearn.ensemble import HistGradientBoostingClassifier, HistGradientBoostingRegressor
+from sklearn.metrics import pairwise_distances_argmin_min
+from sklearn.model_selection import cross_val_score
+
+from cde.columns.line import decimals_of
+from cde.errors import InputError
+from cdebench.datasets.matrix import Matrix
+from cdebench.tasks.trial import Outcome, Trial, finite
+from cdebench.tasks.typed import typed
+
+METRICS = ("detection", "marginals", "usefulness", "distance")
+NEEDS, TYPED = "sample", True
+TEST_SHARE, FEWEST_ROWS = 1 / 3, 30
+# No method draws holes, and they would give the real rows away.
+MOST_HOLES = 0.05
+FOLDS, PREDICTED_COLUMNS, SHOWN_ROWS = 3, 3, 1000
+
+
+def without_holes(matrix: Matrix) -> Matrix:
+    kept = np.flatnonzero(np.isnan(matrix.X).mean(0) <= MOST_HOLES)
+    X = matrix.X[np.ix_(~np.isnan(matrix.X[:, kept]).any(1), kept)].astype(np.float64)
+    return replace(matrix, X=X, categories=tuple(np.flatnonzero(np.isin(kept, matrix.categories)).tolist()))
+
+
+def tidied(samples: np.ndarray, train: np.ndarray) -> np.ndarray:
+    """What a user would do with any method's rows: keep each column's range and its decimals."""
+    tidy = samples.clip(train.min(0), train.max(0)).astype(np.float64)
+    for column, real in zip(tidy.T, train.T, strict=True):
+        if np.ptp(real) and (decimals := decimals_of(np.unique(real))) is not None:
+            column[:] = np.where(np.isin(column, real), column, column.round(decimals))
+    return tidy
+
+
+def detection(samples: np.ndarray, real: np.ndarray) -> float:
+    """The AUROC of boosted trees that tell the two apart; 0.5 if they cannot."""
+    rows, is_real = np.vstack([samples, real]), np.arange(len(samples) + len(real)) >= len(samples)
+    trees = HistGradientBoostingClassifier(random_state=0)
+    return float(cross_val_score(trees, rows, is_real, cv=FOLDS, scoring="roc_auc").mean())
+
+
+def marginal_error(samples: np.ndarray, real: np.ndarray, categories: tuple[int, ...]) -> float:
+    """The mean over columns of the Kolmogorov-Smirnov distance; for categories, of the total variation."""
+
+    def distance(at: int) -> float:
+        drawn, given = samples[:, at], real[:, at]
+        if at not in categories:
+            return ks_2samp(drawn, given, method="asymp").statistic
+        return sum(abs(np.mean(drawn == one) - np.mean(given == one)) for one in np.union1d(drawn, given)) / 2
+
+    return float(np.mean([distance(at) for at in range(real.shape[1])]))
+
+
+def prediction_error(train: np.ndarray, test: np.ndarray, targets: np.ndarray) -> float:
+    """Of boosted trees that predict each target from the other columns, in standard deviations."""
+    errors = []
+    for at in targets:
+        trees = HistGradientBoostingRegressor(max_iter=50, random_state=0)
+        guesses = trees.fit(np.delete(train, at, 1), train[:, at]).predict(np.delete(test, at, 1))
+        errors.append(np.abs(guesses - test[:, at]).mean() / test[:, at].std())
+    return float(np.mean(errors))
+
+
+def run(trial: Trial) -> Outcome:
+    generator, matrix = trial.generator(), without_holes(trial.matrix)
+    rows = matrix.X[generator.permutation(len(matrix.X))[: trial.protocol["max_rows"]]]
+    if len(rows) < FEWEST_ROWS or rows.shape[1] < 2:
+        raise InputError(f"judging samples needs {FEWEST_ROWS} whole rows of two columns; found {rows.shape}")
+    test, train = np.split(rows, [round(TEST_SHARE * len(rows))])
+    drawn = typed(trial.method, matrix).fit(train.copy()).sample(len(train))
+    samples = tidied(finite(drawn, "sampled values"), train)
+
+    shuffled = generator.permutation(np.flatnonzero(np.ptp(test, axis=0) > 0))
+    # Numbers first; a category's code is predicted only for want of them.
+    targets = shuffled[np.argsort(np.isin(shuffled, matrix.categories), kind="stable")][:PREDICTED_COLUMNS]
+    flags = matrix.flags()
+    units = np.where(
+        np.isin(np.arange(rows.shape[1]), matrix.categories) | (train.std(0) == 0), 1, train.std(0)
+    )
+    known, fake, real = (flags.spread(part / units) for part in (train, samples[: len(test)], test))
+    near_fake, near_real = (pairwise_distances_argmin_min(part, known)[1].mean() for part in (fake, real))
+    metrics = {
+        "detection": detection(samples[: len(test)], test),
+        "marginals": marginal_error(samples, test, matrix.categories),
+        "usefulness": prediction_error(samples, test, targets) / prediction_error(train, test, targets),
+        "distance": near_fake / max(near_real, 1e-12),
+    }
+    shown = {"real": test[:SHOWN_ROWS, targets], "samples": samples[:SHOWN_ROWS, targets], "columns": targets}
+    return Outcome(metrics, shown)
