@@ -26,7 +26,7 @@ class Boosted:
             np.flatnonzero(levels > 1),
         )
         self.models_: dict[int, tuple[np.ndarray, Any]] = {}
-        for column in varying if len(varying) > 1 else ():
+        for column in varying.tolist() if len(varying) > 1 else ():
             inputs, known = varying[varying != column], ~np.isnan(X[:, column])
             shared = {
                 "categorical_features": (coded & (levels <= MOST_LEVELS))[inputs],

@@ -36,7 +36,7 @@ class Chained:
             return self
         nearest = np.argsort(-np.abs(np.corrcoef(filled[:, varying].T)), axis=1, kind="stable")
         for _ in range(self.rounds if holes.any() else 1):
-            for column, order in zip(varying, varying[nearest], strict=True):
+            for column, order in zip(varying.tolist(), varying[nearest], strict=True):
                 inputs, known = np.sort(order[order != column][: self.predictors]), ~holes[:, column]
                 model = self.learner(self.coded_[column], self.coded_[inputs])
                 self.models_[column] = inputs, model.fit(filled[np.ix_(known, inputs)], X[known, column])

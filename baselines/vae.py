@@ -44,9 +44,12 @@ class VariationalNetwork(Network):
         return -self._elbo(rows, generator)
 
     def sample(self, n: int, generator: torch.Generator) -> Tensor:
-        """The decoder's mean for codes drawn from the prior, as is usual."""
+        """An image is the decoder's mean, as is usual; a table's row gets its learned noise too."""
         rows = self.decoder(normal_like(self.draws[:1].expand(n, -1), generator))
-        return rows.sigmoid() if self.bounded else rows
+        return rows.sigmoid() if self.bounded else rows + self._deviations() * normal_like(rows, generator)
+
+    def _deviations(self) -> Tensor:
+        return self.spreads * self.log_deviations.exp() + SMALLEST_DEVIATION
 
     def _elbo(self, rows: Tensor, generator: torch.Generator | None) -> Tensor:
         mean, log_deviation = self.encoder(rows, generator).chunk(2, dim=1)
@@ -60,8 +63,7 @@ class VariationalNetwork(Network):
     def _log_fit(self, rows: Tensor, decoded: Tensor) -> Tensor:
         if self.bounded:
             return -nn.functional.binary_cross_entropy_with_logits(decoded, rows, reduction="none").sum(1)
-        deviations = self.spreads * self.log_deviations.exp() + SMALLEST_DEVIATION
-        error = rows - decoded
+        deviations, error = self._deviations(), rows - decoded
         return (error * error) @ (-0.5 / deviations**2) - (
             deviations.log() + 0.5 * math.log(2 * math.pi)
         ).sum()

@@ -13,6 +13,7 @@ from sklearn.utils import Tags, check_array
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from cde.columns.flags import Flags
+from cde.columns.kinds import NUMBER
 from cde.columns.layout import Layout, as_array
 from cde.density.tensor import CharacteristicTensor
 from cde.errors import InputError
@@ -81,6 +82,7 @@ class CDE(BaseEstimator):
     ascent_steps : gradient steps of an imputation. If set, our model has no cell network by default.
     rule : with residual=False, what fills holes and scores rows: the code's "density", as the paper
         prints it; the training "loss", which does far better; or "projection", which uses no density.
+        Our model also takes "code", which leaves the residual out of the score.
     jacobian : with residual=False, whether the ascent and the score count the sigmoid's Jacobian.
 
     Our settings
@@ -122,7 +124,7 @@ class CDE(BaseEstimator):
     learning_rate: Positive | None = None
     patience: Count = 5
     ascent_steps: Steps | None = None
-    rule: Annotated[str, one_of("density", "loss", "projection"), AFTER_TRAINING] = "density"
+    rule: Annotated[str, one_of("density", "code", "loss", "projection"), AFTER_TRAINING] = "density"
     jacobian: Annotated[Switch, AFTER_TRAINING] = True
     device: Device = "auto"
     verbose: bool = False
@@ -308,38 +310,34 @@ class CDE(BaseEstimator):
 
     def _read(self, X: Any, reset: bool = False) -> tuple[pd.DataFrame | None, np.ndarray]:
         """X as a frame, unless it is plain numbers; and its matrix of numbers and category codes."""
-        if not reset:
-            check_is_fitted(self)
-        coded = (
-            self.categories is not None
-            if reset
-            else len(self.layout_.columns) > sum(not one for one in self.flags_.counts)
-        )
-        if isinstance(X, pd.DataFrame) or coded:
-            if not isinstance(X, pd.DataFrame):
-                X = check_array(
-                    X, dtype=None if isinstance(X, np.ndarray) else object, ensure_all_finite=False
-                )
-            validate_data(self, X, reset=reset, skip_check_array=True)
-            frame = X if isinstance(X, pd.DataFrame) else pd.DataFrame(X).infer_objects()
-            if not len(frame):
-                raise InputError("X has no rows")
-            layout = (
-                Layout.infer(frame, () if self.categories is None else self.categories)
-                if reset
-                else self.layout_
-            )
-            matrix = layout.matrix(frame)
-        else:
+        frame = self._frame_of(X, reset)
+        if frame is None:
             kinds = [np.float64, np.float32]
-            frame, matrix = (
-                None,
-                validate_data(self, X, reset=reset, dtype=kinds, ensure_all_finite="allow-nan"),
-            )
-            layout = Layout.of_numbers(getattr(self, "feature_names_in_", range(matrix.shape[1])))
+            matrix = validate_data(self, X, reset=reset, dtype=kinds, ensure_all_finite="allow-nan")
+            layout = Layout.of_numbers(range(matrix.shape[1]))
+        else:
+            declared = () if self.categories is None else self.categories
+            layout = Layout.infer(frame, declared) if reset else self.layout_
+            matrix = layout.matrix(frame)
         if reset:
-            self.layout_, self.flags_ = layout, Flags(layout.level_counts)
+            self.layout_: Layout = layout
+            self.flags_: Flags = Flags(layout.level_counts)
         return frame, matrix
+
+    def _frame_of(self, X: Any, reset: bool) -> pd.DataFrame | None:
+        if reset:
+            typed = self.categories is not None
+        else:
+            check_is_fitted(self)
+            typed = any(column.kind != NUMBER for column in self.layout_.columns)
+        if not isinstance(X, pd.DataFrame):
+            if not typed:
+                return None
+            X = check_array(X, dtype=None if isinstance(X, np.ndarray) else object, ensure_all_finite=False)
+        validate_data(self, X, reset=reset, skip_check_array=True)
+        if not len(X):
+            raise InputError("X has no rows")
+        return X if isinstance(X, pd.DataFrame) else pd.DataFrame(X).infer_objects()
 
     def _written(self, frame: pd.DataFrame | None, matrix: np.ndarray, as_frame: bool) -> Any:
         if frame is None:

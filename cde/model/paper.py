@@ -130,7 +130,7 @@ class Member(nn.Module):
 
     def log_prob(self, rows: Tensor) -> Tensor:
         """How typical each row is. As printed, that is log f(h(x)): a row is judged by its code alone."""
-        if self.rule == "density":
+        if self.rule in ("density", "code"):
             return self._code_log_prob(self.network.encode(rows))
         code, error = self.network.reconstruct(rows, None)
         return self.mu * self._code_log_prob(code) - error if self.rule == "loss" else -error

@@ -46,10 +46,9 @@ def restore(model: Any, description: dict[str, Any], arrays: dict[str, np.ndarra
     def part(prefix: str) -> dict[str, np.ndarray]:
         return {name.removeprefix(prefix): array for name, array in arrays.items() if name.startswith(prefix)}
 
-    # An older file lacks the settings that came after it.
-    settings = model.settings_ = {"rule": "density", "jacobian": True, "cell_steps": 0} | description[
-        "settings"
-    ]
+    settings = model.settings_ = description["settings"]
+    if "layout" not in description:
+        settings = model.settings_ = _from_version_1(settings)
     model.scaler_, device = Scaler(settings["scaling"], **part("scaler.")), resolve_device(model.device)
     width = len(model.scaler_.median)
     columns = [Column(**column) for column in description.get("layout", [])]
@@ -67,3 +66,9 @@ def restore(model: Any, description: dict[str, Any], arrays: dict[str, np.ndarra
         model.feature_names_in_ = np.array(description["columns"], dtype=object)
     for name, value in description["extras"].items():
         setattr(model, name, value)
+
+
+def _from_version_1(settings: dict[str, Any]) -> dict[str, Any]:
+    """It lacks the later settings, and it has a linear guess only beside an ascent."""
+    linear = bool(settings["linear"] and settings["ascent_steps"])
+    return settings | {"rule": "density", "jacobian": True, "cell_steps": 0, "linear": linear}

@@ -24,6 +24,8 @@ GUIDE_ROWS, GUIDE_ROUNDS = 10_000, 12
 MOST_PASSES = 64
 CALIBRATED_SHARES = np.linspace(0, 1, 201)
 BLOCK_ROWS = 16_384
+# The share of a decoded row's cells that its redrawing starts from. More made samples easier to detect.
+KEPT_SHARE = 0.25
 
 
 class Cells:
@@ -181,9 +183,6 @@ class Cells:
         fallen = start.lerp(end, uniform_like(start, generator)).cpu().numpy()
         # A few even ones keep a tiny table's intervals near the network's own.
         self.calibration = np.quantile(np.concatenate([fallen, CALIBRATED_SHARES]), CALIBRATED_SHARES)
-
-
-KEPT_SHARE = 0.25
 
 
 def _repeated(rows: Tensor) -> Tensor:

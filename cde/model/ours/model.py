@@ -41,6 +41,8 @@ class Member(paper.Member):
 
     def log_prob(self, rows: Tensor) -> Tensor:
         code = self.network.encode(rows)
+        if self.rule == "code":
+            return self._code_log_prob(code)
         return log_sum(
             self.network.log_terms(code) + self.residual.log_terms(rows - self.network.decode(code))
         )
@@ -64,10 +66,13 @@ class Model(Committee):
                 f"X has {columns} columns, and the residual model takes at most {MOST_COLUMNS}; "
                 "drop some, or pass residual=False"
             )
-        if settings["rule"] != "density" or not settings["jacobian"]:
-            raise InputError("rule and jacobian are readings of the paper's model, and need residual=False")
+        if settings["rule"] not in ("density", "code") or not settings["jacobian"]:
+            raise InputError(
+                "this rule, or jacobian, is a reading of the paper's model, and needs residual=False"
+            )
         super().__init__(Member, columns, settings, generator)
-        wanted = self.ascent_steps and settings["linear"]
+        # The cell network has a linear guess of its own.
+        wanted = settings["linear"] and not settings["cell_steps"]
         self.linear = LinearGuess(columns, settings["scaling"] == "robust") if wanted else None
         for name in ("ascent_trust", "linear_trust"):
             self.register_buffer(name, torch.ones(columns))

@@ -31,7 +31,7 @@ class Matrix:
 
     def flags(self) -> Flags:
         """Between X and the same rows with a 0/1 column for every category."""
-        counts = [
+        counts: list[list[int]] = [
             np.bincount(column[~np.isnan(column)].astype(int)).tolist() if at in self.categories else []
             for at, column in enumerate(self.X.T)
         ]

@@ -9,7 +9,7 @@ from cdebench.datasets.matrix import Matrix
 
 
 class Flagged:
-    """Stands in for a method that takes only numbers: categories go in as 0/1 columns, and the highest wins."""
+    """Wraps a method that takes only numbers: categories go in as 0/1 columns, and the highest wins."""
 
     def __init__(self, method: Any, flags: Flags) -> None:
         self.method, self.flags = method, flags
