@@ -53,6 +53,20 @@ stages:
     outs:
       - runs/adbench-imputation: {persist: true}
       - results/${suite}/adbench-imputation: {persist: true, cache: false}
+  missingness:
+    cmd: snakemake --cores all missingness
+    deps: [data, build/stamps/missingness]
+    params: [suite, device]
+    outs:
+      - runs/missingness: {persist: true}
+      - results/${suite}/missingness: {persist: true, cache: false}
+  synthesis:
+    cmd: snakemake --cores all synthesis
+    deps: [data, build/stamps/synthesis]
+    params: [suite, device]
+    outs:
+      - runs/synthesis: {persist: true}
+      - results/${suite}/synthesis: {persist: true, cache: false}
   report:
     cmd: snakemake --cores all
     deps:
@@ -63,6 +77,8 @@ stages:
       - results/${suite}/toys
       - results/${suite}/adbench
       - results/${suite}/adbench-imputation
+      - results/${suite}/missingness
+      - results/${suite}/synthesis
     outs:
       - results/${suite}/scores.csv: {persist: true, cache: false}
       - results/${suite}/costs.csv: {persist: true, cache: false}

@@ -46,7 +46,7 @@ def in_scratch(tmp_path, monkeypatch):
 
 def assert_filled_well(frame):
     truth = people()
-    assert list(frame["kind"]) == list(truth["kind"])
+    assert list(frame["kind"].str.removeprefix("'")) == list(truth["kind"])
     np.testing.assert_allclose(frame["size"], truth["size"], atol=0.5)
     np.testing.assert_allclose(frame["count"].astype(float), truth["count"], atol=5)
 
@@ -60,7 +60,7 @@ def test_impute_changes_only_the_holes(model, tmp_path, capsys):
     cde("impute", "in.csv", "-o", "out.csv", "--model", model)
     written = (tmp_path / "out.csv").read_bytes().decode("cp1252")
     found = re.fullmatch("([^;\r]+)".join(map(re.escape, text.split("?"))), written)
-    assert re.fullmatch(r"\d\d \d,\d\d (=big|small) (=big|small) \d\d", " ".join(found.groups()))
+    assert re.fullmatch(r"\d\d \d,\d\d ('=big|small) ('=big|small) \d\d", " ".join(found.groups()))
     assert_filled_well(pd.read_csv("out.csv", sep=";", decimal=",", skiprows=2, nrows=300, encoding="cp1252"))
     ours, medians = re.search(
         r"mean error (\S+) standard deviations; the median's is (\S+)", capsys.readouterr().out

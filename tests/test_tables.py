@@ -115,7 +115,7 @@ def test_columns_are_told_apart_and_can_be_overruled(read):
 
 
 def test_past_the_limits_it_refuses(read):
-    with pytest.raises(InputError, match="limits are 1,000,000 rows"):
+    with pytest.raises(InputError, match="limits are 10,000,000 rows"):
         read("1\n" * (sheet.MOST_ROWS + 1))
     with pytest.raises(InputError, match="2,001 columns"):
         read(("1," * sheet.MOST_COLUMNS + "1\n") * 2)

@@ -1,172 +1,155 @@
 """What `cde fit`, `score`, `impute` and `sample` do."""
 
-import os
-import sys
 from argparse import Namespace
-from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from cde.columns.kinds import NUMBER
+from cde.command.console import stage
+from cde.command.inputs import DEFAULT_STEPS, Inputs, check_options, load, outputs, read, train
+from cde.command.saved import remember
 from cde.errors import DivergenceError, InputError
-from cde.tables.encoding import decode, encode, spans
-from cde.tables.reading import read_table
-from cde.tables.review import choose_held_out, held_out_report, unusual_columns
-from cde.tables.schema import Column, Schema, describe, infer_schema, match_schema
-from cde.tables.sheet import Table, check_size
-from cde.tables.writing import check_output, write_new, write_table
+from cde.tables.cells import category_key, clean, read_number
+from cde.tables.kinds import Column
+from cde.tables.review import choose_held_out, held_out_report, passed_holes, unusual_columns
+from cde.tables.schema import Schema
+from cde.tables.sheet import check_size
+from cde.tables.writing import check_output, fillable, finished, write_new, write_table
 
-if TYPE_CHECKING:
-    from cde.model.estimator import CDE
-
-FEWEST_ROWS = 2
-
-
-@dataclass
-class Inputs:
-    table: Table
-    schema: Schema
-    X: np.ndarray
-    # From --model.
-    model: "CDE | None"
+DEFAULT_SAMPLES = 1000
 
 
 def run_command(options: Namespace) -> None:
-    _check_paths(options)
+    check_options(options)
     try:
         {"fit": fit, "score": score, "impute": impute, "sample": sample}[options.command](options)
     except OSError as error:
         raise InputError(f"{error.filename or options.out}: {error.strerror}") from error
     except DivergenceError as error:
         raise InputError(f"training diverged ({error}); try another --seed") from error
-    print(f"Wrote {options.out}")
+    print(f"Wrote {', '.join(map(str, outputs(options)))}")
 
 
 def fit(options: Namespace) -> None:
-    given = _read(options)
-    model: Any = _fit(options, given.X)
-    columns = [asdict(column) for column in given.schema.modelled]
-    model.table_ = {
-        "columns": columns,
-        "missing": given.schema.missing,
-        "header": given.table.header is not None,
-    }
+    given = read(options)
+    model = train(options, given.frame)
+    remember(model, given.schema, given.table.header is not None)
     model.save(options.out)
 
 
 def score(options: Namespace) -> None:
-    given = _read(options)
-    model = given.model or _fit(options, given.X, ascent_steps=0)
-    scores = model.score_samples(given.X)
-    added: Any = {
-        "score": scores.round(4).tolist(),
-        "rank": (np.searchsorted(np.sort(scores), scores) + 1).tolist(),
-        "unusual_columns": unusual_columns(model.score_samples, given.X, scores, given.schema),
-    }
-    write_table(given.table, given.schema, options.out, {}, added)
+    given = read(options)
+    model = given.model or train(options, given.frame, cell_steps=0, ascent_steps=0, linear=False)
+    with stage("Scoring", options.quiet):
+        scores = model.score_samples(given.frame)
+        reasons = unusual_columns(model.score_samples, given.frame, scores)
+    ranks = np.searchsorted(np.sort(scores), scores) + 1
+    with stage("Writing", options.quiet, writes=True):
+        added = {"score": scores.round(4), "rank": ranks, "unusual_columns": reasons}
+        write_table(given.table, given.schema, options.out, {}, added)
     print("The most unusual rows:")
     for row in scores.argsort(kind="stable")[:5]:
-        columns = added["unusual_columns"][row]
-        print(f"  row {given.table.line(row)}: score {scores[row]:.1f}  {columns}".rstrip())
+        print(f"  row {given.table.line(row)}: score {scores[row]:.1f}  {reasons[row]}".rstrip())
 
 
 def impute(options: Namespace) -> None:
-    given = _read(options)
-    X, schema, filled = given.X, given.schema, {}
-    if np.isnan(X).any():
-        held_out = choose_held_out(X, schema, options.seed)
-        question = np.where(held_out, np.nan, X)
-        model = given.model or _fit(options, question)
-        estimates = model.impute(X)
-        for column, span in spans(schema):
-            for row in np.flatnonzero(np.isnan(X[:, span.start])).tolist():
-                filled[row, column.index] = decode(column, estimates[row, span])
-        print(held_out_report(model.impute, X, held_out, schema))
-        if given.model is not None:
-            print("  A model fitted on these rows has seen those cells, which flatters its error.")
-    write_table(given.table, schema, options.out, filled, {})
-    print(
-        f"Filled {len(filled):,} cells"
-        if filled
-        else "The modelled columns have no holes; the table is unchanged"
-    )
+    given = read(options)
+    table, schema, frame = given.table, given.schema, given.frame
+    holes, locked = fillable(table, schema, frame, options.out)
+    names = {column.index: column.name for column in schema.modelled}
+    model = _tested_model(options, given) if holes else None
+    generator = np.random.RandomState(options.seed)
+    for out in outputs(options):
+        with stage("Filling", options.quiet):
+            filled, added = frame, {}
+            if model is not None and options.draws:
+                (filled,) = model.impute_draws(frame, 1, generator, as_frame=True)
+            elif model is not None:
+                filled = model.impute(frame, as_frame=True)
+                added = _intervals(model, given, options.interval) if options.interval else {}
+        with stage("Writing", options.quiet, writes=True):
+            fills = {at: (rows, filled[names[at]].iloc[rows].to_numpy()) for at, rows in holes.items()}
+            write_table(table, schema, out, fills, added)
+    count = sum(map(len, holes.values()))
+    print(f"Filled {count:,} cells" if count else "The modelled columns have no holes to fill")
+    if left := passed_holes(table, schema) + locked:
+        print("Holes that are left:", *left, sep="\n  ")
 
 
 def sample(options: Namespace) -> None:
     if options.data is None and options.model is None:
         raise InputError("give DATA to learn from, or --model")
     if options.data is None:
-        model, saved = _load(options)
-        given, schema, header = None, Schema([Column(**one) for one in saved["columns"]], []), saved["header"]
+        with stage("Loading the model", options.quiet):
+            model, saved = load(options)
+        given, columns, header = None, [Column(**one) for one in saved["columns"]], saved["header"]
     else:
-        given = _read(options)
-        schema, header = Schema(given.schema.modelled, []), given.table.header is not None
-    count = options.rows or (len(given.X) if given else 1000)
-    check_size(options.out, count, len(schema.columns))
-    check_output(None, schema, options.out)
+        given = read(options)
+        columns, header = given.schema.modelled, given.table.header is not None
+    count = options.rows or (len(given.frame) if given else DEFAULT_SAMPLES)
+    check_size(options.out, count, len(columns))
+    check_output(None, Schema(columns, []), options.out, count)
+    fixed = dict(_condition(text, columns) for text in options.given)
     if given is not None:
-        model = given.model or _fit(options, given.X, ascent_steps=0)
-    rows = model.sample(count, random_state=options.seed)
-    write_new(
-        options.out,
-        {one.name: [decode(one, row) for row in rows[:, at]] for one, at in spans(schema)},
-        header,
+        model = given.model or train(options, given.frame)
+    with stage("Drawing", options.quiet):
+        if fixed:
+            question = pd.DataFrame(
+                {one.name: fixed.get(one.name, np.nan) for one in columns}, index=range(count)
+            )
+            (drawn,) = model.impute_draws(question, 1, options.seed, as_frame=True)
+        else:
+            drawn = model.sample(count, options.seed, as_frame=True)
+    with stage("Writing", options.quiet, writes=True):
+        cells = {one.name: fixed.get(one.name, finished(one, drawn[one.name].to_numpy())) for one in columns}
+        write_new(options.out, pd.DataFrame(cells, index=range(count)), header)
+
+
+def _tested_model(options: Namespace, given: Inputs) -> Any:
+    """The model for a table's holes, once its error on held-out cells has been printed."""
+    held_out = choose_held_out(given.frame, options.seed)
+    model = given.model
+    if model is None:
+        # The cell network fills; the autoencoder has no part in it.
+        model = train(
+            options, given.frame.mask(held_out), max_steps=0, cell_steps=options.steps or DEFAULT_STEPS
+        )
+    with stage("Testing", options.quiet):
+        report = held_out_report(partial(model.impute, as_frame=True), given.frame, held_out, given.schema)
+    print(report, flush=True)
+    if given.model is not None:
+        print("  A model fitted on these rows has seen those cells, which flatters its error.")
+    return model
+
+
+def _intervals(model: Any, given: Inputs, level: float) -> dict[str, Any]:
+    ends = dict(zip(("low", "high"), model.impute_interval(given.frame, level, as_frame=True), strict=True))
+    return {
+        f"{column.name}_{name}": finished(column, end[column.name].to_numpy())
+        for column in given.schema.modelled
+        if column.kind == NUMBER and given.frame[column.name].hasnans
+        for name, end in ends.items()
+    }
+
+
+def _condition(text: str, columns: list[Column]) -> tuple[str, Any]:
+    """The column's name and its value, from NAME=VALUE."""
+    named = [column for column in columns if text.startswith(column.name + "=")]
+    if not named:
+        names = ", ".join(column.name for column in columns[:40])
+        raise InputError(f"--given {text}: write NAME=VALUE, with one of the modelled columns: {names}")
+    column = max(named, key=lambda one: len(one.name))
+    value = clean(text[len(column.name) + 1 :])
+    if column.kind == NUMBER:
+        if not (number := read_number(value, ".") or read_number(value, ",")):
+            raise InputError(f"--given {text}: {column.name} holds numbers")
+        return column.name, int(number.value) if column.whole and number.value.is_integer() else number.value
+    for category in column.categories:
+        if category_key(category) == category_key(value):
+            return column.name, category
+    raise InputError(
+        f"--given {text}: the categories of {column.name} are {', '.join(column.categories[:40])}"
     )
-
-
-def _check_paths(options: Namespace) -> None:
-    out = options.out
-    if out.is_dir():
-        raise InputError(f"{out} is a folder; give -o a file's name")
-    if not os.access(next(folder for folder in out.resolve().parents if folder.exists()), os.W_OK):
-        raise InputError(f"cannot write in {out.resolve().parent}")
-    for source in filter(None, [options.model, None if options.overwrite else options.data]):
-        if out.exists() and source.exists() and out.samefile(source):
-            mend = "choose another name" + ", or pass --overwrite" * (source is options.data)
-            raise InputError(f"{out} is the input; {mend}")
-    if options.model and (options.columns or options.ignore or options.steps):
-        raise InputError("--columns, --ignore and --steps shape a fit; with --model, give them to `cde fit`")
-    if not 0 <= options.seed < 2**32:
-        raise InputError(f"--seed must be from 0 to {2**32 - 1}")
-
-
-def _read(options: Namespace) -> Inputs:
-    header = options.header and options.header == "yes"
-    table, model = read_table(options.data, options.encoding, options.separator, options.sheet, header), None
-    if options.model is None:
-        columns, ignore = _listed(options.columns, table), _listed(options.ignore, table)
-        schema = infer_schema(table, columns, ignore, options.missing, options.decimal)
-    else:
-        model, saved = _load(options)
-        schema = match_schema(table, saved["columns"], [*saved["missing"], *options.missing], options.decimal)
-    print(describe(table, schema), flush=True)
-    if options.command in ("score", "impute"):
-        check_output(table, schema, options.out)
-    return Inputs(table, schema, encode(table, schema), model)
-
-
-def _listed(names: list[str], table: Table) -> list[str]:
-    """`a,b` means two columns, unless one has that very name."""
-    return [part for name in names for part in ([name] if name in table.names else name.split(","))]
-
-
-def _load(options: Namespace) -> tuple["CDE", dict[str, Any]]:
-    # torch is imported only now, so that a table that cannot be read is refused at once.
-    from cde.model.estimator import CDE
-
-    model = CDE.load(options.model, options.device)
-    # A model fitted in Python has only number columns.
-    names = getattr(model, "feature_names_in_", [f"column {at + 1}" for at in range(model.n_features_in_)])
-    columns = [asdict(Column(name, at, "number")) for at, name in enumerate(names)]
-    return model, getattr(model, "table_", {"columns": columns, "missing": [], "header": True})
-
-
-def _fit(options: Namespace, X: np.ndarray, **settings: Any) -> "CDE":
-    if len(X) < FEWEST_ROWS:
-        raise InputError(f"{options.data} has one row, which is too few to learn from; pass --model")
-    from cde.model.estimator import CDE
-
-    if len(X) < 50:
-        print(f"  Note: {len(X)} rows are few to learn from; treat the result with care", file=sys.stderr)
-    settings |= {"max_steps": options.steps} if options.steps else {}
-    return CDE(random_state=options.seed, device=options.device, verbose=not options.quiet, **settings).fit(X)

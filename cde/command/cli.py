@@ -1,10 +1,13 @@
 """The `cde` command's arguments. Nothing heavy is imported until they are parsed."""
 
 import argparse
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from cde.command.console import stage
 from cde.entry import run_entry
+from cde.limits import DEVICES
 
 COMMANDS = {
     "fit": "learn a model of the table, and save it",
@@ -20,11 +23,25 @@ def _count(text: str) -> int:
     return int(text)
 
 
+def _level(text: str) -> float:
+    if not re.fullmatch(r"0?\.\d*[1-9]\d*", text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a probability between 0 and 1, such as 0.9")
+    return float(text)
+
+
+def _device(text: str) -> str:
+    if not re.fullmatch(DEVICES, text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not auto, cpu, cuda or cuda:N")
+    return text
+
+
 def _add_reading_options(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("overruling the guesses")
     lists = {
         "--columns": ("NAME", "model only these columns, by name or by position from 1"),
         "--ignore": ("NAME", "pass these columns through"),
+        "--categories": ("NAME", "model these columns as categories, though they hold numbers"),
+        "--keep": ("TEXT", "a real category that looks like a hole, such as NA; or a column that has such"),
         "--missing": ("TEXT", "what else marks a missing cell, as in --missing=-200"),
     }
     for flag, (kind, text) in lists.items():
@@ -33,6 +50,7 @@ def _add_reading_options(command: argparse.ArgumentParser) -> None:
     group.add_argument("--separator", help="one character, or tab")
     group.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     group.add_argument("--header", choices=["yes", "no"], help="whether the first row names the columns")
+    group.add_argument("--header-row", type=_count, metavar="N", help="the row that names them, from 1")
     group.add_argument("--sheet", help="of a workbook (default: the largest)")
 
 
@@ -54,13 +72,29 @@ def build_parser() -> argparse.ArgumentParser:
             command.add_argument(
                 "-n", "--rows", type=_count, help="how many (default: as many as DATA has, or 1000)"
             )
+            command.add_argument(
+                "--given",
+                nargs="+",
+                action="extend",
+                default=[],
+                metavar="NAME=VALUE",
+                help="fix these cells",
+            )
+        if name == "impute":
+            doubt = command.add_mutually_exclusive_group()
+            doubt.add_argument(
+                "--interval", type=_level, metavar="LEVEL", help="add low and high columns, as for 0.9"
+            )
+            doubt.add_argument(
+                "--draws", type=_count, metavar="N", help="write N tables with drawn fills: OUT-1, …"
+            )
         command.add_argument(
             "--seed", type=int, default=0, metavar="N", help="the same seed gives the same result"
         )
         command.add_argument(
             "--steps", type=_count, metavar="N", help="training steps at most (default: 3000)"
         )
-        command.add_argument("--device", choices=["auto", "cpu", "cuda"], default="auto")
+        command.add_argument("--device", type=_device, default="auto", help="auto, cpu, cuda or cuda:N")
         command.add_argument("--overwrite", action="store_true", help="let OUT be DATA itself")
         command.add_argument("-q", "--quiet", action="store_true", help="show no progress bars")
         command.set_defaults(model=None)
@@ -70,6 +104,6 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     options = build_parser().parse_args(arguments)
-    from cde.command.actions import run_command
-
+    with stage("Starting", options.quiet):
+        from cde.command.actions import run_command
     run_entry(lambda: run_command(options))

@@ -1,20 +1,27 @@
 """Parquet and NPY files, whose columns have types. Writing back keeps the types."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from cde.errors import InputError
-from cde.tables.sheet import Changes, Value, check_size
+from cde.tables.sheet import Changes, Sheet, check_size
 
 
-class Parquet:
-    separator: str | None = None
-    has_header: bool | None = True
+def _as_text(values: pa.Array) -> pa.Array:
+    try:
+        return values.cast(pa.string()).fill_null("")
+    except pa.ArrowException:
+        # Lists, structs and bytes.
+        return pa.array(["" if value is None else str(value) for value in values.to_pylist()])
+
+
+class Parquet(Sheet):
+    has_header = True
 
     def __init__(self, path: Path) -> None:
         try:
@@ -23,33 +30,38 @@ class Parquet:
                 self.table = stored.read()
         except (pa.ArrowException, OSError) as error:
             raise InputError(f"{path} is damaged, or is not a Parquet file ({error})") from error
-        columns = [
-            ["" if value is None else str(value) for value in one.to_pylist()] for one in self.table.columns
-        ]
-        self.records = [self.table.column_names, *map(list, zip(*columns, strict=True))]
-        self.lines: Sequence[int] = range(len(self.records))
-        self.notes = ["Parquet"]
+        self.lines, self.notes = np.arange(len(self.table) + 1), ["Parquet"]
+        self.widths = np.full(len(self.lines), self.table.num_columns)
+
+    def column(self, index: int) -> pa.Array:
+        name, values = self.table.column_names[index], self.table.column(index).combine_chunks()
+        return pa.concat_arrays([pa.array([name]), _as_text(values)])
+
+    def record(self, at: int) -> list[str]:
+        if at == 0:
+            return self.table.column_names
+        return [_as_text(one.combine_chunks())[0].as_py() for one in self.table.slice(at - 1, 1).columns]
 
     def write(self, path: Path, changes: Changes) -> None:
-        by_column: dict[int, dict[int, Value]] = {}
-        for (record, column), value in changes.items():
-            by_column.setdefault(column, {})[record] = value
         table = self.table
-        for column, values in sorted(by_column.items()):
+        for column, (records, values) in sorted(changes.items()):
             if column >= self.table.num_columns:
-                table = table.append_column(values[0], pa.array([values.get(at) for at in self.lines[1:]]))
+                table = table.append_column(values[0], pa.array(values[1:]))
                 continue
-            field, cells = table.field(column), table.column(column).to_pylist()
+            field, changed = table.field(column), np.isin(self.lines[1:], records)
             kind = field.type.value_type if pa.types.is_dictionary(field.type) else field.type
-            for record, value in values.items():
-                cells[record - 1] = pa.scalar(str(value)).cast(kind).as_py()
-            table = table.set_column(column, field, pa.array(cells, kind).cast(field.type))
+            # A column with no value at all has no type yet.
+            kind = pa.array(values).type if pa.types.is_null(kind) else kind
+            new = pa.array(list(map(str, values))).cast(kind)
+            cells = pc.replace_with_mask(table.column(column).cast(kind).combine_chunks(), changed, new)
+            field = field.with_type(kind) if pa.types.is_null(field.type) else field
+            cells = cells.dictionary_encode() if pa.types.is_dictionary(field.type) else cells
+            table = table.set_column(column, field, cells.cast(field.type))
         pq.write_table(table, path)
 
 
-class Npy:
-    separator: str | None = None
-    has_header: bool | None = False
+class Npy(Sheet):
+    has_header = False
 
     def __init__(self, path: Path) -> None:
         try:
@@ -61,14 +73,21 @@ class Npy:
         self.shape = mapped.shape
         check_size(path, *(*self.shape, 1)[:2])
         self.array = np.array(mapped if mapped.ndim == 2 else mapped[:, None])
-        self.records = self.array.astype(str).tolist()
-        self.lines: Sequence[int] = range(1, len(self.records) + 1)
-        self.notes = [f"NPY array of {self.array.dtype}"]
+        self.lines, self.notes = np.arange(len(self.array)) + 1, [f"NPY array of {self.array.dtype}"]
+        self.widths = np.full(len(self.array), self.array.shape[1])
+
+    def column(self, index: int) -> pa.Array:
+        # Arrow takes neither another byte order nor long doubles.
+        kind = self.array.dtype.newbyteorder("=") if 4 <= self.array.itemsize <= 8 else np.float64
+        return _as_text(pa.array(self.array[:, index].astype(kind)))
+
+    def record(self, at: int) -> list[str]:
+        return self.array[at].astype(str).tolist()
 
     def write(self, path: Path, changes: Changes) -> None:
-        extra = max((column for _, column in changes), default=0) + 1 - self.array.shape[1]
+        extra = max(changes, default=0) + 1 - self.array.shape[1]
         array = np.pad(self.array.astype(float), ((0, 0), (0, extra))) if extra > 0 else self.array.copy()
-        for place, value in changes.items():
-            array[place] = value
+        for column, (records, values) in changes.items():
+            array[records, column] = values
         with path.open("wb") as stream:
             np.save(stream, array if extra > 0 else array.reshape(self.shape))

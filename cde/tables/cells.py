@@ -6,14 +6,14 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
+from cde.columns.kinds import DATE
+
 SPREADSHEET_ERRORS = {"#n/a", "#ref!", "#div/0!", "#value!", "#name?", "#num!", "#null!"}
-MISSING = {"", "?", "na", "n/a", "n.a.", "nan", "<na>", "null", *SPREADSHEET_ERRORS}
+# Among categories these may be real: no garden, Namibia, not applicable.
+DOUBTFUL = {"na", "n/a", "n.a.", "null"}
+MISSING = {"", "?", "nan", "<na>", *DOUBTFUL, *SPREADSHEET_ERRORS}
 # These can be real categories, so they mean "missing" only among numbers.
 MISSING_NUMBER = {"none", "-", "--", "–", "—", "."}
-DATE = re.compile(
-    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d\d|\d{4})|\d\d?[- ][^\W\d]{3,9}\.?[- ]\d{2,4}"
-    r"|[^\W\d]{3,9}\.? \d\d?,? \d{4}|\d{4}-\d\d)([T ].*)?|\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AaPp][Mm])?"
-)
 _INVISIBLE = str.maketrans("", "", "\ufeff\u200b")
 # The minus sign, and the full-width forms of East Asian keyboards.
 _PLAIN = {ord("−"): ord("-")} | {code + 0xFEE0: code for code in range(0x21, 0x7F)}
@@ -44,7 +44,9 @@ def clean(cell: str) -> str:
 
 def category_key(text: str) -> str:
     """The same for spellings that differ only in case, letter width, accent encoding or a full stop."""
-    return (text if text.isascii() else unicodedata.normalize("NFKC", text)).casefold().removesuffix(".")
+    plain = text if text.isascii() else unicodedata.normalize("NFKC", text)
+    # The apostrophe is the one that `as_text` adds.
+    return plain.casefold().removesuffix(".").removeprefix("'")
 
 
 @lru_cache(maxsize=2**17)
@@ -52,6 +54,9 @@ def read_number(text: str, decimal: str) -> Number | None:
     """`text` must be clean."""
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
+    elif text.endswith("-"):
+        # As accounting programs write it.
+        text = "-" + text[:-1]
     found = _GRAMMARS[decimal].fullmatch(text if text.isascii() else text.translate(_PLAIN))
     if found is None or not (found["whole"] or found["part"]) or (found["sign"] and found["late"]):
         return None
@@ -69,6 +74,13 @@ def is_number(text: str) -> bool:
 
 def is_missing(text: str) -> bool:
     return text.casefold() in MISSING
+
+
+def is_word(text: str) -> bool:
+    """Whether it could not stand in a column of numbers or dates."""
+    return not (
+        is_missing(text) or is_number(text) or DATE.fullmatch(text) or text.casefold() in MISSING_NUMBER
+    )
 
 
 def as_text(text: str) -> str:

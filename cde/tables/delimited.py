@@ -1,133 +1,120 @@
 """CSV, TSV and their kin. Writing back keeps every byte that was not changed."""
 
-import codecs
 import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-from charset_normalizer import from_bytes
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from cde.errors import InputError
-from cde.tables.cells import DATE, clean, is_missing, is_number
-from cde.tables.sheet import Changes, check_size
+from cde.tables.cells import clean, is_missing, is_number, is_word
+from cde.tables.charsets import decode
+from cde.tables.sheet import Changes, Sheet, Value, check_size
+from cde.tables.texts import matching
+from cde.tables.tokens import OpenQuoteError, pieces, tokenize
 
-MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF8: "utf-8",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-}
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-SAMPLE_RECORDS = 200
+SAMPLE_RECORDS, SAMPLE_BYTES = 400, 2**22
 
 
-class Delimited:
-    has_header: bool | None = None
+class Delimited(Sheet):
+    separator: str
 
     def __init__(self, path: Path, encoding: str | None, separator: str | None) -> None:
-        self.mark, self.encoding, text = _decode(path, path.read_bytes(), encoding)
-        rows = max(text.count("\n"), text.count("\r"))
-        check_size(path, rows, 1)
-        declared = re.match(r'"?sep=(.)"?(\r\n|\r|\n)', text, re.IGNORECASE)
-        self.preamble = declared[0] if declared else ""
-        text = text.removeprefix(self.preamble)
+        self.decoded = decode(path, encoding)
+        content = self.decoded.readable
+        declared = re.match(rb'"?sep=(.)"?(\r\n|\r|\n)', content, re.IGNORECASE)
+        start = declared.end() if declared else 0
+        head = content[start:SAMPLE_BYTES].decode(errors="ignore")
         separator = {"\\t": "\t", "tab": "\t"}.get(separator or "", separator)
-        if separator is not None and len(separator) != 1:
+        if separator is not None and (len(separator) != 1 or separator in '"\r\n'):
             raise InputError(f"the separator must be one character, or 'tab', not {separator!r}")
-        self.separator: str | None = separator or (declared[1] if declared else _guess_separator(text, path))
-        sample = [len(cells) for cells, _, _ in islice(self._parse(path, text), SAMPLE_RECORDS)]
-        check_size(path, rows, max(sample, default=0))
-        parsed = list(self._parse(path, text))
-        self.records, self.raw = [item[0] for item in parsed], [item[1] for item in parsed]
-        self.lines: Sequence[int] = [item[2] + bool(declared) for item in parsed]
-        self.notes = [
-            f"{self.encoding} text separated by {SEPARATORS.get(self.separator, repr(self.separator))}"
-        ]
+        self.separator = separator or (declared[1].decode() if declared else _guess_separator(head, path))
+        rows, mark = max(content.count(b"\n"), content.count(b"\r")), self.separator.encode()
+        check_size(path, rows, 1)
+        check_size(path, rows - 1, _usual_width(head, self.separator))
+        try:
+            self.tokens = tokenize(content, mark, start)
+        except OpenQuoteError as error:
+            raise InputError(f"{path}: a quote opened in line {error} is never closed") from error
+        self.widths, self.lines = self.tokens.widths, self.tokens.lines
+        self.typed = pieces(content, self.tokens.edges, pa.string())
+        name = SEPARATORS.get(self.separator, repr(self.separator))
+        self.notes = [f"{self.decoded.encoding} text separated by {name}"]
+        self.doubts = [self.decoded.doubt] if self.decoded.doubt else []
+
+    def column(self, index: int) -> pa.Array:
+        return _unquoted(self.typed.take(2 * self.tokens.cells(np.arange(len(self.widths)), index)))
+
+    def record(self, at: int) -> list[str]:
+        return _unquoted(
+            self.typed.take(2 * (self.tokens.first[at] + np.arange(self.widths[at])))
+        ).to_pylist()
 
     def write(self, path: Path, changes: Changes) -> None:
-        by_record: dict[int, dict[int, str]] = {}
-        for (record, column), value in changes.items():
-            by_record.setdefault(record, {})[column] = str(value)
-        raw = [
-            self._rewrite(at, by_record[at]) if at in by_record else line for at, line in enumerate(self.raw)
-        ]
-        try:
-            path.write_bytes(self.mark + (self.preamble + "".join(raw)).encode(self.encoding))
-        except UnicodeEncodeError as error:
-            lost = error.object[error.start : error.end]
-            raise InputError(
-                f"{lost!r} cannot be written in {self.encoding}; save the input as UTF-8"
-            ) from error
+        path.write_bytes(self.decoded.encoded(self._spliced(changes) if changes else self.decoded.content))
 
-    def _parse(self, path: Path, text: str) -> Iterator[tuple[list[str], str, int]]:
-        """Each record's cells, its exact text and its first line."""
-        taken: list[str] = []
-
-        def source() -> Iterator[str]:
-            for line in io.StringIO(text, newline=""):
-                taken.append(line)
-                yield line
-            # Stays inside the last cell if its quote was never closed.
-            taken.append("")
-            yield "\n"
-
-        line = 1
-        try:
-            for cells in csv.reader(source(), delimiter=str(self.separator), skipinitialspace=True):
-                if taken[-1] == "" and len(taken) > 1:
-                    raise InputError(f"{path}: a quote opened in line {line} is never closed")
-                if taken[-1]:
-                    yield cells, "".join(taken), line
-                line += len(taken)
-                taken.clear()
-        except csv.Error as error:
-            raise InputError(f"{path}, line {line}: {error}; is a quote left open?") from error
-
-    def _rewrite(self, record: int, values: dict[int, str]) -> str:
-        body, separator = self.raw[record].rstrip("\r\n"), str(self.separator)
-        other = f"[^{re.escape(separator)}]*"
-        typed = re.findall(f'( *"(?:[^"]|"")*"{other}| *{other}){re.escape(separator)}', body + separator)
-        typed += [""] * (max(values) + 1 - len(typed))
-        for column, value in values.items():
-            plain = not set(value) & {separator, '"', "\n", "\r"}
-            typed[column] = value if plain else '"' + value.replace('"', '""') + '"'
-        return separator.join(typed) + self.raw[record][len(body) :]
-
-
-def _decode(path: Path, content: bytes, encoding: str | None) -> tuple[bytes, str, str]:
-    """The byte-order mark, the encoding and the text."""
-    mark = next((mark for mark in MARKS if content.startswith(mark)), b"")
-    encoding = MARKS.get(mark) or encoding or _guess_encoding(content)
-    try:
-        text = content[len(mark) :].decode(encoding)
-    except (UnicodeDecodeError, LookupError) as error:
-        raise InputError(f"{path} cannot be read as {encoding} ({error}); name its encoding") from error
-    if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError(
-            f"{path} has a NUL byte in line {line}: it is damaged, or not CSV, XLSX, Parquet or NPY"
+    def _spliced(self, changes: Changes) -> bytes:
+        records = np.concatenate([rows for rows, _ in changes.values()])
+        columns = np.repeat(list(changes), [len(rows) for rows, _ in changes.values()])
+        order = np.lexsort([columns, records])
+        texts = pa.concat_arrays([self._quoted(values) for _, values in changes.values()]).take(order)
+        records, columns, tokens = records[order], columns[order], self.tokens
+        # A cell past its record's end goes at that end, after the separators that lead up to it.
+        last = self.widths[records] - 1
+        cells, inside = tokens.cells(records, np.minimum(columns, last)), columns <= last
+        ends = tokens.edges[2 * cells + 1]
+        starts = np.where(inside, tokens.edges[2 * cells], ends)
+        previous = np.where(records == np.roll(records, 1), np.roll(columns, 1), 0)
+        previous[:1] = 0
+        lead = pc.binary_repeat(self.separator, (columns - np.maximum(previous, last)).clip(min=0))
+        # The spaces before a cell stay, or a category would come out in two spellings.
+        padding = pc.replace_substring_regex(
+            self.typed.take(2 * cells), "(?s)^( *).*", r"\1", max_replacements=1
         )
-    return mark, encoding, text.removesuffix("\x1a")
+        new = pc.binary_join_element_wise(pc.if_else(inside, padding, lead), texts, "")
+        content = self.decoded.content
+        edges = np.concatenate([[0], np.column_stack([starts, ends]).ravel(), [len(content)]])
+        kept = pieces(content, edges, pa.binary()).take(np.arange(0, len(edges), 2))
+        parts = [one.cast(pa.large_binary()) for one in (kept, pa.concat_arrays([new, pa.array([""])]))]
+        joined = pc.binary_join_element_wise(*parts, pa.scalar(b"", pa.large_binary()))
+        return joined.buffers()[2][: pc.sum(pc.binary_length(joined)).as_py()].to_pybytes()
+
+    def _quoted(self, values: Sequence[Value | None]) -> pa.Array:
+        texts = pa.array(["" if value is None else str(value) for value in values], pa.string())
+        quoted = pc.binary_join_element_wise('"', pc.replace_substring(texts, '"', '""'), '"', "")
+        needed = matching(texts, rf'[\x{{{ord(self.separator):x}}}"\r\n]')
+        # Between spaces, an empty cell would vanish.
+        return pc.if_else(needed | (matching(texts, "^$") & (self.separator == " ")), quoted, texts)
 
 
-def _guess_encoding(content: bytes) -> str:
-    start = content[:2000]
-    if start.count(0) > len(start) / 4:
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    try:
-        content.decode()
-    except UnicodeDecodeError:
-        # Lone high bytes are accents, which detectors often misplace; runs of them are another script.
-        runs = re.findall(rb"[\x80-\xff]+", content[: 2**20])
-        if sum(map(len, runs)) > 2 * len(runs) and (best := from_bytes(content).best()):
-            return best.encoding
-        return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"
-    return "utf-8"
+def _unquoted(cells: pa.Array) -> pa.Array:
+    if not (quoted := matching(cells, '^ *"')).any():
+        return cells
+    inner = pc.replace_substring_regex(
+        cells.filter(quoted), '(?s)^ *"((?:[^"]|"")*)"', r"\1", max_replacements=1
+    )
+    return pc.replace_with_mask(cells, quoted, pc.replace_substring(inner, '""', '"'))
+
+
+def _sample(text: str, separator: str) -> list[list[str]]:
+    """The first records that have something in them, as far as they can be read."""
+    rows: list[list[str]] = []
+    with suppress(csv.Error):
+        reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+        rows += islice((row for row in reader if len(row) > 1 or "".join(row).strip()), SAMPLE_RECORDS)
+    return rows
+
+
+def _usual_width(text: str, separator: str) -> int:
+    return max(Counter(map(len, _sample(text, separator))).most_common(1), default=(1, 0))[0]
 
 
 def _guess_separator(text: str, path: Path) -> str:
@@ -135,14 +122,13 @@ def _guess_separator(text: str, path: Path) -> str:
     lines = [line for line in islice(io.StringIO(text, newline=""), SAMPLE_RECORDS) if line.strip()]
     merits: dict[str, float] = {}
     for separator in SEPARATORS:
-        try:
-            rows = list(csv.reader(lines, delimiter=separator, skipinitialspace=True))
-        except csv.Error:
-            continue
+        # Prose above or below a short table may outnumber its rows, so only lines with digits vote.
+        rows = _sample(text, separator)
+        rows = [row for row in rows if re.search(r"\d", "".join(row))] or rows
         if sum(len(row) > 1 for row in rows) <= len(rows) / 2:
             continue
-        cells = [clean(cell) for row in rows for cell in row[:100]]
-        understood = sum(bool(is_number(c) or is_missing(c) or DATE.fullmatch(c)) for c in cells) / len(cells)
+        cells = [clean(cell) for row in rows for cell in row[:50]]
+        understood = 1 - sum(map(is_word, cells)) / len(cells)
         evenness = Counter(map(len, rows)).most_common(1)[0][1] / len(rows)
         if separator != " " or (understood > 0.5 and not merits):
             merits[separator] = round(understood + evenness / 2, 2)

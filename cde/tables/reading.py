@@ -1,18 +1,18 @@
 """Opening a file, and finding the table in it: below any title, with or without a header."""
 
-import re
-from collections import Counter
-from itertools import takewhile
 from pathlib import Path
-from statistics import median
+
+import numpy as np
+import pyarrow.compute as pc
 
 from cde.errors import InputError
-from cde.tables.cells import DATE, MISSING_NUMBER, clean, is_missing, is_number
-from cde.tables.sheet import MOST_BYTES, Sheet, Table
+from cde.tables.cells import clean, is_word
+from cde.tables.outline import Outline
+from cde.tables.sheet import MOST_BYTES, Sheet, Table, check_size
+from cde.tables.texts import matching
 
-SAMPLE_ROWS, MOST_TITLE_ROWS = 200, 20
-FOOT = re.compile(r"(grand )?(totals?|sum):?|(sources?|notes?): .*|```", re.IGNORECASE)
-UNIT = re.compile(r"[(\[](?!\d+[)\]]).*[)\]]|[-=]+")
+SAMPLE_ROWS, FOOT_ROWS, MOST_UNIT_ROWS = 400, 200, 3
+SOMETHING = r"[^\s\x{a0}\x{feff}\x{200b}\x{3000}]"
 
 
 def read_table(
@@ -21,34 +21,84 @@ def read_table(
     separator: str | None = None,
     sheet: str | None = None,
     header: bool | None = None,
+    header_row: int | None = None,
 ) -> Table:
-    """Whatever is left as None is guessed, and the table's `notes` say how."""
+    """Whatever is left as None is guessed, and the table's `notes` say how. Rows count from 1."""
     opened = _open(path, encoding, separator, sheet)
-    typed = opened.has_header is not None
-    rows = [at for at, record in enumerate(opened.records) if typed or any(map(clean, record))]
-    sample = [list(map(clean, opened.records[at])) for at in rows[:SAMPLE_ROWS]]
-    if not sample:
+    if opened.has_header is None:
+        top, body, notes = _locate(path, opened, header, header_row)
+    else:
+        top, body, notes = (
+            (0 if opened.has_header else None),
+            np.arange(opened.has_header, len(opened.lines)),
+            [],
+        )
+    if not len(body):
+        raise InputError(f"{path} is empty" if top is None else f"{path} has a header and no rows")
+    names = [] if top is None else _cells(opened, top)
+    width = max(len(names), opened.widths[body].max())
+    check_size(path, len(body), width)
+    return Table(path, opened, top, body, _names(names, width), [*opened.notes, *notes])
+
+
+def _locate(
+    path: Path, sheet: Sheet, header: bool | None, header_row: int | None
+) -> tuple[int | None, np.ndarray, list[str]]:
+    """The header's record, the table's records, and what became of the others."""
+    reach = _reach(path, sheet)
+    used = np.flatnonzero(reach)
+    if header_row is not None and header_row not in sheet.lines[used]:
+        raise InputError(f"--header-row: row {header_row} of {path} is empty, or is not there")
+    if not len(used):
         raise InputError(f"{path} is empty")
-    titles = 0 if typed else _count_titles(sample)
-    if typed or header is None:
-        header = opened.has_header if typed else _is_header(sample[titles], sample[titles + 1 :])
-    top, body = rows[titles] if header else None, rows[titles + bool(header) :]
-    asides = [] if typed else _asides(opened, body, top is not None)
-    body = [at for at in body if at not in asides]
-    if not body:
-        raise InputError(f"{path} has a header and no rows")
-    width = max(len(opened.records[at]) for at in rows[titles:])
-    if opened.separator is not None:
-        _check_widths(path, opened, top, body)
-    notes = [*opened.notes]
-    if not typed:
-        notes.append("no header" if top is None else f"header in row {opened.lines[top]}")
-    if asides:
-        numbers = ", ".join(str(opened.lines[at]) for at in asides)
+    rows = used[sheet.lines[used] >= (header_row or 0)]
+    outline = Outline([_cells(sheet, at) for at in rows[:SAMPLE_ROWS]])
+    found, start = (0, 0) if header_row else outline.top()
+    place = None if header is False else start if header and found is None else found
+    top, first = (None, start) if place is None else (int(rows[place]), place + 1)
+    below = body = rows[first:]
+    for _ in range(MOST_UNIT_ROWS if top is not None else 0):
+        body = body[1:] if len(body) > 1 and outline.is_aside(_cells(sheet, body[0])) else body
+    tail = body[1:][-FOOT_ROWS:]
+    foot = outline.foot([_cells(sheet, at) for at in tail], (reach[tail - 1] == 0).tolist())
+    body = np.setdiff1d(body[: len(body) - foot], _strays(sheet, top, body, outline.usual))
+    if sheet.separator is not None and len(body):
+        _check_widths(path, sheet, top, body, reach)
+    notes = ["no header" if top is None else f"header in row {sheet.lines[top]}"]
+    if len(asides := sheet.lines[np.setdiff1d(below, body)]):
+        numbers = ", ".join(map(str, asides[:8])) + f" and {len(asides) - 8} more" * (len(asides) > 8)
         notes.append(f"units, totals or notes left as they are in row {numbers}")
-    if titles:
+    if titles := len(used) - len(below) - (top is not None):
         notes.append(f"{titles} title row(s) left as they are")
-    return Table(path, opened, top, body, _names(sample[titles] if header else [], width), notes)
+    return top, body, notes
+
+
+def _cells(sheet: Sheet, record: int) -> list[str]:
+    return list(map(clean, sheet.record(record)))
+
+
+def _reach(path: Path, sheet: Sheet) -> np.ndarray:
+    """For each record, how far its last cell with something in it lies; 0 for a blank record."""
+    width = sheet.widths.max(initial=0)
+    check_size(path, 1, width)
+    reach = np.zeros(len(sheet.widths), dtype=np.int32)
+    for index in range(width):
+        reach[matching(sheet.column(index), SOMETHING)] = index + 1
+    return reach
+
+
+def _strays(sheet: Sheet, top: int | None, body: np.ndarray, usual: float) -> list[int]:
+    """Records among the rows that are none: the header again, or a text file's line of words alone."""
+    lone = body[sheet.widths[body] == 1] if usual > 2 and sheet.separator else []
+    strays = [at for at in lone[:FOOT_ROWS] if is_word(_cells(sheet, at)[0])]
+    if top is not None and any(names := _cells(sheet, top)):
+        index = next(at for at, name in enumerate(names) if name)
+        column = sheet.column(index)
+        again = body[pc.equal(column.take(body), column[top]).to_numpy(zero_copy_only=False)]
+        strays += [
+            at for at in again[:SAMPLE_ROWS] if _cells(sheet, at) == names and any(map(is_word, names))
+        ]
+    return strays
 
 
 def _open(path: Path, encoding: str | None, separator: str | None, sheet: str | None) -> Sheet:
@@ -56,7 +106,7 @@ def _open(path: Path, encoding: str | None, separator: str | None, sheet: str | 
         raise InputError(f"there is no file at {path}")
     if path.stat().st_size > MOST_BYTES:
         raise InputError(
-            f"{path} is over the limit of {MOST_BYTES // 2**20} MB; use a part, or the Python interface"
+            f"{path} is over the limit of {MOST_BYTES // 2**30} GB; use a part, or the Python interface"
         )
     with path.open("rb") as stream:
         start = stream.read(6)
@@ -77,57 +127,15 @@ def _open(path: Path, encoding: str | None, separator: str | None, sheet: str | 
     return Delimited(path, encoding, separator)
 
 
-def _is_word(cell: str) -> bool:
-    return not (
-        is_missing(cell) or is_number(cell) or DATE.fullmatch(cell) or cell.casefold() in MISSING_NUMBER
-    )
-
-
-def _count_titles(sample: list[list[str]]) -> int:
-    """Leading rows of words that fill at most half as many cells as a usual row."""
-    filled = [sum(map(bool, row)) for row in sample]
-    usual = median(filled[len(filled) // 2 :])
-    for at, row in enumerate(sample[: min(MOST_TITLE_ROWS, len(sample) - 1)]):
-        comment = row[0].startswith(("# ", "```")) and not _is_header(row, sample[at + 1 :])
-        sparse = filled[at] <= usual / 2 and any(map(_is_word, row)) and (usual > 2 or bool(row[0]))
-        if not (comment or sparse):
-            return at
-    return 0
-
-
-def _asides(sheet: Sheet, body: list[int], has_header: bool) -> list[int]:
-    """Rows in the body that are not data: units under the header, and totals or notes at the foot."""
-    cells = {at: [cell for cell in map(clean, sheet.records[at]) if cell] for at in (*body[:1], *body[-5:])}
-    found = list(takewhile(lambda at: FOOT.fullmatch(cells[at][0]), reversed(body[1:][-5:])))[::-1]
-    bracketed = has_header and len(body) > 1 and all(map(UNIT.fullmatch, cells[body[0]]))
-    return body[:1] * bracketed + found
-
-
-def _is_header(first: list[str], body: list[list[str]]) -> bool:
-    columns = [
-        [row[at] for row in body if at < len(row) and not is_missing(row[at])] for at in range(len(first))
-    ]
-    typed = [sum(map(_is_word, column)) < len(column) / 2 for column in columns]
-    tops = [cell for cell, numeric in zip(first, typed, strict=True) if numeric and cell]
-    if not any(typed):
-        return not any(cell in column for cell, column in zip(first, columns, strict=True))
-    if len(tops) > 1 and all(map(str.isdecimal, tops)):
-        # pandas names columns 0, 1, 2, …, and people name them by years.
-        start = int(tops[0])
-        counting = list(map(int, tops)) == list(range(start, start + len(tops)))
-        return counting and ((start == 0 and len(tops) > 2) or 1900 <= start <= 2100)
-    return bool(tops) and sum(map(_is_word, tops)) >= len(tops) / 2
-
-
-def _check_widths(path: Path, sheet: Sheet, top: int | None, body: list[int]) -> None:
+def _check_widths(path: Path, sheet: Sheet, top: int | None, body: np.ndarray, reach: np.ndarray) -> None:
     """A row with cells past the table's edge has most likely shifted, by an unquoted separator."""
-    usual = Counter(len(sheet.records[at]) for at in body).most_common(1)[0][0]
-    width = usual if top is None else len(sheet.records[top])
-    long = [at for at in body if any(map(clean, sheet.records[at][width:]))]
-    if long and (top is not None or len(long) < len(body) / 20):
+    width = np.bincount(sheet.widths[body]).argmax() if top is None else sheet.widths[top]
+    long = body[reach[body] > width]
+    if len(long) and (top is not None or len(long) < len(body) / 20):
         raise InputError(
-            f"{path}: row {sheet.lines[long[0]]} has {len(sheet.records[long[0]])} cells, and the table has "
-            f"{width} columns; quote any cell that holds the separator, or name every column"
+            f"{path}: row {sheet.lines[long[0]]} has {sheet.widths[long[0]]} cells, and the table has "
+            f"{width} columns; quote any cell that holds the separator, name every column, "
+            "or give --header-row"
         )
 
 

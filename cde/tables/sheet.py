@@ -2,17 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
-from typing import Protocol
+
+import numpy as np
+import pyarrow as pa
 
 from cde.errors import InputError
+from cde.tables.texts import Texts
 
-MOST_ROWS, MOST_COLUMNS, MOST_CELLS, MOST_BYTES = 1_000_000, 2000, 10_000_000, 200 * 2**20
+MOST_ROWS, MOST_COLUMNS, MOST_CELLS, MOST_BYTES = 10_000_000, 2000, 50_000_000, 2**30
 
 Value = str | float | int
-# New cell values by (record, column).
-Changes = Mapping[tuple[int, int], Value]
+# For each column that changes: the records, rising, and their new values.
+Changes = Mapping[int, tuple[np.ndarray, Sequence[Value | None]]]
 
 
 def check_size(path: Path, rows: int, columns: int) -> None:
@@ -23,39 +25,61 @@ def check_size(path: Path, rows: int, columns: int) -> None:
         )
 
 
-class Sheet(Protocol):
-    """One file format."""
+class Sheet:
+    """One file format. A record is a row of the file, whether or not it is one of the table."""
 
-    records: list[list[str]]
-    # Where each record starts, as the user's editor counts.
-    lines: Sequence[int]
-    # What was guessed about the file.
+    # Each record's number of cells, and where it starts as the user's editor counts.
+    widths: np.ndarray
+    lines: np.ndarray
+    # What was found out about the file, and what the user should check.
     notes: list[str]
+    doubts: Sequence[str] = ()
     # A text file's; None where the format stores numbers as numbers.
-    separator: str | None
-    # Whether the first record is a header, where the format says.
-    has_header: bool | None
+    separator: str | None = None
+    # Whether the table has a header, where the format says; it is then the first record.
+    has_header: bool | None = None
+    # What the user must know before a changed copy is written.
+    caveats: Sequence[str] = ()
+
+    def column(self, index: int) -> pa.Array:
+        """One text for each record, which is empty where the record is too short."""
+        raise NotImplementedError
+
+    def record(self, at: int) -> list[str]:
+        raise NotImplementedError
+
+    def locked(self, index: int) -> dict[int, str]:
+        """The records whose cell in this column must not be changed, each with the reason."""
+        return {}
 
     def write(self, path: Path, changes: Changes) -> None:
         """Write a copy that differs in these cells alone."""
+        raise NotImplementedError
 
 
 @dataclass
 class Table:
     path: Path
     sheet: Sheet
-    # Indices into the sheet's records.
+    # Indices of the sheet's records.
     header: int | None
-    rows: list[int]
+    rows: np.ndarray
     # Unique, with `column N` for a column that has no name.
     names: list[str]
     notes: list[str] = field(default_factory=list)
+    # The columns that have been read. Clearing it only frees memory.
+    cache: dict[int, Texts] = field(default_factory=dict, repr=False)
 
     def column(self, index: int) -> list[str]:
-        return [record[index] if index < len(record) else "" for record in self._records]
+        return self.sheet.column(index).take(self.rows).to_pylist()
+
+    def texts(self, index: int) -> Texts:
+        if index not in self.cache:
+            self.cache[index] = Texts(self.sheet.column(index).take(self.rows))
+        return self.cache[index]
 
     def line(self, row: int) -> int:
-        return self.sheet.lines[self.rows[row]]
+        return int(self.sheet.lines[self.rows[row]])
 
     def index_of(self, name: str) -> int:
         """A column by its name, or by its position counted from 1."""
@@ -65,7 +89,3 @@ class Table:
         if name.isdecimal() and 1 <= int(name) <= len(self.names):
             return int(name) - 1
         raise InputError(f"{self.path} has no column {name!r}; its columns are: {', '.join(self.names[:40])}")
-
-    @cached_property
-    def _records(self) -> list[list[str]]:
-        return [self.sheet.records[row] for row in self.rows]

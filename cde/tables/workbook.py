@@ -1,96 +1,113 @@
-"""XLSX workbooks. Writing back keeps the other sheets, the formats and the formulas."""
+"""XLSX workbooks. Writing back changes one sheet's cells, and copies every other part as it is."""
 
 import io
-import re
+import posixpath
 import zipfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import ParseError
-from xml.sax.saxutils import escape
+from xml.etree import ElementTree
 
+import numpy as np
 import openpyxl
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, MergedCell
-from openpyxl.utils.datetime import to_excel
+import pyarrow as pa
 
 from cde.errors import InputError
-from cde.tables.sheet import MOST_BYTES, Changes, Value, check_size
+from cde.tables import sheet_xml
+from cde.tables.sheet import Changes, Sheet, Value, check_size
+
+MOST_UNPACKED_BYTES = 200 * 2**20
+BOOK = "xl/workbook.xml"
 
 
-class Workbook:
-    separator: str | None = None
-    has_header: bool | None = None
-
+class Workbook(Sheet):
     def __init__(self, path: Path, sheet: str | None) -> None:
-        self.content = path.read_bytes()
         try:
-            with zipfile.ZipFile(io.BytesIO(self.content)) as archive:
-                if sum(entry.file_size for entry in archive.infolist()) > MOST_BYTES:
+            with zipfile.ZipFile(path) as archive:
+                if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
                     raise InputError(
-                        f"{path} unpacks to over {MOST_BYTES // 2**20} MB; save the table as CSV"
+                        f"{path} unpacks to over {MOST_UNPACKED_BYTES // 2**20} MB; save the table as CSV"
                     )
-            self.values = openpyxl.load_workbook(io.BytesIO(self.content), data_only=True)
-        except (zipfile.BadZipFile, KeyError, ParseError, OSError) as error:
+                self.parts = {name: archive.read(name) for name in archive.namelist()}
+            book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()), read_only=True, data_only=True)
+            places = _places(self.parts)
+        except (zipfile.BadZipFile, KeyError, ElementTree.ParseError, OSError) as error:
             raise InputError(f"{path} is damaged, locked by a password, or not an XLSX workbook") from error
-        by_size = sorted(self.values.worksheets, key=lambda page: -page.max_row * page.max_column)
-        used = [page.title for page in by_size if page.max_row > 1]
-        if sheet is not None and sheet not in self.values.sheetnames:
-            raise InputError(f"{path} has no sheet {sheet!r}; it has {', '.join(self.values.sheetnames)}")
-        self.title = sheet or (used or self.values.sheetnames)[0]
-        page = self.values[self.title]
-        check_size(path, page.max_row, page.max_column)
-        self.records = [["" if value is None else str(value) for value in row] for row in page.values]
-        self.lines: Sequence[int] = range(1, len(self.records) + 1)
-        others = [title for title in used if title != self.title]
-        self.notes = [f"sheet {self.title!r}" + (f" (not read: {', '.join(others)})" if others else "")]
+        sizes = {
+            page.title: sheet_xml.count_values(self.parts[places[page.title]]) for page in book.worksheets
+        }
+        if sheet is not None and sheet not in sizes:
+            raise InputError(f"{path} has no sheet {sheet!r}; it has {', '.join(sizes)}")
+        title = sheet or max(sizes, key=sizes.__getitem__)
+        self.place, page = places[title], book[title]
+        # The size that a sheet declares is often wrong.
+        page.reset_dimensions()
+        self.values: list[tuple[Any, ...]] = [_trimmed(row) for row in page.values]
+        self.widths, self.lines = np.array(list(map(len, self.values))), np.arange(len(self.values)) + 1
+        check_size(path, int(np.count_nonzero(self.widths)), self.widths.max(initial=0))
+        self.fixed = sheet_xml.fixed_cells(self.parts[self.place].decode())
+        others = [name for name, size in sizes.items() if size > 1 and name != title]
+        self.notes = [f"sheet {title!r}" + (f" (not read: {', '.join(others)})" if others else "")]
+        if any(sheet_xml.has_formulas(self.parts[places[name]]) for name in sizes):
+            self.caveats = [
+                "formulas keep their old results until a spreadsheet program opens the file and recalculates"
+            ]
+
+    def column(self, index: int) -> pa.Array:
+        return pa.array([_text(row[index]) if index < len(row) else "" for row in self.values], pa.string())
+
+    def record(self, at: int) -> list[str]:
+        return list(map(_text, self.values[at]))
+
+    def locked(self, index: int) -> dict[int, str]:
+        return {record: reason for (record, column), reason in self.fixed.items() if column == index}
 
     def write(self, path: Path, changes: Changes) -> None:
-        book = openpyxl.load_workbook(io.BytesIO(self.content), rich_text=True)
-        for (record, column), value in changes.items():
-            _put(book[self.title].cell(record + 1, column + 1), value)
-        book.save(saved := io.BytesIO())
-        pages = {
-            f"xl/worksheets/sheet{n}.xml": page for n, page in enumerate(self.values.worksheets, start=1)
-        }
-        with zipfile.ZipFile(saved) as source, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as target:
-            for name in source.namelist():
-                content = source.read(name)
-                target.writestr(
-                    name, _with_results(content.decode(), pages[name]) if name in pages else content
-                )
+        by_record: dict[int, dict[int, Value]] = {}
+        for column, (records, values) in changes.items():
+            # A category that the column holds as a number or a flag is written as one.
+            held = [row[column] for row in self.values if column < len(row)]
+            own = {_text(value): value for value in held if isinstance(value, int | float)}
+            for record, value in zip(records.tolist(), values, strict=True):
+                if value is not None:
+                    by_record.setdefault(record, {})[column] = (
+                        own.get(value, value) if isinstance(value, str) else value
+                    )
+        changed = {self.place: sheet_xml.with_cells(self.parts[self.place].decode(), by_record).encode()}
+        if changes and self.caveats:
+            changed[BOOK] = sheet_xml.recalculating(self.parts[BOOK].decode()).encode()
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as target:
+            for name, content in (self.parts | changed).items():
+                target.writestr(name, content)
 
 
 def write_new_workbook(path: Path, rows: Iterable[Sequence[Value | None]]) -> None:
     book = openpyxl.Workbook()
     for line, row in enumerate(rows, start=1):
         for column, value in enumerate(row, start=1):
-            if value is not None:
-                _put(book.worksheets[0].cell(line, column), value)
+            if isinstance(value, str):
+                # openpyxl would take "=…" for a formula.
+                book.worksheets[0].cell(line, column, sheet_xml.writable(value)).data_type = "s"
+            elif value is not None:
+                book.worksheets[0].cell(line, column, value)
     book.save(path)
 
 
-def _put(cell: Any, value: Value) -> None:
-    if isinstance(cell, MergedCell):
-        raise InputError(f"cell {cell.coordinate} is merged with another and cannot be filled; unmerge it")
-    if isinstance(value, str) and ILLEGAL_CHARACTERS_RE.search(value):
-        raise InputError(f"{value!r} has a control character, which a workbook cannot hold; write CSV")
-    cell.value = value
-    if isinstance(value, str):
-        # openpyxl would take "=…" for a formula.
-        cell.data_type = "s"
+def _places(parts: dict[str, bytes]) -> dict[str, str]:
+    """Each sheet's part in the archive, by its title."""
+    links = ElementTree.fromstring(parts["xl/_rels/workbook.xml.rels"])
+    targets = {link.attrib["Id"]: posixpath.join("/xl", link.attrib["Target"]) for link in links}
+    return {
+        page.attrib["name"]: posixpath.normpath(targets[link]).lstrip("/")
+        for page in ElementTree.fromstring(parts[BOOK]).iterfind("{*}sheets/{*}sheet")
+        for key, link in page.attrib.items()
+        if key.endswith("}id")
+    }
 
 
-def _with_results(xml: str, values: Any) -> str:
-    """Put back the formulas' last results. openpyxl drops them, and other programs would read blanks."""
+def _trimmed(row: Sequence[Any]) -> tuple[Any, ...]:
+    return tuple(row[: max((at + 1 for at, value in enumerate(row) if value is not None), default=0)])
 
-    def restore(found: re.Match[str]) -> str:
-        cell = values[found[1]]
-        if cell.value is None:
-            return found[0]
-        kind, result = {"s": "str", "e": "e", "b": "b"}.get(cell.data_type, "n"), cell.value
-        result = to_excel(result, values.parent.epoch) if cell.data_type == "d" else result
-        others = re.sub(r' t="\w+"', "", found[2])
-        text = escape(str(int(result) if kind == "b" else result))
-        return f'<c r="{found[1]}"{others} t="{kind}">{found[3]}<v>{text}</v></c>'
 
-    return re.sub(r'<c r="(\w+)"([^>/]*)>(<f[^>]*/>|<f[^>]*>[^<]*</f>)<v(?: ?/>|></v>)</c>', restore, xml)
+def _text(value: Any) -> str:
+    return "" if value is None else str(value)

@@ -4,3 +4,5 @@ rerun-incomplete: true
 rerun-triggers: mtime
 show-failed-logs: true
 scheduler: greedy
+# A dead host or a failed job holds up only what needs it.
+keep-going: true

@@ -46,12 +46,15 @@ class Table(Section):
     anomaly: str | bool | int | float = 1
     columns: list[str] = []
     ignore: list[str] = []
+    categories: list[str] = []
+    keep: list[str] = []
     missing: list[str | int | float] = []
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
     separator: str | None = None
     sheet: str | None = None
     header: bool | None = None
+    header_row: PositiveInt | None = None
 
 
 class Range(Section):
@@ -100,5 +103,5 @@ class Params(Section):
         if name not in (self.tables or {}):
             return None
         entry = (self.tables or {})[name].model_dump()
-        reading = {key: entry.pop(key) for key in ("encoding", "separator", "sheet", "header")}
+        reading = {key: entry.pop(key) for key in ("encoding", "separator", "sheet", "header", "header_row")}
         return entry | {"reading": reading, "missing": list(map(str, entry["missing"]))}

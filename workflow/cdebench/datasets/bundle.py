@@ -65,6 +65,9 @@ def _walk(name: str, content: bytes, depth: int) -> Iterator[tuple[PurePosixPath
         raise InputError(f"the archive has a member named {name!r}, which points outside it")
     if depth == 0 and content[:200].lstrip().lower().startswith((b"<!doctype", b"<html", b"<?xml")):
         raise InputError(f"{name} is a web page, not data; a proxy or a login page may be in the way")
+    if depth == 0 and name.endswith(".gz") and content.startswith(b"PK\x03\x04"):
+        # One of KDD's addresses gives the file itself, and the other an archive that holds it.
+        name += ".zip"
     if not name.endswith(ARCHIVES) or path.name.startswith("._") or depth >= DEEPEST_NESTING:
         yield path, content
         return
@@ -85,7 +88,8 @@ def _entries(name: str, content: bytes) -> Iterator[tuple[str, bytes]]:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             for entry in archive.infolist():
                 check(entry.file_size)
-                yield entry.filename, archive.read(entry)
+                if not entry.is_dir():
+                    yield entry.filename, archive.read(entry)
         return
     with tarfile.open(fileobj=io.BytesIO(_decompress(name, content))) as tar:
         for member in tar:

@@ -1,6 +1,7 @@
 """Fetching a source's files. Nothing is kept until it has been parsed and checked."""
 
 import os
+import re
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -10,6 +11,8 @@ from urllib.parse import quote, urlsplit
 
 import pooch
 import requests
+from urllib3.exceptions import InvalidHeader
+from urllib3.util import Retry
 
 from cde.errors import InputError
 from cde.files import PARTIAL_PREFIX
@@ -20,7 +23,7 @@ Checked = TypeVar("Checked")
 # Seconds to connect, and between two pieces of the answer.
 TIMEOUT = (5, 15)
 ATTEMPTS = 3
-RETRY_PAUSE = 0.5
+RETRY_PAUSE, LONGEST_PAUSE = 0.5, 120
 
 
 class NotFoundError(InputError):
@@ -80,21 +83,35 @@ def _fetch(address: str, folder: Path, name: str) -> Path:
     print(f"Downloading {_without_password(address)}", flush=True)
     downloader = pooch.HTTPDownloader(progressbar=True, timeout=TIMEOUT, chunk_size=2**16)
     for attempt in range(1, ATTEMPTS + 1):
+        pause = RETRY_PAUSE * attempt
         try:
             return Path(pooch.retrieve(address, None, fname=name, path=folder, downloader=downloader))
         except requests.HTTPError as error:
-            status = error.response.status_code if error.response is not None else 500
+            assert error.response is not None
+            status = error.response.status_code
             problem = f"the server answered {status}"
-            if status < 500 and status != 429:
+            if status < 500 and status not in (408, 429):
                 raise (NotFoundError if status == 404 else InputError)(problem) from error
-        except requests.Timeout as error:
-            # Waiting again would only delay the news.
-            raise InputError("the server did not answer in time") from error
+            pause = max(pause, _asked_pause(error.response))
+            if pause > LONGEST_PAUSE:
+                raise InputError(f"{problem}, and asks to be tried again in {pause:,.0f} seconds") from error
+        except requests.Timeout:
+            problem = "the server did not answer in time"
         except requests.RequestException as error:
+            if refusal := re.search(r"certificate verify failed: ([^(\"]*)", str(error)):
+                raise InputError(f"the server's certificate was refused: {refusal[1].strip()}") from error
             problem = f"no connection, or it was cut ({type(error).__name__})"
         if attempt < ATTEMPTS:
-            time.sleep(RETRY_PAUSE * attempt)
+            time.sleep(pause)
     raise InputError(f"{problem}, {ATTEMPTS} times")
+
+
+def _asked_pause(response: requests.Response) -> float:
+    """Retry-After in seconds, whether it is written as those or as a date."""
+    try:
+        return Retry().parse_retry_after(response.headers.get("Retry-After", "0"))
+    except InvalidHeader:
+        return 0
 
 
 def _keep(staged: Path, home: Path) -> None:

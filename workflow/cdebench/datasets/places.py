@@ -9,6 +9,8 @@ from urllib.request import url2pathname
 from cdebench.datasets.catalogue import Source
 
 DOWNLOADS = Path("data/downloads")
+# How a copy is marked that has the known shape and another digest.
+OTHER_CONTENT = "all rows, but not the known content"
 ARCHIVES = (".zip", ".tgz", ".tar", ".tar.gz")
 
 
@@ -24,6 +26,10 @@ def mirror() -> Path | str | None:
 
 def partial_allowed() -> bool:
     return os.environ.get("CDE_ALLOW_PARTIAL") == "1"
+
+
+def digest_accepted(digest: str) -> bool:
+    return digest in os.environ.get("CDE_ACCEPT_DIGEST", "").replace(",", " ").split()
 
 
 def matches(name: str, pattern: str) -> bool:

@@ -13,7 +13,7 @@ from typing import Any
 
 from cde.errors import InputError
 from cdebench.datasets.catalogue import CATALOGUE
-from cdebench.datasets.places import local_files, mirror, partial_allowed
+from cdebench.datasets.places import OTHER_CONTENT, digest_accepted, local_files, mirror, partial_allowed
 from cdebench.planning.fingerprint import code_of, digest_of
 
 MATRICES = Path("data/matrices")
@@ -54,18 +54,26 @@ def ticket_path(name: str, own: dict[str, Any] | None) -> Path:
     known = {
         path: json.loads(path.read_text()) for path in sorted((MATRICES / name).glob(f"{recipe}-*.json"))
     }
-    usable = [path for path, ticket in known.items() if not ticket["partial"] or partial_allowed()]
+    usable = [path for path, ticket in known.items() if _allowed(ticket)]
     if usable:
         return max(usable, key=lambda path: (not known[path]["partial"], known[path]["made"]))
     return MATRICES / name / f"{recipe}-{NOT_YET_FETCHED}.json"
 
 
+def _allowed(ticket: dict[str, Any]) -> bool:
+    if ticket["partial"] == OTHER_CONTENT:
+        return digest_accepted(ticket["digest"])
+    return not ticket["partial"] or partial_allowed()
+
+
 def read_ticket(path: Path) -> dict[str, Any]:
     ticket = json.loads(path.read_text())
-    if ticket["partial"] and not partial_allowed():
+    if not _allowed(ticket):
+        other = ticket["partial"] == OTHER_CONTENT
+        leave = f"CDE_ACCEPT_DIGEST={ticket['digest']}" if other else "CDE_ALLOW_PARTIAL=1"
         raise InputError(
-            f"The copy of {path.parent.name} has only {ticket['partial']}. "
-            "To use it anyway, marked as partial, set CDE_ALLOW_PARTIAL=1"
+            f"The copy of {path.parent.name} has {'only ' * (not other)}{ticket['partial']}. "
+            f"To use it anyway, marked as partial, set {leave}"
         )
     if not Path(ticket["matrix"]).is_file():
         raise InputError(f"{ticket['matrix']} is missing; delete {path.parent} and it will be made again")

@@ -10,7 +10,7 @@ from cde.errors import InputError
 from cdebench.datasets.bundle import Bundle, Parsed
 from cdebench.datasets.catalogue import Dataset
 from cdebench.datasets.matrix import Matrix
-from cdebench.datasets.places import partial_allowed
+from cdebench.datasets.places import OTHER_CONTENT, digest_accepted, partial_allowed
 
 
 @dataclass(frozen=True)
@@ -34,9 +34,9 @@ def parse(dataset: Dataset, files: list[Path]) -> Checked:
     parsed: Parsed = _parser(dataset)(bundle, **dataset.options)
     assert dataset.census is not None
     matrix, rows, whole = parsed.matrix.sorted(), sum(parsed.census), sum(dataset.census)
-    if dataset.digest is not None and matrix.digest() == dataset.digest:
+    if (digest := matrix.digest()) == dataset.digest:
         return Checked(matrix)
-    if bundle.unterminated:
+    if bundle.unterminated and rows < whole:
         raise InputError(f"{bundle.unterminated[0]} is cut short: its last line has no end")
     if any(found > known for found, known in zip_longest(parsed.census, dataset.census, fillvalue=0)):
         raise InputError(f"its class counts are {parsed.census}, and the dataset's are {dataset.census}")
@@ -44,9 +44,12 @@ def parse(dataset: Dataset, files: list[Path]) -> Checked:
     if matrix.X.shape[1] != dataset.columns and (rows == whole or dataset.parser != "uci.kddcup99"):
         raise InputError(f"it has {matrix.X.shape[1]} columns, and the dataset has {dataset.columns}")
     if rows == whole:
-        if dataset.digest is not None:
-            raise InputError(f"its content has the digest {matrix.digest()}, not the known {dataset.digest}")
-        return Checked(matrix)
+        if dataset.digest is not None and not digest_accepted(digest):
+            raise InputError(
+                f"its content has the digest {digest}, not the known {dataset.digest}. "
+                f"To use it anyway, with its results marked, set CDE_ACCEPT_DIGEST={digest}"
+            )
+        return Checked(matrix, None if dataset.digest is None else OTHER_CONTENT)
     share = f"{rows:,} of {whole:,} {'images' if dataset.parser.startswith('images') else 'rows'}"
     if not partial_allowed():
         raise InputError(f"it has only {share}. To use it anyway, marked as partial, set CDE_ALLOW_PARTIAL=1")

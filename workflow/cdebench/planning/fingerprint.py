@@ -20,7 +20,7 @@ MOVED = cde.released.MOVED | cdebench.released.MOVED
 OWN_PACKAGES = ("cde", "baselines", "cdebench")
 DISTRIBUTIONS = {"sklearn": "scikit-learn", "PIL": "pillow"}
 BUILT_ON = {"sklearn": ("numpy", "scipy"), "normflows": ("torch",), "pyod": ("sklearn", "numpy", "scipy")}
-NOT_COMPUTING = {"tqdm", "safetensors", "pooch", "requests"}
+NOT_COMPUTING = {"tqdm", "safetensors", "pooch", "requests", "urllib3"}
 # Parsing every module on every start would be most of a run that has nothing to do.
 MEMO = Path("build/syntax")
 

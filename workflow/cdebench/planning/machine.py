@@ -4,6 +4,7 @@ import ctypes
 import os
 import platform
 import subprocess
+import sys
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -23,7 +24,13 @@ def device_kind(setting: str) -> str:
         return "cpu"
     count = ctypes.c_int()
     working = driver.cuInit(0) == 0 and driver.cuDeviceGetCount(ctypes.byref(count)) == 0
-    return "cuda" if working and count.value else "cpu"
+    # The driver only saves asking torch. A torch built for another CUDA or another card cannot use it.
+    return "cuda" if working and count.value and torch_runs_on_cuda() else "cpu"
+
+
+def torch_runs_on_cuda() -> bool:
+    trial = "import torch; (torch.ones(1, device='cuda') + 1).item()"
+    return subprocess.run([sys.executable, "-c", trial], capture_output=True).returncode == 0
 
 
 def processor() -> str:

@@ -1,0 +1,112 @@
+"""From the command's options to a table and a fitted model."""
+
+import os
+import sys
+from argparse import Namespace
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from cde.command.console import stage
+from cde.command.saved import recall
+from cde.errors import InputError
+from cde.tables.encoding import to_frame
+from cde.tables.reading import read_table
+from cde.tables.schema import Schema, describe, infer_schema, match_schema
+from cde.tables.sheet import Table
+from cde.tables.writing import check_output, keeps_format
+
+if TYPE_CHECKING:
+    from cde.model.estimator import CDE
+
+FEWEST_ROWS, FEW_ROWS = 2, 50
+DEFAULT_STEPS = 3000
+
+
+@dataclass
+class Inputs:
+    table: Table
+    schema: Schema
+    frame: pd.DataFrame
+    # From --model.
+    model: "CDE | None"
+
+
+def outputs(options: Namespace) -> list[Path]:
+    out, draws = options.out, getattr(options, "draws", None)
+    return [out.with_stem(f"{out.stem}-{number + 1}") for number in range(draws)] if draws else [out]
+
+
+def check_options(options: Namespace) -> None:
+    for out in outputs(options):
+        if out.is_dir():
+            raise InputError(f"{out} is a folder; give -o a file's name")
+        if not os.access(next(folder for folder in out.resolve().parents if folder.exists()), os.W_OK):
+            raise InputError(f"cannot write in {out.resolve().parent}")
+        for source in filter(None, [options.model, None if options.overwrite else options.data]):
+            if out.exists() and source.exists() and out.samefile(source):
+                mend = "choose another name" + ", or pass --overwrite" * (source is options.data)
+                raise InputError(f"{out} is the input; {mend}")
+    shaping = [
+        name for name in ("columns", "ignore", "categories", "keep", "steps") if getattr(options, name)
+    ]
+    if options.model and shaping:
+        raise InputError(f"--{shaping[0]} shapes a fit; with --model, give it to `cde fit`")
+    if options.header_row and options.header == "no":
+        raise InputError("--header-row names a header, and --header no says that there is none")
+    if not 0 <= options.seed < 2**32:
+        raise InputError(f"--seed must be from 0 to {2**32 - 1}")
+
+
+def read(options: Namespace) -> Inputs:
+    with stage(f"Reading {options.data}", options.quiet):
+        header, model = options.header and options.header == "yes", None
+        table = read_table(
+            options.data, options.encoding, options.separator, options.sheet, header, options.header_row
+        )
+        if options.model is None:
+            columns, ignore, coded, keep = (
+                _listed(names, table)
+                for names in (options.columns, options.ignore, options.categories, options.keep)
+            )
+            schema = infer_schema(table, columns, ignore, options.missing, options.decimal, coded, keep)
+        else:
+            model, saved = load(options)
+            schema = match_schema(
+                table, saved["columns"], [*saved["missing"], *options.missing], options.decimal
+            )
+        frame = to_frame(table, schema)
+        table.cache.clear()
+    print(describe(table, schema), flush=True)
+    if options.command in ("score", "impute"):
+        check_output(table, schema, options.out, len(frame))
+        for caveat in table.sheet.caveats if keeps_format(table, options.out) else ():
+            print(f"  Note: in {options.out}, {caveat}", flush=True)
+    return Inputs(table, schema, frame, model)
+
+
+def load(options: Namespace) -> tuple["CDE", dict[str, Any]]:
+    # torch is imported only now, so that a table that cannot be read is refused at once.
+    from cde.model.estimator import CDE
+
+    model = CDE.load(options.model, options.device)
+    return model, recall(model)
+
+
+def train(options: Namespace, frame: pd.DataFrame, **settings: Any) -> "CDE":
+    if len(frame) < FEWEST_ROWS:
+        raise InputError(f"{options.data} has one row, which is too few to learn from; pass --model")
+    if len(frame) < FEW_ROWS:
+        print(f"  Note: {len(frame)} rows are few to learn from; treat the result with care", file=sys.stderr)
+    with stage("Learning", options.quiet):
+        from cde.model.estimator import CDE
+
+        given = {"random_state": options.seed, "device": options.device, "verbose": not options.quiet}
+        return CDE(max_steps=options.steps or DEFAULT_STEPS).set_params(**given | settings).fit(frame)
+
+
+def _listed(names: list[str], table: Table) -> list[str]:
+    """`a,b` means two columns, unless one has that very name."""
+    return [part for name in names for part in ([name] if name in table.names else name.split(","))]

@@ -1,0 +1,141 @@
+"""Telling a table's rows from what stands around them: titles, the header, units, totals and notes."""
+
+import re
+from collections import Counter
+from itertools import pairwise
+from statistics import median
+
+from cde.columns.kinds import DATE
+from cde.tables.cells import MISSING_NUMBER, is_missing, is_number, is_word
+
+Row = list[str]
+FOOT = re.compile(r"(grand )?(totals?|sum):?|(sources?|notes?)(:.*)?|```|.*:|[#*†©].*", re.IGNORECASE)
+TOTAL = re.compile(r"(grand )?(totals?|sum):?|(sources?|notes?):.*", re.IGNORECASE)
+_UNIT = (
+    r"[kcdmµμnh]?(m|g|l|s|pa|w|wh|v|hz|j|mol)[²³23]?|ha|t|h|hrs?|min|sec|d|days?|yrs?|years|ft|in|lbs?|oz|mi|"
+    r"mph|kn|°\s?[cfk]?|deg\s?[cf]?|degrees?\w*|%|‰|percent|pct|pp[mb]|psu|db|m?bar|kcal|bpm|usd|eur|gbp|[$€£]|"
+    r"utc|units?|count|number|thousands?|millions?|tonnes?|persons|met(er|re)s?|[a-z]+-1"
+)
+UNIT = re.compile(rf"[(\[](?!\d+[)\]]).*[)\]]|:?[-=]+:?|(in )?({_UNIT})([/ ·*]({_UNIT}))*", re.IGNORECASE)
+YEARS, STEADY_ROWS = range(1700, 2201), 5
+
+
+class Outline:
+    """Judges rows by the table's first records that are not blank, with their cells cleaned."""
+
+    def __init__(self, sample: list[Row]) -> None:
+        # A short table may have more lines around it than in it, so lines with digits speak first.
+        body = [row for row in sample if any(cell and not is_word(cell) for cell in row)] or sample
+        self.sample, self.body = sample, body[len(body) // 4 :]
+        self.usual = median(sum(map(bool, row)) for row in self.body)
+        # The columns of numbers or dates.
+        self.kinds: dict[int, str] = {}
+        for at in range(max(map(len, self.body))):
+            kinds = Counter(_kind(row[at]) for row in self.body if at < len(row))
+            if kinds["number"] + kinds["date"] > kinds["word"]:
+                self.kinds[at] = "date" if kinds["date"] > min(1, kinds["number"]) else "number"
+
+    def top(self) -> tuple[int | None, int]:
+        """The header's place in the sample, if there is one, and where the rows start without it."""
+        sample = self.sample
+        start = next((at for at, row in enumerate(sample) if not self._is_title(row)), 0)
+        if not self.kinds:
+            repeated = any(
+                a and a == b for row in sample[start + 1 :] for a, b in zip(sample[start], row, strict=False)
+            )
+            return None if repeated else start, start
+        data = [self._is_data(row) for row in sample]
+        runs = (
+            at
+            for size in range(STEADY_ROWS, 0, -1)
+            for at in range(len(data))
+            if data[at : at + size] == [True] * size
+        )
+        inside = next(runs, len(sample))
+        names = [at for at in range(inside) if self._names_columns(sample[at])]
+        # Some files repeat their header.
+        names = [at for at in names if sample[at] not in sample[:at] or not any(data[:at])]
+        while (
+            len(names) > 1
+            and names[-2] == names[-1] - 1
+            and self._is_second_line(*(sample[at] for at in names[-2:]))
+        ):
+            names.pop()
+        return names[-1] if names else None, start
+
+    def is_aside(self, row: Row) -> bool:
+        """For a row just below the header: whether it gives units, or heads a section."""
+        words, values = self._counts(row)
+        filled = [cell for cell in row if cell]
+        bare = sum(bool(UNIT.fullmatch(cell)) for cell in filled) >= len(filled) / 2
+        dashes = all(re.fullmatch(r":?[-=]+:?", cell) for cell in filled)
+        return dashes or (not values and bool(words) and (bare or words > 1 or self._is_sparse(row)))
+
+    def foot(self, rows: list[Row], after_gap: list[bool]) -> int:
+        """How many of these last rows are totals and notes."""
+        count = 0
+        for back, (row, gap) in enumerate(zip(rows[::-1], after_gap[::-1], strict=True), start=1):
+            lead, (words, values) = next(filter(None, row), ""), self._counts(row)
+            sparse, marked = self._is_sparse(row), bool(FOOT.fullmatch(lead))
+            prose = len(lead.split()) > 4 or lead.endswith(".")
+            if (TOTAL.fullmatch(lead) and not self._is_category(row)) or (
+                any(map(is_word, row))
+                and ((marked and (sparse or words)) or (sparse and not values and (gap or words or prose)))
+            ):
+                count = back
+            elif (values and not sparse and not lead.endswith(":")) or (not self.kinds and not sparse):
+                break
+        return count
+
+    def _counts(self, row: Row) -> tuple[int, int]:
+        """In the columns of numbers or dates: the cells that do not belong there, and those that do."""
+        pairs = [(_kind(row[at]), kind) for at, kind in self.kinds.items() if at < len(row)]
+        words = sum(found == "word" or (found, kind) == ("date", "number") for found, kind in pairs)
+        return words, sum(found != "hole" for found, _ in pairs) - words
+
+    def _is_sparse(self, row: Row) -> bool:
+        return sum(map(bool, row)) <= self.usual / 2 and (self.usual > 2 or bool(row[0]))
+
+    def _is_title(self, row: Row) -> bool:
+        return row[0].startswith(("# ", "```")) or (self._is_sparse(row) and any(map(is_word, row)))
+
+    def _is_data(self, row: Row) -> bool:
+        words, values = self._counts(row)
+        return values > words and not self._counts_up(row)
+
+    def _is_category(self, row: Row) -> bool:
+        """Whether its first cell is usual in that column, as Total is beside Men and Women."""
+        return sum(other[:1] == row[:1] for other in self.body) > 2 and bool(row[0])
+
+    def _names_columns(self, row: Row) -> bool:
+        words, values = self._counts(row)
+        return not self._is_sparse(row) and ((words > 0 and words >= values) or self._counts_up(row))
+
+    def _is_second_line(self, above: Row, row: Row) -> bool:
+        """Whether the names are `above`, and `row` is their units or a first row with a stray word."""
+        filled, filled_above = ([cell for cell in one if cell] for one in (row, above))
+        units = sum(bool(UNIT.fullmatch(cell)) for cell in filled) >= len(filled) / 2
+        stray = self._counts(row)[1] > 0 and not self._counts_up(row)
+        return len(filled_above) >= len(filled) and (
+            units or stray or len(set(filled)) < len(set(filled_above))
+        )
+
+    def _counts_up(self, row: Row) -> bool:
+        """Whether its numbers name columns: people name them by years, and pandas by 0, 1, 2, …"""
+        places = [at for at in self.kinds if at < len(row) and is_number(row[at])]
+        if len(places) < 2 or not all(row[at].isdecimal() and len(row[at]) < 5 for at in places):
+            return False
+        numbers = [int(row[at]) for at in places]
+        steady = all(a < b for a, b in pairwise(numbers)) or all(a > b for a, b in pairwise(numbers))
+        if steady and all(number in YEARS for number in numbers):
+            below = [
+                other[at] for other in self.body for at in places if at < len(other) and other is not row
+            ]
+            return sum(cell.isdecimal() and int(cell) in YEARS for cell in below) <= len(below) / 2
+        return row is self.sample[0] and len(numbers) > 2 and numbers == list(range(len(numbers)))
+
+
+def _kind(cell: str) -> str:
+    if is_missing(cell) or cell.casefold() in MISSING_NUMBER:
+        return "hole"
+    return "number" if is_number(cell) else "date" if DATE.fullmatch(cell) else "word"

@@ -1,0 +1,81 @@
+"""A column's cells, as its distinct texts. Only those that are not plain numbers are read one by one."""
+
+from collections.abc import Collection
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cde.tables.cells import clean, read_number
+
+PLAIN_NUMBER = r"^-?\d{1,30}([.,]\d{1,30})?([eE][-+]?\d\d?)?$"
+SCIENTIFIC = -1
+
+
+class Numbers(NamedTuple):
+    # For each distinct text: its value or NaN, and its digits after the decimal mark or SCIENTIFIC.
+    values: np.ndarray
+    places: np.ndarray
+
+
+def matching(texts: pa.Array, pattern: str) -> np.ndarray:
+    return pc.match_substring_regex(texts, pattern).to_numpy(zero_copy_only=False)
+
+
+class Texts:
+    """`distinct[codes]` is the column, cleaned. Every mask here has one entry for each distinct text."""
+
+    def __init__(self, cells: pa.Array) -> None:
+        coded = pc.utf8_trim_whitespace(cells).dictionary_encode()
+        self.distinct, self.codes = coded.dictionary, coded.indices.to_numpy()
+        if (untidy := matching(self.distinct, "[^ -~]|  ")).any():
+            tidy = pa.array(map(clean, self.listed(untidy)), self.distinct.type)
+            coded = pc.replace_with_mask(self.distinct, untidy, tidy).dictionary_encode()
+            self.distinct, self.codes = coded.dictionary, coded.indices.to_numpy()[self.codes]
+        self.counts = np.bincount(self.codes).astype(np.int32)
+        self.plain = matching(self.distinct, PLAIN_NUMBER)
+        self.others = dict(zip(self.listed(~self.plain), np.flatnonzero(~self.plain).tolist(), strict=True))
+
+    def listed(self, mask: np.ndarray, most: int | None = None) -> list[str]:
+        return self.distinct.take(np.flatnonzero(mask)[:most]).to_pylist()
+
+    def counted(self, mask: np.ndarray) -> int:
+        return int(self.counts[mask].sum())
+
+    def rows(self, mask: np.ndarray) -> np.ndarray:
+        return np.flatnonzero(mask[self.codes])
+
+    def cell(self, row: int) -> str:
+        return self.distinct[self.codes[row]].as_py()
+
+    def among(self, words: Collection[str]) -> np.ndarray:
+        """Those that are one of these words, in any case. The words must be casefolded."""
+        mask = np.zeros(len(self.counts), dtype=bool)
+        mask[[at for text, at in self.others.items() if text.casefold() in words]] = True
+        return mask
+
+    def numbers(self, decimal: str) -> Numbers:
+        """What `read_number` gives for each."""
+        values, places = np.full(len(self.counts), np.nan), np.zeros(len(self.counts), dtype=np.int16)
+        group = "," if decimal == "." else "."
+        has_group = pc.match_substring(self.distinct, group).to_numpy(zero_copy_only=False)
+        own, grouped = self.plain & ~has_group, self.plain & has_group
+        texts = pc.replace_substring(self.distinct.filter(own), decimal, ".")
+        marks, lengths = pc.find_substring(texts, ".").to_numpy(), pc.binary_length(texts).to_numpy()
+        values[own] = texts.cast(pa.float64()).to_numpy()
+        places[own] = np.select([matching(texts, "[eE]"), marks >= 0], [SCIENTIFIC, lengths - marks - 1])
+        grouped[grouped] = matching(self.distinct.filter(grouped), r"^-?[1-9]\d{0,2}[.,]\d{3}$")
+        values[grouped] = pc.replace_substring(self.distinct.filter(grouped), group, "").cast(pa.float64())
+        for text, at in self.others.items():
+            if number := read_number(text, decimal):
+                values[at], places[at] = number.value, SCIENTIFIC if number.places is None else number.places
+        return Numbers(values, places)
+
+    @cached_property
+    def either(self) -> np.ndarray:
+        """Each one's value with a decimal point, or else with a decimal comma."""
+        point = self.numbers(".").values
+        has_comma = pc.any(pc.match_substring(self.distinct, ",")).as_py()
+        return np.where(np.isnan(point), self.numbers(",").values, point) if has_comma else point
