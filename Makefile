@@ -18,7 +18,7 @@ lint: .venv/ready
 	$(BIN)/lint-imports
 
 check: .venv/ready
-	$(BIN)/cde-bench check --cores $(CORES)
+	$(BIN)/cde-bench check --cores $(CORES) $(CHECK)
 
 .venv/ready: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.12")'

@@ -13,56 +13,56 @@ stages:
       - data: {persist: true}
   imputation:
     cmd: snakemake --cores all imputation
-    deps: [data, build/stamps/imputation]
+    deps: [build/stamps/imputation]
     params: [suite, device]
     outs:
       - runs/imputation: {persist: true}
       - results/${suite}/imputation: {persist: true, cache: false}
   anomaly:
     cmd: snakemake --cores all anomaly
-    deps: [data, build/stamps/anomaly]
+    deps: [build/stamps/anomaly]
     params: [suite, device]
     outs:
       - runs/anomaly: {persist: true}
       - results/${suite}/anomaly: {persist: true, cache: false}
   sampling:
     cmd: snakemake --cores all sampling
-    deps: [data, build/stamps/sampling]
+    deps: [build/stamps/sampling]
     params: [suite, device]
     outs:
       - runs/sampling: {persist: true}
       - results/${suite}/sampling: {persist: true, cache: false}
   toys:
     cmd: snakemake --cores all toys
-    deps: [data, build/stamps/toys]
+    deps: [build/stamps/toys]
     params: [suite, device]
     outs:
       - runs/toys: {persist: true}
       - results/${suite}/toys: {persist: true, cache: false}
   adbench:
     cmd: snakemake --cores all adbench
-    deps: [data, build/stamps/adbench]
+    deps: [build/stamps/adbench]
     params: [suite, device]
     outs:
       - runs/adbench: {persist: true}
       - results/${suite}/adbench: {persist: true, cache: false}
   adbench-imputation:
     cmd: snakemake --cores all adbench-imputation
-    deps: [data, build/stamps/adbench-imputation]
+    deps: [build/stamps/adbench-imputation]
     params: [suite, device]
     outs:
       - runs/adbench-imputation: {persist: true}
       - results/${suite}/adbench-imputation: {persist: true, cache: false}
   missingness:
     cmd: snakemake --cores all missingness
-    deps: [data, build/stamps/missingness]
+    deps: [build/stamps/missingness]
     params: [suite, device]
     outs:
       - runs/missingness: {persist: true}
       - results/${suite}/missingness: {persist: true, cache: false}
   synthesis:
     cmd: snakemake --cores all synthesis
-    deps: [data, build/stamps/synthesis]
+    deps: [build/stamps/synthesis]
     params: [suite, device]
     outs:
       - runs/synthesis: {persist: true}

@@ -109,8 +109,9 @@ suites:
     imputation:
       seeds: 8 # runs of each method, each with its own split
       methods: [vae, realnvp, maf, gf, cde, cde-loss, cde-r, cde-r-task-scaling, median, gaussian, knn, forest]
-      fewer_seeds: {cde-r-task-scaling: 3, knn: 3, forest: 3} # none is a rival in the paper's claim
+      fewer_seeds: {cde-r-task-scaling: 3, knn: 3, forest: 1} # none is a rival in the paper's claim
       settings: # for one method each
+        cde-r: {max_steps: 0, cell_steps: 1000} # its fills come from the cell network alone
         cde-r-task-scaling: {ascent_steps: 12, linear: true} # fills by the ascent, as its rivals do
         forest: {most_rows: 5000, predictors: 30, trees: 10, leaf: 3}
       protocol: {max_test_rows: 2000} # test rows imputed; null for all
@@ -185,7 +186,7 @@ suites:
       shared: {max_steps: 14000, batch_size: 256, hidden: [128, 64, 32], latent_dim: 2, mu: 0.002, rho: 0.000001}
       settings: # unrolling a surface has long plateaus; patience counts checks without a gain
         cde: {patience: 20}
-        cde-r: {patience: 20, mask_rate: 0.0, code_noise: 0.0, whiten: true, <<: *scores-only} # three columns cannot spare one
+        cde-r: {patience: 20, mask_rate: 0.0, <<: *scores-only} # three columns cannot spare one
       datasets: {swiss-roll: null, s-curve: null, fish-bowl: null}
     adbench: &adbench
       seeds: 3
@@ -221,7 +222,8 @@ suites:
       seeds: 1
       methods: [cde-r, knn, iterative, median]
       protocol: {max_rows: 20000, max_test_rows: 2000}
-      shared: {max_steps: 1500, batch_size: 128}
+      shared: {batch_size: 128}
+      settings: {cde-r: {max_steps: 0, cell_steps: 1000}}
       datasets: *adbench-sets
     missingness: &missingness # cde-r runs with the library's defaults, here and in synthesis
       seeds: 1
@@ -286,14 +288,14 @@ suites:
       shared: {max_steps: 300}
       datasets: {wine: null}
     missingness:
-      seeds: 1
+      seeds: 2
       methods: [cde-r, forest, boosted, median]
       shared: {max_steps: 200, batch_size: 64}
       settings: {forest: {trees: 10, rounds: 2}}
-      protocol: {mechanisms: 2} # MCAR and MAR; 3 adds MNAR
+      protocol: {mechanisms: 1} # MCAR; 2 adds MAR, and 3 MNAR
       datasets: {diabetes: null}
     synthesis:
-      seeds: 1
+      seeds: 2
       methods: [cde-r, copula, independent]
       shared: {max_steps: 300, batch_size: 64}
       datasets: {diabetes: null}
@@ -334,6 +336,6 @@ suites:
       shared: {max_steps: 30000, batch_size: 500, scaling: none, bounded: true, rank: 50, mu: 0.01, rho: 0.000001}
     toys: *toys
     adbench: {<<: *adbench, fewer_seeds: {}, shared: {max_steps: 3000, batch_size: 256}}
-    adbench-imputation: {<<: *adbench-imputation, shared: {max_steps: 3000, batch_size: 256}}
+    adbench-imputation: {<<: *adbench-imputation, seeds: 3, shared: {}, settings: {}}
     missingness: {<<: *missingness, seeds: 5}
     synthesis: {<<: *synthesis, seeds: 5}

@@ -29,5 +29,7 @@ class Copula:
 
     def sample(self, n: int) -> np.ndarray:
         rows, columns = self.sorted_.shape
-        shares = ndtr(self.generator_.multivariate_normal(np.zeros(columns), self.correlation_, n))
+        # A Cholesky factor is the same on every machine, as singular vectors' signs are not.
+        root = np.linalg.cholesky(self.correlation_ + 1e-9 * np.eye(columns))
+        shares = ndtr(self.generator_.normal(size=(n, columns)) @ root.T)
         return np.take_along_axis(self.sorted_, (shares * rows).astype(int).clip(max=rows - 1), axis=0)

@@ -8,6 +8,7 @@ tasks:
     seeds: 1
     methods: [vae, realnvp, maf, gf, cde, cde-loss, cde-r]
     variants: [longer]
+    settings: {cde-r--longer: {cell_steps: 4000}}
     datasets: {miniboone: null, bsds300: null, gas: null, ida2016: null}
   anomaly:
     like: standard

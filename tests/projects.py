@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cdebench.commands.init import copy_workflow
+from cdebench.template import copy_workflow
 
 ROOT = Path(__file__).parents[1]
 TINY_CDE = {"residual": False, "max_steps": 10, "hidden": [4], "rank": 2, "cutoff": 3, "ascent_steps": 3}

@@ -17,7 +17,12 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
+      - uses: actions/cache@v4
+        with:
+          path: data/downloads
+          key: slice-${{ hashFiles('workflow/cdebench/datasets/catalogue.py', 'workflow/cdebench/guard/slices.py') }}
       - name: Lint, test, and train again to check the reported numbers
         run: .ci/run
         env:
           PIP_NO_CACHE_DIR: "1"
+          CHECK: --download

@@ -7,7 +7,18 @@ from pathlib import Path
 
 from cde.entry import run_entry
 
-SPEED_ROWS = ["density", "step", "scoring", "sampling", "overhead", "idle", "growth", "default-fit"]
+SPEED_ROWS = [
+    "density",
+    "step",
+    "scoring",
+    "sampling",
+    "overhead",
+    "idle",
+    "growth",
+    "default-fit",
+    "default-impute",
+    "file",
+]
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -19,10 +30,20 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
     command("init", "copy the workflow into a folder").add_argument("folder", type=Path, metavar="DIR")
     check = command("check", "train again from nothing, and compare with the numbers in results/")
-    check.add_argument("--cores", default="all", help="passed to Snakemake")
-    check.add_argument(
-        "--no-training", action="store_true", help="only check tables and docs against scores.csv"
+    depth = check.add_mutually_exclusive_group()
+    depth.add_argument(
+        "--quick", action="store_true", help="only check the cells' fingerprints; needs no data"
     )
+    depth.add_argument("--no-training", action="store_true", help="check the tables and the docs as well")
+    depth.add_argument(
+        "--turn", type=int, metavar="N", help="train the Nth share of all published cells instead"
+    )
+    check.add_argument("--download", action="store_true", help="fetch the data that are not at hand")
+    carry = command("carry-over", "after a refactor: keep the results if their cheapest seeds still agree")
+    carry.add_argument("suites", nargs="*", metavar="SUITE", help="default: all that have results")
+    rounding = command("rounding", "measure how far other rounding moves the checked numbers")
+    for trainer in (check, carry, rounding):
+        trainer.add_argument("--cores", default="all", help="passed to Snakemake")
     report = command("report", "make the tables, verdicts and report again from results/, with no runs")
     report.add_argument("suites", nargs="*", metavar="SUITE", help="default: all that have results")
     command("quote", "write the figures of results/ into the README and the docs")
@@ -37,7 +58,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     command("stamp", "write the digests that DVC's stages depend on")
 
     options = vars(parser.parse_args(arguments))
-    name = options.pop("command")
+    name = options.pop("command").replace("-", "_")
     run_entry(lambda: getattr(import_module(f"cdebench.commands.{name}"), name)(**options))
 
 

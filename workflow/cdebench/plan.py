@@ -9,6 +9,7 @@ from typing import Any
 from cde.errors import InputError
 from cdebench.config import methods_of, resolve_method, seeds_of, settings_in_place
 from cdebench.datasets.tickets import read_ticket, ticket_path
+from cdebench.planning.cells import Cell, Made, cell_digests
 from cdebench.planning.fingerprint import MEMO, code_of, digest_of, real_name
 from cdebench.planning.machine import device_kind
 from cdebench.planning.search import candidates
@@ -115,7 +116,7 @@ class Plan:
         jobs, judge = [], None
         if task == "sampling":
             judged = entry.judge or dataset
-            recipe: dict[str, Any] = self._recipe(task, judged, JUDGE) | {"protocol": {}}
+            recipe = self._recipe(task, judged, JUDGE)
             judge = Job(task, judged, JUDGE, 1, recipe, read_ticket(self.ticket(judged)), spec.minutes)
             jobs += [judge] if judged == dataset else []
         for method in methods_of(spec, entry):
@@ -136,6 +137,18 @@ class Plan:
             jobs.append(Job(task, dataset, method, seeds, recipe, ticket, spec.minutes, judge, trials))
         _share_fits(jobs)
         return jobs
+
+    def cells(self) -> dict[Cell, Made]:
+        """What a run of the suite would make now. This needs no data."""
+        found = {}
+        for task, spec in self.tasks.items():
+            for dataset, entry in self.datasets(task).items():
+                if task == "sampling" and entry.judge in (None, dataset):
+                    found[task, dataset, JUDGE] = Made(1, *cell_digests(self._recipe(task, dataset, JUDGE)))
+                for method in methods_of(spec, entry):
+                    digests = cell_digests(self._recipe(task, dataset, method))
+                    found[task, dataset, method] = Made(seeds_of(self.params, method, spec, entry), *digests)
+        return found
 
     def _ticket(self, dataset: str) -> Path:
         return ticket_path(dataset, self.params.own_table(dataset))
@@ -172,12 +185,19 @@ class Plan:
         possible = [settings | one for one in (candidate is None and self._tried(task, name)) or [{}]]
         unused = sorted(set.intersection(*(unused_models(class_path, one) for one in possible)))
         code = code_of(*modules, without=unused)
-        return {
+        # What else decides this cell's numbers. A run's own fingerprint has them through the jobs it needs.
+        around: dict[str, Any] = {}
+        if spec.search and candidate is None and (tried := self._tried(task, name)):
+            around["search"] = digest_of([tried, spec.search.folds])
+        if task == "sampling" and name != JUDGE:
+            judged = self.datasets(task)[dataset].judge or dataset
+            around["judge"] = digest_of([judged, self._recipe(task, judged, JUDGE)["settings"]])
+        return around | {
             "class": class_path,
             "foreign": is_foreign(class_path),
             "settings": settings,
             "task_module": task_module,
-            "protocol": protocol | spec.protocol,
+            "protocol": {} if name == JUDGE else protocol | spec.protocol,
             "folds": spec.search.folds if spec.search and candidate is not None else 0,
             "device": device_kind(self.params.device) if "torch" in code["libraries"] else "cpu",
             "modules": modules,

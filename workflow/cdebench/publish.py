@@ -9,7 +9,16 @@ from filelock import FileLock
 
 from cde.files import replacing, write_text
 from cdebench.datasets.tickets import files_digest
-from cdebench.report.folders import MERGED, WHOLE_SUITE, merged, task_folders
+from cdebench.report.folders import (
+    CHART,
+    MAIN_SUITE,
+    MERGED,
+    STUDIES,
+    WHOLE_SUITE,
+    merged,
+    studies_beside,
+    task_folders,
+)
 from cdebench.report.stamp import report_stamp
 
 MANIFEST = "manifest.json"
@@ -26,6 +35,8 @@ def publish(results: Path, manifests: list[Path], task_order: list[str]) -> None
             Path("runs", part).mkdir(parents=True, exist_ok=True)
         with_report = len(parts) == len(task_order) or (results / "report.html").exists()
         gather(results, with_report)
+        if results.name in STUDIES and (results.with_name(MAIN_SUITE) / "report.html").exists():
+            gather(results.with_name(MAIN_SUITE), with_report=True)
     for notice in dict.fromkeys(notice for one in described.values() for notice in one["notices"]):
         print(notice)
     shown = results / "report.html" if with_report else results / next(iter(parts))
@@ -40,6 +51,7 @@ def gather(results: Path, with_report: bool) -> None:
         if not (results / name).exists() or (results / name).read_text(encoding="utf-8") != text:
             write_text(results / name, text)
     if with_report:
+        folders += [folder for study in studies_beside(results).values() for folder in task_folders(study)]
         inputs = sorted(path for folder in folders for path in folder.iterdir() if path.is_file())
         built = Path("build", results.name, "report", report_stamp([files_digest(inputs)]))
         if not all((built / name).exists() for name in WHOLE_SUITE):
@@ -49,6 +61,10 @@ def gather(results: Path, with_report: bool) -> None:
             write_report(results, built)
         for name in WHOLE_SUITE:
             _copy(built / name, results / name)
+        if (built / CHART).exists():
+            _copy(built / CHART, results / CHART)
+        else:
+            (results / CHART).unlink(missing_ok=True)
 
 
 def _mirror(built: Path, target: Path) -> None:

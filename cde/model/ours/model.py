@@ -160,7 +160,7 @@ def defaults(rows: int, columns: int) -> Settings:
         # A large table gains more from one long training than from three short ones.
         "members": 3 if rows < 1000 else 1,
         "mask_rate": 0.1,
-        "code_noise": 0.1,
+        "code_noise": 0.0,
         "whiten": True,
         "by_component": columns <= MOST_COLUMNS_BY_COMPONENT,
         "scaling": "robust",

@@ -6,7 +6,7 @@ from cde.errors import InputError
 from cde.files import write_text
 from cdebench.publish import gather
 from cdebench.report.folders import task_folders
-from cdebench.report.scores import read_csv
+from cdebench.report.results import read_task
 from cdebench.report.tables import table_files
 
 
@@ -19,7 +19,7 @@ def report(suites: list[str]) -> None:
                 f"{results} has no task's scores; run: snakemake --cores 2 --config suite={suite}"
             )
         for folder in task_folders(results):
-            for name, text in table_files(folder.name, read_csv(folder / "scores.csv")).items():
+            for name, text in table_files(folder.name, read_task(folder)).items():
                 write_text(folder / name, text)
         gather(results, with_report=True)
         print(f"Wrote {results / 'report.html'}")

@@ -6,7 +6,7 @@ from importlib import import_module
 from cde.errors import InputError
 from cdebench.planning.machine import provenance
 
-HOMES = {"density": "kernels", "step": "kernels", "overhead": "workflow", "idle": "workflow"}
+HOMES = {"density": "kernels", "step": "kernels", "overhead": "workflow", "idle": "workflow", "file": "files"}
 
 
 def speed(only: list[str], threads: int) -> None:

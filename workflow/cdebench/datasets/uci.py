@@ -7,8 +7,9 @@ from cdebench.datasets.bundle import Bundle, Parsed, census_of
 from cdebench.datasets.matrix import Matrix
 
 GAS_BATCH_ROWS = (445, 1244, 1586, 161, 197, 2300, 3613, 294, 470, 3600)
-# Feature 20 is of the order of one. In four rows it reaches 1.6e7, which would wreck its deviation.
-MINIBOONE_CORRUPT_COLUMN, MINIBOONE_PLAUSIBLE = 19, 1000
+# Feature 20 stays below 10 in size, but for four rows in which it reaches 1.6e7,
+# which would wreck its deviation.
+MINIBOONE_CORRUPT_COLUMN, MINIBOONE_PLAUSIBLE = 19, 100
 ARRHYTHMIA_ANOMALIES = (3, 4, 5, 7, 8, 9, 14, 15)
 KDD_SYMBOLIC = (1, 2, 3, 6, 11, 20, 21)
 
@@ -45,9 +46,7 @@ def miniboone(bundle: Bundle) -> Parsed:
             f"{name} is cut short: its first line promises {counts.sum()} rows, and it has {len(X)}"
         )
     failed, corrupt = (X == -999).all(1), np.abs(X[:, MINIBOONE_CORRUPT_COLUMN]) > MINIBOONE_PLAUSIBLE
-    print(
-        f"miniboone: dropped {failed.sum()} failed reconstructions and {np.sum(corrupt & ~failed)} corrupt rows"
-    )
+    print(f"miniboone: dropped {failed.sum()} rows of -999, and {np.sum(corrupt & ~failed)} corrupt rows")
     return Parsed(Matrix(X[~failed & ~corrupt]), tuple(sorted(counts.tolist(), reverse=True)))
 
 

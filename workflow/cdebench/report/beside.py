@@ -1,12 +1,13 @@
 """Our results beside the paper's own figures, and the paired tests behind the verdicts."""
 
+import numpy as np
 import pandas as pd
 
-from cdebench.report.claims import comparisons
-from cdebench.report.scores import summary
+from cdebench.report.claims import leads_of
+from cdebench.report.scores import HEADLINE, summary
 from cdebench.report.stamp import ASSETS
-from cdebench.report.statistics import FEWEST_SEEDS
-from cdebench.report.tables import Cell, Table, cell_text, dataset_labels, number
+from cdebench.report.statistics import signed_rank_p
+from cdebench.report.tables import DEVELOPMENT, Cell, Table, cell_text, dataset_labels, lead_text, plain_table
 
 SOURCES = {"imputation": ("paper-table1.csv", "mae"), "anomaly": ("paper-table2.csv", "f1")}
 
@@ -20,10 +21,10 @@ def beside_paper(task: str, scores: pd.DataFrame) -> Table | None:
     labels, methods = dataset_labels(scores), list(both["method"].unique())
     if task == "imputation":
         ranks = both.groupby("dataset")[["mean", "paper"]].rank(na_option="bottom")
-        marks = [" †" * bool(row.unconverged) + " (failures)" * bool(row.failed) for row in both.itertuples()]
+        marks = [" †" * bool(row.daggers) + " (failures)" * bool(row.failed) for row in both.itertuples()]
         texts = [f"{a:g}{mark} / {b:g}" for (a, b), mark in zip(ranks.to_numpy(), marks, strict=True)]
         title = "Rank among the paper's methods: ours / the paper's"
-        note = "The paper does not state its scale, so only ranks compare. † marks unconverged seeds."
+        note = "The paper does not state its scale, so only ranks compare. † marks seeds still gaining."
     else:
         texts = [f"{cell_text(row, intervals=True)} / {row.paper:.4f}" for row in both.itertuples()]
         title, note = (
@@ -38,18 +39,35 @@ def beside_paper(task: str, scores: pd.DataFrame) -> Table | None:
     return Table(title, ["dataset", *methods], rows, [note])
 
 
+def _everywhere(scores: pd.DataFrame, but: str) -> list[str]:
+    ran = scores.groupby("method", sort=False)["dataset"].nunique() == scores["dataset"].nunique()
+    return [name for name in ran.index[ran] if name not in (but, "truth")] if ran.get(but) else []
+
+
 def paired_tests(task: str, scores: pd.DataFrame, method: str) -> Table | None:
-    everywhere = scores.groupby("method", sort=False)["dataset"].nunique() == scores["dataset"].nunique()
-    rivals = [name for name in everywhere.index[everywhere] if name != method]
-    tests = comparisons(scores, [task], method, rivals)
-    if tests.empty:
+    if not (rivals := _everywhere(scores, method)):
         return None
-    rows = []
-    for dataset, here in tests.groupby("dataset", sort=False):
-        texts = [
-            number(test.lead) + (f" (p = {test.p:.2g})" if test.seeds >= FEWEST_SEEDS else " (too few seeds)")
-            for test in here.itertuples()
-        ]
-        rows.append([Cell(dataset), *map(Cell, texts)])
-    note = f"Positive where {method} is better. Holm's correction covers this whole table."
-    return Table(f"Paired tests: the lead of {method}", ["dataset", *rivals], rows, [note])
+    rows = (
+        [label, *map(lead_text, leads.values())] for label, leads in leads_of(scores, [task], method, rivals)
+    )
+    note = f"Positive where {method} is better; ± half the 95% interval, over the seeds that both ran."
+    return plain_table(f"The lead of {method}", ["dataset", *rivals], rows, note)
+
+
+def across_datasets(
+    task: str, scores: pd.DataFrame, method: str, rivals: list[str] | None = None
+) -> Table | None:
+    """Wins and losses by the mean over shared seeds, and the signed-rank test of those means."""
+    metric, rows = HEADLINE[task], []
+    scores = scores[scores["metric"] == metric]
+    if is_ratio := metric.startswith("mae"):
+        scores = scores.assign(value=np.log(scores["value"]))
+    for rival in _everywhere(scores, method) if rivals is None else rivals:
+        leads = pd.Series([one[rival].mean() for _, one in leads_of(scores, [task], method, [rival])])
+        size = f"{np.exp(-leads.mean()):.3f} of its error" if is_ratio else lead_text(leads)
+        rows.append([rival, (leads > 0).sum(), (leads < 0).sum(), size, f"{signed_rank_p(leads):.2g}"])
+    header = ["against", "wins", "losses", f"{method} has" if is_ratio else "mean lead", "signed-rank p"]
+    partial = scores.loc[scores["data"] == "partial", "dataset"].nunique()
+    sets = f"{scores['dataset'].nunique()} sets" + f", {partial} partial" * bool(partial)
+    sets += ", for development" * bool(scores["dataset"].str.startswith(DEVELOPMENT).any())
+    return plain_table(f"{method} on {task}, by {metric} ({sets})", header, rows) if rows else None

@@ -11,7 +11,7 @@ from cde.files import replacing
 
 sns.set_theme(style="whitegrid", context="paper")
 KNOWN_METHODS = ["vae", "cde", "realnvp", "cde-r", "maf", "gf", "made", "knn", "dagmm", "ae-gmm"]
-COLOURS = dict(zip(KNOWN_METHODS, sns.color_palette("tab10"), strict=True))
+COLOURS = dict(zip(KNOWN_METHODS, sns.color_palette("tab10"), strict=True)) | {"cde-loss": "navy"}
 
 
 def colour(method: str) -> Any:

@@ -1,23 +1,24 @@
 """The paper's claims, each judged from the scores by a stated rule."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import astuple, dataclass
 from functools import partial
 
 import pandas as pd
 
-from cdebench.report.scores import HEADLINE, as_csv, by_seed
-from cdebench.report.statistics import LEVEL, holm, paired_p
-from cdebench.report.tables import number
+from cdebench.report.scores import HEADLINE, KEY, as_csv, by_seed, daggers
+from cdebench.report.statistics import outcome
+from cdebench.report.tables import lead_text, number
 
 HOLDS, FAILS, UNKNOWN = "holds", "does not hold", "can't tell"
 # Image runs may have one seed, so they are compared by a margin instead of a test.
 MARGIN = 1.25
 MAJORITY = (
-    "On a dataset, a win is a lead over every rival and a loss is a rival's lead, by paired t-tests at 5% "
-    "with Holm's correction over the claim. Holds with wins on more than half of the datasets; "
-    "does not hold with losses on at least half."
+    "On a dataset, a win is a lead over every rival, each by a one-sided paired t-test at 5%; a loss is any "
+    "rival's lead, with Holm's correction among the rivals. Holds with wins on more than half of the "
+    "datasets; does not hold with losses on at least half."
 )
+OUTCOMES = {1: "Wins", -1: "Losses", 0: "Undecided"}
 
 
 @dataclass(frozen=True)
@@ -33,53 +34,46 @@ class Claim:
     judge: Callable[[pd.DataFrame, str], Verdict]
     # False for the claims that are about variants of the paper's model.
     asked_of_ours: bool = True
+    # The task whose readings bear on it. Only such a claim depends on the rule, and is asked of `cde-loss`.
+    read_in: str | None = None
 
 
 NOT_RUN = Verdict(UNKNOWN, "This suite lacks the runs.")
 
 
-def comparisons(
-    scores: pd.DataFrame, tasks: Sequence[str], method: str, rivals: Sequence[str]
-) -> pd.DataFrame:
-    """The method's mean lead over each rival on each dataset where all ran, with corrected p-values."""
-    rows = []
-    for (task, dataset), here in scores[scores["task"].isin(tasks)].groupby(["task", "dataset"], sort=False):
-        table = by_seed(here, dataset, HEADLINE[task])
+def leads_of(
+    scores: pd.DataFrame, tasks: Sequence[str], method: str, rivals: Sequence[str], metric: str | None = None
+) -> Iterator[tuple[str, dict[str, pd.Series]]]:
+    """For each dataset on which all ran: its label, and the method's lead over each rival, seed by seed."""
+    wanted = scores["task"].isin(tasks) & scores["method"].isin([method, *rivals])
+    for (task, dataset), here in scores[wanted].groupby(["task", "dataset"], sort=False):
+        table = by_seed(here, dataset, metric or HEADLINE[task])
         if {method, *rivals} <= set(table.columns):
-            for rival in rivals:
-                lead = table[method] - table[rival]
-                rows.append((task, _label(here), rival, lead.mean(), lead.count(), paired_p(lead)))
-    tests = pd.DataFrame(rows, columns=["task", "dataset", "rival", "lead", "seeds", "p"])
-    return tests.assign(p=holm(list(tests["p"])))
-
-
-def _label(rows: pd.DataFrame) -> str:
-    return rows["dataset"].iloc[0] + " (partial)" * (rows["data"].iloc[0] == "partial")
+            label = dataset + " (partial)" * (here["data"].iloc[0] == "partial")
+            yield label, {rival: (table[method] - table[rival]).dropna() for rival in rivals}
 
 
 def _caveats(scores: pd.DataFrame, tasks: Sequence[str], methods: Sequence[str]) -> str:
     rows = scores[scores["task"].isin(tasks) & scores["method"].isin(methods)]
-    runs = rows.drop_duplicates(["task", "dataset", "method", "seed"])
-    counts = runs["status"][runs["status"] != "ok"].value_counts().sort_index()
-    return "".join(
-        f" {status.capitalize()}: {count} of {len(runs)} runs." for status, count in counts.items()
-    )
+    runs = rows.drop_duplicates(KEY)
+    counts = {"Failed": (runs["status"] == "failed").sum(), "Marked †": daggers(runs).sum()}
+    return "".join(f" {kind}: {count} of {len(runs)} runs." for kind, count in counts.items() if count)
 
 
-def by_majority(scores: pd.DataFrame, method: str, tasks: Sequence[str], rivals: Sequence[str]) -> Verdict:
-    groups = comparisons(scores, tasks, method, rivals).groupby(["task", "dataset"], sort=False)
-    if not groups.ngroups:
+def by_majority(
+    scores: pd.DataFrame, method: str, tasks: Sequence[str], rivals: Sequence[str], metric: str | None = None
+) -> Verdict:
+    datasets = list(leads_of(scores, tasks, method, rivals, metric))
+    if not datasets:
         return NOT_RUN
-    outcomes: dict[str, list[str]] = {"Wins": [], "Losses": [], "Undecided": []}
-    for (_, dataset), tests in groups:
-        sure = tests["p"] < LEVEL
-        won, lost = (sure & (tests["lead"] > 0)).all(), (sure & (tests["lead"] < 0)).any()
-        outcomes["Wins" if won else "Losses" if lost else "Undecided"].append(dataset)
-    half = groups.ngroups / 2
+    outcomes: dict[str, list[str]] = {kind: [] for kind in OUTCOMES.values()}
+    for label, leads in datasets:
+        outcomes[OUTCOMES[outcome(list(leads.values()))]].append(label)
+    half = len(datasets) / 2
     verdict = HOLDS if len(outcomes["Wins"]) > half else FAILS if len(outcomes["Losses"]) >= half else UNKNOWN
-    ahead = sum((tests["lead"] > 0).all() for _, tests in groups)
+    ahead = sum(all(lead.mean() > 0 for lead in leads.values()) for _, leads in datasets)
     evidence = " ".join(f"{kind}: {', '.join(names)}." for kind, names in outcomes.items() if names)
-    evidence += f" Best mean on {ahead} of {groups.ngroups}."
+    evidence += f" Best mean on {ahead} of {len(datasets)}."
     return Verdict(verdict, evidence + _caveats(scores, tasks, [method, *rivals]))
 
 
@@ -102,12 +96,12 @@ def by_margin(scores: pd.DataFrame, method: str, rivals: Sequence[str], holds_be
 
 
 def by_sweep(scores: pd.DataFrame, _: str, larger: str, smaller: str) -> Verdict:
-    outcome = by_majority(scores, larger, ["sampling"], [smaller])
-    if outcome == NOT_RUN:
-        return outcome
-    tests = comparisons(scores, ["sampling"], larger, [smaller]).iloc[0]
-    change = f"The distance changes by {-tests['lead']:+.1f} (p = {tests['p']:.2g}, {tests['seeds']} seeds)."
-    return Verdict(outcome.verdict, change + _caveats(scores, ["sampling"], [larger, smaller]))
+    judged = by_majority(scores, larger, ["sampling"], [smaller])
+    if judged == NOT_RUN:
+        return judged
+    lead = next(leads_of(scores, ["sampling"], larger, [smaller]))[1][smaller]
+    change = f"The distance changes by {lead_text(-lead)} ({len(lead)} seeds)."
+    return Verdict(judged.verdict, change + _caveats(scores, ["sampling"], [larger, smaller]))
 
 
 def by_components(scores: pd.DataFrame, method: str) -> Verdict:
@@ -121,17 +115,19 @@ def by_components(scores: pd.DataFrame, method: str) -> Verdict:
     )
 
 
-SWEEP_RULE = "On zeros and eights, {} against {}: a paired t-test of the Fréchet distance at 5%, either way."
+SWEEP_RULE = "On zeros and eights, {} against {}: a one-sided paired t-test of the Fréchet distance at 5%."
 CLAIMS = [
     Claim(
         "CDE has the lowest MAE on most sets",
         "The rivals are VAE, Real-NVP, MAF and GF. " + MAJORITY,
         partial(by_majority, tasks=["imputation"], rivals=["vae", "realnvp", "maf", "gf"]),
+        read_in="imputation",
     ),
     Claim(
         "CDE beats VAE and DAGMM on F1",
         MAJORITY,
         partial(by_majority, tasks=["anomaly"], rivals=["vae", "dagmm"]),
+        read_in="anomaly",
     ),
     Claim(
         "Its samples are better than MADE's and GF's",
@@ -178,9 +174,26 @@ def judge_claims(scores: pd.DataFrame) -> list[tuple[Claim, Verdict, Verdict | N
     ]
 
 
+def verdicts_of(claim: Claim, scores: pd.DataFrame) -> dict[str, Verdict]:
+    """On each of our three models of which the claim can be asked."""
+    models = ["cde", *["cde-loss"] * bool(claim.read_in), *["cde-r"] * claim.asked_of_ours]
+    return {model: claim.judge(scores, model) for model in models}
+
+
 def claims_csv(scores: pd.DataFrame) -> str:
-    rows = [
-        [claim.text, paper.verdict, paper.evidence, ours and ours.verdict, ours and ours.evidence, claim.rule]
-        for claim, paper, ours in judge_claims(scores)
+    rows = []
+    for claim in CLAIMS:
+        found = {model: astuple(verdict) for model, verdict in verdicts_of(claim, scores).items()}
+        paper, ours, by_loss = (found.get(model, ("", "")) for model in ("cde", "cde-r", "cde-loss"))
+        rows.append([claim.text, *paper, *ours, claim.rule, *by_loss])
+    columns = [
+        "claim",
+        "cde",
+        "cde_evidence",
+        "cde-r",
+        "cde-r_evidence",
+        "rule",
+        "cde-loss",
+        "cde-loss_evidence",
     ]
-    return as_csv(["claim", "cde", "cde_evidence", "cde-r", "cde-r_evidence", "rule"], rows)
+    return as_csv(columns, rows)

@@ -12,6 +12,7 @@ from cdebench.report.canvas import colour, panels, save
 from cdebench.report.scores import HEADLINE, Run, mean_ranks
 
 SWEEP = re.compile(r"cde-f(\d+)-k(\d+)")
+SHOWN_SAMPLERS = ("cde-r", "copula")
 
 
 def draw_task(task: str, runs: list[Run], scores: pd.DataFrame, folder: Path) -> None:
@@ -29,6 +30,8 @@ def draw_task(task: str, runs: list[Run], scores: pd.DataFrame, folder: Path) ->
                 [run for run in here if SWEEP.fullmatch(run["method"])], folder / f"sweep-{dataset}.png"
             )
         draw_weights([run for run in drawn if run["method"] in ("cde", "cde-r")], folder / "weights.png")
+    if task == "synthesis":
+        draw_columns([run for run in runs if run["method"] in SHOWN_SAMPLERS], folder / "columns.png")
     if task == "toys":
         for method in dict.fromkeys(run["method"] for run in runs if run["method"] != "truth"):
             draw_surfaces([run for run in runs if run["method"] == method], folder / f"toys-{method}.png")
@@ -117,6 +120,28 @@ def draw_surfaces(runs: list[Run], path: Path) -> None:
         space.set_box_aspect((1, 1, 1), zoom=1.15)
         space.set(xticklabels=[], yticklabels=[], zticklabels=[])
     figure.suptitle(f"{runs[0]['method']}: training points in grey, samples in orange")
+    save(figure, path)
+
+
+def draw_columns(runs: list[Run], path: Path) -> None:
+    """For each table, two columns that the seed picked: held-out rows, and each method's samples."""
+    drawn = [(run, arrays) for run in runs if len((arrays := arrays_of(run)).get("columns", ())) > 1]
+    clouds: dict[str, dict[str, np.ndarray]] = {}
+    for run, arrays in drawn:
+        label = "{}\ncolumns {} and {}".format(run["dataset"], *arrays["columns"][:2] + 1)
+        clouds.setdefault(label, {"real": arrays["real"]})[run["method"]] = arrays["samples"]
+    if not clouds:
+        return
+    across = max(map(len, clouds.values()))
+    figure, axes = panels(across * len(clouds), 2 * across, (1.9, 1.7))
+    for row, (label, points) in enumerate(clouds.items()):
+        ends = np.quantile(points["real"], [0, 0.99], axis=0)
+        low, high = ends + np.array([[-0.05], [0.05]]) * (np.ptp(ends, axis=0) + 1e-9)
+        for panel, (name, cloud) in zip(axes[row * across :], points.items(), strict=False):
+            shade = {"real": "0.2", "copula": "tab:blue"}.get(name) or colour(name)
+            panel.scatter(*cloud[: len(points["real"]), :2].T, s=3, alpha=0.4, linewidth=0, color=shade)
+            panel.set(title=name, xticks=[], yticks=[], xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+        axes[row * across].set_ylabel(label, fontsize=8)
     save(figure, path)
 
 

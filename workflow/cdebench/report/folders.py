@@ -1,5 +1,7 @@
 """A suite's folder of results, whose task folders hold all that the rest is made from."""
 
+import csv
+import io
 import json
 from pathlib import Path
 from typing import Any
@@ -8,7 +10,8 @@ from cdebench.schema import TASKS
 
 MERGED = ("scores.csv", "costs.csv")
 WHOLE_SUITE = ("report.html", "metrics.json", "claims.csv", "provenance.json")
-ORIGIN = "origin.json"
+CHART, ORIGIN, FINGERPRINTS = "verdict.png", "origin.json", "fingerprints.csv"
+MAIN_SUITE, STUDIES = "standard", ("readings", "density", "budget", "ablation")
 
 
 def task_folders(results: Path) -> list[Path]:
@@ -16,9 +19,19 @@ def task_folders(results: Path) -> list[Path]:
 
 
 def merged(paths: list[Path]) -> str:
-    """Several CSV files with one header, as one."""
-    tables = [path.read_text(encoding="utf-8").splitlines(keepends=True) for path in paths]
-    return "".join([tables[0][0], *(line for table in tables for line in table[1:])])
+    """Several CSV files as one. A file of an earlier release may lack the later columns."""
+    tables = [csv.DictReader(io.StringIO(path.read_text(encoding="utf-8"))) for path in paths]
+    columns = list(dict.fromkeys(name for table in tables for name in table.fieldnames or ()))
+    writer = csv.DictWriter(text := io.StringIO(), columns, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(row for table in tables for row in table)
+    return text.getvalue()
+
+
+def studies_beside(results: Path) -> dict[str, Path]:
+    """The studies that this suite's report draws on: all of them for the main suite, or its own."""
+    names = STUDIES if results.name == MAIN_SUITE else [name for name in STUDIES if name == results.name]
+    return {name: results.with_name(name) for name in names if task_folders(results.with_name(name))}
 
 
 def origin_of(results: Path) -> dict[str, Any]:

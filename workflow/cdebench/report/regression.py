@@ -1,46 +1,87 @@
 """Comparing fresh scores with committed ones, and committed files with the scores they are from."""
 
-import math
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from cdebench.report.claims import claims_csv
-from cdebench.report.folders import merged
-from cdebench.report.scores import metrics_json, read_csv
+from cdebench.report.folders import merged, task_folders
+from cdebench.report.results import read_suite, read_task
+from cdebench.report.scores import KEY, metrics_json
 from cdebench.report.tables import table_files
-from cdebench.schema import TASKS
 
 CELL = ["task", "dataset", "method", "metric"]
-CLOSED_FORM_TOLERANCE = 1e-4
-# Another processor's rounding can send training down another path, much as another seed does.
-DEVIATIONS = 3.0
-# Of the value, for the few seeds that happen to agree. Other rounding alone has moved an MAE by 5%,
-# and sample distances also vary with the classifier.
-LEAST_SHARE = {"imputation": 0.1, "adbench-imputation": 0.1, "sampling": 0.2, "toys": 0.2}
-USUAL_LEAST_SHARE = 0.02
+# The validation loss at a run's first check: a run too short for rounding to lead astray.
+FIRST_LOSS = "first_loss"
+ROUNDING_COLUMNS = ["suite", *CELL, "size", "moved"]
+# A few trials miss the largest move, so a tolerance is this many times the largest that they saw.
+MARGIN = 4.0
+# Where rounding was seen to move next to nothing, as shares of the value. Early stopping may pick another step.
+CLOSED_FORM_TOLERANCE, LEAST_FIRST_LOSS, LEAST_TRAINED = 1e-4, 0.002, 0.02
+# These count rows or components, and so move in steps: by one of some forty anomalies, or by one.
+LEAST_STEP = {"precision": 0.03, "recall": 0.03, "f1": 0.03, "components": 1.0}
+UNMEASURED = 0.2
 
 
-def tolerance(committed: pd.Series, task: str, trained: bool) -> float:
-    size = abs(committed.mean())
-    if not trained:
-        return CLOSED_FORM_TOLERANCE * max(size, 1e-2)
-    spread = committed.std() if committed.count() > 1 else 0.0
-    return max(DEVIATIONS * spread, LEAST_SHARE.get(task, USUAL_LEAST_SHARE) * size)
+def measurements(scores: pd.DataFrame) -> pd.DataFrame:
+    """The scores, and each trained run's first loss as one more."""
+    runs = scores.drop_duplicates(KEY)
+    if FIRST_LOSS not in runs:
+        return scores
+    first = runs.assign(metric=FIRST_LOSS, value=runs[FIRST_LOSS]).dropna(subset="value")
+    return pd.concat([scores, first], ignore_index=True)
 
 
-def differences(committed: pd.DataFrame, fresh: pd.DataFrame, trained: set[tuple[str, str]]) -> list[str]:
+def moves(committed: pd.DataFrame, fresh: pd.DataFrame) -> pd.DataFrame:
+    """For each fresh cell, the size of its values and the most that one seed's moved."""
+    both = measurements(committed).merge(measurements(fresh), on=[*CELL, "seed"], suffixes=("", "_now"))
+    both = both.assign(size=both["value"].abs(), moved=(both["value"] - both["value_now"]).abs())
+    return both.groupby(CELL, sort=False).agg({"size": "mean", "moved": "max"}).reset_index()
+
+
+def allowed_move(cell: tuple[str, ...], size: float, trained: bool, rounding: pd.DataFrame | None) -> float:
+    """From the moves that `cde-bench rounding` measured: on this cell, or else on those most like it."""
+    metric = cell[3]
+    if metric == FIRST_LOSS:
+        least = LEAST_FIRST_LOSS * max(size, 1)
+    else:
+        least = (
+            max(LEAST_TRAINED * size, LEAST_STEP.get(metric, 0))
+            if trained
+            else CLOSED_FORM_TOLERANCE * max(size, 1e-2)
+        )
+    wanted = dict(zip(CELL, cell, strict=True))
+    for names in (
+        (CELL, ["task", "method", "metric"], ["task", "metric"])[: 2 + trained]
+        if rounding is not None
+        else ()
+    ):
+        assert rounding is not None
+        alike = rounding[(rounding[names] == [wanted[name] for name in names]).all(axis=1)]
+        if len(alike):
+            scale = 1 if names == CELL else size / alike["size"].clip(lower=1e-2)
+            return max(least, MARGIN * (scale * alike["moved"]).max())
+    return max(least, UNMEASURED * size * trained)
+
+
+def differences(
+    committed: pd.DataFrame,
+    fresh: pd.DataFrame,
+    trained: set[tuple[str, str]],
+    rounding: pd.DataFrame | None = None,
+) -> list[str]:
     """Each fresh cell's mean against the same seeds' committed mean. `trained` holds (task, method)."""
-    cells, problems = dict(list(committed.groupby(CELL))), []
-    for key, rows in fresh.groupby(CELL, sort=False):
+    cells, problems = dict(list(measurements(committed).groupby(CELL))), []
+    for key, rows in (measurements(fresh) if FIRST_LOSS in committed else fresh).groupby(CELL, sort=False):
         name = "/".join(key)
         if key not in cells or not set(rows["seed"]) <= set(cells[key]["seed"]):
             problems.append(f"{name}: measured now, and missing from the committed scores")
             continue
         same_seeds = cells[key][cells[key]["seed"].isin(rows["seed"])]
         old, new = same_seeds["value"].mean(skipna=False), rows["value"].mean(skipna=False)
-        allowed = tolerance(cells[key]["value"], key[0], (key[0], key[2]) in trained)
-        if not (old == new or abs(old - new) <= allowed or (math.isnan(old) and math.isnan(new))):
+        allowed = allowed_move(key, same_seeds["value"].abs().mean(), (key[0], key[2]) in trained, rounding)
+        if not np.isclose(old, new, rtol=0, atol=np.nan_to_num(allowed), equal_nan=True):
             problems.append(f"{name}: committed {old:.6g}, now {new:.6g}, tolerance {allowed:.2g}")
     return problems
 
@@ -57,11 +98,10 @@ def vanished(committed: pd.DataFrame, fresh: pd.DataFrame) -> list[str]:
 
 def stale_files(folder: Path) -> list[str]:
     """The files of one suite's results that are not what its scores.csv gives."""
-    scores, tasks = read_csv(folder / "scores.csv"), [task for task in TASKS if (folder / task).is_dir()]
-    expected = {folder / "scores.csv": merged([folder / task / "scores.csv" for task in tasks])}
+    scores, tasks = read_suite(folder), task_folders(folder)
+    expected = {folder / "scores.csv": merged([task / "scores.csv" for task in tasks])}
     for task in tasks:
-        files = table_files(task, scores[scores["task"] == task])
-        expected |= {folder / task / name: text for name, text in files.items()}
+        expected |= {task / name: text for name, text in table_files(task.name, read_task(task)).items()}
     if (folder / "report.html").exists():
         expected |= {folder / "claims.csv": claims_csv(scores), folder / "metrics.json": metrics_json(scores)}
     return [

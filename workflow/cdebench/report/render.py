@@ -5,15 +5,23 @@ import sys
 from pathlib import Path
 
 from cde.files import write_text
-from cdebench.report.folders import ORIGIN
-from cdebench.report.scores import costs_csv, notices, read_csv, scores_csv
+from cdebench.planning.cells import CELL_COLUMNS, cell_digests
+from cdebench.report.curves import curves_csv
+from cdebench.report.folders import FINGERPRINTS, ORIGIN
+from cdebench.report.results import joined
+from cdebench.report.scores import as_csv, costs_csv, notices, read_csv, scores_csv
 from cdebench.report.tables import table_files
 
 
 def render(task: str, manifest: Path, run_manifests: list[Path]) -> None:
     runs = [json.loads(path.read_text()) | {"folder": path.parent} for path in run_manifests]
-    files = {"scores.csv": scores_csv(runs), "costs.csv": costs_csv(runs)}
-    scores = read_csv(files["scores.csv"])
+    files = {"scores.csv": scores_csv(runs), "costs.csv": costs_csv(runs), "curves.csv": curves_csv(runs)}
+    scores = joined(*map(read_csv, files.values()))
+    cells = [
+        [task, run["dataset"], run["method"], len(run["records"]), *cell_digests(run["recipe"]), ""]
+        for run in runs
+    ]
+    files[FINGERPRINTS] = as_csv(CELL_COLUMNS, cells)
     for name, text in (files | table_files(task, scores)).items():
         write_text(manifest.with_name(name), text)
     if any(record.get("history") for run in runs for record in run["records"]):

@@ -14,6 +14,8 @@ Run = dict[str, Any]
 KEY = ["task", "dataset", "method", "seed"]
 SCORE_COLUMNS = [*KEY, "metric", "value", "status", "data", "share", "reason"]
 COST_COLUMNS = [*KEY, "steps", "seconds", "startup_seconds", "peak_mb", "threads"]
+# The time of a fit that another method's run made; what is needed to compare like with like.
+COST_COLUMNS += ["shared_seconds", "density_seconds", "scaling", "parameters"]
 
 HEADLINE = {
     "imputation": "mae",
@@ -22,8 +24,19 @@ HEADLINE = {
     "toys": "off_manifold",
     "adbench": "auroc",
     "adbench-imputation": "mae",
+    "missingness": "mae_mcar",
+    "synthesis": "detection",
 }
-HIGHER_IS_BETTER = {"precision", "recall", "f1", "auroc", "ap", "log_likelihood", "accuracy"}
+HIGHER_IS_BETTER = {
+    "precision",
+    "recall",
+    "f1",
+    "auroc",
+    "ap",
+    "log_likelihood",
+    "code_log_likelihood",
+    "accuracy",
+}
 
 
 def as_csv(columns: list[str], rows: Iterable[Iterable[Any]]) -> str:
@@ -32,7 +45,7 @@ def as_csv(columns: list[str], rows: Iterable[Iterable[Any]]) -> str:
     return text.getvalue()
 
 
-def _seeds(runs: list[Run]) -> Iterator[tuple[list[Any], Run, dict[str, Any]]]:
+def seeds_of(runs: list[Run]) -> Iterator[tuple[list[Any], Run, dict[str, Any]]]:
     for run in runs:
         for record in run["records"]:
             yield [run["task"], run["dataset"], run["method"], record["seed"]], run, record
@@ -40,7 +53,7 @@ def _seeds(runs: list[Run]) -> Iterator[tuple[list[Any], Run, dict[str, Any]]]:
 
 def scores_csv(runs: list[Run]) -> str:
     rows = []
-    for key, run, record in _seeds(runs):
+    for key, run, record in seeds_of(runs):
         share = run["data"]["partial"]
         marks = [record["status"], "partial" if share else "whole", share, record.get("reason")]
         for metric, value in record["metrics"].items():
@@ -50,19 +63,30 @@ def scores_csv(runs: list[Run]) -> str:
 
 def costs_csv(runs: list[Run]) -> str:
     rows = []
-    for key, _, record in _seeds(runs):
+    for key, _, record in seeds_of(runs):
         steps = sum(phase["steps"][-1] for phase in record.get("history", {}).values() if phase["steps"])
         times = [f"{record[name]:.2f}" for name in ("seconds", "startup_seconds")]
-        rows.append([*key, steps, *times, record["peak_mb"], record["threads"]])
+        shared = [record.get(name) for name in ("borrowed_seconds", "density_seconds")]
+        facts = [*(one and f"{one:.2f}" for one in shared), record.get("scaling"), record.get("parameters")]
+        rows.append([*key, steps, *times, record["peak_mb"], record["threads"], *facts])
     return as_csv(COST_COLUMNS, rows)
 
 
 def read_csv(source: Path | str) -> pd.DataFrame:
-    """Scores or costs, from a file or from text. Names stay text, even one like `null`."""
-    numbers = ("value", "seconds", "startup_seconds", "peak_mb")
+    """One of the results' CSV files, from a file or from text. Names stay text, even one like `null`."""
+    numbers = (
+        "value",
+        "seconds",
+        "startup_seconds",
+        "peak_mb",
+        "shared_seconds",
+        "density_seconds",
+        "parameters",
+    )
+    texts = ("dataset", "method", "share", "reason", "scaling", "losses", "settings", "code", "trained_by")
     return pd.read_csv(
         io.StringIO(source) if isinstance(source, str) else source,
-        dtype={"dataset": str, "method": str, "share": str, "reason": str} | dict.fromkeys(numbers, float),
+        dtype=dict.fromkeys(texts, str) | dict.fromkeys(numbers, float),
         keep_default_na=False,
         na_values={name: ["", "nan"] for name in numbers},
     )
@@ -75,11 +99,24 @@ def by_seed(scores: pd.DataFrame, dataset: str, metric: str) -> pd.DataFrame:
     return table if metric in HIGHER_IS_BETTER else -table
 
 
+def daggers(scores: pd.DataFrame) -> pd.Series:
+    """Whether each row's run gets a †. Results that have no curves fall back on their status."""
+    return scores["dagger"] if "dagger" in scores else scores["status"] == "unconverged"
+
+
+def dataset_means(scores: pd.DataFrame, metric: str) -> pd.DataFrame:
+    """Datasets by methods, both in the scores' order."""
+    rows = scores[scores["metric"] == metric]
+    means = rows.groupby(["dataset", "method"])["value"].mean().unstack()
+    return means.reindex(index=rows["dataset"].unique(), columns=rows["method"].unique())
+
+
 def summary(scores: pd.DataFrame) -> pd.DataFrame:
     """The mean and deviation over the seeds that finished, with the counts that qualify them."""
     marked = scores.assign(failed=scores["status"] == "failed", unconverged=scores["status"] == "unconverged")
     return (
-        marked.groupby(["dataset", "method", "metric"], sort=False)
+        marked.assign(daggers=daggers(scores))
+        .groupby(["dataset", "method", "metric"], sort=False)
         .agg(
             mean=("value", "mean"),
             sd=("value", "std"),
@@ -88,6 +125,7 @@ def summary(scores: pd.DataFrame) -> pd.DataFrame:
             unconverged=("unconverged", "sum"),
             data=("data", "first"),
             share=("share", "first"),
+            daggers=("daggers", "sum"),
         )
         .reset_index()
     )

@@ -1,7 +1,6 @@
 """Paired tests over seeds, which share their splits between methods."""
 
 from collections.abc import Sequence
-from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -35,16 +34,34 @@ def holm(p_values: Sequence[float]) -> np.ndarray:
     return adjusted.clip(max=1)
 
 
-def supported_leader(table: pd.DataFrame) -> str | None:
-    """The method that beats every other in a seeds-by-methods table, if the tests bear it out.
+def outcome(leads: Sequence[pd.Series]) -> int:
+    """From a method's lead over each rival, seed by seed: 1 for a win, −1 for a loss, 0 if undecided.
 
-    The correction covers all pairs, because the leader is picked after seeing the scores.
+    A win needs every one-sided test to pass, so no correction is due. A loss needs only one, so Holm's is.
+    """
+    halves = np.array([paired_p(lead) / 2 for lead in leads])
+    ahead = np.array([lead.mean() > 0 for lead in leads])
+    if (np.where(ahead, halves, 1) < LEVEL).all():
+        return 1
+    return -1 if (holm(list(np.where(ahead, 1, halves))) < LEVEL).any() else 0
+
+
+def signed_rank_p(leads: pd.Series) -> float:
+    """Wilcoxon's two-sided test, of one lead for each dataset."""
+    from scipy.stats import wilcoxon
+
+    values = leads[np.isfinite(leads) & (leads != 0)]
+    return float(wilcoxon(values).pvalue) if len(values) else 1.0
+
+
+def supported_leader(table: pd.DataFrame) -> str | None:
+    """The method that beats every other in a seeds-by-methods table, if each test bears it out.
+
+    The tests are two-sided, because the leader is picked after seeing the scores.
     """
     table = table.dropna(axis=1, how="all")
     if table.shape[1] < 2:
         return None
-    leader, pairs = str(table.mean().idxmax()), list(combinations(table.columns, 2))
-    adjusted = holm([paired_p(table[one] - table[other]) for one, other in pairs])
-    return (
-        leader if all(p < LEVEL for pair, p in zip(pairs, adjusted, strict=True) if leader in pair) else None
-    )
+    leader = str(table.mean().idxmax())
+    leads = (table[leader] - table[other] for other in table.columns.drop(leader))
+    return leader if all(lead.mean() > 0 and paired_p(lead) < LEVEL for lead in leads) else None

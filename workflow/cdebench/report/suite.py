@@ -1,4 +1,4 @@
-"""The suite's report, claims, metrics and provenance, made from its task folders alone."""
+"""The suite's report, claims, metrics and provenance, made from task folders alone."""
 
 import base64
 import io
@@ -11,21 +11,27 @@ import pandas as pd
 from PIL import Image
 
 from cde.files import write_text
+from cdebench.report import budget, overview
 from cdebench.report.beside import SOURCES, beside_paper, paired_tests
-from cdebench.report.canvas import colour, panels, save
-from cdebench.report.claims import claims_csv, judge_claims
-from cdebench.report.folders import MERGED, merged, origin_of, task_folders
-from cdebench.report.scores import HEADLINE, mean_ranks, metrics_json, notices, read_csv
+from cdebench.report.charts import draw_costs, draw_verdict
+from cdebench.report.claims import CLAIMS, NOT_RUN, Claim, claims_csv, verdicts_of
+from cdebench.report.density import density_table, density_verdicts
+from cdebench.report.folders import CHART, STUDIES, origin_of, studies_beside
+from cdebench.report.readings import readings_table, survival
+from cdebench.report.results import read_suite
+from cdebench.report.scores import KEY, metrics_json, notices
 from cdebench.report.stamp import ASSETS
-from cdebench.report.tables import Table, task_table
+from cdebench.report.tables import task_table
 
 HEADINGS = {
-    "imputation": "Imputation",
-    "anomaly": "Anomalies",
-    "sampling": "Samples",
+    "imputation": "Table I: imputation",
+    "anomaly": "Table II: anomalies",
+    "sampling": "Images",
     "toys": "Surfaces",
     "adbench": "ADBench",
     "adbench-imputation": "ADBench as tables",
+    "missingness": "Typed tables with holes",
+    "synthesis": "Sampled tables",
 }
 CAPTIONS = {
     "grid": "100 samples of {} from each method; truth is held-out images.",
@@ -33,71 +39,97 @@ CAPTIONS = {
     "weights": "The components' weights λ.",
     "toys": "Codes (above) and data (below) of {}.",
     "ranks": "Mean ranks over the development sets.",
+    "curves": "The last phase of the first seed.",
 }
 
 
-def draw_costs(scores: pd.DataFrame, costs: pd.DataFrame, path: Path) -> None:
-    tasks = list(scores["task"].unique())
-    figure, axes = panels(len(tasks), 3, (3.7, 3.0))
-    for panel, task in zip(axes, tasks, strict=True):
-        here = scores[(scores["task"] == task) & ~scores["method"].str.match(r"cde-f\d|truth")]
-        seconds = costs[costs["task"] == task].groupby("method")["seconds"].mean().clip(lower=0.01)
-        ranks = mean_ranks(here, HEADLINE[task]).sort_values()
-        for method, rank in ranks.items():
-            panel.scatter(seconds[method], rank, color=colour(method))
-            # The label points away from the method nearest in rank.
-            rival = (ranks - rank).abs().sort_values().index[:2]
-            left = seconds[method] < seconds[rival].max()
-            side = {"xytext": (-5, 0), "ha": "right"} if left else {"xytext": (5, 0), "ha": "left"}
-            panel.annotate(method, (seconds[method], rank), textcoords="offset points", va="center", **side)
-        panel.set(title=task, xscale="log", xlabel="processor seconds a run", ylabel="mean rank (1 is best)")
-        panel.set_xlim(seconds.min() / 8, seconds.max() * 8)
-        panel.invert_yaxis()
-    save(figure, path)
-
-
-def _picture(path: Path, caption: str) -> dict[str, Any]:
-    # WebP keeps the one-file report small enough to mail and to commit.
+def _picture(path: Path, caption: str, part: tuple[int, int] = (0, 1), quality: int = 70) -> dict[str, Any]:
+    """`part` is which of how many panels, from the left. WebP keeps the one-file report small."""
     with Image.open(path) as image:
-        image.convert("RGB").save(packed := io.BytesIO(), "WEBP", quality=70)
-    return {"data": base64.b64encode(packed.getvalue()).decode(), "caption": caption, "width": image.width}
+        width = image.width // part[1]
+        panel = image.crop((part[0] * width, 0, (part[0] + 1) * width, image.height))
+        panel.convert("RGB").save(packed := io.BytesIO(), "WEBP", quality=quality)
+    return {"data": base64.b64encode(packed.getvalue()).decode(), "caption": caption, "width": width}
 
 
-def _section(task: str, scores: pd.DataFrame, folder: Path) -> dict[str, Any]:
+def _task(task: str, scores: pd.DataFrame, folder: Path) -> dict[str, Any]:
     tables = [task_table(task, scores, intervals=True)]
-    folded: list[Table] = []
     if task in SOURCES:
-        tables += filter(None, [beside_paper(task, scores)])
-        folded += filter(None, (paired_tests(task, scores, method) for method in ("cde", "cde-r")))
+        tests = (paired_tests(task, scores, model) for model in overview.MODELS)
+        tables += filter(None, [beside_paper(task, scores), *tests])
     if (scores["metric"] == "log_likelihood").any():
-        folded.append(task_table(task, scores, intervals=True, metric="log_likelihood"))
+        tables.append(task_table(task, scores, intervals=True, metric="log_likelihood"))
     pictures = [
         _picture(path, caption.format(path.stem.partition("-")[2]))
         for kind, caption in CAPTIONS.items()
         for path in sorted(folder.glob(f"{kind}*.png"))
     ]
-    curves = [_picture(path, "The last phase of the first seed.") for path in folder.glob("curves.png")]
-    heading = {"name": task, "heading": HEADINGS[task]}
-    return heading | {"tables": tables, "folded": folded, "pictures": pictures, "curves": curves}
+    return {"name": task, "heading": HEADINGS[task], "tables": tables, "pictures": pictures}
+
+
+def _claim(claim: Claim, scores: pd.DataFrame, readings: pd.DataFrame) -> dict[str, Any]:
+    verdicts = {model: one for model, one in verdicts_of(claim, scores).items() if one != NOT_RUN}
+    return {
+        "text": claim.text,
+        "rule": claim.rule,
+        "verdicts": verdicts,
+        "survival": {model: survival(claim, one, readings, model) for model, one in verdicts.items()},
+        "tables": list(filter(None, (readings_table(claim, readings, model) for model in verdicts))),
+    }
+
+
+def _studies(studies: dict[str, pd.DataFrame]) -> dict[str, Any]:
+    density, longer, ablation = (studies[name] for name in ("density", "budget", "ablation"))
+    tables = (budget.order_table, budget.mark_table, budget.moves_table)
+    has_longer = len(longer) and len(budget.budget_runs(longer))
+    return {
+        "density": density_verdicts(density) if len(density) else [],
+        "density_table": density_table(density) if len(density) else None,
+        "budget": [table(longer) for table in tables] if has_longer else [],
+        "ablation": overview.ablations(ablation) if len(ablation) else None,
+    }
 
 
 def write_report(results: Path, built: Path) -> None:
-    folders, origin = task_folders(results), origin_of(results)
-    scores, costs = (read_csv(merged([folder / name for folder in folders])) for name in MERGED)
-    draw_costs(scores, costs, built / "costs.png")
+    scores, origin, beside = read_suite(results), origin_of(results), studies_beside(results)
+    studies = {name: read_suite(beside[name]) if name in beside else pd.DataFrame() for name in STUDIES}
+    tasks, runs = dict(list(scores.groupby("task", sort=False))), scores.drop_duplicates(KEY)
+    is_study = results.name in STUDIES
+    panels = 0 if is_study else draw_verdict(scores, built / CHART)
+    claims = [_claim(claim, scores, studies["readings"]) for claim in CLAIMS]
     template = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
     ).from_string((ASSETS / "report.html.jinja").read_text(encoding="utf-8"))
     page = template.render(
         suite=results.name,
-        claims=judge_claims(scores),
-        notices=notices(scores),
-        sections=[_section(task, here, results / task) for task, here in scores.groupby("task", sort=False)],
-        cost=_picture(built / "costs.png", "Quality beside cost; the best is top left."),
-        minutes=(costs["seconds"].sum() + costs["startup_seconds"].sum()) / 60,
+        chart=[
+            _picture(built / CHART, "The paper's figures beside ours", (at, panels), 92)
+            for at in range(panels)
+        ],
+        claims=[claim for claim in claims if claim["verdicts"]],
+        notices=list(
+            dict.fromkeys(line for one in (scores, *studies.values()) if len(one) for line in notices(one))
+        ),
+        headline=None if is_study else overview.headline(scores),
+        contests=[] if is_study else overview.contests(scores, "cde-r"),
+        own_tables=[
+            overview.averages(task, scores) for task in ("missingness", "synthesis") if task in tasks
+        ],
+        columns=[
+            _picture(path, "Two columns of each table: held-out rows beside samples.")
+            for path in results.glob("synthesis/columns.png")
+        ],
+        costs=[
+            _picture(path, f"Mean rank against processor time in {task}", quality=85)
+            for task, here in tasks.items()
+            if draw_costs(task, here, path := built / f"costs-{task}.png")
+        ],
+        tasks=[_task(task, here, results / task) for task, here in tasks.items()],
+        minutes=(runs["seconds"] - runs["shared_seconds"].fillna(0) + runs["startup_seconds"]).sum() / 60,
+        **_studies(studies),
         **origin,
     )
-    write_text(built / "report.html", page)
     write_text(built / "claims.csv", claims_csv(scores))
     write_text(built / "metrics.json", metrics_json(scores))
     write_text(built / "provenance.json", json.dumps(origin, indent=1) + "\n")
+    write_text(built / "report.html", page)

@@ -96,5 +96,12 @@ def default_fit() -> Iterator[Row]:
     )
 
 
+def default_impute() -> Iterator[Row]:
+    """The time does not depend on how long the model was trained."""
+    model = CDE(max_steps=50).fit(X := _table(50_000))
+    work = "default imputation, 50,000 rows of 50 columns, one hole each"
+    yield Row(work, once(partial(model.impute, X)), "10,000 rows a second", 5)
+
+
 if __name__ == "__main__":
     np.savetxt(sys.argv[2], _costs(int(sys.argv[1])))

@@ -1,0 +1,59 @@
+"""`cde-bench carry-over`: keeping results through a change of code that moves no number."""
+
+import json
+import shutil
+import sys
+
+from cde.errors import InputError
+from cdebench.config import load_params
+from cdebench.guard.ledger import CODE_CHANGED, committed_cells, outdated_cells, published_suites, vouch
+from cdebench.guard.retraining import at_hand, first_seed_costs, retrain
+from cdebench.plan import Plan
+from cdebench.planning.cells import Cell, Made, cell_digests
+
+
+def carry_over(suites: list[str], cores: str) -> None:
+    if unknown := set(suites) - set(published_suites()):
+        raise InputError(f"results/ has no suite {', '.join(sorted(unknown))}")
+    refused = [f"{suite}: {line}" for suite in suites or published_suites() for line in _carry(suite, cores)]
+    if refused:
+        print("Not carried over; these need their suite run again:", *refused, sep="\n  ")
+        sys.exit(1)
+
+
+def _carry(suite: str, cores: str) -> list[str]:
+    """Returns what cannot be carried over."""
+    outdated = outdated_cells(suite)
+    touched = [cell for cell, why in outdated.items() if why == CODE_CHANGED]
+    refused = [f"{'/'.join(cell)}: {why}" for cell, why in outdated.items() if why != CODE_CHANGED]
+    # For each task and method, the cheapest cell that can be trained here.
+    witnesses: dict[tuple[str, str], Cell] = {}
+    for cell, run in first_seed_costs(suite).loc[touched].sort_values("seconds").iterrows():
+        if at_hand(cell[1], run["partial"]):
+            witnesses.setdefault((cell[0], cell[2]), cell)
+    unheard = sorted({(task, method) for task, _, method in touched} - set(witnesses))
+    refused += [f"{task}/{method}: none of its data are at hand" for task, method in unheard]
+    moved = retrain(suite, dict.fromkeys(witnesses.values(), 1), cores).differences() if witnesses else []
+    # A number that moved shows that the change is no refactor, so nothing of its suite is carried over.
+    carried = [] if moved else [cell for cell in touched if (cell[0], cell[2]) in witnesses]
+    plan, then = Plan(load_params({"suite": suite})), committed_cells(suite)
+    now = plan.cells()
+    _carry_runs(plan, {cell: then[cell] for cell in carried})
+    vouch(suite, {cell: now[cell].code for cell in carried})
+    print(f"{suite}: {len(carried)} cell(s) carried over")
+    return refused + moved
+
+
+def _carry_runs(plan: Plan, cells: dict[Cell, Made]) -> None:
+    """Copy the cells' runs, where they are here, to the folders in which Snakemake will look for them."""
+    for task in filter(plan.has_data, {cell[0] for cell in cells}):
+        for job in plan.jobs(task):
+            made = cells.get((task, job.dataset, job.method))
+            for manifest in job.folder.parent.glob(f"*/seeds-{job.seeds}.json") if made else ():
+                run = json.loads(manifest.read_text())
+                same = (
+                    Made(job.seeds, *cell_digests(run["recipe"])) == made
+                    and run["data"]["digest"] == job.ticket["digest"]
+                )
+                if same and not job.folder.exists():
+                    shutil.copytree(manifest.parent, job.folder, ignore=shutil.ignore_patterns("seeds-*"))

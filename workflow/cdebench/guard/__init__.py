@@ -1,0 +1,1 @@
+"""What keeps the committed results true: their fingerprints, and training them again."""

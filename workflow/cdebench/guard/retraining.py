@@ -1,0 +1,105 @@
+"""Training some of a suite's cells again, in an empty folder where no cache can answer for them."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cde.errors import InputError
+from cdebench.config import load_params
+from cdebench.datasets.catalogue import CATALOGUE
+from cdebench.datasets.places import DOWNLOADS, local_files, mirror, partial_allowed
+from cdebench.guard.ledger import RESULTS
+from cdebench.plan import JUDGE
+from cdebench.planning.cells import Cell
+from cdebench.report.regression import differences
+from cdebench.report.results import read_suite
+from cdebench.report.scores import read_csv
+from cdebench.template import copy_workflow
+
+ROUNDING = RESULTS / "rounding.csv"
+
+
+@dataclass(frozen=True)
+class Retrained:
+    committed: pd.DataFrame
+    fresh: pd.DataFrame
+    # The (task, method) that learn by gradient descent.
+    trained: set[tuple[str, str]]
+
+    def differences(self) -> list[str]:
+        rounding = read_csv(ROUNDING) if ROUNDING.exists() else None
+        return differences(self.committed, self.fresh, self.trained, rounding)
+
+
+def at_hand(dataset: str, partial: bool = False) -> bool:
+    """Whether the copy that the results came from can be read with no download from its own host."""
+    source = CATALOGUE[dataset].source if dataset in CATALOGUE else None
+    here = source is None or bool(local_files(source)) or isinstance(mirror(), str)
+    return here and (not partial or (mirror() is not None and partial_allowed()))
+
+
+def first_seed_costs(suite: str) -> pd.DataFrame:
+    """For each cell, the `seconds` of its first seed and whether its data are `partial`."""
+    runs = read_suite(RESULTS / suite).query("seed == 0").drop_duplicates(["task", "dataset", "method"])
+    return runs.assign(partial=runs["data"] == "partial").set_index(["task", "dataset", "method"])
+
+
+def retrain(
+    suite: str, seeds: Mapping[Cell, int], cores: str, environment: Mapping[str, str] = {}
+) -> Retrained:
+    """`seeds` says how many of each cell's. `environment` is laid over this process's."""
+    print(f"Training {len(seeds)} cell(s) of {suite} from nothing…", flush=True)
+    settings = _narrowed(suite, seeds)
+    place = mirror() or (DOWNLOADS if DOWNLOADS.is_dir() else "")
+    variables = {
+        "PYTHONPATH": os.pathsep.join([os.environ.get("PYTHONPATH", ""), os.getcwd()]),
+        "CDE_DATA_MIRROR": str(place.resolve() if isinstance(place, Path) else place),
+    }
+    with tempfile.TemporaryDirectory() as scratch:
+        copy_workflow(folder := Path(scratch))
+        shutil.rmtree(folder / "studies")
+        (folder / "params.yaml").write_text(json.dumps(settings))
+        command = [sys.executable, "-m", "snakemake", *settings["suites"][suite], "--cores", cores]
+        command += (
+            ["--set-threads", f"run={threads}"] if (threads := environment.get("OMP_NUM_THREADS")) else []
+        )
+        done = subprocess.run(
+            command,
+            cwd=folder,
+            env={**os.environ, **variables, **environment},
+            capture_output=True,
+            text=True,
+        )
+        if done.returncode:
+            raise InputError(f"the {suite} suite failed to run:\n{done.stderr[-6000:]}")
+        fresh = read_suite(folder / RESULTS / suite)
+        runs = [json.loads(path.read_text()) for path in folder.glob("runs/*/*/*/*/seeds-*.json")]
+    trained = {(run["task"], run["method"]) for run in runs if "torch" in run["recipe"]["code"]["libraries"]}
+    return Retrained(read_suite(RESULTS / suite), fresh, trained)
+
+
+def _narrowed(suite: str, seeds: Mapping[Cell, int]) -> dict[str, Any]:
+    """The settings, with only these cells left in the suite."""
+    settings = load_params({"suite": suite}).model_dump(by_alias=True)
+    whole = settings["suites"][suite]
+    tasks: dict[str, Any] = {}
+    for (task, dataset, method), count in seeds.items():
+        entries = tasks.setdefault(task, whole[task] | {"datasets": {}})["datasets"]
+        for name in filter(None, [(whole[task]["datasets"][dataset] or {}).get("judge"), dataset]):
+            emptied: dict[str, Any] = {"methods": [], "also": [], "fewer_seeds": {}}
+            entries.setdefault(name, (whole[task]["datasets"][name] or {}) | emptied)
+        if method != JUDGE:
+            entries[dataset]["methods"].append(method)
+            entries[dataset]["fewer_seeds"][method] = count
+    for table in (settings["tables"] or {}).values():
+        table["path"] = str(Path(table["path"]).resolve())
+    return settings | {"suites": {suite: tasks}}

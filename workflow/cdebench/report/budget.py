@@ -1,0 +1,95 @@
+"""What four times the steps would change, and whether the † foretells it."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from cdebench.report.curves import MARK, signs
+from cdebench.report.scores import HEADLINE, HIGHER_IS_BETTER
+from cdebench.report.tables import Table, number, plain_table
+from cdebench.schema import VARIED
+
+LONGER = VARIED + "longer"
+# A number has moved if it changed by this share of itself.
+MOVED = 0.1
+THRESHOLDS = (0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3)
+
+
+def budget_runs(scores: pd.DataFrame) -> pd.DataFrame:
+    """Each run at the usual budget, with its `longer` value. Every other cell is one for `choosing`."""
+    scores, key = (
+        scores[scores["metric"] == scores["task"].map(HEADLINE)],
+        ["task", "dataset", "method", "seed"],
+    )
+    longer = scores[scores["method"].str.endswith(LONGER)]
+    longer = longer.assign(method=longer["method"].str.removesuffix(LONGER), longer=longer["value"])
+    runs = scores.merge(longer[[*key, "longer"]], on=key)
+    places = runs.groupby(key[:2], sort=False).ngroup() + runs.groupby("method", sort=False).ngroup()
+    return runs.assign(
+        moved=(runs["longer"] - runs["value"]).abs() > MOVED * runs["value"], choosing=places % 2 == 0
+    )
+
+
+def choose_mark(runs: pd.DataFrame) -> tuple[str, float]:
+    """The sign and the threshold that best part the runs that moved from the others, in the choosing half."""
+    runs = runs[runs["choosing"]]
+
+    def merit(mark: tuple[str, float]) -> float:
+        marked = runs[mark[0]] > mark[1]
+        return marked[runs["moved"]].mean() - marked[~runs["moved"]].mean()
+
+    return max(((name, threshold) for name in signs(np.ones(1)) for threshold in THRESHOLDS), key=merit)
+
+
+def mark_table(scores: pd.DataFrame) -> Table:
+    runs, rows = budget_runs(scores), []
+    for half, here in (("chosen on", runs[runs["choosing"]]), ("judged on", runs[~runs["choosing"]])):
+        for name, marked in (("†", here["dagger"]), ("status unconverged", here["status"] == "unconverged")):
+            counts = [f"{here['moved'][part].sum()} of {part.sum()}" for part in (marked, ~marked)]
+            rows.append([f"cells that † was {half}", name, *counts])
+    note = f"A run moved if its number changed by over {MOVED:.0%}. † is {MARK[0]} above {MARK[1]:g}."
+    header = ["runs of the", "mark", "marked runs that moved", "other runs that moved"]
+    return plain_table("Does the mark foretell which numbers move?", header, rows, note)
+
+
+def _cells(scores: pd.DataFrame) -> pd.DataFrame:
+    runs = budget_runs(scores)
+    runs = runs.assign(dataset=runs["dataset"] + np.where(runs["data"] == "partial", " (partial)", ""))
+    figures = {"value": "mean", "longer": "mean", "dagger": "any"}
+    return runs.groupby(["dataset", "metric", "method"], sort=False).agg(figures).reset_index()
+
+
+def order_table(scores: pd.DataFrame) -> Table:
+    rows = []
+    for (dataset, metric), here in _cells(scores).groupby(["dataset", "metric"], sort=False):
+        here = here.sort_values("value", ascending=metric not in HIGHER_IS_BETTER)
+        changes = here["longer"] / here["value"] - 1
+        swaps = [
+            f"{b.method} passes {a.method}"
+            for a, b in combinations(here.itertuples(), 2)
+            if (a.value - b.value) * (a.longer - b.longer) < 0
+        ]
+        largest = changes.abs().idxmax()
+        moves = [f"{changes.abs().median():.0%}", f"{changes[largest]:+.0%} ({here['method'][largest]})"]
+        rows.append([dataset, metric, *moves, "; ".join(swaps) or "none"])
+    header = ["dataset", "measure", "median move", "largest move", "changes of order"]
+    seeds = " or ".join(map(str, sorted(set(scores.groupby("task")["seed"].nunique()))))
+    return plain_table(
+        "At four times the steps", header, rows, f"{seeds} seed(s), so close methods may swap by chance."
+    )
+
+
+def moves_table(scores: pd.DataFrame) -> Table:
+    rows = (
+        [
+            *cell[:3],
+            number(cell.value) + "†" * cell.dagger,
+            number(cell.longer),
+            f"{cell.longer / cell.value - 1:+.0%}",
+        ]
+        for cell in _cells(scores).itertuples(index=False)
+    )
+    return plain_table(
+        "How far each number moved", ["dataset", "measure", "method", "usual", "longer", "change"], rows
+    )

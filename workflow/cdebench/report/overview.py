@@ -1,0 +1,110 @@
+"""Tables that sum a suite up, for the report and for the README and the docs."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from cdebench.report.beside import across_datasets
+from cdebench.report.claims import CLAIMS, verdicts_of
+from cdebench.report.readings import survival
+from cdebench.report.scores import HEADLINE, HIGHER_IS_BETTER, dataset_means
+from cdebench.report.tables import METRIC_COLUMNS, Table, average, marked, number, overall, plain_table
+
+MODELS = ["cde", "cde-loss", "cde-r"]
+MEASURES = {
+    "imputation": ("Table I: mean rank of MAE", "mean rank"),
+    "anomaly": ("Table II: mean F1", "mean"),
+    "adbench": ("ADBench, development sets: mean AUROC", "mean"),
+    "adbench-imputation": ("ADBench, development sets: imputation MAE, geometric mean", "geometric mean"),
+    "missingness": ("Typed development sets: MAE at 30% holes, geometric mean", "geometric mean"),
+    "synthesis": ("Typed development sets: AUROC of telling samples from real rows", "mean"),
+}
+DAGGER = "† marks a figure with a quarter or more of its runs still gaining fast at the end of their budget."
+
+
+def _measures(scores: pd.DataFrame) -> Iterator[tuple[str, pd.Series, dict[str, str]]]:
+    """Each headline measure: its title, the methods' figures from best to worst, and those as text."""
+    for task, here in scores.groupby("task", sort=False):
+        here = here[(here["metric"] == HEADLINE[task]) & (here["method"] != "truth")]
+        parts = []
+        if task in MEASURES:
+            (title, kind), partial = MEASURES[task], here.loc[here["data"] == "partial", "dataset"].nunique()
+            higher = kind != "mean rank" and HEADLINE[task] in HIGHER_IS_BETTER
+            sets = f"{here['dataset'].nunique()} sets" + f", {partial} partial" * bool(partial)
+            title += f" {'↑' if higher else '↓'} ({sets})"
+            parts = [(title, overall(task, here)[kind].sort_values(ascending=not higher), here)]
+        elif task == "sampling":
+            parts = [
+                (f"{dataset}: Fréchet distance ↓", rows.groupby("method")["value"].mean().sort_values(), rows)
+                for dataset, rows in here.groupby("dataset", sort=False)
+                if {"cde", "cde-r"} & set(rows["method"])
+            ]
+        for title, values, rows in parts:
+            yield title, values, {m: marked(value, rows[rows["method"] == m]) for m, value in values.items()}
+
+
+def headline(scores: pd.DataFrame) -> Table:
+    rows = []
+    for title, values, texts in _measures(scores):
+        others = [f"{texts[method]} ({method})" for method in values.index if not method.startswith("cde")]
+        rows.append([title, *(texts.get(model, "") for model in MODELS), *(others[:1] or [""])])
+    return plain_table(
+        "Our three models beside the best other method", ["measure", *MODELS, "best other"], rows, DAGGER
+    )
+
+
+def methods(scores: pd.DataFrame) -> Table:
+    measures = {title: texts for title, _, texts in _measures(scores)}
+    names = [name for name in scores["method"].unique() if any(name in one for one in measures.values())]
+    rows = ([name, *(one.get(name, "") for one in measures.values())] for name in names)
+    return plain_table("Every method", ["method", *measures], rows, DAGGER)
+
+
+def claims(scores: pd.DataFrame, readings: pd.DataFrame) -> Table:
+    rows = []
+    for claim in CLAIMS:
+        texts = {
+            model: ": ".join(filter(None, [verdict.verdict, survival(claim, verdict, readings, model)]))
+            for model, verdict in verdicts_of(claim, scores).items()
+        }
+        rows.append([claim.text, *(texts.get(model, "") for model in MODELS)])
+    return plain_table("The paper's claims", ["the paper's claim", *MODELS], rows)
+
+
+def averages(task: str, scores: pd.DataFrame) -> Table:
+    """Each of the task's metrics, averaged over the datasets that have it."""
+    scores = scores[scores["task"] == task]
+    names, rows = list(scores["method"].unique()), []
+    for metric in (name for name in METRIC_COLUMNS[task] if name in set(scores["metric"])):
+        means = dataset_means(scores, metric)
+        values = average(means, metric)
+        figures = (marked(values[m], scores[scores["method"] == m]) if m in values else "" for m in names)
+        extremes = " to ".join(map(number, means["cde-r"].agg(["min", "max"]))) if "cde-r" in means else ""
+        rows.append([f"{metric} ({len(means)} sets)", *figures, extremes])
+    note = f"{scores['seed'].nunique()} seed(s). Errors are geometric means. " + DAGGER
+    return plain_table(
+        f"The {task} task, over all its tables", ["measure", *names, "range of cde-r"], rows, note
+    )
+
+
+def contests(scores: pd.DataFrame, method: str) -> list[Table]:
+    """The method against each other one, in every task that has several datasets."""
+    tasks = (
+        one
+        for one in scores.groupby("task", sort=False)
+        if one[0] in MEASURES and one[1]["dataset"].nunique() > 1
+    )
+    return list(filter(None, (across_datasets(task, here, method) for task, here in tasks)))
+
+
+def ablations(scores: pd.DataFrame) -> Table:
+    rows = []
+    for task, here in scores[scores["method"] != "classifier"].groupby("task", sort=False):
+        metric = HEADLINE[task]
+        means = dataset_means(here, metric)
+        leads = means.sub(means.iloc[:, 0], axis=0) * (1 if metric in HIGHER_IS_BETTER else -1)
+        for name, value in average(means, metric).items():
+            better = "" if name == means.columns[0] else f"{(leads[name] > 0).sum()} of {len(means)}"
+            rows.append([f"{task}: {metric}", name, marked(value, here[here["method"] == name]), better])
+    header = ["measure", "variant", "over all sets", "sets on which it beats the first"]
+    return plain_table("What each part of cde-r is worth, on development sets", header, rows, DAGGER)

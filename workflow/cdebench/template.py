@@ -1,0 +1,34 @@
+"""The workflow's own files, and copying them into a folder."""
+
+import shutil
+from pathlib import Path
+
+from cde.errors import InputError
+
+PARTS = ("Snakefile", "params.yaml", "dvc.yaml", ".gitignore", ".dvc/config", ".dvc/.gitignore")
+FOLDERS = ("studies", "profiles", "workflow/rules", "workflow/profiles")
+
+
+def template() -> Path:
+    """The wheel's copy of the workflow, or else the checkout that this code is in."""
+    package = Path(__file__).parents[1]
+    packed = package.with_name("cdebench_template")
+    return packed if (packed / "Snakefile").exists() else package.parents[1]
+
+
+def copy_workflow(folder: Path) -> None:
+    source = template()
+    inside = [
+        path.relative_to(source) for name in FOLDERS for path in (source / name).rglob("*") if path.is_file()
+    ]
+    names = [*map(Path, PARTS), *inside]
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file; name a folder")
+    taken = [str(name) for name in names if (folder / name).exists()]
+    if taken:
+        raise InputError(
+            f"{folder} already has {', '.join(taken[:4])}; nothing was written. Choose a new folder"
+        )
+    for name in names:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(source / name, folder / name)
