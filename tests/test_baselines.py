@@ -7,13 +7,19 @@ import torch
 from scipy import stats
 from scipy.spatial.distance import cdist
 from sklearn.metrics import roc_auc_score
+from sklearn.mixture import GaussianMixture
 
+from baselines.boosted import Boosted
+from baselines.copula import Copula
 from baselines.dagmm import RIDGE, energy, fit_mixture
+from baselines.forest import Forest
+from baselines.frozen_code import FrozenCode
 from baselines.gaussian import Gaussian
 from baselines.gf import GF, MixtureTail, Rotate
 from baselines.knn import KNN
 from baselines.made import MADE, MixtureMADE
 from baselines.maf import MAF
+from baselines.mixture import CodeMixture
 from baselines.realnvp import RealNVP
 from baselines.vae import VAE
 from cde.errors import InputError
@@ -80,7 +86,11 @@ def test_settings_read_from_source_are_the_constructors(path):
     assert set(own_settings(path)) == set(parameters)
     for name in set(parameters) - {"random_state", "verbose"}:
         read, real = (marks_of(one) for one in (own_settings(path)[name], parameters[name].annotation))
-        assert [mark.wanted for mark in read] == [mark.wanted for mark in real] != []
+        assert (
+            [getattr(mark, "wanted", mark) for mark in read]
+            == [getattr(mark, "wanted", mark) for mark in real]
+            != []
+        )
 
 
 @pytest.mark.skipif(torch.cuda.is_available(), reason="needs a machine with no GPU")
@@ -135,9 +145,10 @@ def test_gfs_rotation_is_the_product_of_its_reflections():
     torch.testing.assert_close(rotation.inverse(torch.eye(5))[0], expected)
 
 
-@pytest.mark.parametrize("width", [4, 30])
-def test_made_is_autoregressive_and_sees_late_columns(width):
-    made = MixtureMADE(9, width, 2)
+@pytest.mark.parametrize(("width", "links"), [(4, 0), (30, 0), (4, 3), (4, 20)])
+def test_made_is_autoregressive_and_sees_late_columns(width, links):
+    made = MixtureMADE(9, width, 2, links)
+    made.direct.data.fill_(0.1)
     jacobian = torch.autograd.functional.jacobian(lambda x: made.conditionals(x[None])[0], torch.ones(9))
     assert not jacobian.triu(1).any()
     assert jacobian[-1].all()
@@ -145,7 +156,9 @@ def test_made_is_autoregressive_and_sees_late_columns(width):
 
 def test_mades_samples_follow_its_density():
     x, noise = np.random.default_rng(0).normal(size=(2, 800))
-    made = MADE(width=16, max_steps=200, learning_rate=0.01).fit(np.c_[x, x**2 + 0.5 * noise]).network_
+    made = (
+        MADE(width=16, links=1, max_steps=200, learning_rate=0.01).fit(np.c_[x, x**2 + 0.5 * noise]).network_
+    )
     grid = torch.cartesian_prod(*[(torch.arange(300) + 0.5) / 50 - 3] * 2)
     expected = made.log_prob(grid).exp().view(6, 50, 6, 50).sum((1, 3)) / 50**2
     counts = np.histogram2d(*made.sample(40_000, torch.Generator().manual_seed(0)).T, 6, [[-3, 3]] * 2)[0]
@@ -196,3 +209,40 @@ def test_knn_is_exact_though_it_drops_copies(plane):
     np.testing.assert_allclose(
         KNN().fit(train).score_samples(plane[:60]), -np.sort(distances)[:, 4], atol=1e-4
     )
+
+
+@pytest.mark.parametrize("full", [True, False])
+def test_the_code_mixture_is_scikit_learns(full, plane):
+    codes = stats.zscore(plane[:, :3])
+    theirs = GaussianMixture(
+        3, covariance_type="full" if full else "diag", reg_covar=0.01, tol=0.01, random_state=0
+    )
+    found = CodeMixture(torch.tensor(codes), 3, 0, 0.01, full).log_prob(torch.tensor(codes))
+    np.testing.assert_allclose(found, theirs.fit(codes).score_samples(codes), rtol=1e-6)
+
+
+def test_the_heads_share_one_frozen_code_and_are_of_like_size(plane):
+    settings = {"residual": False, "latent_dim": 2, "rank": 4, "max_steps": 30, "head_steps": 30}
+    fourier, *others = (
+        FrozenCode(head=head, **settings).fit(plane) for head in ("fourier", "diagonal", "full")
+    )
+    for other in others:
+        assert np.array_equal(other.encode(plane), fourier.encode(plane))
+        assert other.n_parameters_ == pytest.approx(fourier.n_parameters_, rel=0.1)
+
+
+@pytest.mark.parametrize("cls", [Forest, Boosted])
+def test_tree_imputers_fill_codes_with_codes(cls):
+    x = np.random.default_rng(0).uniform(0, 3, 300)
+    truth = np.c_[x, np.array([4, 0, 2])[x.astype(int)]]
+    holed = np.where((np.arange(300) % 5 == 0)[:, None] & [False, True], np.nan, truth)
+    filled = cls(categories=[1]).fit(holed).impute(holed)
+    assert set(filled[:, 1]) == {0, 2, 4}
+    assert np.mean(filled[::5] == truth[::5]) > 0.95
+
+
+def test_the_copula_keeps_rank_correlations_and_independent_columns_lose_them(plane):
+    rows = np.exp(stats.zscore(plane))
+    tied, apart = (Copula(independent=flag).fit(rows).sample(4000) for flag in (False, True))
+    np.testing.assert_allclose(stats.spearmanr(tied)[0], stats.spearmanr(rows)[0], atol=0.06)
+    np.testing.assert_allclose(stats.spearmanr(apart)[0], np.eye(6), atol=0.06)

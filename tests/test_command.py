@@ -1,6 +1,9 @@
 """The `cde` command, from file to file."""
 
 import re
+import signal
+import subprocess
+import sys
 import zipfile
 
 import numpy as np
@@ -8,6 +11,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from cde import CDE
 from cde.command.cli import main
 
 HOLES = {"count": [3, 50], "size": [4], "kind": [5, 6]}
@@ -156,6 +160,9 @@ def test_samples_look_like_the_table(model):
         ("score in.csv -o out.csv --model MODEL", "lacks these columns of the model: weight"),
         ("score in.csv -o out.csv --model in.csv", "not a CDE model"),
         ("sample -o out.csv", "give DATA"),
+        ("sample -o out.csv --model MODEL --given kind=huge", "the categories of kind are"),
+        ("sample -o out.csv --model MODEL --given colour=red", "write NAME=VALUE"),
+        ("impute in.csv -o out.csv --model MODEL --keep NA", "--keep shapes a fit"),
     ],
 )
 def test_a_mistake_is_named_and_nothing_is_written(model, tmp_path, arguments, message):
@@ -165,3 +172,82 @@ def test_a_mistake_is_named_and_nothing_is_written(model, tmp_path, arguments, m
     with pytest.raises(SystemExit, match=message):
         cde(*[model if word == "MODEL" else word for word in arguments.split()])
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_intervals_hold_the_fills_and_draws_differ_only_in_the_holes(model):
+    holed().to_csv("in.csv", index=False)
+    cde("impute", "in.csv", "-o", "out.csv", "--model", model, "--interval", 0.9)
+    filled = pd.read_csv("out.csv")
+    assert list(filled)[5:] == ["size_low", "size_high", "count_low", "count_high"]
+    assert filled["size"].between(filled["size_low"], filled["size_high"]).all()
+    assert list(filled.index[filled["size_low"] < filled["size_high"]]) == HOLES["size"]
+    cde("impute", "in.csv", "-o", "out.csv", "--model", model, "--draws", 3)
+    drawn = pd.concat(pd.read_csv(f"out-{n}.csv") for n in (1, 2, 3))
+    assert drawn.notna().all(axis=None)
+    assert list(np.flatnonzero(drawn["size"].groupby(level=0).nunique() > 1)) == HOLES["size"]
+
+
+def test_samples_follow_what_is_given(model):
+    cde("sample", "--model", model, "-o", "new.csv", "-n", 200, "--given", "size=2.5", "kind=Small")
+    drawn = pd.read_csv("new.csv")
+    assert (set(drawn["size"]), set(drawn["kind"])) == ({2.5}, {"small"})
+    assert drawn["count"].median() == pytest.approx(25, abs=2)
+
+
+def test_codes_come_back_as_typed_and_every_hole_is_accounted_for(tmp_path, capsys):
+    luck = np.random.default_rng(0).random(200) < 0.05
+    rows = [
+        [f"{n % 3 * 45:03}", "abc"[n % 3], f"0{n % 3}", f"{luck[n]:d}", f"2024-01-{n % 28 + 1}"]
+        for n in range(200)
+    ]
+    whole = "".join(", ".join(row) + "\n" for row in [["plan", "kind", "area", "luck", "day"], *rows])
+    for at in range(5):
+        rows[at + 1][at] = ""
+    (tmp_path / "in.csv").write_text(
+        whole.partition("\n")[0] + "\n" + "".join(", ".join(row) + "\n" for row in rows)
+    )
+    cde("impute", "in.csv", "-o", "out.csv", "--steps", 150, "--categories", "area")
+    assert (tmp_path / "out.csv").read_text() == whole.replace(" 2024-01-6\n", " \n", 1)
+    said = capsys.readouterr().out
+    assert "Categories (2): kind, area" in said
+    assert "Holes that are left:\n  1 in day (dates or times)" in said
+    assert re.search(r"plan \(10 cells\): off by 0 on average", said)
+    assert "no better than the median or the commonest value in: luck\n" in said
+
+
+@pytest.mark.filterwarnings("ignore:Unknown extension")
+def test_a_workbook_keeps_every_other_part_and_no_formula_is_overwritten(model, capsys):
+    holed().to_excel("bare.xlsx", index=False)
+    book = openpyxl.load_workbook("bare.xlsx")
+    book.active["C5"] = "=B5*10"
+    book.save("bare.xlsx")
+    sparklines = b'<extLst><ext uri="x"><sparklineGroups/></ext></extLst></worksheet>'
+    with zipfile.ZipFile("bare.xlsx") as source, zipfile.ZipFile("in.xlsx", "w") as target:
+        for name in source.namelist():
+            target.writestr(name, source.read(name).replace(b"</worksheet>", sparklines))
+        target.writestr("xl/drawings/drawing1.xml", "a text box")
+    cde("impute", "in.xlsx", "-o", "out.xlsx", "--model", model)
+    with zipfile.ZipFile("out.xlsx") as written:
+        assert written.read("xl/drawings/drawing1.xml") == b"a text box"
+        assert written.read("xl/worksheets/sheet1.xml").endswith(sparklines)
+    book, said = openpyxl.load_workbook("out.xlsx"), capsys.readouterr().out
+    assert (book.active["C5"].value, book.calculation.fullCalcOnLoad) == ("=B5*10", True)
+    assert book.active["C52"].value == pytest.approx(people()["count"][50], abs=5)
+    assert said.index("formulas keep their old results") < said.index("1 in count (a formula)")
+
+
+def test_a_model_fitted_in_python_serves_the_command():
+    CDE(max_steps=0, cell_steps=300).fit(people()).save("m.cde")
+    holed().to_csv("in.csv", index=False)
+    cde("impute", "in.csv", "-o", "out.parquet", "--model", "m.cde")
+    assert list(pd.read_parquet("out.parquet")["kind"]) == list(people()["kind"])
+
+
+def test_ctrl_c_gives_one_line_and_no_file(tmp_path):
+    holed().to_csv("in.csv", index=False)
+    command = [sys.executable, "-m", "cde.cli", "impute", "in.csv", "-o", "out.csv", "-q"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        process.stdout.readline()
+        process.send_signal(signal.SIGINT)
+        assert process.communicate()[1] == "Interrupted; no file is left half written\n"
+    assert (process.returncode, [path.name for path in tmp_path.iterdir()]) == (130, ["in.csv"])

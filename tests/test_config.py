@@ -1,9 +1,11 @@
 import ast
+from types import SimpleNamespace
 
 import pytest
 
 from cde.errors import InputError
 from cdebench.config import load_params, resolve_method, resolve_settings
+from cdebench.planning import machine
 from cdebench.planning.fingerprint import code_of, digest_of, plain
 from cdebench.planning.search import candidates
 from cdebench.planning.studies import study_files
@@ -70,7 +72,10 @@ def test_the_papers_search_covers_its_grid_and_ranges():
     search = load().suites["paper"]["imputation"].search
     drawn = candidates(search.spaces["cde"], search.candidates)
     assert len({(one["latent_dim"], one["rank"], one["cutoff"]) for one in drawn}) == 4 * 5 * 5
-    assert all(0.05 <= one[key] <= 0.2 for one in drawn for key in ("dropout", "mu", "rho"))
+    assert all(0.05 <= one[key] <= 0.2 for one in drawn for key in ("dropout", "mu"))
+    # Both the paper's range of ρ and values that leave the components alive.
+    assert sum(one["rho"] >= 0.05 for one in drawn) >= 5
+    assert sum(one["rho"] < one["mu"] / 1000 for one in drawn) >= 20
     rates = [one["rate"] for one in candidates({"rate": Range(low=1e-4, high=1.0, log=True)}, 1000)]
     assert sum(rate < 0.01 for rate in rates) == pytest.approx(500, abs=50)
     assert candidates(search.spaces["cde"], 7) == drawn[:7]
@@ -112,3 +117,17 @@ def test_a_study_takes_from_the_suite_that_it_is_like(tmp_path):
     assert load_params({"suite": "demo"}, path).suites["demo"] == load().suites["demo"]
     with pytest.raises(InputError, match=r"broken\.yaml is not valid YAML"):
         load_params({"suite": "broken"}, path)
+
+
+@pytest.mark.parametrize(("usable", "kind"), [(True, "cuda"), (False, "cpu")])
+def test_auto_picks_cuda_only_if_torch_can_use_it(monkeypatch, usable, kind):
+    def one_card(count):
+        count._obj.value = 1
+        return 0
+
+    driver = SimpleNamespace(cuInit=lambda _: 0, cuDeviceGetCount=one_card)
+    monkeypatch.setattr(machine.ctypes, "CDLL", lambda _: driver)
+    monkeypatch.setattr(machine.metadata, "version", lambda _: "2.7.0")
+    monkeypatch.setattr(machine, "torch_runs_on_cuda", lambda: usable)
+    assert machine.device_kind.__wrapped__("auto") == kind
+    assert load("device", "cuda:0").device == "cuda:0"

@@ -50,14 +50,15 @@ def gas_batch(rows, labels=None):
     )
 
 
-def test_miniboone_at_its_official_size(put):
-    put(
-        "miniboone/miniboone+particle+identification.zip",
-        zipped({"MiniBooNE_PID.txt": miniboone(36499, 93565, 468)}),
-    )
+def test_miniboone_at_its_official_size_with_corrupt_rows_and_no_last_line_break(put, capsys):
+    lines = miniboone(36499, 93565, 468).splitlines()
+    for at, value in enumerate([-17256.7, 16000900, 4e4, 900], start=1000):
+        lines[at] = " 1.0" * 19 + f" {value}" + " 1.0" * 30
+    put("miniboone/miniboone+particle+identification.zip", zipped({"MiniBooNE_PID.txt": "\n".join(lines)}))
     checked = obtain("miniboone", None)
     assert checked.partial is None
-    assert checked.matrix.X.shape == (130_064 - 468, 50)
+    assert checked.matrix.X.shape == (130_064 - 468 - 4, 50)
+    assert "4 corrupt rows" in capsys.readouterr().out
     assert list(checked.matrix.X[0, :2]) == [2.59413, -0.0468803]
 
 
@@ -137,6 +138,28 @@ def test_other_content_of_the_right_shape_is_refused(put, odd, message):
         obtain("thyroid", None)
 
 
+def test_other_content_needs_its_digest_named_every_time_and_is_marked(put, monkeypatch):
+    put("thyroid/ann-train.data", THYROID_ROW.format(1) * 93 + THYROID_ROW.format(3) * 3679)
+    monkeypatch.setenv("CDE_ALLOW_PARTIAL", "1")
+    with pytest.raises(InputError, match="set CDE_ACCEPT_DIGEST=") as caught:
+        obtain("thyroid", None)
+    monkeypatch.setenv("CDE_ACCEPT_DIGEST", str(caught.value).rpartition("=")[2])
+    prepare(ticket := ticket_path("thyroid", None), None)
+    assert read_ticket(ticket)["partial"] == "all rows, but not the known content"
+    monkeypatch.setenv("CDE_ACCEPT_DIGEST", "0123")
+    with pytest.raises(InputError, match="CDE_ACCEPT_DIGEST"):
+        read_ticket(ticket)
+
+
+def test_kdd_is_found_in_an_archive_saved_under_the_files_own_name(put):
+    rows = gzip.compress(b"7,tcp,http,SF" + b",0" * 37 + b",normal.\n")
+    path = put(
+        "kddcup.data_10_percent.gz",
+        zipped({"kddcup.data_10_percent.gz": rows, "kddcup.data_10_percent/": ""}),
+    )
+    assert uci.kddcup99(Bundle([path])).matrix.X.shape == (1, 41)
+
+
 def test_kdd_one_hots_its_symbols_and_reverses(put):
     row = "7,{},http,SF" + ",0" * 37 + ",{}.\n"
     path = put("kddcup.data_10_percent", row.format("tcp", "normal") * 8 + row.format("udp", "smurf") * 3)
@@ -167,7 +190,13 @@ def test_a_full_gaussian_scores_what_is_known_on_bsds300(real_data):
 
 
 @pytest.mark.parametrize(
-    ("name", "shape"), [("musk", (6598, 166)), ("mnist-08", (13_728, 784)), ("adbench-wilt", (4819, 5))]
+    ("name", "shape"),
+    [
+        ("musk", (6598, 166)),
+        ("rdatasets-loans", (10_000, 53)),
+        ("mnist-08", (13_728, 784)),
+        ("adbench-wilt", (4819, 5)),
+    ],
 )
 def test_real_files_have_their_pinned_digest(real_data, name, shape):
     matrix = obtain(name, None).matrix

@@ -140,3 +140,32 @@ def test_there_is_no_mass_outside_the_cube():
     values = random_density(2, 2, 2).log_prob(torch.tensor([[0.5, 1.5], [0.5, 1.0]]))
     assert values[0] == -math.inf
     assert values[1].isfinite()
+
+
+def midpoints(steps, *ends):
+    return torch.cartesian_prod(*((torch.arange(steps).double() + 0.5) * end / steps for end in ends)).view(
+        -1, len(ends)
+    )
+
+
+@torch.no_grad()
+def test_marginal_condition_and_cdf_equal_numerical_integration():
+    density, z = random_density(3, 4, 3).double(), points(1, 3).double()[0]
+    line = torch.stack([z[0].expand(200), midpoints(200, 1)[:, 0], z[2].expand(200)], dim=1)
+    values = density.log_prob(line).exp()
+    assert density.marginal([2, 0]).log_prob(z[None, [2, 0]]).exp().item() == pytest.approx(
+        values.mean().item(), rel=1e-5
+    )
+    conditional = density.condition({2: z[2], 0: z[0]}).log_prob(line[:, 1:2]).exp()
+    np.testing.assert_allclose(conditional, values / values.mean(), rtol=1e-4)
+    box = density.log_prob(midpoints(50, *z)).exp().mean() * z.prod()
+    assert density.cdf(z[None]).item() == pytest.approx(box.item(), rel=2e-3)
+    assert density.cdf(torch.tensor([[2.0, 1, 1], [0.5, -1, 0.5]])).tolist() == pytest.approx(
+        [1, 0], abs=1e-6
+    )
+
+
+@pytest.mark.parametrize("given", [{}, {3: 0.5}, {0: 1.5}, {0: 0.1, 1: 0.1, 2: 0.1}])
+def test_an_impossible_condition_is_refused(given):
+    with pytest.raises(ValueError, match="coordinate"):
+        random_density(3, 2, 2).condition(given)

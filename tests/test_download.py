@@ -1,11 +1,19 @@
 """Downloads, against a server that the test starts on loopback."""
 
+import ssl
 import threading
 from dataclasses import replace
+from datetime import datetime
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from ipaddress import ip_address
 from pathlib import Path
 
 import pytest
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes
+from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 
 from cde.errors import InputError
 from cdebench.datasets import download, uci
@@ -30,6 +38,8 @@ class Handler(BaseHTTPRequestHandler):
         self.send_response(answer if isinstance(answer, int) else 200)
         body = GOOD if answer == "cut" else b"" if isinstance(answer, int) else answer
         self.send_header("Content-Length", str(len(body)))
+        if retry_after := getattr(self.server, "retry_after", None):
+            self.send_header("Retry-After", retry_after)
         self.end_headers()
         self.wfile.write(body[:50] if answer == "cut" else body)
 
@@ -42,7 +52,7 @@ def server(tmp_path, monkeypatch):
     """Stands for both addresses of a five-row Thyroid."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(download, "RETRY_PAUSE", 0)
-    for name in ("http_proxy", "all_proxy", "no_proxy"):
+    for name in ("http_proxy", "https_proxy", "all_proxy", "no_proxy"):
         monkeypatch.delenv(name, raising=False)
         monkeypatch.delenv(name.upper(), raising=False)
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as running:
@@ -66,8 +76,9 @@ def cached():
     return {path.name: path.read_bytes() for path in Path("data").rglob("*") if path.is_file()}
 
 
-@pytest.mark.parametrize("trouble", [502, "cut"])
-def test_a_passing_fault_is_retried_and_the_file_is_kept(server, trouble):
+@pytest.mark.parametrize("trouble", [502, "cut", "silence"])
+def test_a_passing_fault_is_retried_and_the_file_is_kept(server, trouble, monkeypatch):
+    monkeypatch.setattr(download, "TIMEOUT", (5, 2))
     server.answers["/first"] = [trouble, GOOD]
     assert obtain("thyroid", None).matrix.X.shape == (5, 6)
     obtain("thyroid", None)
@@ -105,7 +116,48 @@ def test_with_no_answer_the_user_learns_what_to_do(server, monkeypatch):
         obtain("thyroid", None)
     for fact in ("thyroid+disease.zip", f"{server.address}/first", "data/downloads/thyroid", "demo needs no"):
         assert fact in str(caught.value)
-    assert len(server.asked) == 2
+    assert len(server.asked) == 2 * download.ATTEMPTS
+
+
+@pytest.mark.parametrize(("asked", "pause"), [("7", 7), (formatdate(0, usegmt=True), 0), ("soon", 0)])
+def test_retry_after_is_obeyed(server, monkeypatch, asked, pause):
+    monkeypatch.setattr(download.time, "sleep", (pauses := []).append)
+    server.answers["/first"], server.retry_after = [429, GOOD], asked
+    obtain("thyroid", None)
+    assert pauses == [pause]
+
+
+def test_a_long_retry_after_is_passed_on_to_the_user(server):
+    server.answers["/first"], server.retry_after = [503, GOOD], "3600"
+    with pytest.raises(InputError, match="tried again in 3,600 seconds"):
+        obtain("thyroid", None)
+
+
+def test_an_expired_certificate_is_named(server, monkeypatch, tmp_path):
+    key, name = ec.generate_private_key(ec.SECP256R1()), x509.Name.from_rfc4514_string("CN=127.0.0.1")
+    expired = x509.CertificateBuilder(
+        name, name, key.public_key(), 1, datetime(2001, 1, 1), datetime(2002, 1, 1)
+    )
+    expired = expired.add_extension(
+        x509.SubjectAlternativeName([x509.IPAddress(ip_address("127.0.0.1"))]), False
+    )
+    pem = expired.sign(key, hashes.SHA256()).public_bytes(Encoding.PEM)
+    (path := tmp_path / "old.pem").write_bytes(
+        pem + key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption())
+    )
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(path))
+    (context := ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)).load_cert_chain(path)
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as secure:
+        secure.socket = context.wrap_socket(secure.socket, server_side=True)
+        threading.Thread(target=secure.serve_forever, args=[0.01]).start()
+        source = replace(
+            CATALOGUE["thyroid"].source, addresses=(f"https://127.0.0.1:{secure.server_port}/x",)
+        )
+        try:
+            with pytest.raises(InputError, match="certificate was refused: certificate has expired"):
+                download.download(source, list)
+        finally:
+            secure.shutdown()
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,8 @@
 import json
+import shutil
+import subprocess
 
-from projects import Project, models
+from projects import ROOT, Project, models
 
 
 def test_dvc_as_its_users_know_it(project, tmp_path):
@@ -30,3 +32,13 @@ def test_dvc_as_its_users_know_it(project, tmp_path):
     project.run("git", "checkout", "-q", ".")
     assert project.trained_by() == []
     assert project.scores() == before
+
+
+def test_a_dry_run_in_a_fresh_clone(tmp_path):
+    listed = subprocess.run(["git", "ls-files"], cwd=ROOT, capture_output=True, text=True, check=True).stdout
+    for name in filter(lambda name: (ROOT / name).exists(), listed.splitlines()):
+        (tmp_path / "clone" / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(ROOT / name, tmp_path / "clone" / name)
+    clone = Project(tmp_path / "clone")
+    clone.run("git", "init", "-q")
+    assert "snakemake --cores all synthesis" in clone.run("dvc", "repro", "--dry")

@@ -3,11 +3,17 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from cdebench.report.claims import FAILS, HOLDS, UNKNOWN, judge_claims
-from cdebench.report.regression import differences
+from cdebench.report.beside import across_datasets
+from cdebench.report.budget import budget_runs, choose_mark
+from cdebench.report.claims import CLAIMS, FAILS, HOLDS, UNKNOWN, judge_claims
+from cdebench.report.curves import MARK, curve_facts
+from cdebench.report.readings import survival
+from cdebench.report.regression import differences, moves
+from cdebench.report.results import read_suite
 from cdebench.report.scores import mean_ranks, read_csv, scores_csv
-from cdebench.report.statistics import half_interval, holm, paired_p
+from cdebench.report.statistics import contest, half_interval, holm, majority, paired_p
 from cdebench.report.tables import latex, markdown, task_table
+from projects import ROOT
 
 
 def scores_of(task, metric, means, datasets=("a", "b"), seeds=10, noise=0.01, partial=None):
@@ -78,11 +84,98 @@ def test_image_verdicts_follow_the_margin(cde, against_gf, against_vae):
     )
 
 
-def test_trained_models_get_their_seeds_spread_and_controls_almost_nothing():
-    committed = scores_of("anomaly", "f1", {"net": 0.5, "control": 0.5}, datasets=["a"], noise=0.05)
-    for shift, expected in [(1e-6, []), (0.02, ["control"]), (0.3, ["net", "control"])]:
-        found = differences(
-            committed, committed.assign(value=committed["value"] + shift), {("anomaly", "net")}
-        )
+def test_a_tolerance_comes_from_rounding_and_not_from_the_seeds_spread():
+    committed = scores_of(
+        "anomaly", "auroc", dict.fromkeys(["wild", "net", "control"], 0.5), ["a"], noise=0.1
+    )
+    rounded = committed.assign(value=committed["value"] + 0.02 * (committed["method"] == "wild"))
+    trained, rounding = {("anomaly", "wild"), ("anomaly", "net")}, moves(committed, rounded)
+    for shift, expected in [
+        (1e-6, []),
+        (0.005, ["control"]),
+        (0.05, ["net", "control"]),
+        (0.1, ["wild", "net", "control"]),
+    ]:
+        found = differences(committed, committed.assign(value=committed["value"] + shift), trained, rounding)
         assert [problem.split("/")[2] for problem in found] == expected
-    assert len(differences(committed, committed.assign(value=np.nan), {("anomaly", "net")})) == 2
+    assert len(differences(committed, committed.assign(value=np.nan), trained, rounding)) == 3
+
+
+def test_a_chaotic_run_is_still_held_to_its_first_loss():
+    committed = scores_of("anomaly", "f1", {"net": 0.5}, ["a"]).assign(first_loss=3.0)
+    rounding = moves(committed, committed.assign(value=0.1))
+    (found,) = differences(
+        committed, committed.assign(value=0.9, first_loss=3.03), {("anomaly", "net")}, rounding
+    )
+    assert found.startswith("anomaly/a/net/first_loss: committed 3, now 3.03")
+
+
+def simulated(*datasets, trials=600):
+    """How often the claim holds and fails, with eight seeds and these true leads in seed deviations."""
+    generator, verdicts = np.random.default_rng(0), []
+    for _ in range(trials):
+        tables = (generator.normal(size=(1 + len(leads), 8)) - np.r_[0, leads][:, None] for leads in datasets)
+        verdicts.append(
+            majority([contest([pd.Series(own - one) for one in rivals]) for own, *rivals in tables])
+        )
+    return verdicts.count(1) / trials, verdicts.count(-1) / trials
+
+
+def test_the_rules_are_seldom_wrong_and_find_a_lead_of_two_deviations():
+    # 5%, with the simulation's own error. Ties are the worst cases, above all beside sure results.
+    most = stats.binom.ppf(0.99, 600, 0.05) / 600
+    assert simulated([0, 9, 9, 9])[0] <= most
+    assert max(simulated([0, 0, 0, 0])) <= most
+    assert simulated(*[[9]] * 3, *[[0]] * 4)[0] <= most
+    assert simulated([-9], [0], [0], [0])[1] <= most
+    assert simulated([2, 2, 2, 2], trials=300)[0] >= 0.8
+    assert simulated([-2, 1, 1, 1], trials=300)[1] >= 0.8
+    assert simulated(*[[2, 2, 2, 2]] * 7, trials=50)[0] >= 0.8
+
+
+def test_across_datasets_counts_and_tests_the_means():
+    scores = scores_of("adbench", "auroc", {"x": 0.803, "y": 0.8}, datasets="abcdefghi", seeds=3)
+    means = scores.groupby(["dataset", "method"])["value"].mean().unstack()
+    leads, (row,) = means["x"] - means["y"], across_datasets("adbench", scores, "x").rows
+    expected = [str(sum(leads > 0)), str(sum(leads < 0)), f"{stats.wilcoxon(leads).pvalue:.2g}"]
+    assert [row[at].text for at in (1, 2, 4)] == expected
+
+
+@pytest.mark.parametrize(
+    ("variants", "words"),
+    [
+        ({"cde--a": 0.3, "cde--b": 0.8, "vae--b": 0.9}, "all of 2"),
+        ({"cde--a": 0.3, "cde-loss": 0.8}, "some of 2 other readings (1); the claim holds under 1"),
+        ({"cde--a": 0.8}, "none of 1"),
+    ],
+)
+def test_a_verdict_says_which_readings_it_survives(variants, words):
+    scores = scores_of("anomaly", "f1", {"cde": 0.3, "vae": 0.6, "dagmm": 0.5} | variants)
+    assert words in survival(CLAIMS[1], CLAIMS[1].judge(scores, "cde"), scores, "cde")
+
+
+def test_the_dagger_marks_a_curve_that_is_still_falling_and_never_pretraining():
+    shapes = {"flat": np.exp(-np.arange(20.0)), "falling": -np.arange(20.0)}
+    rows = [("flat", "joint", "flat"), ("flat", "pretraining", "falling"), ("falling", "joint", "falling")]
+    curves = pd.DataFrame(
+        {
+            "task": "t",
+            "dataset": "d",
+            "method": method,
+            "seed": 0,
+            "phase": phase,
+            "losses": " ".join(map(str, shapes[shape])),
+        }
+        for method, phase, shape in rows
+    )
+    assert curve_facts(curves).set_index("method")["dagger"].to_dict() == {"flat": False, "falling": True}
+
+
+def test_the_dagger_is_the_one_that_the_budget_study_chooses():
+    assert choose_mark(budget_runs(read_suite(ROOT / "results/budget"))) == MARK
+
+
+def test_fewer_seeds_are_marked():
+    scores = scores_of("imputation", "mae", {"x": 0.5, "y": 0.9}, ["a"], seeds=4, noise=0)
+    text = markdown(task_table("imputation", scores.query("method == 'x' or seed < 2")))
+    assert "| 0.500 ± 0.000 | 0.900 ± 0.000 [2] |" in text

@@ -5,10 +5,11 @@ import pytest
 from scipy import linalg
 from sklearn.metrics import precision_recall_fscore_support
 
+from baselines.median import Median
 from cde.errors import DivergenceError
 from cdebench.datasets.matrix import Matrix
 from cdebench.running.run import run_seed
-from cdebench.tasks import adbench, anomaly, holes, imputation, sampling, toys
+from cdebench.tasks import adbench, anomaly, holes, imputation, missingness, sampling, synthesis, toys
 from cdebench.tasks.trial import Trial
 
 # Column 0 names the row, column 1 is constant, and rows from 900 on are anomalies.
@@ -152,3 +153,51 @@ def test_energy_distance_of_two_uniforms():
     assert toys.energy_distance(one, other) == pytest.approx(0, abs=0.002)
     # E|X − Y| is 2 for the shifted pair, and E|X − X'| is 1/3.
     assert toys.energy_distance(one, other + 2) == pytest.approx(4 - 2 / 3, abs=0.05)
+
+
+@pytest.mark.parametrize("mechanism", missingness.MECHANISMS)
+def test_each_mechanism_hides_its_share_for_its_reason(mechanism):
+    table = np.random.default_rng(0).normal(size=(5000, 5))
+    hidden = missingness.hide(mechanism, table, np.random.default_rng(1))
+    assert hidden.mean() == pytest.approx(0.3, abs=0.01)
+    holed = hidden.any(0)
+    pull = np.abs(np.corrcoef(hidden[:, holed].T, table.T)[: holed.sum(), holed.sum() :]) > 0.1
+    expected = {"mcar": np.zeros((5, 5)), "mar": np.tile(~holed, (4, 1)), "mnar": np.eye(5)}
+    np.testing.assert_array_equal(pull, expected[mechanism])
+
+
+def test_missingness_counts_numbers_and_categories_apart():
+    matrix = Matrix(np.c_[X[:, 2], X[:, 0] % 4 == 0], categories=(1,))
+    metrics = missingness.run(Trial(matrix, Median(), 0, {"max_rows": None, "mechanisms": 1})).metrics
+    assert metrics == pytest.approx({"mae_mcar": np.sqrt(2 / np.pi), "wrong_mcar": 0.25}, abs=0.07)
+
+
+class Sampler:
+    def __init__(self, draw):
+        self.draw = draw
+
+    def fit(self, rows):
+        self.rows = rows
+        return self
+
+    def sample(self, n):
+        return self.draw(self.rows)
+
+
+def test_synthesis_tells_true_draws_from_copies_and_from_shuffled_columns():
+    generator = np.random.default_rng(0)
+
+    def truth(_):
+        return generator.multivariate_normal([0, 0], [[1, 0.95], [0.95, 1]], 900)
+
+    true, copied, shuffled = (
+        synthesis.run(Trial(Matrix(truth(None)), Sampler(draw), 0, {"max_rows": None})).metrics
+        for draw in (truth, np.copy, lambda rows: generator.permuted(rows, axis=0))
+    )
+    assert true == pytest.approx(
+        {"detection": 0.5, "marginals": 0.05, "usefulness": 1, "distance": 1}, abs=0.15
+    )
+    assert copied["distance"] < 1e-4
+    assert shuffled["detection"] > 0.75
+    assert shuffled["usefulness"] > 2
+    assert shuffled["marginals"] < 0.1

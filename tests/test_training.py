@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 import torch
 from torch import nn
@@ -5,6 +6,7 @@ from torch import nn
 from cde.errors import DivergenceError
 from cde.training.ascent import ascend
 from cde.training.loop import WARMUP_STEPS, Budget, Stepper, Trainable, train
+from cde.training.scaling import Scaler
 
 
 class Point(Trainable):
@@ -60,3 +62,24 @@ def test_ascent_finds_a_gaussians_conditional_mean():
     bounds = (torch.full((2,), -5.0), torch.full((2,), 5.0))
     found = ascend(lambda x: -(x @ precision * x).sum(1), start, hidden, bounds, 40, 0.2)
     torch.testing.assert_close(found, torch.tensor([[2, 1.8], [-0.9, -1], [9, 5]]), atol=2e-3, rtol=0)
+
+
+def test_a_few_exploding_validation_rows_do_not_stop_training():
+    def loss(rows, _):
+        # The rows that are marked get ever worse as the others are learnt.
+        return (model.place[0] - 1).square() + rows[:, 0] * 1e6 * model.place[0].square()
+
+    model, validation = Point(), (torch.arange(100) < 4).float()[:, None]
+    train(model, loss, torch.zeros(10, 1), validation, Budget(500, 10, 0.01), torch.Generator())
+    assert model.place[0].item() == pytest.approx(1, abs=0.05)
+
+
+def test_the_robust_spread_ignores_wild_rows_and_copes_with_mostly_zeros():
+    generator = np.random.default_rng(0)
+    clean = np.c_[
+        generator.normal(size=5000), generator.lognormal(size=5000) * (generator.random(5000) < 0.03)
+    ]
+    wild = np.r_[clean, [[1.6e7, 1e9], [-17_000, 0]]]
+    assert Scaler.fit(clean, "robust").spread == pytest.approx(clean.std(0), rel=0.02)
+    assert Scaler.fit(wild, "robust").spread == pytest.approx(clean.std(0), rel=0.7)
+    assert Scaler.fit(wild, "robust").spread[0] == pytest.approx(1, rel=0.05)

@@ -30,11 +30,12 @@ def test_every_task_from_data_to_report(project):
         ("toys", "cde", "s-curve"),
         ("adbench", "gaussian", "wine"),
         ("adbench-imputation", "median", "wine"),
+        ("missingness", "median", "wine"),
     ]:
         project.set(f"suites.demo.{task}", {"seeds": 1, "methods": [method], "datasets": {dataset: None}})
     assert "results/demo/report.html" in project.snakemake("all")
     results, scores = project.folder / "results/demo", read_csv(project.scores())
-    assert scores["task"].nunique() == 6
+    assert scores["task"].nunique() == 7
     assert np.isfinite(scores["value"]).all()
     assert scores.query("task == 'anomaly' and metric == 'auroc'")["value"].item() > 0.9
     for name in ("sampling/grid-digits.png", "sampling/weights.png", "toys/toys-cde.png"):
@@ -178,6 +179,49 @@ def test_check_bites(project, file, old, new, cell):
     report = project.run("cde-bench", "check", succeeds=False)
     assert re.search(rf"imputation/{cell}: committed \S+, now \S+, tolerance \S+", report)
     assert "snakemake --cores 2 --config suite=demo" in report
+
+
+def test_the_quick_check_needs_no_data_and_names_the_cells(project):
+    for name in ("runs", "data"):
+        shutil.rmtree(project.folder / name)
+    project.edit("baselines/gaussian.py", '"""Control: one', '# A comment.\n"""Just one')
+    assert "demo: no difference" in project.run("cde-bench", "check", "--quick")
+    project.set(".datasets.b", {"settings": {"gaussian": {"ridge": 0.5}}, "also": ["cde"]})
+    project.set(".datasets.a.fewer_seeds.gaussian", 1)
+    project.edit("baselines/median.py", "np.nanmedian", "np.nanmean")
+    found = re.findall(
+        r"imputation/(\S+): (.*)", project.run("cde-bench", "check", "--quick", succeeds=False)
+    )
+    assert dict(found) == {
+        "a/gaussian": "it has 2 seed(s), and the suite asks for 1",
+        "b/gaussian": "its settings have changed",
+        "b/cde": "it has no results",
+        **dict.fromkeys(["a/median", "b/median"], "its code has changed"),
+    }
+
+
+def test_only_a_refactor_is_carried_over(project):
+    before = project.scores()
+    project.edit("baselines/median.py", "import numpy as np", "import numpy as np\nUNUSED = 1")
+    assert "2 cell(s) carried over" in project.run("cde-bench", "carry-over")
+    project.run("cde-bench", "check", "--quick")
+    seeds = set(project.seed_files().values())
+    project.snakemake()
+    assert (set(project.seed_files().values()), project.scores()) == (seeds, before)
+
+    project.edit("baselines/median.py", "np.nanmedian", "np.nanmean")
+    project.set(".settings.gaussian.ridge", 0.00101)
+    said = project.run("cde-bench", "carry-over", succeeds=False)
+    assert "0 cell(s) carried over" in said
+    assert "median/mae: committed" in said
+    assert "a/gaussian: its settings have changed" in said
+
+
+def test_a_dataset_that_cannot_be_had_holds_up_no_other_task(project):
+    (project.folder / "a.csv").write_text("")
+    project.set("suites.demo.adbench", {"seeds": 1, "methods": ["gaussian"], "datasets": {"wine": None}})
+    assert "a.csv is empty" in project.snakemake("imputation", "adbench", succeeds=False)
+    assert "gaussian" in (project.folder / "results/demo/adbench/scores.csv").read_text()
 
 
 @pytest.mark.parametrize("file", ["README.md", "results/demo/imputation/table.md", "results/demo/scores.csv"])

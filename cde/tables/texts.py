@@ -66,8 +66,9 @@ class Texts:
         marks, lengths = pc.find_substring(texts, ".").to_numpy(), pc.binary_length(texts).to_numpy()
         values[own] = texts.cast(pa.float64()).to_numpy()
         places[own] = np.select([matching(texts, "[eE]"), marks >= 0], [SCIENTIFIC, lengths - marks - 1])
-        grouped[grouped] = matching(self.distinct.filter(grouped), r"^-?[1-9]\d{0,2}[.,]\d{3}$")
+        grouped[grouped] = matching(self.distinct.filter(grouped), r"^-?[1-9]\d{0,2}[.,]\d{3}($|[eE])")
         values[grouped] = pc.replace_substring(self.distinct.filter(grouped), group, "").cast(pa.float64())
+        places[grouped] = SCIENTIFIC * matching(self.distinct.filter(grouped), "[eE]")
         for text, at in self.others.items():
             if number := read_number(text, decimal):
                 values[at], places[at] = number.value, SCIENTIFIC if number.places is None else number.places

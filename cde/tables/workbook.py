@@ -2,6 +2,7 @@
 
 import io
 import posixpath
+import warnings
 import zipfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -42,7 +43,9 @@ class Workbook(Sheet):
         self.place, page = places[title], book[title]
         # The size that a sheet declares is often wrong.
         page.reset_dimensions()
-        self.values: list[tuple[Any, ...]] = [_trimmed(row) for row in page.values]
+        # openpyxl warns of what it would drop in writing, which it does not do here.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            self.values: list[tuple[Any, ...]] = [_trimmed(row) for row in page.values]
         self.widths, self.lines = np.array(list(map(len, self.values))), np.arange(len(self.values)) + 1
         check_size(path, int(np.count_nonzero(self.widths)), self.widths.max(initial=0))
         self.fixed = sheet_xml.fixed_cells(self.parts[self.place].decode())

@@ -7,7 +7,7 @@ from functools import partial
 import pandas as pd
 
 from cdebench.report.scores import HEADLINE, KEY, as_csv, by_seed, daggers
-from cdebench.report.statistics import outcome
+from cdebench.report.statistics import LEVEL, contest, majority
 from cdebench.report.tables import lead_text, number
 
 HOLDS, FAILS, UNKNOWN = "holds", "does not hold", "can't tell"
@@ -16,9 +16,9 @@ MARGIN = 1.25
 MAJORITY = (
     "On a dataset, a win is a lead over every rival, each by a one-sided paired t-test at 5%; a loss is any "
     "rival's lead, with Holm's correction among the rivals. Holds with wins on more than half of the "
-    "datasets; does not hold with losses on at least half."
+    "datasets; does not hold with losses on at least half. Either count must also pass a test across "
+    "the datasets at 5%, so that one lucky dataset cannot tip it."
 )
-OUTCOMES = {1: "Wins", -1: "Losses", 0: "Undecided"}
 
 
 @dataclass(frozen=True)
@@ -66,11 +66,11 @@ def by_majority(
     datasets = list(leads_of(scores, tasks, method, rivals, metric))
     if not datasets:
         return NOT_RUN
-    outcomes: dict[str, list[str]] = {kind: [] for kind in OUTCOMES.values()}
-    for label, leads in datasets:
-        outcomes[OUTCOMES[outcome(list(leads.values()))]].append(label)
-    half = len(datasets) / 2
-    verdict = HOLDS if len(outcomes["Wins"]) > half else FAILS if len(outcomes["Losses"]) >= half else UNKNOWN
+    outcomes: dict[str, list[str]] = {"Wins": [], "Losses": [], "Undecided": []}
+    contests = [contest(list(leads.values())) for _, leads in datasets]
+    for (label, _), (win, loss) in zip(datasets, contests, strict=True):
+        outcomes["Wins" if win < LEVEL else "Losses" if loss < LEVEL else "Undecided"].append(label)
+    verdict = {1: HOLDS, -1: FAILS, 0: UNKNOWN}[majority(contests)]
     ahead = sum(all(lead.mean() > 0 for lead in leads.values()) for _, leads in datasets)
     evidence = " ".join(f"{kind}: {', '.join(names)}." for kind, names in outcomes.items() if names)
     evidence += f" Best mean on {ahead} of {len(datasets)}."

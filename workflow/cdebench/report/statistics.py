@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtr, stdtrit
+from scipy.special import chdtrc, stdtr, stdtrit
 
 LEVEL = 0.05
 FEWEST_SEEDS = 3
@@ -34,16 +34,31 @@ def holm(p_values: Sequence[float]) -> np.ndarray:
     return adjusted.clip(max=1)
 
 
-def outcome(leads: Sequence[pd.Series]) -> int:
-    """From a method's lead over each rival, seed by seed: 1 for a win, −1 for a loss, 0 if undecided.
+def contest(leads: Sequence[pd.Series]) -> tuple[float, float]:
+    """From a method's lead over each rival, seed by seed: the p-values of a win and of a loss.
 
     A win needs every one-sided test to pass, so no correction is due. A loss needs only one, so Holm's is.
     """
-    halves = np.array([paired_p(lead) / 2 for lead in leads])
+    both = np.array([paired_p(lead) for lead in leads])
     ahead = np.array([lead.mean() > 0 for lead in leads])
-    if (np.where(ahead, halves, 1) < LEVEL).all():
-        return 1
-    return -1 if (holm(list(np.where(ahead, 1, halves))) < LEVEL).any() else 0
+    wins, losses = (np.where(side & (both < 1), both / 2, 1) for side in (ahead, ~ahead))
+    return float(wins.max()), float(holm(list(losses)).min())
+
+
+def on_at_least(count: int, p_values: Sequence[float]) -> bool:
+    """Whether so many datasets pass, and by more than luck even if all but one of them are beyond doubt.
+
+    That is Fisher's combination of the p-values that are left without the best `count` − 1.
+    """
+    rest = np.sort(p_values)[count - 1 :]
+    return bool(rest[0] < LEVEL and chdtrc(2 * len(rest), -2 * np.log(rest.clip(min=1e-300)).sum()) < LEVEL)
+
+
+def majority(contests: Sequence[tuple[float, float]]) -> int:
+    """1 for wins on more than half of the datasets, −1 for losses on at least half, and otherwise 0."""
+    wins, losses = zip(*contests, strict=True)
+    most = len(contests) // 2 + 1
+    return 1 if on_at_least(most, wins) else -1 if on_at_least(len(contests) - most + 1, losses) else 0
 
 
 def signed_rank_p(leads: pd.Series) -> float:

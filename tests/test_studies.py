@@ -1,0 +1,95 @@
+"""The side studies: a variant changes one thing, and a shared fit is the fit."""
+
+import numpy as np
+import pytest
+
+from cde import CDE
+from cdebench.config import load_params, methods_of, settings_in_place
+from cdebench.running.sharing import SharedFit
+from cdebench.schema import DatasetEntry
+from projects import ROOT
+
+SHORT = {"max_steps": 4, "hidden": [8], "rank": 2, "bounded": False}
+
+
+def variants(study):
+    """Each variant with its own settings and its parent's, once for each task."""
+    params = load_params({"suite": study}, ROOT / "params.yaml")
+    for task in params.suites[study].values():
+        entry = next(iter(task.datasets.values())) or DatasetEntry()
+        for name in methods_of(task, entry):
+            if parent := params.methods[name].varies:
+                yield name, *(settings_in_place(params, one, task, entry) for one in (name, parent))
+
+
+def changed(one, other):
+    return {key for key in one | other if one.get(key) != other.get(key)}
+
+
+def parts(model):
+    """The shape of every fitted array, under the name of its part."""
+    ensemble = {
+        name.replace("registered.", ""): tuple(one.shape)
+        for name, one in model.ensemble_.state_dict().items()
+    }
+    cells = {} if model.cells_ is None else model.cells_.state()[1]
+    return ensemble | {f"cells.{name}": one.shape for name, one in cells.items()}
+
+
+# For each variant: the one setting, and the start of the names of the fitted parts that it may reshape.
+ABLATIONS = {
+    "no-residual": ("rule", ()),
+    "no-mask": ("mask_rate", ()),
+    "no-noise": ("code_noise", ()),
+    "no-whitening": ("whiten", ("0.network.normaliser",)),
+    "one-covariance": ("by_component", ("0.residual.whiteners",)),
+    "three-members": ("members", ("1.", "2.")),
+    "z-scores": ("scaling", ()),
+    "free-coefficients": ("coefficients", ("0.network.density",)),
+    "no-linear": ("linear", ("cells.guide",)),
+    # The linear guess stays: it moves from the cell network to the autoencoder.
+    "no-cells": ("cell_steps", ("cells.", "linear.")),
+    "no-cells-no-mask": ("mask_rate", ()),
+    "no-cells-ascent": ("ascent_steps", ()),
+    "images-no-noise": ("code_noise", ()),
+    "images-whitened": ("whiten", tuple(f"{member}.network.normaliser" for member in range(3))),
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "own", "parents"),
+    list(variants("ablation")),
+    ids=lambda one: str(one)[:17] * isinstance(one, str),
+)
+def test_an_ablation_changes_one_thing(name, own, parents, plane):
+    variant, parent = (CDE(**settings | SHORT).fit(plane[:120]) for settings in (own, parents))
+    setting, reshaped = ABLATIONS[name]
+    assert changed(variant.settings_, parent.settings_) == {setting}
+    differing = changed(parts(variant), parts(parent))
+    assert all(part.startswith(reshaped) for part in differing)
+    assert bool(differing) == bool(reshaped)
+
+
+@pytest.mark.parametrize("study", ["readings", "density", "budget"])
+def test_a_reading_changes_one_setting(study):
+    assert {len(changed(own, parents)) for _, own, parents in variants(study)} == {1}
+
+
+def test_a_shared_fit_answers_as_its_own_would(plane, tmp_path):
+    settings = {"residual": False, "latent_dim": 2, "max_steps": 300}
+    holes = np.where(np.arange(6) == np.arange(100)[:, None] % 6, np.nan, plane[:100])
+    printed = SharedFit(CDE(**settings), tmp_path / "fit.cde").fit(plane)
+    borrower, alone = (
+        SharedFit(CDE(rule="loss", **settings), tmp_path / "fit.cde"),
+        CDE(rule="loss", **settings),
+    )
+    assert np.array_equal(borrower.fit(plane).impute(holes), alone.fit(plane).impute(holes))
+    assert borrower.borrowed_seconds_ > printed.borrowed_seconds_ == 0
+
+    rows, z = alone.scaler_.forward(plane), alone.encode(plane)
+    error = np.sum((alone.scaler_.forward(alone.decode(z)) - rows) ** 2, axis=1)
+    np.testing.assert_allclose(
+        alone.score_samples(plane), 0.1 * printed.score_samples(plane) - error, atol=1e-3
+    )
+    bare = CDE(jacobian=False, **settings).adopt(tmp_path / "fit.cde", plane).score_samples(plane)
+    np.testing.assert_allclose(printed.score_samples(plane) - bare, np.log(z * (1 - z)).sum(1), atol=1e-3)
