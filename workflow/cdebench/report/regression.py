@@ -17,7 +17,7 @@ FIRST_LOSS = "first_loss"
 ROUNDING_COLUMNS = ["suite", *CELL, "size", "moved"]
 # A few trials miss the largest move, so a tolerance is this many times the largest that they saw.
 MARGIN = 4.0
-# Where rounding was seen to move next to nothing, as shares of the value. Early stopping may pick another step.
+# The least tolerances, as shares of the value. Early stopping may pick another step, though no trial saw it.
 CLOSED_FORM_TOLERANCE, LEAST_FIRST_LOSS, LEAST_TRAINED = 1e-4, 0.002, 0.02
 # These count rows or components, and so move in steps: by one of some forty anomalies, or by one.
 LEAST_STEP = {"precision": 0.03, "recall": 0.03, "f1": 0.03, "components": 1.0}
