@@ -13,7 +13,7 @@ SPREADSHEET_ERRORS = {"#n/a", "#ref!", "#div/0!", "#value!", "#name?", "#num!", 
 DOUBTFUL = {"na", "n/a", "n.a.", "null"}
 MISSING = {"", "?", "nan", "<na>", *DOUBTFUL, *SPREADSHEET_ERRORS}
 # These can be real categories, so they mean "missing" only among numbers.
-MISSING_NUMBER = {"none", "-", "--", "–", "—", "."}
+MISSING_NUMBER = {"none", "-", "--", "–", "—", ".", "..", "...", "…", ":", "***"}
 _INVISIBLE = str.maketrans("", "", "\ufeff\u200b")
 # The minus sign, and the full-width forms of East Asian keyboards.
 _PLAIN = {ord("−"): ord("-")} | {code + 0xFEE0: code for code in range(0x21, 0x7F)}
