@@ -26,8 +26,9 @@ from cdebench.report.regression import differences, vanished
 from cdebench.report.scores import read_csv
 
 committed, fresh = (read_csv(Path(folder, "results/demo/scores.csv")) for folder in sys.argv[1:])
+rounding = read_csv(Path(sys.argv[1], "results/rounding.csv"))
 trained = set(zip(fresh["task"], fresh["method"]))
-if problems := differences(committed, fresh, trained) + vanished(committed, fresh):
+if problems := differences(committed, fresh, trained, rounding) + vanished(committed, fresh):
     sys.exit("\n".join(problems))
 print(f"{sys.argv[2]}: {len(fresh)} scores agree, {(fresh['value'] == committed['value']).sum()} exactly")
 PYTHON

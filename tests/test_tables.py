@@ -44,6 +44,7 @@ SAVED = {
     "units": CLEAN.replace("kind\n", "kind\n(m),(g),\n"),
     "respelt": CLEAN.replace("980,a", "９８０,A.").replace("-3", "−3"),  # noqa: RUF001
     "a long preamble": "Survey,\n" + "A remark,\n,,\n" * 30 + "Choose a unit:,kg,\n" + CLEAN,
+    "500 comment lines": "# made in, or about, 2020\n" * 500 + CLEAN,
     "bare units": CLEAN.replace("kind\n", "kind\nm,kg,\n"),
     "dashes for units": CLEAN.replace("kind\n", "kind\n-,-,\n"),
     "a header above the header": "body,body,group\n" + CLEAN,
@@ -82,6 +83,8 @@ def test_reads_like_the_clean_file_and_writes_back_its_bytes(read, variant, tmp_
         ("1,?\n3,4\n5,6\n", ["column 1", "column 2"], [[1, np.nan], [3, 4], [5, 6]]),
         ("1.5  2\n3 4\n", ["column 1", "column 2"], [[1.5, 2], [3, 4]]),
         ("x,y\n1\n3,4\n5,6\n", ["x", "y"], [[1, np.nan], [3, 4], [5, 6]]),
+        ("# x y\n1.5 2\n3 4\n", ["column 1", "column 2"], [[1.5, 2], [3, 4]]),
+        ("#,y\n1.5,2\n3,..\n", ["#", "y"], [[1.5, 2], [3, np.nan]]),
         ("x\n1.5\n2\n", ["x"], [[1.5], [2]]),
         ("2020,2021\n7,1\n3,4\n", ["2020", "2021"], [[7, 1], [3, 4]]),
         ("2020,2015,2005\n7,1,2\n3,4,5\n", ["2020", "2015", "2005"], [[7, 1, 2], [3, 4, 5]]),

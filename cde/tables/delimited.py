@@ -32,7 +32,8 @@ class Delimited(Sheet):
         content = self.decoded.readable
         declared = re.match(rb'"?sep=(.)"?(\r\n|\r|\n)', content, re.IGNORECASE)
         start = declared.end() if declared else 0
-        head = content[start:SAMPLE_BYTES].decode(errors="ignore")
+        # Comment lines say nothing of the separator.
+        head = re.sub(r"\A(#[ \n].*\n)+(?=.)", "", content[start:SAMPLE_BYTES].decode(errors="ignore"))
         separator = {"\\t": "\t", "tab": "\t"}.get(separator or "", separator)
         if separator is not None and (len(separator) != 1 or separator in '"\r\n'):
             raise InputError(f"the separator must be one character, or 'tab', not {separator!r}")

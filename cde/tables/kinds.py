@@ -93,7 +93,9 @@ def _why_not_numbers(name: str, texts: Texts, numeric: np.ndarray, unnamed: bool
     if DATE_NAME.search(name) and distinct.min() > 9999:
         return f"{DATES}, as numbers"
     if (distinct % 1).any():
-        return ""
+        # An ID may have been given thousands marks.
+        grouped = matching(texts.distinct, r"^\d{1,3}([.,]\d{3})*$")[numeric].all()
+        return AN_ID if grouped and ID_NAME.search(name) else ""
     values = texts.either[texts.codes][numeric[texts.codes]]
     digits = texts.distinct.filter(numeric)
     if len(distinct) >= FEWEST_IDS and matching(digits, r"^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d$").all():

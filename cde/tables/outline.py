@@ -25,7 +25,8 @@ class Outline:
 
     def __init__(self, sample: list[Row]) -> None:
         # A short table may have more lines around it than in it, so lines with digits speak first.
-        body = [row for row in sample if any(cell and not is_word(cell) for cell in row)] or sample
+        lines = [row for row in sample if not row[0].startswith("# ") and row[0] != "#"] or sample
+        body = [row for row in lines if any(cell and not is_word(cell) for cell in row)] or lines
         self.sample, self.body = sample, body[len(body) // 4 :]
         self.usual = median(sum(map(bool, row)) for row in self.body)
         # The columns of numbers or dates.
@@ -97,11 +98,15 @@ class Outline:
         return sum(map(bool, row)) <= self.usual / 2 and (self.usual > 2 or bool(row[0]))
 
     def _is_title(self, row: Row) -> bool:
-        return row[0].startswith(("# ", "```")) or (self._is_sparse(row) and any(map(is_word, row)))
+        return (
+            row[0].startswith(("# ", "```"))
+            or row[0] == "#"
+            or (self._is_sparse(row) and any(map(is_word, row)))
+        )
 
     def _is_data(self, row: Row) -> bool:
         words, values = self._counts(row)
-        return values > words and not self._counts_up(row)
+        return values > words and not row[0].startswith("# ") and not self._counts_up(row)
 
     def _is_category(self, row: Row) -> bool:
         """Whether its first cell is usual in that column, as Total is beside Men and Women."""
@@ -109,6 +114,8 @@ class Outline:
 
     def _names_columns(self, row: Row) -> bool:
         words, values = self._counts(row)
+        if row[0].startswith("#") and len(row) not in map(len, self.body):
+            return False
         return not self._is_sparse(row) and ((words > 0 and words >= values) or self._counts_up(row))
 
     def _is_second_line(self, above: Row, row: Row) -> bool:

@@ -11,7 +11,7 @@ from cde.tables.outline import Outline
 from cde.tables.sheet import MOST_BYTES, Sheet, Table, check_size
 from cde.tables.texts import matching
 
-SAMPLE_ROWS, FOOT_ROWS, MOST_UNIT_ROWS = 400, 200, 3
+SAMPLE_CELLS, MOST_ASIDES, MOST_UNIT_ROWS = 15_000, 400, 3
 SOMETHING = r"[^\s\x{a0}\x{feff}\x{200b}\x{3000}]"
 
 
@@ -52,14 +52,14 @@ def _locate(
     if not len(used):
         raise InputError(f"{path} is empty")
     rows = used[sheet.lines[used] >= (header_row or 0)]
-    outline = Outline([_cells(sheet, at) for at in rows[:SAMPLE_ROWS]])
+    outline = Outline([_cells(sheet, at) for at in rows[: max(100, SAMPLE_CELLS // sheet.widths.max())]])
     found, start = (0, 0) if header_row else outline.top()
     place = None if header is False else start if header and found is None else found
     top, first = (None, start) if place is None else (int(rows[place]), place + 1)
     below = body = rows[first:]
     for _ in range(MOST_UNIT_ROWS if top is not None else 0):
         body = body[1:] if len(body) > 1 and outline.is_aside(_cells(sheet, body[0])) else body
-    tail = body[1:][-FOOT_ROWS:]
+    tail = body[1:][-MOST_ASIDES:]
     foot = outline.foot([_cells(sheet, at) for at in tail], (reach[tail - 1] == 0).tolist())
     body = np.setdiff1d(body[: len(body) - foot], _strays(sheet, top, body, outline.usual))
     if sheet.separator is not None and len(body):
@@ -90,13 +90,13 @@ def _reach(path: Path, sheet: Sheet) -> np.ndarray:
 def _strays(sheet: Sheet, top: int | None, body: np.ndarray, usual: float) -> list[int]:
     """Records among the rows that are none: the header again, or a text file's line of words alone."""
     lone = body[sheet.widths[body] == 1] if usual > 2 and sheet.separator else []
-    strays = [at for at in lone[:FOOT_ROWS] if is_word(_cells(sheet, at)[0])]
+    strays = [at for at in lone[:MOST_ASIDES] if is_word(_cells(sheet, at)[0])]
     if top is not None and any(names := _cells(sheet, top)):
         index = next(at for at, name in enumerate(names) if name)
         column = sheet.column(index)
         again = body[pc.equal(column.take(body), column[top]).to_numpy(zero_copy_only=False)]
         strays += [
-            at for at in again[:SAMPLE_ROWS] if _cells(sheet, at) == names and any(map(is_word, names))
+            at for at in again[:MOST_ASIDES] if _cells(sheet, at) == names and any(map(is_word, names))
         ]
     return strays
 

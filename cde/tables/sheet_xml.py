@@ -39,15 +39,15 @@ def fixed_cells(xml: str) -> dict[tuple[int, int], str]:
     return fixed
 
 
-def with_cells(xml: str, changes: Mapping[int, Mapping[int, Value]]) -> str:
-    """`changes` are by record and column. A cell keeps its style."""
+def with_cells(xml: str, changes: Mapping[int, Mapping[int, Value]], width: int) -> str:
+    """`changes` are by record and column. A cell within the table's `width` keeps its style."""
     parts, done = [], 0
     for record, row in _numbered(ROW, xml):
         if record in changes:
             prefix, old = row[1], dict(_numbered(CELL, row[3] or ""))
             cells = {at: cell[0] for at, cell in old.items()}
             for at, value in changes[record].items():
-                style = re.findall(r' s="\d+"', old[at][2]) if at in old else []
+                style = re.findall(r' s="\d+"', old[at][2]) if at in old and at < width else []
                 place = f'r="{get_column_letter(at + 1)}{record + 1}"{"".join(style)}'
                 cells[at] = re.sub("<(/?)", rf"<\g<1>{prefix}", f"<c {place}{_content(value)}</c>")
             opening = re.sub(r' spans="[^"]*"', "", row[2])

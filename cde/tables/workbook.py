@@ -76,7 +76,11 @@ class Workbook(Sheet):
                     by_record.setdefault(record, {})[column] = (
                         own.get(value, value) if isinstance(value, str) else value
                     )
-        changed = {self.place: sheet_xml.with_cells(self.parts[self.place].decode(), by_record).encode()}
+        changed = {
+            self.place: sheet_xml.with_cells(
+                self.parts[self.place].decode(), by_record, self.widths.max()
+            ).encode()
+        }
         if changes and self.caveats:
             changed[BOOK] = sheet_xml.recalculating(self.parts[BOOK].decode()).encode()
         with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as target:

@@ -11,6 +11,8 @@ from cdebench.report.folders import MAIN_SUITE
 
 # Of the standard suite: for each task, the datasets and how many of their seeds.
 SLICE = {"anomaly": (["thyroid", "arrhythmia"], 2), "imputation": (["musk"], 1)}
+# Too dear for every push; the turns reach them.
+LEFT_TO_TURNS = ("forest", "gf", "cde-two-stage", "cde-r-task-scaling")
 TURN_SECONDS, STARTUP_SECONDS = 1800, 5
 
 # For each suite, how many seeds of which cells.
@@ -31,7 +33,7 @@ def usual_slices(download: bool) -> Slices:
     cells = {
         cell: min(seeds, SLICE[cell[0]][1])
         for cell, seeds in _planned(MAIN_SUITE).items()
-        if cell[0] in SLICE and cell[1] in SLICE[cell[0]][0]
+        if cell[0] in SLICE and cell[1] in SLICE[cell[0]][0] and cell[2] not in LEFT_TO_TURNS
     }
     print("Skipped: training the rest of the standard suite, and the studies; --turn goes through them")
     return {"demo": _planned("demo")} | _obtainable({MAIN_SUITE: cells}, set(), download)
