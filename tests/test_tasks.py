@@ -1,5 +1,7 @@
 """The protocols, seen by a method that records what it is given."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy import linalg
@@ -201,3 +203,9 @@ def test_synthesis_tells_true_draws_from_copies_and_from_shuffled_columns():
     assert shuffled["detection"] > 0.75
     assert shuffled["usefulness"] > 2
     assert shuffled["marginals"] < 0.1
+
+
+def test_rows_that_overflow_are_drawn_again():
+    generator = np.random.default_rng(0)
+    wild = SimpleNamespace(sample=lambda n: np.where(generator.random((n, 2)) < 0.1, np.inf, 1.0))
+    assert (synthesis.whole_rows(wild, 100) == 1).all()

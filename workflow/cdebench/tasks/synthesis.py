@@ -1,6 +1,7 @@
 """Draw rows like a table's, and ask whether they pass for real ones, serve as well, and are new."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.stats import ks_2samp
@@ -19,6 +20,7 @@ NEEDS, TYPED = "sample", True
 TEST_SHARE, FEWEST_ROWS = 1 / 3, 30
 # No method draws holes, and they would give the real rows away.
 MOST_HOLES = 0.05
+REDRAWS = 20
 FOLDS, PREDICTED_COLUMNS, SHOWN_ROWS = 3, 3, 1000
 
 
@@ -26,6 +28,15 @@ def without_holes(matrix: Matrix) -> Matrix:
     kept = np.flatnonzero(np.isnan(matrix.X).mean(0) <= MOST_HOLES)
     X = matrix.X[np.ix_(~np.isnan(matrix.X[:, kept]).any(1), kept)].astype(np.float64)
     return replace(matrix, X=X, categories=tuple(np.flatnonzero(np.isin(kept, matrix.categories)).tolist()))
+
+
+def whole_rows(method: Any, count: int) -> np.ndarray:
+    """A flow's inverse overflows on a few rows of a discrete table. A user would draw those again."""
+    rows = np.array(method.sample(count))
+    for _ in range(REDRAWS):
+        if len(lost := np.flatnonzero(~np.isfinite(rows).all(1))):
+            rows[lost] = method.sample(len(lost))
+    return rows
 
 
 def tidied(samples: np.ndarray, train: np.ndarray) -> np.ndarray:
@@ -72,7 +83,7 @@ def run(trial: Trial) -> Outcome:
     if len(rows) < FEWEST_ROWS or rows.shape[1] < 2:
         raise InputError(f"judging samples needs {FEWEST_ROWS} whole rows of two columns; found {rows.shape}")
     test, train = np.split(rows, [round(TEST_SHARE * len(rows))])
-    drawn = typed(trial.method, matrix).fit(train.copy()).sample(len(train))
+    drawn = whole_rows(typed(trial.method, matrix).fit(train.copy()), len(train))
     samples = tidied(finite(drawn, "sampled values"), train)
 
     shuffled = generator.permutation(np.flatnonzero(np.ptp(test, axis=0) > 0))
