@@ -11,7 +11,7 @@ FOLDERS = ("studies", "profiles", "workflow/rules", "workflow/profiles")
 
 def template() -> Path:
     """The wheel's copy of the workflow, or else the checkout that this code is in."""
-    package = Path(__file__).parents[1]
+    package = Path(__file__).parent
     packed = package.with_name("cdebench_template")
     return packed if (packed / "Snakefile").exists() else package.parents[1]
 
