@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import subprocess
 import time
@@ -60,6 +61,9 @@ def test_one_setting_trains_one_pair_and_going_back_trains_nothing(project):
     assert project.trained_by() == []
     assert project.scores() == before
 
+    # The studies build on a standard suite, which this project lacks: which runs they use is unknown.
+    assert "studies/ablation.yaml" in project.run("cde-bench", "prune", "--yes", succeeds=False)
+    shutil.rmtree(project.folder / "studies")
     assert "pass --yes" in project.run("cde-bench", "prune", succeeds=False)
     assert len(project.seed_files()) == 10
     assert "runs/imputation/b/gaussian" in project.run("cde-bench", "prune", "--yes")
