@@ -107,7 +107,7 @@ methods:
 suites:
   standard: # every dataset of the paper, with fixed settings
     imputation:
-      seeds: 8 # runs of each method, each with its own split
+      seeds: 3 # runs of each method, each with its own split
       methods: [vae, realnvp, maf, gf, cde, cde-loss, cde-r, cde-r-task-scaling, median, gaussian, knn, forest]
       fewer_seeds: {cde-r-task-scaling: 3, knn: 3, forest: 1} # none is a rival in the paper's claim
       settings: # for one method each
@@ -154,7 +154,7 @@ suites:
           also: [cde-two-stage]
         kddcup99-rev: {<<: *kdd, settings: {dagmm: {components: 2}}} # see docs/protocols.md
     sampling: &sampling
-      seeds: 3
+      seeds: 1
       methods: [truth, made, gf, vae, cde, cde-r, ae-gmm, ae-gmm-wide]
       fewer_seeds: {made: 1, gf: 1}
       protocol: {samples: 5000} # images drawn for `frechet`
@@ -331,6 +331,7 @@ suites:
       shared: {max_steps: 20000, batch_size: 500, scaling: minmax, activation: tanh, mu: 0.005}
     sampling:
       <<: *sampling
+      seeds: 3
       fewer_seeds: {}
       minutes: 2880
       shared: {max_steps: 30000, batch_size: 500, scaling: none, bounded: true, rank: 50, mu: 0.01, rho: 0.000001}

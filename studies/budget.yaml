@@ -18,6 +18,7 @@ tasks:
     datasets: {thyroid: null, arrhythmia: null, kddcup99-rev: null}
   sampling:
     like: standard
+    seeds: 1
     methods: [vae, cde]
     variants: [longer]
     datasets: {mnist: null}
