@@ -7,7 +7,7 @@ from cdebench.report.scores import KEY, Run, as_csv, seeds_of
 
 COLUMNS = [*KEY, "phase", "steps", "losses"]
 # Chosen on half of the budget study's cells; `budget.choose_mark` does it again, and a test compares.
-MARK = ("late_share", 0.2)
+MARK = ("late_of_whole", 0.1)
 
 
 def curves_csv(runs: list[Run]) -> str:
