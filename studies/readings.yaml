@@ -7,6 +7,7 @@ variants:
   robust: {settings: {scaling: robust}}
   rho-0: {of: *models, settings: {rho: 0.0}}
   rho-paper: {of: *models, settings: {rho: 0.05}} # the low end of the paper's range
+  mu-paper: {of: *models, settings: {mu: 0.1}} # within the paper's range
   batch-500: {of: *models, settings: {batch_size: 500}} # four times the rows that the rivals see
   free: {of: *models, settings: {coefficients: free}}
 
@@ -15,11 +16,11 @@ tasks:
     like: standard
     seeds: 3
     methods: [vae, realnvp, maf, gf, cde, cde-loss]
-    variants: [projection, no-jacobian, z-scores, min-max, rho-0, rho-paper, batch-500, free]
+    variants: [projection, no-jacobian, z-scores, min-max, rho-0, rho-paper, mu-paper, batch-500, free]
     datasets: {gas: null, musk: null}
   anomaly:
     like: standard
     seeds: 5
     methods: [vae, dagmm, cde, cde-loss]
-    variants: [projection, no-jacobian, z-scores, robust, rho-0, rho-paper, batch-500, free]
+    variants: [projection, no-jacobian, z-scores, robust, rho-0, rho-paper, mu-paper, batch-500, free]
     datasets: {kddcup99: null, thyroid: null, arrhythmia: null}

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from cdebench.report.claims import HOLDS, NOT_RUN, Claim, Verdict
+from cdebench.report.claims import HOLDS, NOT_RUN, UNKNOWN, Claim, Verdict
 from cdebench.report.scores import HEADLINE, dataset_means
 from cdebench.report.tables import Table, dataset_labels, marked, plain_table
 from cdebench.schema import VARIED
@@ -41,8 +41,11 @@ def survival(claim: Claim, verdict: Verdict, scores: pd.DataFrame, model: str) -
     if not others:
         return ""
     same = others.count(verdict.verdict)
-    how = "all" if same == len(others) else "some" if same else "none"
-    text = f"stands under {how} of {len(others)} other readings" + f" ({same})" * (how == "some")
+    how = "all" if same == len(others) else f"some ({same})" if same else "none"
+    text = f"stands under {how} of {len(others)} other readings"
+    # The study has fewer seeds and datasets, and an undecided reading does not overturn a verdict.
+    if verdict.verdict != UNKNOWN and UNKNOWN in others:
+        text += f", with {others.count(UNKNOWN)} undecided"
     return text + (
         f"; the claim holds under {others.count(HOLDS) or 'none'}" if verdict.verdict != HOLDS else ""
     )
