@@ -145,7 +145,8 @@ def test_across_datasets_counts_and_tests_the_means():
     ("variants", "words"),
     [
         ({"cde--a": 0.3, "cde--b": 0.8, "vae--b": 0.9}, "all of 2"),
-        ({"cde--a": 0.3, "cde-loss": 0.8}, "some of 2 other readings (1); the claim holds under 1"),
+        ({"cde--a": 0.3, "cde-loss": 0.8}, "some (1) of 2 other readings; the claim holds under 1"),
+        ({"cde--a": 0.3, "cde--b": 0.6, "vae--b": 0.6}, "some (1) of 2 other readings, with 1 undecided"),
         ({"cde--a": 0.8}, "none of 1"),
     ],
 )
