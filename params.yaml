@@ -194,7 +194,7 @@ suites:
       fewer_seeds: {cde-r-task-scaling: 1, maf: 1, ae-gmm: 1}
       protocol: {max_rows: 20000} # rows drawn from a larger set
       shared: {max_steps: 800, batch_size: 128}
-      settings: {cde-r: *scores-only}
+      settings: {cde-r: *scores-only, cde-r-task-scaling: {scaling: standard}} # its rivals' default
       datasets: &adbench-sets
         adbench-annthyroid: null
         adbench-breastw: null
