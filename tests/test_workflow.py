@@ -4,12 +4,14 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 from ruamel.yaml import YAML
 
+from cdebench.commands.estimate import rows_trained
 from cdebench.report.scores import read_csv
 from projects import ROOT, TINY_CDE, Project
 
@@ -99,6 +101,11 @@ def test_an_estimate_scales_the_standard_suites_cost(project):
     (folder / "costs.csv").write_text("task,dataset,method,seed,seconds\nimputation,a,cde,0,3600\n")
     # Two seeds, each of 2 × 3 + 1 fits, each five times as long as an hour's.
     assert "3 training jobs\nAbout 70.0 core-hours" in project.run("cde-bench", "estimate", "big")
+
+
+def test_an_estimate_counts_the_steps_of_a_cell_network_that_trains_alone():
+    job = SimpleNamespace(recipe={"settings": {"max_steps": 0, "cell_steps": 100, "batch_size": 8}})
+    assert rows_trained(job) == 800
 
 
 def test_the_worked_examples_of_the_docs(project):

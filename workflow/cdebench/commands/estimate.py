@@ -13,7 +13,9 @@ COSTS = Path("results/standard/costs.csv")
 def rows_trained(job: Job) -> int:
     """What a fit's time is in proportion to, if it does not stop early; 1 for a closed form."""
     settings = job.recipe["settings"]
-    return max(1, settings.get("max_steps", 1) * settings.get("batch_size", 1))
+    # A cde-r that only fills holes has no steps but its cell network's.
+    steps = settings.get("max_steps") or settings.get("cell_steps") or 1
+    return steps * settings.get("batch_size", 1)
 
 
 def _jobs(suite: str) -> list[Job]:
