@@ -48,7 +48,10 @@ def mark_table(scores: pd.DataFrame) -> Table:
         for name, marked in (("†", here["dagger"]), ("status unconverged", here["status"] == "unconverged")):
             counts = [f"{here['moved'][part].sum()} of {part.sum()}" for part in (marked, ~marked)]
             rows.append([f"cells that † was {half}", name, *counts])
-    note = f"A run moved if its number changed by over {MOVED:.0%}. † is {MARK[0]} above {MARK[1]:g}."
+    note = (
+        f"A run moved if its number changed by over {MOVED:.0%}. † marks a run whose last quarter of checks "
+        f"brought over {MARK[1]:.0%} of the fall in its validation loss."
+    )
     header = ["runs of the", "mark", "marked runs that moved", "other runs that moved"]
     return plain_table("Does the mark foretell which numbers move?", header, rows, note)
 

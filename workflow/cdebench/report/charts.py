@@ -126,6 +126,10 @@ def draw_costs(task: str, scores: pd.DataFrame, path: Path) -> bool:
             arrowprops=line,
         )
     panel.set(title=task, xscale="log", xlabel="processor seconds a run", ylabel="mean rank (1 is best)")
+    # Whole decades, since the labels of a narrow logarithmic axis run into one another.
+    decades = np.log10([seconds.min() / 1.2, seconds.max() * 1.2])
+    panel.set_xlim(10 ** np.floor(decades[0]), 10 ** np.ceil(decades[1]))
+    panel.xaxis.set(minor_locator=NullLocator(), major_formatter=FuncFormatter(lambda value, _: f"{value:g}"))
     panel.invert_yaxis()
     save(figure, path)
     return True
