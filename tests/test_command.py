@@ -246,7 +246,14 @@ def test_a_model_fitted_in_python_serves_the_command():
 def test_ctrl_c_gives_one_line_and_no_file(tmp_path):
     holed().to_csv("in.csv", index=False)
     command = [sys.executable, "-m", "cde.cli", "impute", "in.csv", "-o", "out.csv", "-q"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        # A shell's background job ignores Ctrl-C, and its children inherit that.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
         process.stdout.readline()
         process.send_signal(signal.SIGINT)
         assert process.communicate()[1] == "Interrupted; no file is left half written\n"
