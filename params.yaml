@@ -107,9 +107,8 @@ methods:
 suites:
   standard: # every dataset of the paper, with fixed settings
     imputation:
-      seeds: 3 # runs of each method, each with its own split
+      seeds: 8 # runs of each method, each with its own split
       methods: [vae, realnvp, maf, gf, cde, cde-loss, cde-r, cde-r-task-scaling, median, gaussian, knn, forest]
-      fewer_seeds: {cde-r-task-scaling: 3, knn: 3, forest: 1} # none is a rival in the paper's claim
       settings: # for one method each
         cde-r: {max_steps: 0, cell_steps: 1000} # its fills come from the cell network alone
         cde-r-task-scaling: {ascent_steps: 12, linear: true} # fills by the ascent, as its rivals do
@@ -154,7 +153,7 @@ suites:
           also: [cde-two-stage]
         kddcup99-rev: {<<: *kdd, settings: {dagmm: {components: 2}}} # see docs/protocols.md
     sampling: &sampling
-      seeds: 1
+      seeds: 3
       methods: [truth, made, gf, vae, cde, cde-r, ae-gmm, ae-gmm-wide]
       fewer_seeds: {made: 1, gf: 1}
       protocol: {samples: 5000} # images drawn for `frechet`

@@ -14,6 +14,7 @@ methods:
   z-scores: {varies: all-parts, settings: {scaling: standard}} # tails left as they are
   free-coefficients: {varies: all-parts, settings: {coefficients: free}} # the paper's literal form
 
+  no-extras: {varies: cde-r, settings: {whiten: false, by_component: false, members: 1}} # three at once
   no-linear: {varies: cde-r, settings: {linear: false}}
   no-cells: {varies: cde-r, settings: {cell_steps: 0, ascent_steps: 0}} # the default has no ascent either
   no-cells-no-mask: {varies: no-cells, settings: {mask_rate: 0.0}}
@@ -28,7 +29,7 @@ tasks:
     seeds: 2
     methods:
       [all-parts, no-residual, no-mask, no-noise, no-whitening, one-covariance, three-members, z-scores,
-       free-coefficients, cde-r]
+       free-coefficients, cde-r, no-extras]
     datasets:
       {adbench-breastw: null, adbench-cardio: null, adbench-fault: null, adbench-hepatitis: null,
        adbench-letter: null, adbench-magic-gamma: null, adbench-spambase: null, adbench-vowels: null,
