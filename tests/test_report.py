@@ -176,6 +176,16 @@ def test_the_dagger_is_the_one_that_the_budget_study_chooses():
     assert choose_mark(budget_runs(read_suite(ROOT / "results/budget"))) == MARK
 
 
+def test_a_verdict_counts_only_the_runs_that_it_compares():
+    compared = scores_of("imputation", "mae", {"cde": 0.5, "cde-two-stage": 0.9}, ["a"], seeds=4)
+    alone = scores_of("imputation", "mae", {"cde": 0.5}, ["b"], seeds=4)
+    for scores in (compared, alone):
+        scores.loc[0, ["status", "value"]] = ["failed", np.nan]
+    judged = judge_claims(pd.concat([compared, alone], ignore_index=True))
+    evidence = next(paper.evidence for claim, paper, _ in judged if "two-stage" in claim.text)
+    assert "Failed: 1 of 8 runs." in evidence
+
+
 def test_fewer_seeds_are_marked():
     scores = scores_of("imputation", "mae", {"x": 0.5, "y": 0.9}, ["a"], seeds=4, noise=0)
     text = markdown(task_table("imputation", scores.query("method == 'x' or seed < 2")))

@@ -55,7 +55,9 @@ def leads_of(
 
 def _caveats(scores: pd.DataFrame, tasks: Sequence[str], methods: Sequence[str]) -> str:
     rows = scores[scores["task"].isin(tasks) & scores["method"].isin(methods)]
-    runs = rows.drop_duplicates(KEY)
+    # A dataset on which one of them did not run is no part of the verdict.
+    compared = rows.groupby(["task", "dataset"])["method"].transform("nunique") == len(set(methods))
+    runs = rows[compared].drop_duplicates(KEY)
     counts = {"Failed": (runs["status"] == "failed").sum(), "Marked †": daggers(runs).sum()}
     return "".join(f" {kind}: {count} of {len(runs)} runs." for kind, count in counts.items() if count)
 
