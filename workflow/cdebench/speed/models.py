@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from sklearn.neighbors import NearestNeighbors
 
 from baselines.gf import GF
+from baselines.knn import KNN
 from baselines.made import MADE
 from cde.model.estimator import CDE
 from cdebench.datasets.prepare import obtain
@@ -31,9 +31,9 @@ def scoring() -> Iterator[Row]:
     paper = CDE(10, 10, 5, False, hidden=[60, 30, 20], activation="tanh", scaling="minmax", max_steps=50).fit(
         train
     )
-    index, some = NearestNeighbors(n_neighbors=5).fit(paper.scaler_.apply(train)), test[::NEIGHBOUR_STRIDE]
-    search = once(lambda: index.kneighbors(paper.scaler_.apply(some))) * len(test) / len(some)
-    against = f"5 nearest neighbours, timed on every {NEIGHBOUR_STRIDE}th row"
+    rival, some = KNN(scaling="minmax").fit(train), test[::NEIGHBOUR_STRIDE]
+    search = once(partial(rival.score_samples, some)) * len(test) / len(some)
+    against = f"`knn`, timed on every {NEIGHBOUR_STRIDE}th row"
     for name, model in (("cde", paper), ("cde-r", CDE(max_steps=50, ascent_steps=0).fit(train))):
         yield Row(
             f"`{name}` scoring KDD's test half", once(partial(model.score_samples, test)), against, search
