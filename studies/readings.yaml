@@ -20,7 +20,7 @@ tasks:
     datasets: {gas: null, musk: null}
   anomaly:
     like: standard
-    seeds: 5
+    seeds: 20
     methods: [vae, dagmm, cde, cde-loss]
     variants: [projection, no-jacobian, z-scores, robust, rho-0, rho-paper, mu-paper, batch-500, free]
     datasets: {kddcup99: null, thyroid: null, arrhythmia: null}
