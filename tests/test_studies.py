@@ -54,6 +54,8 @@ ABLATIONS = {
     "images-no-noise": ("code_noise", ()),
     "images-whitened": ("whiten", tuple(f"{member}.network.normaliser" for member in range(3))),
 }
+# Parts that show little singly are also dropped together: exactly these, and nothing else.
+TOGETHER = {"no-extras": ["no-whitening", "one-covariance", "three-members"]}
 
 
 @pytest.mark.parametrize(
@@ -63,8 +65,9 @@ ABLATIONS = {
 )
 def test_an_ablation_changes_one_thing(name, own, parents, plane):
     variant, parent = (CDE(**settings | SHORT).fit(plane[:120]) for settings in (own, parents))
-    setting, reshaped = ABLATIONS[name]
-    assert changed(variant.settings_, parent.settings_) == {setting}
+    settings, starts = zip(*(ABLATIONS[one] for one in TOGETHER.get(name, [name])), strict=True)
+    reshaped = sum(starts, ())
+    assert changed(variant.settings_, parent.settings_) == set(settings)
     differing = changed(parts(variant), parts(parent))
     assert all(part.startswith(reshaped) for part in differing)
     assert bool(differing) == bool(reshaped)
