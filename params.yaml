@@ -3,6 +3,7 @@
 # the task's `settings`, the dataset's `shared`, the dataset's `settings`.
 
 suite: standard # which of `suites` or of studies/ runs; or pass --config suite=demo
+reuse: nothing # or published: take from results/ what has the same settings, code, seeds and data
 device: auto # auto, cpu, cuda or cuda:N
 
 tables: {} # your own tables; see docs/extending.md
@@ -54,6 +55,10 @@ methods:
       components: 2 # Gaussians for each column
       links: 32 # direct connections from the columns just before; they reach the pixel above
       learning_rate: 0.002
+  made-binary: # MADE on black and white pixels, as its authors ran it
+    class: baselines.made_binary.BinaryMADE
+    shares: [max_steps, batch_size, scaling]
+    settings: {width: 400, learning_rate: 0.005}
   gf:
     class: baselines.gf.GF
     shares: [max_steps, batch_size, scaling, bounded]
@@ -96,7 +101,18 @@ methods:
   truth: {class: baselines.truth.Truth} # held-out real rows
   classifier: {class: cdebench.tasks.classifier.Classifier} # gives `frechet` its features
 
+  # The same methods, with the settings under a task's `tune` chosen by each seed
+  cde-tuned: {varies: cde}
+  cde-loss-tuned: {varies: cde-tuned, settings: {rule: loss}}
+  vae-tuned: {varies: vae}
+  dagmm-tuned: {varies: dagmm}
+  knn-tuned: {like: knn}
+  iforest-tuned: {like: iforest}
+  gaussian-tuned: {like: gaussian}
+
   # Variants of the paper's model
+  cde-random-start: {varies: cde, settings: {start: random}} # the paper's start, in place of clusters
+  cde-larger-rho: {varies: cde, settings: {rho: 0.0001}}
   cde-two-stage: {like: cde, settings: {joint: false}} # the autoencoder, then the density
   cde-f4-k1: {like: cde, settings: {rank: 4, cutoff: 1}}
   cde-f4-k3: {like: cde, settings: {rank: 4, cutoff: 3}}
@@ -105,7 +121,7 @@ methods:
   cde-f8-k3: {like: cde, settings: {rank: 8, cutoff: 3}}
 
 suites:
-  standard: # every dataset of the paper, with fixed settings
+  standard: # every dataset of the paper, with budgets for two cores
     imputation:
       seeds: 8 # runs of each method, each with its own split
       methods: [vae, realnvp, maf, gf, cde, cde-loss, cde-r, cde-r-task-scaling, median, gaussian, knn, forest]
@@ -113,6 +129,17 @@ suites:
         cde-r: {max_steps: 0, cell_steps: 1000} # its fills come from the cell network alone
         cde-r-task-scaling: {ascent_steps: 12, linear: true} # fills by the ascent, as its rivals do
         forest: {most_rows: 5000, predictors: 30, trees: 10, leaf: 3}
+        realnvp: &dequantised {dequantise: true} # noise on tied columns, each by its own spacing
+        maf: *dequantised
+        gf: *dequantised
+      tune: &ascents # each seed chooses on hidden cells of its validation rows, with one fit
+        vae: &ascent {ascent_steps: [1, 4, 12, 30]}
+        realnvp: *ascent
+        maf: *ascent
+        gf: *ascent
+        cde-r-task-scaling: *ascent
+        cde: &cde-ascent {<<: *ascent, jacobian: [true, false]}
+        cde-two-stage: *cde-ascent
       protocol: {max_test_rows: 2000} # test rows imputed; null for all
       shared:
         max_steps: 1000 # Adam steps, pre-training included
@@ -120,7 +147,7 @@ suites:
         scaling: robust # z-scores with their tails bent in; or standard, minmax, none
         rank: 20
         cutoff: 10
-        mu: 1.0
+        mu: 0.1 # the paper draws it from [0.05, 0.2]
       datasets: &tables # hidden: the encoder's hidden layers; latent_dim: D, the code's size
         miniboone: {shared: {hidden: [128, 64, 32], latent_dim: 16}}
         bsds300: {shared: {hidden: [128, 64, 32], latent_dim: 32}}
@@ -131,7 +158,16 @@ suites:
         isolet: {shared: {hidden: [256, 256, 128, 128, 128, 128], latent_dim: 64}}
     anomaly: &anomaly
       seeds: 20
-      methods: [vae, dagmm, cde, cde-loss, cde-r, cde-r-task-scaling, maf, ae-gmm, gaussian, knn, iforest, untrained]
+      methods:
+        [vae, dagmm, cde, cde-loss, cde-r, cde-r-task-scaling, maf, ae-gmm, gaussian, knn, iforest, untrained,
+         vae-tuned, dagmm-tuned, cde-tuned, cde-loss-tuned, gaussian-tuned, knn-tuned, iforest-tuned]
+      tune: # six fits each; a seed chooses by average precision on rows of its training half
+        cde-tuned: {scaling: &scalings [minmax, standard, robust], mu: [0.005, 0.1], jacobian: [true, false]}
+        vae-tuned: {scaling: *scalings, learning_rate: [0.003, 0.0007]}
+        dagmm-tuned: {scaling: *scalings, covariance_weight: [0.005, 0.0]}
+        gaussian-tuned: {scaling: *scalings, ridge: [0.0001, 0.01]}
+        knn-tuned: {scaling: *scalings, neighbours: [5, 50]}
+        iforest-tuned: {scaling: [none, robust], rows: [64, 256, 1024]} # its cuts ignore a linear scaling
       fewer_seeds: {cde-r-task-scaling: 5, maf: 5, ae-gmm: 5}
       shared: {max_steps: 800, batch_size: 128, scaling: minmax, activation: tanh, mu: 0.005}
       settings:
@@ -141,7 +177,8 @@ suites:
       datasets: # the networks are the paper's, and DAGMM's are Zong et al.'s
         kddcup99: &kdd
           shared: {hidden: [60, 30, 20], latent_dim: 10, rho: 0.000001}
-          fewer_seeds: {knn: 5} # exact neighbours are dear here
+          fewer_seeds:
+            {knn: 5, vae-tuned: 10, dagmm-tuned: 10, cde-tuned: 10, gaussian-tuned: 10, knn-tuned: 10, iforest-tuned: 10}
           settings: {dagmm: {components: 4}}
         thyroid:
           shared: {hidden: [12, 4], latent_dim: 2, rho: 0.000001, max_steps: 2400} # cheap steps, long curves
@@ -155,7 +192,7 @@ suites:
     sampling: &sampling
       seeds: 3
       methods: [truth, made, gf, vae, cde, cde-r, ae-gmm, ae-gmm-wide]
-      fewer_seeds: {made: 1, gf: 1}
+      fewer_seeds: {made: 1, gf: 1, cde-random-start: 1, cde-larger-rho: 1}
       protocol: {samples: 5000} # images drawn for `frechet`
       shared:
         max_steps: 4000
@@ -171,7 +208,7 @@ suites:
           {latent_dim: 16, rank: 400, cutoff: 8, activation: relu, code_noise: 0.2, mu: 0.2,
            whiten: false, mask_rate: 0.0, learning_rate: 0.003, scaling: none, ascent_steps: 0, linear: false}
       datasets:
-        mnist: {shared: {hidden: [128, 64], latent_dim: 32}}
+        mnist: {shared: {hidden: [128, 64], latent_dim: 32}, also: [cde-random-start, cde-larger-rho]}
         fashion-mnist: {shared: {hidden: [256, 128, 64, 32], latent_dim: 16}}
         mnist-08: # the sweep of F and K
           seeds: 5
@@ -256,7 +293,13 @@ suites:
       datasets: {diabetes: null}
     anomaly:
       seeds: 3
-      methods: [vae, dagmm, cde, cde-loss, cde-r, knn, iforest, untrained, cde-two-stage]
+      methods:
+        [vae, dagmm, cde, cde-loss, cde-r, knn, iforest, untrained, cde-two-stage,
+         vae-tuned, dagmm-tuned, cde-tuned, cde-loss-tuned]
+      tune: # a small search
+        cde-tuned: {scaling: [minmax, standard], jacobian: [true, false]}
+        vae-tuned: {scaling: [minmax, standard]}
+        dagmm-tuned: {scaling: [minmax, standard]}
       shared: {max_steps: 200, batch_size: 64, scaling: minmax, activation: tanh, hidden: [16], latent_dim: 4, mu: 0.005}
       datasets: {breast-cancer: null}
     sampling:
@@ -304,7 +347,9 @@ suites:
       seeds: 3
       minutes: 2880 # the run time that a job asks of a cluster
       methods: [vae, realnvp, maf, gf, cde, cde-loss, cde-r, median, gaussian, knn]
-      shared: {max_steps: 20000, batch_size: 500, scaling: robust, rank: 20, cutoff: 10, mu: 1.0}
+      shared: {max_steps: 20000, batch_size: 500, scaling: robust, rank: 20, cutoff: 10, mu: 0.1}
+      settings: {realnvp: *dequantised, maf: *dequantised, gf: *dequantised}
+      tune: *ascents
       datasets: *tables
       search:
         folds: 5 # of each seed's training rows

@@ -9,5 +9,6 @@ A method is a class whose constructor only stores keyword settings, whose annota
 - `log_likelihood(X)`: each row's log-density in the data's own units.
 
 After `fit`, a trained method has `history_`, a dict from phase to `cde.training.History`.
+To tune a setting without a new fit, list it in `free_after_fit` and offer `with_settings(**settings)`.
 Tables show a method's `scaling` and `n_parameters_`, where it has them.
 """

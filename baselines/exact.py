@@ -9,12 +9,29 @@ from torch import Tensor
 from baselines.neural import GenerativeMethod
 from cde.limits import Switch
 from cde.training.devices import to_tensor
-from cde.training.networks import uniform_like
+from cde.training.networks import normal_like, uniform_like
 
 # Pixels are squeezed into [MARGIN, 1 − MARGIN] before the logit.
 MARGIN = 0.01
 # Brings those logits to about unit size.
 LOGIT_SCALE = 3.0
+# The most noise that a tied column gets, in units of its spread.
+MOST_NOISE = 0.2
+# A column is tied if fewer than this share of its values are distinct.
+TIED_BELOW, TIE_ROWS = 0.9, 10_000
+
+
+def tie_noise(column: np.ndarray) -> float:
+    """The deviation of the noise that dequantises a scaled column; 0 if it is not tied.
+
+    That is half the mean gap between its values, and more where one value takes most of the rows,
+    as a density would otherwise spend itself on that spike.
+    """
+    values, counts = np.unique(column, return_counts=True)
+    if len(values) >= TIED_BELOW * len(column):
+        return 0.0
+    gap, chance_of_a_tie = np.ptp(values) / max(len(values) - 1, 1), np.sum((counts / len(column)) ** 2)
+    return float(max(min(gap / 2, MOST_NOISE), MOST_NOISE * chance_of_a_tie))
 
 
 def pixel_logits(pixels: Tensor, offset: Tensor | float) -> Tensor:
@@ -24,9 +41,13 @@ def pixel_logits(pixels: Tensor, offset: Tensor | float) -> Tensor:
 
 @dataclass(kw_only=True)
 class ExactDensity(GenerativeMethod):
-    """With `bounded`, the rows are pixels in [0, 1], dequantised anew in every batch."""
+    """With `bounded`, the rows are pixels in [0, 1], dequantised anew in every batch.
+
+    With `dequantise`, a table's tied columns get noise in training, each by its own spacing.
+    """
 
     bounded: Switch = False
+    dequantise: Switch = False
 
     def log_likelihood(self, X: np.ndarray) -> np.ndarray:
         """The log-density of the columns that vary in training, in the data's units."""
@@ -42,10 +63,17 @@ class ExactDensity(GenerativeMethod):
         pixels = to_tensor(X, self.device_)
         return pixel_logits(pixels, uniform_like(pixels, self.generator_))
 
+    def _prepare(self, rows: Tensor) -> None:
+        if self.dequantise and not self.bounded:
+            self.noise_ = rows.new_tensor([tie_noise(column) for column in rows[:TIE_ROWS].T.cpu().numpy()])
+        super()._prepare(rows)
+
     def _loss(self, rows: Tensor, generator: torch.Generator) -> Tensor:
         if self.bounded:
             pixels = _bins(rows).floor().clamp(0, 255) / 255
             rows = pixel_logits(pixels, uniform_like(pixels, generator))
+        elif self.dequantise and self.noise_.any():
+            rows = rows + self.noise_ * normal_like(rows, generator)
         return super()._loss(rows, generator)
 
     def _to_model(self, X: np.ndarray) -> np.ndarray:

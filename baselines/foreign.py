@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from cde.errors import InputError
 from cde.training.scaling import Scaler
 
 
@@ -34,19 +35,26 @@ class Foreign:
     def _score(self, X: np.ndarray) -> np.ndarray:
         rows = self.scaler_.forward(X)
         if self.from_pyod:
-            return -self.estimator.decision_function(rows)
+            return -np.asarray(self.estimator.decision_function(rows))
         if hasattr(self.estimator, "score_samples"):
             return self.estimator.score_samples(rows)
         return self.estimator.decision_function(rows)
 
     def _impute(self, X: np.ndarray) -> np.ndarray:
         fill = self.estimator.impute if hasattr(self.estimator, "impute") else self.estimator.transform
-        return np.where(np.isnan(X), self.scaler_.backward(np.asarray(fill(self.scaler_.forward(X)))), X)
+        return np.where(np.isnan(X), self._unscaled(fill(self.scaler_.forward(X)), len(X), fill.__name__), X)
 
     def _sample(self, n: int) -> np.ndarray:
         drawn = self.estimator.sample(n)
         # GaussianMixture returns the components too.
-        return self.scaler_.backward(drawn[0] if isinstance(drawn, tuple) else drawn)
+        return self._unscaled(drawn[0] if isinstance(drawn, tuple) else drawn, n, "sample")
+
+    def _unscaled(self, rows: Any, count: int, call: str) -> np.ndarray:
+        # Checked here, where a wrong shape would otherwise be broadcast.
+        if np.shape(rows) != (shape := (count, len(self.scaler_.centre))):
+            found = "None" if rows is None else f"the shape {np.shape(rows)}"
+            raise InputError(f"the method's `{call}` returned {found}, and the task needs the shape {shape}")
+        return self.scaler_.backward(np.asarray(rows))
 
 
 def _takes_holes(estimator: Any) -> bool:

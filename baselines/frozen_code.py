@@ -50,6 +50,8 @@ class FrozenCode(CDE):
     """Give it `residual=False`. The code is trained with a Fourier density, which favours that head."""
 
     head: Annotated[str, one_of("fourier", "rank-1", "diagonal", "full"), AFTER_TRAINING] = "fourier"
+    # What a Gaussian mixture has as many of as the Fourier density.
+    equal: Annotated[str, one_of("parameters", "rank"), AFTER_TRAINING] = "parameters"
     head_steps: Annotated[Steps, AFTER_TRAINING] = 1000
 
     def fit(self, X: Any, y: Any = None) -> Self:
@@ -96,6 +98,7 @@ class FrozenCode(CDE):
         if self.head in ("diagonal", "full"):
             full = self.head == "full"
             count = max(1, round(rank * _numbers_a_wave(dim, cutoff) / _numbers_a_gaussian(dim, full)))
+            count = rank if self.equal == "rank" else count
             tried = [CodeMixture(codes, count, seed, ridge, full) for ridge in RIDGES]
             self.head_ = max(tried, key=lambda mixture: mixture.log_prob(validation).mean().item())
         else:

@@ -14,7 +14,7 @@ from torch import Tensor, nn
 
 from baselines.exact import ExactDensity
 from baselines.flow import Flow
-from cde.limits import Count
+from cde.limits import Count, Steps
 
 # A standard logistic keeps this share of every mixture, so no CDF rounds to 0 or 1 within ±EDGE.
 # Beyond EDGE the map goes on with slope 1, and so the density is finite everywhere.
@@ -153,6 +153,25 @@ class Rotate(normflows.flows.Flow):
         return torch.linalg.solve_triangular(triangle, torch.eye(len(gram)).to(gram), upper=True)
 
 
+class Leading(normflows.flows.Flow):
+    """A flow on the last coordinates alone: after the first rotation, those of the largest variance."""
+
+    def __init__(self, flow: "GaussianizationFlow") -> None:
+        super().__init__()
+        self.flow = flow
+
+    def start(self, rows: Tensor) -> None:
+        self.flow.start(rows[:, -self.flow.columns :])
+
+    def inverse(self, rows: Tensor) -> tuple[Tensor, Tensor]:
+        noise, log_determinant = self.flow.to_noise(rows[:, -self.flow.columns :])
+        return torch.cat([rows[:, : -self.flow.columns], noise], dim=1), log_determinant
+
+    def forward(self, noise: Tensor) -> tuple[Tensor, None]:
+        rows = self.flow.to_data(noise[:, -self.flow.columns :])
+        return torch.cat([noise[:, : -self.flow.columns], rows], dim=1), None
+
+
 class GaussianizationFlow(Flow):
     def start(self, rows: Tensor) -> None:
         rows = rows[:STARTING_ROWS]
@@ -164,13 +183,28 @@ class GaussianizationFlow(Flow):
 
 @dataclass(kw_only=True)
 class GF(ExactDensity):
+    """With `layers=2`, `leading_layers` more act on the `leading` principal axes alone.
+
+    Among hundreds of whitened columns nearly every direction looks Gaussian, so a further full layer
+    finds nothing to learn.
+    """
+
     layers: Count = 4
     components: Count = 6
     reflections: Count = 32
+    leading: Count = 32
+    leading_layers: Steps = 0
 
     def build(self, columns: int, generator: torch.Generator) -> Flow:
-        layers: list[normflows.flows.Flow] = [Gaussianize(columns, self.components)]
-        for _ in range(self.layers - 1):
+        layers = [Gaussianize(columns, self.components), *self._turns(columns, self.layers - 1, generator)]
+        if self.leading_layers:
+            few = min(self.leading, columns)
+            layers.append(Leading(GaussianizationFlow(few, self._turns(few, self.leading_layers, generator))))
+        return GaussianizationFlow(columns, layers)
+
+    def _turns(self, columns: int, count: int, generator: torch.Generator) -> list[normflows.flows.Flow]:
+        layers: list[normflows.flows.Flow] = []
+        for _ in range(count):
             rotation = Rotate(columns, min(self.reflections, columns), generator)
             layers += [rotation, Gaussianize(columns, self.components)]
-        return GaussianizationFlow(columns, layers)
+        return layers

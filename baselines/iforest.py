@@ -6,18 +6,29 @@ from typing import Self
 import numpy as np
 from sklearn.ensemble import IsolationForest
 
-from cde.limits import Count
+from cde.limits import Count, Scaling
+from cde.training.scaling import Scaler
 
 
 @dataclass(kw_only=True)
 class IForest:
+    """`members` trees, each grown on `rows` rows. Of the scalings, only `robust` changes its cuts."""
+
     members: Count = 100
+    rows: Count = 256
+    scaling: Scaling = "none"
     random_state: int = 0
 
     def fit(self, X: np.ndarray) -> Self:
-        self.forest_ = IsolationForest(n_estimators=self.members, random_state=self.random_state).fit(X)
+        self.scaler_ = None if self.scaling == "none" else Scaler.fit(X, self.scaling)
+        self.forest_ = IsolationForest(
+            n_estimators=self.members, max_samples=min(self.rows, len(X)), random_state=self.random_state
+        ).fit(self._scaled(X))
         self.n_parameters_ = sum(tree.tree_.node_count for tree in self.forest_.estimators_)
         return self
 
     def score_samples(self, X: np.ndarray) -> np.ndarray:
-        return self.forest_.score_samples(X)
+        return self.forest_.score_samples(self._scaled(X))
+
+    def _scaled(self, X: np.ndarray) -> np.ndarray:
+        return X if self.scaler_ is None else self.scaler_.apply(X)

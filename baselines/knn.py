@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 from sklearn.impute import KNNImputer
-from sklearn.neighbors import NearestNeighbors
 
+from baselines.neighbours import kth_distances
 from cde.limits import Count, Scaling
 from cde.training.repeats import distinct_rows
 from cde.training.scaling import Scaler
@@ -28,8 +28,7 @@ class KNN:
         return self
 
     def score_samples(self, X: np.ndarray) -> np.ndarray:
-        index = NearestNeighbors(n_neighbors=min(self.neighbours, len(self.rows_))).fit(self.rows_)
-        return -index.kneighbors(self.scaler_.apply(X))[0][:, -1]
+        return -kth_distances(self.rows_, self.scaler_.apply(X), min(self.neighbours, len(self.rows_)))
 
     def impute(self, X: np.ndarray) -> np.ndarray:
         imputer = KNNImputer(n_neighbors=self.neighbours, keep_empty_features=True).fit(self.rows_)

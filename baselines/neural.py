@@ -1,5 +1,6 @@
 """What the trained baselines share: scaling, the training loop, chunked scoring and the ascent."""
 
+import copy
 from dataclasses import dataclass
 from typing import Self
 
@@ -10,9 +11,10 @@ from torch import Tensor
 from cde.limits import BatchSize, Count, Device, Positive, Scaling, Steps, Weight
 from cde.training.ascent import ascend
 from cde.training.devices import in_chunks, resolve_device, to_tensor
-from cde.training.loop import Budget, Trainable, hold_out, train
+from cde.training.loop import Budget, Trainable, train
 from cde.training.networks import numbers_in
 from cde.training.scaling import Scaler
+from cde.training.validation import VALIDATION_SHARE, hold_out
 
 
 class Network(Trainable):
@@ -58,13 +60,14 @@ class NeuralMethod:
         self.device_ = resolve_device(self.device)
         self.scaler_ = Scaler.fit(X, self.scaling)
         self.generator_ = torch.Generator().manual_seed(self.random_state)
-        rows, validation = (self._training_rows(X[part]) for part in hold_out(len(X), 0.1, self.random_state))
+        split = hold_out(len(X), VALIDATION_SHARE, self.random_state)
+        rows, validation = (self._training_rows(X[part]) for part in split)
         # normflows initialises from the global generator, so lend it one and give the old one back.
         with torch.random.fork_rng(devices=[]):
             torch.default_generator.manual_seed(self.random_state)
             self.network_ = self.build(rows.shape[1], self.generator_).to(self.device_)
         with torch.no_grad():
-            self.network_.start(rows)
+            self._prepare(rows)
         budget = Budget(
             self.max_steps,
             self.batch_size,
@@ -83,6 +86,9 @@ class NeuralMethod:
 
     def score_samples(self, X: np.ndarray) -> np.ndarray:
         return in_chunks(self.network_.log_prob, X, self.device_, self._to_model)
+
+    def _prepare(self, rows: Tensor) -> None:
+        self.network_.start(rows)
 
     def _loss(self, rows: Tensor, generator: torch.Generator) -> Tensor:
         # A network may define only the mean.
@@ -105,6 +111,14 @@ class GenerativeMethod(NeuralMethod):
     """A trained baseline that also imputes and samples."""
 
     ascent_steps: Steps = 30
+
+    free_after_fit = ("ascent_steps",)
+
+    def with_settings(self, ascent_steps: int) -> Self:
+        """The same fit, imputing with another number of steps."""
+        other = copy.copy(self)
+        other.ascent_steps = ascent_steps
+        return other
 
     def impute(self, X: np.ndarray) -> np.ndarray:
         scaler = self.scaler_

@@ -1,6 +1,7 @@
 """The words in which a method declares the limits of its settings, as `layers: Count = 5`.
 
-The workflow reads such annotations from the source, with no other names than this module's, so that it
+The workflow reads such annotations from the source, with no other names than this module's and only
+literal arguments, so that it
 can refuse a setting without importing torch.
 """
 
@@ -36,6 +37,14 @@ def number(words: str, within: Callable[[float], bool]) -> Limit:
     return Limit(f"a number {words}", holds)
 
 
+def between(low: float, high: float, ends: str = "[]") -> Limit:
+    """`ends` is written as in mathematics: a round bracket leaves that end out."""
+    left_out = [end for end, bracket in zip((low, high), ends, strict=True) if bracket in "()"]
+    return number(
+        f"in {ends[0]}{low}, {high}{ends[1]}", lambda value: low <= value <= high and value not in left_out
+    )
+
+
 def one_of(*choices: str) -> Limit:
     return Limit("one of " + ", ".join(choices), lambda value: value in choices)
 
@@ -56,7 +65,7 @@ Steps = Annotated[int, whole(0)]
 BatchSize = Annotated[int, whole(2)]
 Weight = Annotated[float, number("of at least 0", lambda value: value >= 0)]
 Positive = Annotated[float, number("above 0", lambda value: value > 0)]
-Dropout = Annotated[float, number("in [0, 1)", lambda value: 0 <= value < 1)]
+Dropout = Annotated[float, between(0, 1, "[)")]
 Switch = Annotated[bool, Limit("true or false", lambda value: value in (True, False))]
 Widths = Annotated[Sequence[int], Limit("a list of layer widths", _widths)]
 Columns = Annotated[Sequence[Any], Limit("a list of columns", _listed)]

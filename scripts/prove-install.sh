@@ -22,8 +22,8 @@ prove() {
 import sys
 from pathlib import Path
 
-from cdebench.report.regression import differences, vanished
-from cdebench.report.scores import read_csv
+from cdebench.guard.regression import differences, vanished
+from cdebench.results.scores import read_csv
 
 committed, fresh = (read_csv(Path(folder, "results/demo/scores.csv")) for folder in sys.argv[1:])
 rounding = read_csv(Path(sys.argv[1], "results/rounding.csv"))

@@ -1,18 +1,19 @@
-# One frozen code of the paper's model, and four densities fitted to it.
+# One frozen code of the paper's model, and five densities fitted to it.
 methods:
   code-fourier:
     class: baselines.frozen_code.FrozenCode
     shares: [max_steps, batch_size, scaling, bounded, hidden, latent_dim, activation, rank, cutoff, mu, rho]
     settings: {residual: false, rank: 10, cutoff: 5, mu: 0.1, rho: 0.000001, learning_rate: 0.003}
   code-rank-1: {varies: code-fourier, settings: {head: rank-1}}
-  code-diagonal: {varies: code-fourier, settings: {head: diagonal}} # Gaussian mixtures of like size
+  code-diagonal: {varies: code-fourier, settings: {head: diagonal}} # Gaussian mixtures with as many parameters
   code-full: {varies: code-fourier, settings: {head: full}}
+  code-diagonal-equal-rank: {varies: code-diagonal, settings: {equal: rank}} # with as many components
 
 tasks:
   sampling:
     like: standard
     seeds: 3
-    methods: &heads [code-fourier, code-rank-1, code-diagonal, code-full]
+    methods: &heads [code-fourier, code-rank-1, code-diagonal, code-full, code-diagonal-equal-rank]
     datasets: {mnist: null}
   adbench:
     like: standard

@@ -10,7 +10,7 @@ import time
 import pytest
 from ruamel.yaml import YAML
 
-from cdebench.report.scores import read_csv
+from cdebench.results.scores import read_csv
 from projects import ROOT, models, write_rows
 
 FICKLE = """

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from cdebench.report.scores import read_csv
 
 import cde
 from cde import CDEDetector
@@ -17,7 +18,6 @@ from cde.cli import build_parser, main
 from cde.model.storage import VERSION
 from cdebench.cli import main as bench_main
 from cdebench.config import load_params
-from cdebench.report.scores import read_csv
 from projects import Project
 
 TESTS = Path(__file__).parent

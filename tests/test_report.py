@@ -3,16 +3,16 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from cdebench.guard.regression import differences, moves
 from cdebench.report.beside import across_datasets
 from cdebench.report.budget import budget_runs, choose_mark
-from cdebench.report.claims import CLAIMS, FAILS, HOLDS, UNKNOWN, judge_claims
-from cdebench.report.curves import MARK, curve_facts
 from cdebench.report.readings import survival
-from cdebench.report.regression import differences, moves
-from cdebench.report.results import read_suite
-from cdebench.report.scores import mean_ranks, read_csv, scores_csv
-from cdebench.report.statistics import contest, half_interval, holm, majority, paired_p
 from cdebench.report.tables import latex, markdown, task_table
+from cdebench.results.curves import MARK, curve_facts
+from cdebench.results.reading import read_suite
+from cdebench.results.scores import mean_ranks, read_csv, scores_csv
+from cdebench.verdicts.claims import CLAIMS, FAILS, HOLDS, UNKNOWN, judge_claims
+from cdebench.verdicts.statistics import contest, half_interval, holm, majority, paired_p
 from projects import ROOT
 
 

@@ -12,7 +12,7 @@ import pytest
 from ruamel.yaml import YAML
 
 from cdebench.commands.estimate import rows_trained
-from cdebench.report.scores import read_csv
+from cdebench.results.scores import read_csv
 from projects import ROOT, TINY_CDE, Project
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from sklearn import get_config
 from sklearn.base import OneToOneFeatureMixin, OutlierMixin, TransformerMixin
 
-from cde.limits import Steps, number
+from cde.limits import Steps, between
 from cde.model.estimator import CDE
 
 
@@ -32,7 +32,7 @@ class CDEDetector(OutlierMixin, CDE):
     Takes the settings of `CDE`.
     """
 
-    contamination: Annotated[float, number("in (0, 0.5]", lambda value: 0 < value <= 0.5)] = 0.1
+    contamination: Annotated[float, between(0, 0.5, "(]")] = 0.1
     # Scores use neither the ascent nor the cell network, so a detector need not spend time on them.
     ascent_steps: Steps | None = 0
 

@@ -1,5 +1,6 @@
 """The CDE estimator."""
 
+import copy
 import os
 from dataclasses import KW_ONLY, dataclass, fields
 from importlib import import_module
@@ -31,18 +32,18 @@ from cde.limits import (
     Switch,
     Weight,
     Widths,
+    between,
     check_limits,
     marks_of,
-    number,
     one_of,
 )
 from cde.model.choice import has_cells, home_of
 from cde.model.state import cells_class, restore, state_of
 from cde.model.storage import read_model, write_model
 from cde.training.devices import in_chunks, plain_torch, resolve_device, to_tensor
-from cde.training.loop import hold_out
 from cde.training.networks import numbers_in
 from cde.training.scaling import Scaler
+from cde.training.validation import VALIDATION_SHARE, hold_out
 
 Seed = int | np.random.RandomState | None
 
@@ -75,6 +76,7 @@ class CDE(BaseEstimator):
     mu, rho : the weights of the code's negative log-likelihood and of ‖A‖² in the loss.
     coefficients : "nonnegative", or "free" for the paper's unconstrained Fourier coefficients.
     joint : False trains the autoencoder first, and then the density alone.
+    start : "clusters" starts each component on a cluster of the codes; "random" is the paper's start.
     scaling : "standard", "minmax", "robust" or "none".
     bounded : for images; the decoder ends in a sigmoid, and samples get no residual noise.
     batch_size, learning_rate : Adam's.
@@ -110,8 +112,9 @@ class CDE(BaseEstimator):
     rho: Weight = 0.0
     coefficients: Annotated[str, one_of("nonnegative", "free")] = "nonnegative"
     joint: Switch = True
+    start: Annotated[str, one_of("clusters", "random")] = "clusters"
     members: Count | None = None
-    mask_rate: Annotated[float, number("in [0, 0.5]", lambda value: 0 <= value <= 0.5)] | None = None
+    mask_rate: Annotated[float, between(0, 0.5)] | None = None
     code_noise: Weight | None = None
     whiten: Switch | None = None
     by_component: Switch | None = None
@@ -129,6 +132,8 @@ class CDE(BaseEstimator):
     device: Device = "auto"
     verbose: bool = False
     random_state: Seed = 0
+
+    free_after_fit = ("rule", "jacobian", "ascent_steps")
 
     @plain_torch()
     def fit(self, X: Any, y: Any = None) -> Self:
@@ -148,7 +153,7 @@ class CDE(BaseEstimator):
         ensemble = home.Model(wide.shape[1], settings, generator).to(device)
         landmarks = scaler.forward(np.stack([scaler.lowest, scaler.highest, scaler.median]))
         ensemble.lowest, ensemble.highest, ensemble.median = (to_tensor(row, device) for row in landmarks)
-        split = hold_out(len(wide), 0.1, settings["random_state"])
+        split = hold_out(len(wide), VALIDATION_SHARE, settings["random_state"])
         rows, validation = (
             torch.from_numpy(scaler.apply(wide[part], fill=not ensemble.learns_from_holes)).to(device)
             for part in split
@@ -193,9 +198,7 @@ class CDE(BaseEstimator):
 
         A category has no interval, so its holes stay.
         """
-        check_limits(
-            {"level": level}, {"level": Annotated[float, number("in (0, 1)", lambda one: 0 < one < 1)]}
-        )
+        check_limits({"level": level}, {"level": Annotated[float, between(0, 1, "()")]})
         frame, matrix = self._read(X)
         coded = [bool(counts) for counts in self.flags_.counts]
         ends = self._cells_for("impute_interval").interval(matrix, level)
@@ -299,6 +302,17 @@ class CDE(BaseEstimator):
         }
         restore(self, description | {"settings": description["settings"] | late}, arrays)
         return self
+
+    def with_settings(self, **settings: Any) -> Self:
+        """A copy of the fitted model that answers with other values of those in `free_after_fit`."""
+        check_is_fitted(self)
+        if fixed := set(settings) - set(self.free_after_fit):
+            raise InputError(f"changing {', '.join(sorted(fixed))} needs a new fit")
+        check_limits(settings, get_type_hints(type(self), include_extras=True))
+        description, arrays = state_of(self)
+        other = copy.copy(self).set_params(**settings)
+        restore(other, description | {"settings": description["settings"] | settings}, arrays)
+        return other
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

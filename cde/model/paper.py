@@ -118,7 +118,7 @@ class Member(nn.Module):
         histories = run(
             "pretraining", partial(network.row_losses, mu=0, rho=0), first if settings["joint"] else steps
         )
-        if steps:
+        if steps and settings.get("start") != "random":
             start_on_clusters(network.density, network.encode(rows[:CLUSTERING_ROWS]), generator)
         if settings["joint"]:
             return histories | run("joint", partial(network.row_losses, mu=mu, rho=rho), steps - first)

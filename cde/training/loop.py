@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.optim.adam import adam
 from tqdm import tqdm
 
 from cde.errors import DivergenceError
+from cde.training.validation import hold_out as hold_out
 
 # Gives one value for each row, or else their mean.
 Loss = Callable[[Tensor, torch.Generator], Tensor]
@@ -19,7 +19,6 @@ CHECKS = 20
 SHORTEST_CHECK_INTERVAL, LONGEST_CHECK_INTERVAL = 25, 200
 WARMUP_STEPS = 20
 AVERAGE_EVERY = 4
-VALIDATION_ROWS = 1000
 CALIBRATION_ROWS = 2000
 # A validation row's loss is capped this many (90th − 50th percentile) gaps above the 90th.
 EXPLOSION = 3.0
@@ -52,13 +51,6 @@ class History:
     steps: list[int] = field(default_factory=list)
     losses: list[float] = field(default_factory=list)
     converged: bool = True
-
-
-def hold_out(n_rows: int, share: float, seed: int) -> tuple[np.ndarray, np.ndarray]:
-    """Indices of training and validation rows. With too few rows to spare one, all serve as both."""
-    order = np.random.default_rng(seed).permutation(n_rows)
-    held = min(int(share * n_rows), VALIDATION_ROWS)
-    return (order[held:], order[:held]) if held else (order, order)
 
 
 def batches(rows: Tensor, size: int, generator: torch.Generator) -> Iterator[Tensor]:

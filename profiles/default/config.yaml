@@ -6,3 +6,5 @@ show-failed-logs: true
 scheduler: greedy
 # A dead host or a failed job holds up only what needs it.
 keep-going: true
+# Jobs go to workers that keep torch loaded, in place of a new Snakemake for each.
+force-use-threads: true

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from difflib import get_close_matches
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,10 @@ from pydantic import ValidationError
 from cde.errors import InputError
 from cde.limits import Scaling, check_limits
 from cdebench.datasets.catalogue import CATALOGUE
-from cdebench.planning.signatures import foreign_settings, is_foreign, own_settings
+from cdebench.planning.signatures import foreign_settings, free_after_fit, is_foreign, own_settings
 from cdebench.planning.studies import merged, read_yaml, study_as_params, study_files
-from cdebench.schema import TASKS, DatasetEntry, Method, Params, Range, Settings, Task
+from cdebench.schema import DatasetEntry, Method, Params, Range, Settings, TaskEntry
+from cdebench.tasks.registry import TASKS
 
 SET_BY_THE_RUN = {"random_state", "device", "verbose"}
 
@@ -32,7 +34,7 @@ def load_params(overrides: Mapping[str, Any] | None = None, path: Path = Path("p
         source += f" with {studies[suite]}"
     try:
         params = Params.model_validate(given)
-        _known("suite", params.suite, [*params.suites, *studies])
+        known("suite", params.suite, [*params.suites, *studies])
         _check(params)
     except ValidationError as error:
         raise InputError(f"{source}: " + "; ".join(map(_explain, error.errors()))) from error
@@ -55,7 +57,7 @@ def resolve_method(params: Params, name: str, seen: tuple[str, ...] = ()) -> Met
         raise InputError(f"methods.{name}: `times` needs `varies`, and `shares` does not go with it")
     if parent is None:
         return method
-    _known(f"methods.{name}.{'like' if method.like else 'varies'}", parent, params.methods)
+    known(f"methods.{name}.{'like' if method.like else 'varies'}", parent, params.methods)
     base = resolve_method(params, parent, (*seen, name))
     # What makes a variant differ must not be undone by a shared value.
     inherited = [key for key in base.shares or [] if key not in method.settings]
@@ -63,7 +65,7 @@ def resolve_method(params: Params, name: str, seen: tuple[str, ...] = ()) -> Met
     return base.model_copy(update={"shares": shares, "settings": base.settings | method.settings})
 
 
-def resolve_settings(method: Method, name: str, task: Task, entry: DatasetEntry) -> Settings:
+def resolve_settings(method: Method, name: str, task: TaskEntry, entry: DatasetEntry) -> Settings:
     settings = dict(method.settings)
     for level in (task, entry):
         settings |= {key: value for key, value in level.shared.items() if key in (method.shares or [])}
@@ -71,7 +73,7 @@ def resolve_settings(method: Method, name: str, task: Task, entry: DatasetEntry)
     return settings
 
 
-def settings_in_place(params: Params, name: str, task: Task, entry: DatasetEntry) -> Settings:
+def settings_in_place(params: Params, name: str, task: TaskEntry, entry: DatasetEntry) -> Settings:
     """The method's settings on this task and dataset."""
     method = params.methods[name]
     if method.varies is None:
@@ -84,13 +86,29 @@ def settings_in_place(params: Params, name: str, task: Task, entry: DatasetEntry
     return settings | task.settings.get(name, {}) | entry.settings.get(name, {})
 
 
-def seeds_of(params: Params, name: str, task: Task, entry: DatasetEntry) -> int:
+def grid_of(params: Params, name: str, task: TaskEntry) -> dict[str, list[Any]]:
+    """What the method tunes. A variant tunes what its parent does, less the settings that it fixes."""
+    method = params.methods[name]
+    if name in task.tune or method.varies is None:
+        return task.tune.get(name, {})
+    return {
+        key: values
+        for key, values in grid_of(params, method.varies, task).items()
+        if key not in method.settings
+    }
+
+
+def combinations(grid: Mapping[str, list[Any]]) -> list[Settings]:
+    return [dict(zip(grid, point, strict=True)) for point in product(*grid.values())] if grid else []
+
+
+def seeds_of(params: Params, name: str, task: TaskEntry, entry: DatasetEntry) -> int:
     parent = params.methods[name].varies
     most = seeds_of(params, parent, task, entry) if parent else entry.seeds or task.seeds
     return min(most, (task.fewer_seeds | entry.fewer_seeds).get(name, most))
 
 
-def methods_of(task: Task, entry: DatasetEntry) -> list[str]:
+def methods_of(task: TaskEntry, entry: DatasetEntry) -> list[str]:
     return list(dict.fromkeys([*(task.methods if entry.methods is None else entry.methods), *entry.also]))
 
 
@@ -105,7 +123,7 @@ def _explain(error: Any) -> str:
     )
 
 
-def _known(where: str, name: str, choices: Collection[str]) -> None:
+def known(where: str, name: str, choices: Collection[str]) -> None:
     if name not in choices:
         close = get_close_matches(name, list(choices), n=1)
         hint = (
@@ -121,59 +139,73 @@ def _check(params: Params) -> None:
         if name in CATALOGUE:
             raise InputError(f"tables.{name}: a built-in dataset has that name; choose another")
     for name, method in params.methods.items():
-        _check_settings(params, f"methods.{name}.settings", name, method.settings)
+        check_settings(params, f"methods.{name}.settings", name, method.settings)
         for key in method.shares or []:
-            _check_settings(params, f"methods.{name}.shares", name, {key: None}, values=False)
+            check_settings(params, f"methods.{name}.shares", name, {key: None}, values=False)
     for suite, tasks in params.suites.items():
         for name, task in tasks.items():
-            _known(f"suites.{suite}", name, TASKS)
+            known(f"suites.{suite}", name, TASKS)
             _check_task(params, f"suites.{suite}.{name}", name, task)
 
 
-def _check_task(params: Params, where: str, name: str, task: Task) -> None:
+def _check_task(params: Params, where: str, name: str, task: TaskEntry) -> None:
     for key, count in task.protocol.items():
-        _known(f"{where}.protocol", key, TASKS[name][1])
+        known(f"{where}.protocol", key, TASKS[name].protocol)
         if count is None and not key.startswith("max_"):
             raise InputError(f"{where}.protocol.{key} must be a whole number")
-    if name == "toys" and sum((TASKS[name][1] | task.protocol).values()) > 40_000:  # type: ignore[arg-type]
+    if name == "toys" and sum({**TASKS[name].protocol, **task.protocol}.values()) > 40_000:  # type: ignore[arg-type]
         raise InputError(f"{where}.protocol: train_points and samples may add up to 40,000 at most")
-    levels: dict[str, Task | DatasetEntry] = {where: task}
+    levels: dict[str, TaskEntry | DatasetEntry] = {where: task}
     for dataset, entry in task.datasets.items():
-        _known(f"{where}.datasets", dataset, [*CATALOGUE, *(params.tables or {})])
+        known(f"{where}.datasets", dataset, [*CATALOGUE, *(params.tables or {})])
         if entry is not None:
             levels[f"{where}.datasets.{dataset}"] = entry
             if entry.judge is not None:
-                _known(f"{where}.datasets.{dataset}.judge", entry.judge, task.datasets)
+                known(f"{where}.datasets.{dataset}.judge", entry.judge, task.datasets)
     shareable = {key for method in params.methods.values() for key in method.shares or []}
     for place, level in levels.items():
         for method in [*(level.methods or []), *getattr(level, "also", [])]:
-            _known(f"{place}.methods", method, params.methods)
+            known(f"{place}.methods", method, params.methods)
         for method in level.fewer_seeds:
-            _known(f"{place}.fewer_seeds", method, params.methods)
+            known(f"{place}.fewer_seeds", method, params.methods)
         for key in level.shared:
-            _known(f"{place}.shared", key, shareable)
+            known(f"{place}.shared", key, shareable)
         for method, declared in params.methods.items():
             taken = {key: value for key, value in level.shared.items() if key in (declared.shares or [])}
-            _check_settings(params, f"{place}.shared", method, taken)
+            check_settings(params, f"{place}.shared", method, taken)
         for method, settings in level.settings.items():
-            _check_settings(params, f"{place}.settings.{method}", method, settings)
+            check_settings(params, f"{place}.settings.{method}", method, settings)
+    for method, grid in task.tune.items():
+        _check_grid(params, f"{where}.tune.{method}", name, method, grid)
     if task.search is not None:
         if name != "imputation":
             raise InputError(f"{where}.search: only imputation can be searched without test labels")
         for method, space in task.search.spaces.items():
             for key, options in space.items():
                 for value in (options.low, options.high) if isinstance(options, Range) else options:
-                    _check_settings(params, f"{where}.search.spaces.{method}", method, {key: value})
+                    check_settings(params, f"{where}.search.spaces.{method}", method, {key: value})
 
 
-def _check_settings(params: Params, where: str, name: str, settings: Settings, values: bool = True) -> None:
-    _known(where, name, params.methods)
+def _check_grid(params: Params, where: str, task: str, method: str, grid: dict[str, list[Any]]) -> None:
+    if TASKS[task].validate is None:
+        raise InputError(f"{where}: the {task} task has no validation rows to tune on")
+    for key, values in grid.items():
+        for value in values:
+            check_settings(params, where, method, {key: value})
+        if not TASKS[task].tunes_training and key not in free_after_fit(
+            str(resolve_method(params, method).class_path)
+        ):
+            raise InputError(f"{where}.{key} needs a new fit for each value; put it under `search`")
+
+
+def check_settings(params: Params, where: str, name: str, settings: Settings, values: bool = True) -> None:
+    known(where, name, params.methods)
     path = str(resolve_method(params, name).class_path)
     try:
         keys = foreign_settings(path) if is_foreign(path) else set(own_settings(path)) - SET_BY_THE_RUN
     except InputError as error:
         raise InputError(f"methods.{name}.class: {error}") from error
     for key in settings if keys is not None else ():
-        _known(where, key, keys or ())
+        known(where, key, keys or ())
     if values:
         check_limits(settings, {"scaling": Scaling} if is_foreign(path) else own_settings(path), f"{where}.")

@@ -14,20 +14,25 @@ from cdebench.planning.fingerprint import code_of
 from cdebench.planning.machine import provenance
 
 
-def launch(order: dict[str, Any]) -> None:
+def launch(order: dict[str, Any], import_seconds: float = 0.0) -> None:
+    """`import_seconds` is the start-up that another process did for this job."""
     manifest = Path(order["manifest"])
     print(f"{order['task']}: {order['method']} on {order['dataset']}, {order['seeds']} seed(s)")
     print(f"settings: {order['recipe']['settings']}", flush=True)
     paths = {seed: manifest.with_name(f"seed-{seed}.json") for seed in range(order["seeds"])}
     missing = {seed: path for seed, path in paths.items() if not path.exists()}
     if missing:
-        _run_seeds(order, missing)
+        _run_seeds(order, missing, import_seconds)
     records = [json.loads(path.read_text()) for path in paths.values()]
     described = {key: order[key] for key in ("task", "dataset", "method", "data", "recipe")}
     write_text(manifest, json.dumps(described | {"records": records}))
 
 
-def _run_seeds(order: dict[str, Any], paths: dict[int, Path]) -> None:
+def launch_or_exit(order: dict[str, Any], import_seconds: float = 0.0) -> None:
+    run_entry(lambda: launch(order, import_seconds))
+
+
+def _run_seeds(order: dict[str, Any], paths: dict[int, Path], import_seconds: float) -> None:
     # Imported here, so that a job whose seeds are all there ends at once.
     from importlib import import_module
 
@@ -42,7 +47,7 @@ def _run_seeds(order: dict[str, Any], paths: dict[int, Path]) -> None:
     if code_of(*recipe["modules"], without=recipe["unused"]) != recipe["code"]:
         raise InputError("the code or a library changed after this run was planned; start Snakemake again")
     threads = int(os.environ.get("OMP_NUM_THREADS", "1"))
-    if torch := sys.modules.get("torch"):
+    if "torch" in recipe["code"]["libraries"] and (torch := sys.modules.get("torch")):
         torch.set_num_threads(threads)
         torch.set_flush_denormal(True)
     matrix, made_by, judge = Matrix.load(Path(order["data"]["matrix"])), provenance(), {}
@@ -52,7 +57,7 @@ def _run_seeds(order: dict[str, Any], paths: dict[int, Path]) -> None:
             raise InputError(f"the classifier in {order['judge']} diverged; lower its learning_rate")
         judge = dict(np.load(weights, allow_pickle=False))
     tried = [json.loads(Path(path).read_text()) for path in order["candidates"]]
-    startup = time.process_time()
+    startup = import_seconds + time.process_time()
     for seed, path in paths.items():
         began = time.process_time()
         settings = best_settings(tried, seed) if tried else recipe["settings"]
@@ -79,4 +84,4 @@ def _peak_mb() -> int | None:
 
 
 if __name__ == "__main__":
-    run_entry(lambda: launch(json.loads(sys.argv[1])))
+    launch_or_exit(json.loads(sys.argv[1]))

@@ -9,7 +9,9 @@ from filelock import FileLock
 
 from cde.files import replacing, write_text
 from cdebench.datasets.tickets import files_digest
-from cdebench.report.folders import (
+from cdebench.released import has_released_stages
+from cdebench.report.stamp import report_stamp
+from cdebench.results.folders import (
     CHART,
     MAIN_SUITE,
     MERGED,
@@ -19,7 +21,6 @@ from cdebench.report.folders import (
     studies_beside,
     task_folders,
 )
-from cdebench.report.stamp import report_stamp
 
 MANIFEST = "manifest.json"
 
@@ -30,9 +31,17 @@ def publish(results: Path, manifests: list[Path], task_order: list[str]) -> None
     # Two tasks may publish at once, and each reads the other's folder.
     with FileLock(Path("build", results.name, "publishing.lock")):
         for part, built in parts.items():
-            _mirror(built, results / part)
-            # DVC wants each stage's outputs to exist, even in a suite without this task.
-            Path("runs", part).mkdir(parents=True, exist_ok=True)
+            if has_released_stages():
+                Path("runs", part).mkdir(parents=True, exist_ok=True)
+            if has_released_stages() or not described[built].get("empty"):
+                _mirror(built, results / part)
+            elif (results / part).exists():
+                shutil.rmtree(results / part)
+        # DVC wants it to exist, even if every cell was reused.
+        Path("runs").mkdir(exist_ok=True)
+        if not task_folders(results):
+            print(f"The {results.name} suite has no such task")
+            return
         with_report = len(parts) == len(task_order) or (results / "report.html").exists()
         gather(results, with_report)
         if results.name in STUDIES and (results.with_name(MAIN_SUITE) / "report.html").exists():
@@ -68,12 +77,14 @@ def gather(results: Path, with_report: bool) -> None:
 
 
 def _mirror(built: Path, target: Path) -> None:
-    names = {path.name for path in built.iterdir() if not path.name.startswith(".")} - {MANIFEST}
+    names = {path.relative_to(built) for path in built.rglob("[!.]*") if path.is_file()} - {Path(MANIFEST)}
     for name in names:
         _copy(built / name, target / name)
-    for path in target.iterdir():
-        if path.is_file() and path.name not in names:
+    for path in sorted(target.rglob("*"), reverse=True):
+        if path.is_file() and path.relative_to(target) not in names:
             path.unlink()
+        elif path.is_dir() and not any(path.iterdir()):
+            path.rmdir()
 
 
 def _copy(source: Path, target: Path) -> None:

@@ -5,18 +5,9 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, PositiveInt
 
 from cde.limits import DEVICES
+from cdebench.released import released_names
 
-# Each task's module, and its protocol settings with their defaults.
-TASKS: dict[str, tuple[str, dict[str, int | None]]] = {
-    "imputation": ("imputation", {"max_test_rows": None}),
-    "anomaly": ("anomaly", {}),
-    "sampling": ("sampling", {"samples": 5000}),
-    "toys": ("toys", {"train_points": 3000, "samples": 5000}),
-    "adbench": ("adbench", {"max_rows": 20_000}),
-    "adbench-imputation": ("holes", {"max_rows": 20_000, "max_test_rows": None}),
-    "missingness": ("missingness", {"max_rows": 6000, "mechanisms": 3}),
-    "synthesis": ("synthesis", {"max_rows": 6000}),
-}
+__getattr__ = released_names(__name__)
 
 # Names become folders, table cells and parts of commands.
 Name = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9_-]*$")]
@@ -40,7 +31,7 @@ class Method(Section):
     times: dict[str, PositiveInt] = {}
 
 
-class Table(Section):
+class OwnTable(Section):
     path: str
     label: str | None = None
     anomaly: str | bool | int | float = 1
@@ -79,7 +70,7 @@ class DatasetEntry(Section):
     fewer_seeds: dict[Name, PositiveInt] = {}
 
 
-class Task(Section):
+class TaskEntry(Section):
     seeds: PositiveInt
     methods: list[Name]
     datasets: dict[Name, DatasetEntry | None]
@@ -88,15 +79,18 @@ class Task(Section):
     settings: dict[Name, Settings] = {}
     fewer_seeds: dict[Name, PositiveInt] = {}
     search: Search | None = None
+    # For each method, the values of each setting among which every seed chooses on validation rows.
+    tune: dict[Name, dict[str, Annotated[list[Any], Field(min_length=1)]]] = {}
     minutes: PositiveInt = 120
 
 
 class Params(Section):
     suite: Name
     device: str = Field("auto", pattern=f"^({DEVICES})$")
-    tables: dict[Name, Table] | None = None
+    reuse: Literal["nothing", "published"] = "nothing"
+    tables: dict[Name, OwnTable] | None = None
     methods: dict[Name, Method]
-    suites: dict[Name, dict[str, Task]]
+    suites: dict[Name, dict[str, TaskEntry]]
 
     def own_table(self, name: str) -> dict[str, Any] | None:
         """A user's table as the data job wants it; None for a built-in dataset."""

@@ -8,7 +8,8 @@ from snakemake.exceptions import WorkflowError
 from cde.errors import InputError
 from cdebench.config import load_params
 from cdebench.plan import Plan
-from cdebench.schema import TASKS
+from cdebench.tasks.registry import TASKS
+from cdebench.workers import run_job
 
 try:
     plan = Plan(load_params(config))
@@ -18,8 +19,6 @@ except InputError as error:
 
 PYTHON = shlex.quote(sys.executable)
 PUBLISH = f"{PYTHON} -m cdebench.publish results/{plan.suite} {','.join(TASKS)} {{input.built:q}}"
-# glibc otherwise returns each step's temporaries to the system, and faults them in again.
-KEEP_MEMORY = "MALLOC_TRIM_THRESHOLD_=268435456 MALLOC_MMAP_THRESHOLD_=33554432"
 # New at every start, so that a checkpoint left by an earlier run never vouches for missing data.
 START = uuid.uuid4().hex[:8]
 

@@ -15,5 +15,6 @@ rule run:
         order=lambda wildcards: job_of(wildcards).order(),
     message:
         "{wildcards.task}: {wildcards.method} on {wildcards.dataset}, {wildcards.seeds} seed(s); progress in {log}"
-    shell:
-        "{KEEP_MEMORY} {PYTHON} -m cdebench.launch {params.order:q} >{log:q} 2>&1"
+    run:
+        if status := run_job(params.order, log[0], threads):
+            raise WorkflowError(f"the job ended with status {status}; see {log[0]}")

@@ -36,7 +36,7 @@ def check(
 def _check_files(problems: dict[str, list[str]]) -> list[str]:
     # Imported only now, to keep pandas out of the quick check.
     from cdebench.commands.quote import outdated_pages
-    from cdebench.report.regression import stale_files
+    from cdebench.guard.regression import stale_files
 
     for scores in sorted(RESULTS.glob("*/scores.csv")):
         problems.setdefault(scores.parent.name, []).extend(stale_files(scores.parent))
@@ -44,9 +44,9 @@ def _check_files(problems: dict[str, list[str]]) -> list[str]:
 
 
 def _check_by_training(problems: dict[str, list[str]], cores: str, turn: int | None, download: bool) -> None:
+    from cdebench.guard.regression import vanished
     from cdebench.guard.retraining import retrain
     from cdebench.guard.slices import turn_slices, usual_slices
-    from cdebench.report.regression import vanished
 
     for suite, cells in (usual_slices(download) if turn is None else turn_slices(turn, download)).items():
         again = retrain(suite, cells, cores)

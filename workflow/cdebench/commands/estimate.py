@@ -5,7 +5,7 @@ from pathlib import Path
 from cde.errors import InputError
 from cdebench.config import load_params
 from cdebench.plan import Job, Plan
-from cdebench.report.scores import read_csv
+from cdebench.results.scores import read_csv
 
 COSTS = Path("results/standard/costs.csv")
 

@@ -11,22 +11,23 @@ from cde.errors import InputError
 from cde.files import write_text
 from cdebench.report import budget, overview
 from cdebench.report.beside import across_datasets
-from cdebench.report.claims import CLAIMS
-from cdebench.report.density import density_table, density_verdicts
-from cdebench.report.folders import studies_beside
+from cdebench.report.density import density_table
 from cdebench.report.readings import readings_table
-from cdebench.report.results import read_suite
-from cdebench.report.tables import Table, markdown, plain_table
+from cdebench.report.tables import Exhibit, markdown, plain_table
+from cdebench.results.folders import studies_beside
+from cdebench.results.reading import read_suite
+from cdebench.verdicts.claims import CLAIMS
+from cdebench.verdicts.density import density_verdicts
 
 BLOCK = re.compile(r"(<!-- from results/([\w-]+): ([\w-]+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
-def _density_verdicts(scores: pd.DataFrame) -> Table:
+def _density_verdicts(scores: pd.DataFrame) -> Exhibit:
     rows = ([question.text, one.verdict, one.evidence] for question, one in density_verdicts(scores))
     return plain_table("", ["question", "verdict", "evidence"], rows)
 
 
-BLOCKS: dict[str, Callable[[pd.DataFrame], Table | None]] = {
+BLOCKS: dict[str, Callable[[pd.DataFrame], Exhibit | None]] = {
     "headline": overview.headline,
     "methods": overview.methods,
     "missingness": partial(overview.averages, "missingness"),

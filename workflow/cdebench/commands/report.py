@@ -5,9 +5,9 @@ from pathlib import Path
 from cde.errors import InputError
 from cde.files import write_text
 from cdebench.publish import gather
-from cdebench.report.folders import task_folders
-from cdebench.report.results import read_task
 from cdebench.report.tables import table_files
+from cdebench.results.folders import task_folders
+from cdebench.results.reading import read_task
 
 
 def report(suites: list[str]) -> None:

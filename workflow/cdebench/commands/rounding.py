@@ -3,9 +3,9 @@
 import pandas as pd
 
 from cde.files import write_text
+from cdebench.guard.regression import CELL, ROUNDING_COLUMNS, moves
 from cdebench.guard.retraining import ROUNDING, retrain
 from cdebench.guard.slices import usual_slices
-from cdebench.report.regression import CELL, ROUNDING_COLUMNS, moves
 
 # Each makes sums add up in another order, as another processor would.
 ROUNDINGS = {

@@ -7,7 +7,7 @@ from cdebench.config import load_params
 from cdebench.plan import Plan
 from cdebench.planning.fingerprint import digest_of
 from cdebench.report.stamp import report_stamp
-from cdebench.schema import TASKS
+from cdebench.tasks.registry import TASKS
 
 
 def stamp() -> None:

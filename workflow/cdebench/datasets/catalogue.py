@@ -107,7 +107,7 @@ CATALOGUE: dict[str, Dataset] = {
     "miniboone": Dataset("uci.miniboone", MINIBOONE, 50, (93565, 36499)),
     # No digest: JPEG decoders may round differently.
     "bsds300": Dataset("images.bsds300", BSDS, 63, (200, 100)),
-    "gas": Dataset("uci.gas", GAS, 128, (3009, 2926, 2565, 1936, 1833, 1641)),
+    "gas": Dataset("uci.gas", GAS, 128, (3009, 2926, 2565, 1936, 1833, 1641), "72dcde2abc105de0"),
     "musk": Dataset("uci.musk", MUSK, 166, (5581, 1017), "1ccdc70d08cfabde"),
     "ida2016": Dataset("uci.ida2016", IDA, 170, (74625, 1375)),
     "blogfeedback": Dataset("uci.blogfeedback", BLOG, 281, (60021,), "9106c678b62f5d22"),

@@ -7,7 +7,7 @@ from cde.files import write_text
 from cdebench.config import load_params, suite_names
 from cdebench.plan import Plan
 from cdebench.planning.cells import Cell, Made
-from cdebench.report.folders import FINGERPRINTS, ORIGIN, task_folders
+from cdebench.results.folders import FINGERPRINTS, ORIGIN, task_folders
 
 RESULTS = Path("results")
 CODE_CHANGED = "its code has changed"

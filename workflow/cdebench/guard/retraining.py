@@ -18,11 +18,11 @@ from cdebench.config import load_params
 from cdebench.datasets.catalogue import CATALOGUE
 from cdebench.datasets.places import DOWNLOADS, local_files, mirror, partial_allowed
 from cdebench.guard.ledger import RESULTS
+from cdebench.guard.regression import differences
 from cdebench.plan import JUDGE
 from cdebench.planning.cells import Cell
-from cdebench.report.regression import differences
-from cdebench.report.results import read_suite
-from cdebench.report.scores import read_csv
+from cdebench.results.reading import read_suite
+from cdebench.results.scores import read_csv
 from cdebench.template import copy_workflow
 
 ROUNDING = RESULTS / "rounding.csv"

@@ -7,7 +7,7 @@ from cdebench.guard.ledger import RESULTS, published_suites
 from cdebench.guard.retraining import at_hand, first_seed_costs
 from cdebench.plan import Plan
 from cdebench.planning.cells import Cell
-from cdebench.report.folders import MAIN_SUITE
+from cdebench.results.folders import MAIN_SUITE
 
 # Of the standard suite: for each task, the datasets and how many of their seeds.
 SLICE = {"anomaly": (["thyroid", "arrhythmia"], 2), "imputation": (["musk"], 1)}

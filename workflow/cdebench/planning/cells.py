@@ -1,12 +1,13 @@
-"""A cell is one method on one dataset of a task. Its fingerprint says what made its committed numbers."""
+"""A cell is one method on one dataset of a task. Its fingerprint says what made its published numbers."""
 
 from typing import Any, NamedTuple
 
 from cdebench.planning.fingerprint import digest_of
 
 # `trained_by` is empty, unless the numbers were carried over; then it is the code that made them.
-CELL_COLUMNS = ["task", "dataset", "method", "seeds", "settings", "code", "trained_by"]
+CELL_COLUMNS = ["task", "dataset", "method", "seeds", "settings", "code", "trained_by", "data", "commits"]
 SETTINGS = ("class", "settings", "protocol", "search", "judge")
+CODE_CHANGED, DATA_CHANGED = "its code has changed", "its data have changed"
 
 Cell = tuple[str, str, str]
 
@@ -15,8 +16,22 @@ class Made(NamedTuple):
     seeds: int
     settings: str
     code: str
+    # Empty where the data are not read, and no whole copy has a known digest.
+    data: str = ""
 
 
 def cell_digests(recipe: dict[str, Any]) -> tuple[str, str]:
-    """Of the settings, and of the project's code. Data, machine and libraries play no part."""
-    return digest_of([recipe.get(name) for name in SETTINGS]), recipe["code"]["digest"]
+    """Of the settings, and of the project's code. The machine and the libraries play no part."""
+    tuned = [recipe["tune"]] if recipe.get("tune") else []
+    return digest_of([*(recipe.get(name) for name in SETTINGS), *tuned]), recipe["code"]["digest"]
+
+
+def difference(then: Made, now: Made) -> str | None:
+    """Why the numbers that were made `then` cannot stand for those wanted `now`."""
+    if then.settings != now.settings:
+        return "its settings have changed"
+    if then.seeds != now.seeds:
+        return f"it has {then.seeds} seed(s), and the suite asks for {now.seeds}"
+    if now.data and then.data != now.data:
+        return DATA_CHANGED
+    return CODE_CHANGED if then.code != now.code else None

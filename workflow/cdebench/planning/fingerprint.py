@@ -21,6 +21,8 @@ OWN_PACKAGES = ("cde", "baselines", "cdebench")
 DISTRIBUTIONS = {"sklearn": "scikit-learn", "PIL": "pillow"}
 BUILT_ON = {"sklearn": ("numpy", "scipy"), "normflows": ("torch",), "pyod": ("sklearn", "numpy", "scipy")}
 NOT_COMPUTING = {"tqdm", "safetensors", "pooch", "requests", "urllib3"}
+# These only say where names live, or how results are shown.
+NO_NUMBERS = {"cde.released", "cdebench", "cdebench.released", "cdebench.tasks.look"}
 # Parsing every module on every start would be most of a run that has nothing to do.
 MEMO = Path("build/syntax")
 
@@ -37,6 +39,11 @@ def code_of(*modules: str, without: Collection[str] = ()) -> dict[str, Any]:
     return _code_of(modules, frozenset(without))
 
 
+def files_of(*modules: str, without: Collection[str] = ()) -> list[Path]:
+    """The source files behind that digest."""
+    return [path for name in _reach(modules, frozenset(without))[0] if (path := source_file(name))]
+
+
 def real_name(name: str) -> str:
     """Where a module or a class is defined, if it has moved or a package offers it lazily."""
     owner, _, last = name.rpartition(".")
@@ -48,14 +55,15 @@ def real_name(name: str) -> str:
 
 
 @cache
-def _code_of(modules: tuple[str, ...], without: frozenset[str]) -> dict[str, Any]:
+def _reach(modules: tuple[str, ...], without: frozenset[str]) -> tuple[dict[str, str], set[str]]:
+    """The digest of each module that these import, and the libraries among them."""
     digests: dict[str, str] = {}
     libraries: set[str] = set()
     waiting = list(modules)
     while waiting:
         name = waiting.pop()
         top = name.partition(".")[0]
-        if name in digests or top in sys.stdlib_module_names:
+        if name in digests or name in NO_NUMBERS or top in sys.stdlib_module_names:
             continue
         if _root(top) is None:
             libraries |= {top, *BUILT_ON.get(top, ())}
@@ -70,6 +78,12 @@ def _code_of(modules: tuple[str, ...], without: frozenset[str]) -> dict[str, Any
         else:
             owner = MOVED.get(name) or real_name(name).rpartition(".")[0]
             waiting += [owner] if owner else []
+    return digests, libraries
+
+
+@cache
+def _code_of(modules: tuple[str, ...], without: frozenset[str]) -> dict[str, Any]:
+    digests, libraries = _reach(modules, without)
     versions = {name: _version(name) for name in sorted(libraries - NOT_COMPUTING)}
     return {"digest": digest_of(digests), "libraries": {name: v for name, v in versions.items() if v}}
 
@@ -140,7 +154,7 @@ def _analysis(module: str, path: Path) -> Analysis:
 def plain(node: Any) -> Any:
     """A syntax tree as lists, without docstrings and without the fields that Python versions differ in."""
     if isinstance(node, list):
-        return [plain(item) for item in node if not _is_docstring(item)]
+        return [plain(item) for item in node if not _is_docstring(item) and not _is_look(item)]
     if isinstance(node, ast.Constant):
         return ascii(node.value)
     if isinstance(node, ast.JoinedStr):
@@ -156,6 +170,12 @@ def plain(node: Any) -> Any:
 
 def _is_docstring(node: Any) -> bool:
     return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+
+
+def _is_look(node: Any) -> bool:
+    return (
+        isinstance(node, ast.keyword) and node.arg == "look" and ast.unparse(node.value).startswith("Look(")
+    )
 
 
 def _imports(node: ast.AST, package: str) -> Iterator[str]:

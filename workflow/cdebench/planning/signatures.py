@@ -6,7 +6,7 @@ import sys
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Union
 
 from cde import limits
 from cde.errors import InputError
@@ -21,33 +21,51 @@ def is_foreign(class_path: str) -> bool:
 @cache
 def own_settings(class_path: str) -> dict[str, Any]:
     """The dataclass's fields, each with its annotation, which holds its limits."""
+    return {
+        ast.unparse(line.target): _meaning(line.annotation)
+        for line in _class_body(class_path)
+        if isinstance(line, ast.AnnAssign) and line.value is not None
+    }
+
+
+def free_after_fit(class_path: str) -> tuple[str, ...]:
+    """The settings that one of the project's classes can change without a new fit."""
+    found = [
+        ast.literal_eval(line.value)
+        for line in ([] if is_foreign(class_path) else _class_body(class_path))
+        if isinstance(line, ast.Assign) and ast.unparse(line.targets[0]) == "free_after_fit"
+    ]
+    return found[-1] if found else ()
+
+
+def _class_body(class_path: str) -> list[ast.stmt]:
+    """Its statements, after those of its bases in the project."""
     module, _, name = real_name(class_path).rpartition(".")
     body = _statements(module)
+    homes = {
+        alias.name: line.module for line in body if isinstance(line, ast.ImportFrom) for alias in line.names
+    }
     for node in body:
         if isinstance(node, ast.ClassDef) and node.name == name:
-            homes = {
-                alias.name: line.module
-                for line in body
-                if isinstance(line, ast.ImportFrom)
-                for alias in line.names
-            }
-            fields: dict[str, Any] = {}
-            for base in map(ast.unparse, node.bases):
-                path = f"{homes.get(base, module)}.{base}"
-                fields |= {} if is_foreign(path) else own_settings(path)
-            for line in node.body:
-                if isinstance(line, ast.AnnAssign) and line.value is not None:
-                    fields[ast.unparse(line.target)] = _meaning(ast.unparse(line.annotation))
-            return fields
+            bases = [f"{homes.get(base, module)}.{base}" for base in map(ast.unparse, node.bases)]
+            return [line for path in bases if not is_foreign(path) for line in _class_body(path)] + node.body
     raise InputError(f"there is no class {name} in {module}")
 
 
-def _meaning(annotation: str) -> Any:
-    """Only the project's own source comes here. A type that `cde.limits` lacks sets no limit."""
-    try:
-        return eval(annotation, dict(vars(limits)))
-    except NameError:
-        return Any
+def _meaning(node: ast.expr) -> Any:
+    """An annotation in the words of `cde.limits`. A type that it lacks sets no limit."""
+    match node:
+        case ast.Name(name):
+            return getattr(limits, name, Any)
+        case ast.BinOp(left, ast.BitOr(), right):
+            return Union[_meaning(left), _meaning(right)]  # noqa: UP007 - `|` does not take Any on 3.11
+        case ast.Subscript(ast.Name("Annotated"), ast.Tuple(parts)):
+            return Annotated[tuple(map(_meaning, parts))]
+        case ast.Call(ast.Name(name), arguments) if hasattr(limits, name):
+            return getattr(limits, name)(*map(ast.literal_eval, arguments))
+        case ast.Constant(None):
+            return None
+    return Any
 
 
 def unused_models(class_path: str, settings: dict[str, Any]) -> set[str]:

@@ -1,1 +1,1 @@
-"""Tables, figures and the report, all drawn from the runs and their scores."""
+"""Tables, figures and the page. Nothing here decides."""

@@ -3,16 +3,25 @@
 import numpy as np
 import pandas as pd
 
-from cdebench.report.claims import leads_of
-from cdebench.report.scores import HEADLINE, summary
 from cdebench.report.stamp import ASSETS
-from cdebench.report.statistics import signed_rank_p
-from cdebench.report.tables import DEVELOPMENT, Cell, Table, cell_text, dataset_labels, lead_text, plain_table
+from cdebench.report.tables import (
+    DEVELOPMENT,
+    Entry,
+    Exhibit,
+    cell_text,
+    dataset_labels,
+    lead_text,
+    plain_table,
+)
+from cdebench.results.scores import HEADLINE, summary
+from cdebench.tasks.registry import LOOKS
+from cdebench.verdicts.claims import leads_of
+from cdebench.verdicts.statistics import signed_rank_p
 
-SOURCES = {"imputation": ("paper-table1.csv", "mae"), "anomaly": ("paper-table2.csv", "f1")}
+SOURCES = {name: (look.paper, look.headline) for name, look in LOOKS.items() if look.paper}
 
 
-def beside_paper(task: str, scores: pd.DataFrame) -> Table | None:
+def beside_paper(task: str, scores: pd.DataFrame) -> Exhibit | None:
     name, metric = SOURCES[task]
     paper = pd.read_csv(ASSETS / name).rename(columns={metric: "paper"})[["dataset", "method", "paper"]]
     both = summary(scores[scores["metric"] == metric]).merge(paper)
@@ -33,10 +42,10 @@ def beside_paper(task: str, scores: pd.DataFrame) -> Table | None:
         )
     cells = dict(zip(zip(both["dataset"], both["method"], strict=True), texts, strict=True))
     rows = [
-        [Cell(labels[dataset]), *(Cell(cells.get((dataset, method), "")) for method in methods)]
+        [Entry(labels[dataset]), *(Entry(cells.get((dataset, method), "")) for method in methods)]
         for dataset in both["dataset"].unique()
     ]
-    return Table(title, ["dataset", *methods], rows, [note])
+    return Exhibit(title, ["dataset", *methods], rows, [note])
 
 
 def _everywhere(scores: pd.DataFrame, but: str) -> list[str]:
@@ -44,7 +53,7 @@ def _everywhere(scores: pd.DataFrame, but: str) -> list[str]:
     return [name for name in ran.index[ran] if name not in (but, "truth")] if ran.get(but) else []
 
 
-def paired_tests(task: str, scores: pd.DataFrame, method: str) -> Table | None:
+def paired_tests(task: str, scores: pd.DataFrame, method: str) -> Exhibit | None:
     if not (rivals := _everywhere(scores, method)):
         return None
     rows = (
@@ -56,7 +65,7 @@ def paired_tests(task: str, scores: pd.DataFrame, method: str) -> Table | None:
 
 def across_datasets(
     task: str, scores: pd.DataFrame, method: str, rivals: list[str] | None = None
-) -> Table | None:
+) -> Exhibit | None:
     """Wins and losses by the mean over shared seeds, and the signed-rank test of those means."""
     metric, rows = HEADLINE[task], []
     scores = scores[scores["metric"] == metric]

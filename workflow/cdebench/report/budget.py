@@ -5,44 +5,16 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from cdebench.report.curves import MARK, signs
-from cdebench.report.scores import HEADLINE, HIGHER_IS_BETTER
-from cdebench.report.tables import Table, number, plain_table
-from cdebench.schema import VARIED
+from cdebench.released import released_names
+from cdebench.report.tables import Exhibit, number, plain_table
+from cdebench.results.curves import MARK
+from cdebench.results.scores import HIGHER_IS_BETTER
+from cdebench.verdicts.budget import MOVED, budget_runs
 
-LONGER = VARIED + "longer"
-# A number has moved if it changed by this share of itself.
-MOVED = 0.1
-THRESHOLDS = (0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3)
+__getattr__ = released_names(__name__)
 
 
-def budget_runs(scores: pd.DataFrame) -> pd.DataFrame:
-    """Each run at the usual budget, with its `longer` value. Every other cell is one for `choosing`."""
-    scores, key = (
-        scores[scores["metric"] == scores["task"].map(HEADLINE)],
-        ["task", "dataset", "method", "seed"],
-    )
-    longer = scores[scores["method"].str.endswith(LONGER)]
-    longer = longer.assign(method=longer["method"].str.removesuffix(LONGER), longer=longer["value"])
-    runs = scores.merge(longer[[*key, "longer"]], on=key)
-    places = runs.groupby(key[:2], sort=False).ngroup() + runs.groupby("method", sort=False).ngroup()
-    return runs.assign(
-        moved=(runs["longer"] - runs["value"]).abs() > MOVED * runs["value"], choosing=places % 2 == 0
-    )
-
-
-def choose_mark(runs: pd.DataFrame) -> tuple[str, float]:
-    """The sign and the threshold that best part the runs that moved from the others, in the choosing half."""
-    runs = runs[runs["choosing"]]
-
-    def merit(mark: tuple[str, float]) -> float:
-        marked = runs[mark[0]] > mark[1]
-        return marked[runs["moved"]].mean() - marked[~runs["moved"]].mean()
-
-    return max(((name, threshold) for name in signs(np.ones(1)) for threshold in THRESHOLDS), key=merit)
-
-
-def mark_table(scores: pd.DataFrame) -> Table:
+def mark_table(scores: pd.DataFrame) -> Exhibit:
     runs, rows = budget_runs(scores), []
     for half, here in (("chosen on", runs[runs["choosing"]]), ("judged on", runs[~runs["choosing"]])):
         for name, marked in (("†", here["dagger"]), ("status unconverged", here["status"] == "unconverged")):
@@ -63,7 +35,7 @@ def _cells(scores: pd.DataFrame) -> pd.DataFrame:
     return runs.groupby(["dataset", "metric", "method"], sort=False).agg(figures).reset_index()
 
 
-def order_table(scores: pd.DataFrame) -> Table:
+def order_table(scores: pd.DataFrame) -> Exhibit:
     rows = []
     for (dataset, metric), here in _cells(scores).groupby(["dataset", "metric"], sort=False):
         here = here.sort_values("value", ascending=metric not in HIGHER_IS_BETTER)
@@ -83,7 +55,7 @@ def order_table(scores: pd.DataFrame) -> Table:
     )
 
 
-def moves_table(scores: pd.DataFrame) -> Table:
+def moves_table(scores: pd.DataFrame) -> Exhibit:
     rows = (
         [
             *cell[:3],

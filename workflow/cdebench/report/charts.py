@@ -8,9 +8,9 @@ import pandas as pd
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from cdebench.report.canvas import colour, panels, save
-from cdebench.report.scores import HEADLINE, by_seed, daggers, mean_ranks
 from cdebench.report.stamp import ASSETS
-from cdebench.report.statistics import half_interval
+from cdebench.results.scores import HEADLINE, by_seed, daggers, mean_ranks
+from cdebench.verdicts.statistics import half_interval
 
 PAPER = "the paper's CDE"
 RIVALS = {"imputation": ["vae", "realnvp", "maf", "gf"], "anomaly": ["vae", "dagmm"]}

@@ -5,20 +5,14 @@ from collections.abc import Iterator
 import pandas as pd
 
 from cdebench.report.beside import across_datasets
-from cdebench.report.claims import CLAIMS, verdicts_of
-from cdebench.report.readings import survival
-from cdebench.report.scores import HEADLINE, HIGHER_IS_BETTER, dataset_means
-from cdebench.report.tables import METRIC_COLUMNS, Table, average, marked, number, overall, plain_table
+from cdebench.report.tables import METRIC_COLUMNS, Exhibit, average, marked, number, overall, plain_table
+from cdebench.results.scores import HEADLINE, HIGHER_IS_BETTER, dataset_means
+from cdebench.tasks.registry import LOOKS
+from cdebench.verdicts.claims import CLAIMS, verdicts_of
+from cdebench.verdicts.readings import survival
 
 MODELS = ["cde", "cde-loss", "cde-r"]
-MEASURES = {
-    "imputation": ("Table I: mean rank of MAE", "mean rank"),
-    "anomaly": ("Table II: mean F1", "mean"),
-    "adbench": ("ADBench, development sets: mean AUROC", "mean"),
-    "adbench-imputation": ("ADBench, development sets: imputation MAE, geometric mean", "geometric mean"),
-    "missingness": ("Typed development sets: MAE at 30% holes, geometric mean", "geometric mean"),
-    "synthesis": ("Typed development sets: AUROC of telling samples from real rows", "mean"),
-}
+MEASURES = {name: look.summary for name, look in LOOKS.items() if look.summary}
 DAGGER = "† marks a figure with a quarter or more of its runs still gaining fast at the end of their budget."
 
 
@@ -43,7 +37,7 @@ def _measures(scores: pd.DataFrame) -> Iterator[tuple[str, pd.Series, dict[str, 
             yield title, values, {m: marked(value, rows[rows["method"] == m]) for m, value in values.items()}
 
 
-def headline(scores: pd.DataFrame) -> Table:
+def headline(scores: pd.DataFrame) -> Exhibit:
     rows = []
     for title, values, texts in _measures(scores):
         others = [f"{texts[method]} ({method})" for method in values.index if not method.startswith("cde")]
@@ -53,14 +47,14 @@ def headline(scores: pd.DataFrame) -> Table:
     )
 
 
-def methods(scores: pd.DataFrame) -> Table:
+def methods(scores: pd.DataFrame) -> Exhibit:
     measures = {title: texts for title, _, texts in _measures(scores)}
     names = [name for name in scores["method"].unique() if any(name in one for one in measures.values())]
     rows = ([name, *(one.get(name, "") for one in measures.values())] for name in names)
     return plain_table("Every method", ["method", *measures], rows, DAGGER)
 
 
-def claims(scores: pd.DataFrame, readings: pd.DataFrame) -> Table:
+def claims(scores: pd.DataFrame, readings: pd.DataFrame) -> Exhibit:
     rows = []
     for claim in CLAIMS:
         texts = {
@@ -71,7 +65,7 @@ def claims(scores: pd.DataFrame, readings: pd.DataFrame) -> Table:
     return plain_table("The paper's claims", ["the paper's claim", *MODELS], rows)
 
 
-def averages(task: str, scores: pd.DataFrame) -> Table:
+def averages(task: str, scores: pd.DataFrame) -> Exhibit:
     """Each of the task's metrics, averaged over the datasets that have it."""
     scores = scores[scores["task"] == task]
     names, rows = list(scores["method"].unique()), []
@@ -87,7 +81,7 @@ def averages(task: str, scores: pd.DataFrame) -> Table:
     )
 
 
-def contests(scores: pd.DataFrame, method: str) -> list[Table]:
+def contests(scores: pd.DataFrame, method: str) -> list[Exhibit]:
     """The method against each other one, in every task that has several datasets."""
     tasks = (
         one
@@ -97,7 +91,7 @@ def contests(scores: pd.DataFrame, method: str) -> list[Table]:
     return list(filter(None, (across_datasets(task, here, method) for task, here in tasks)))
 
 
-def ablations(scores: pd.DataFrame) -> Table:
+def ablations(scores: pd.DataFrame) -> Exhibit:
     rows = []
     for task, here in scores[scores["method"] != "classifier"].groupby("task", sort=False):
         metric = HEADLINE[task]

@@ -6,36 +6,58 @@ from pathlib import Path
 
 from cde.files import write_text
 from cdebench.planning.cells import CELL_COLUMNS, cell_digests
-from cdebench.report.curves import curves_csv
-from cdebench.report.folders import FINGERPRINTS, ORIGIN
-from cdebench.report.results import joined
-from cdebench.report.scores import as_csv, costs_csv, notices, read_csv, scores_csv
 from cdebench.report.tables import table_files
+from cdebench.results.curves import curves_csv
+from cdebench.results.folders import FINGERPRINTS, ORIGIN
+from cdebench.results.published import commit_of
+from cdebench.results.reading import joined
+from cdebench.results.scores import Run, as_csv, choices_csv, costs_csv, notices, read_csv, scores_csv
 
 
 def render(task: str, manifest: Path, run_manifests: list[Path]) -> None:
+    """A run is one that was trained here, or a published cell in the same shape."""
     runs = [json.loads(path.read_text()) | {"folder": path.parent} for path in run_manifests]
     files = {"scores.csv": scores_csv(runs), "costs.csv": costs_csv(runs), "curves.csv": curves_csv(runs)}
+    records = [record for run in runs for record in run["records"]]
+    if any(record.get("choices") for record in records):
+        files["choices.csv"] = choices_csv(runs)
     scores = joined(*map(read_csv, files.values()))
-    cells = [
-        [task, run["dataset"], run["method"], len(run["records"]), *cell_digests(run["recipe"]), ""]
-        for run in runs
-    ]
-    files[FINGERPRINTS] = as_csv(CELL_COLUMNS, cells)
+    files[FINGERPRINTS] = as_csv(CELL_COLUMNS, map(_fingerprint, runs))
     for name, text in (files | table_files(task, scores)).items():
         write_text(manifest.with_name(name), text)
-    if any(record.get("history") for run in runs for record in run["records"]):
+    if any(record.get("history") for record in records):
         # Closed-form controls have nothing to draw, and need not wait for matplotlib.
         from cdebench.report.figures import draw_task
 
         draw_task(task, runs, scores, manifest.parent)
-    makers = {json.dumps(record["made_by"]) for run in runs for record in run["records"]}
     origin = {
-        "made_by": list(map(json.loads, sorted(makers))),
+        "made_by": list(map(json.loads, sorted({json.dumps(one) for run in runs for one in _makers(run)}))),
         "data": {run["dataset"]: {k: v for k, v in run["data"].items() if k != "matrix"} for run in runs},
+        "reused": [f"{task}/{run['dataset']}/{run['method']}" for run in runs if "published" in run],
     }
     write_text(manifest.with_name(ORIGIN), json.dumps(origin, indent=1) + "\n")
-    write_text(manifest, json.dumps({"part": task, "notices": notices(scores)}))
+    write_text(manifest, json.dumps({"part": task, "empty": not runs, "notices": notices(scores)}))
+
+
+def _makers(run: Run) -> list[dict[str, str]]:
+    return run["made_by"] if "published" in run else [record["made_by"] for record in run["records"]]
+
+
+def _fingerprint(run: Run) -> list[object]:
+    if published := run.get("published"):
+        digests = [published[name] for name in ("settings", "code", "trained_by")]
+    else:
+        digests = [*cell_digests(run["recipe"]), ""]
+    commits = " ".join(sorted(set(map(commit_of, _makers(run)))))
+    return [
+        run["task"],
+        run["dataset"],
+        run["method"],
+        len(run["records"]),
+        *digests,
+        run["data"]["digest"],
+        commits,
+    ]
 
 
 if __name__ == "__main__":

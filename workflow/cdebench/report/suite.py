@@ -14,30 +14,23 @@ from cde.files import write_text
 from cdebench.report import budget, overview
 from cdebench.report.beside import SOURCES, beside_paper, paired_tests
 from cdebench.report.charts import draw_costs, draw_verdict
-from cdebench.report.claims import CLAIMS, NOT_RUN, Claim, claims_csv, verdicts_of
-from cdebench.report.density import density_table, density_verdicts
-from cdebench.report.folders import CHART, STUDIES, origin_of, studies_beside
-from cdebench.report.readings import readings_table, survival
-from cdebench.report.results import read_suite
-from cdebench.report.scores import KEY, metrics_json, notices
+from cdebench.report.density import density_table
+from cdebench.report.readings import readings_table
 from cdebench.report.stamp import ASSETS
 from cdebench.report.tables import task_table
+from cdebench.results.folders import CHART, STUDIES, origin_of, studies_beside
+from cdebench.results.reading import read_suite
+from cdebench.results.scores import KEY, metrics_json, notices
+from cdebench.tasks.registry import LOOKS
+from cdebench.verdicts.claims import CLAIMS, NOT_RUN, Claim, claims_csv, verdicts_of
+from cdebench.verdicts.density import density_verdicts
+from cdebench.verdicts.readings import survival
 
-HEADINGS = {
-    "imputation": "Table I: imputation",
-    "anomaly": "Table II: anomalies",
-    "sampling": "Images",
-    "toys": "Surfaces",
-    "adbench": "ADBench",
-    "adbench-imputation": "ADBench as tables",
-    "missingness": "Typed tables with holes",
-    "synthesis": "Sampled tables",
-}
 CAPTIONS = {
     "grid": "100 samples of {} from each method; truth is held-out images.",
     "sweep": "Samples of {} as K grows (above) and as F grows (below).",
     "weights": "The components' weights λ.",
-    "toys": "Codes (above) and data (below) of {}.",
+    "toys": "Codes (above) and data (below) of {}: training points in grey, samples in orange.",
     "ranks": "Mean ranks over the development sets.",
     "curves": "The last phase of the first seed.",
 }
@@ -64,7 +57,7 @@ def _task(task: str, scores: pd.DataFrame, folder: Path) -> dict[str, Any]:
         for kind, caption in CAPTIONS.items()
         for path in sorted(folder.glob(f"{kind}*.png"))
     ]
-    return {"name": task, "heading": HEADINGS[task], "tables": tables, "pictures": pictures}
+    return {"name": task, "heading": LOOKS[task].heading, "tables": tables, "pictures": pictures}
 
 
 def _claim(claim: Claim, scores: pd.DataFrame, readings: pd.DataFrame) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from cde.errors import InputError
 from cdebench.config import load_params
 from cdebench.datasets.prepare import obtain
 from cdebench.plan import Plan
-from cdebench.report.scores import read_csv
+from cdebench.results.scores import read_csv
 from cdebench.speed.timing import Row, once
 
 

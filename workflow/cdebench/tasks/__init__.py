@@ -1,5 +1,4 @@
-"""One module a protocol.
+"""One file a task. Each ends in a `Task`, and `registry` finds it there.
 
-Each has `METRICS`, `NEEDS` (what a method must offer), and `run(trial)`, which splits the data,
-calls the method and returns an `Outcome`. Unless it says `TYPED`, it gets categories as 0/1 columns.
+Planning imports these files, so they import scikit-learn, SciPy and torch inside their functions.
 """

@@ -1,13 +1,14 @@
 """Table II: train on the normal rows of one half, and flag the least typical rows of the other."""
 
 import numpy as np
-from sklearn.metrics import average_precision_score, roc_auc_score
 
 from cde.errors import InputError
-from cdebench.tasks.trial import Outcome, Trial, fill_holes, finite
+from cdebench.tasks.look import Look
+from cdebench.tasks.task import Task
+from cdebench.tasks.trial import Outcome, Trial, fill_holes, scores_of
 
-METRICS = ("precision", "recall", "f1", "auroc", "ap")
-NEEDS = "score_samples"
+# For tuning, one in so many of the training half's normal rows is kept out of the fit.
+VALIDATION_PART = 5
 
 
 def labels(trial: Trial) -> np.ndarray:
@@ -25,13 +26,13 @@ def shuffled_rows(trial: Trial, generator: np.random.Generator) -> np.ndarray:
 def fit_and_score(trial: Trial, train: np.ndarray, test: np.ndarray) -> np.ndarray:
     if len(np.unique(labels(trial)[test])) < 2:
         raise InputError(
-            f"the test rows of seed {trial.seed} are all of one kind: too few anomalies to split"
+            f"the rows to score in seed {trial.seed} are all of one kind: too few anomalies to split"
         )
     # Copies of a row are scored once.
     _, first, copies = np.unique(trial.matrix.row_ids[test], return_index=True, return_inverse=True)
     known, asked = fill_holes(trial.matrix.X[train], trial.matrix.X[test[first]])
     trial.method.fit(known)
-    return finite(trial.method.score_samples(asked), "scores")[copies]
+    return scores_of(trial.method, asked)[copies]
 
 
 def code_metrics(trial: Trial, scores: np.ndarray, odd: np.ndarray) -> dict[str, float]:
@@ -42,6 +43,8 @@ def code_metrics(trial: Trial, scores: np.ndarray, odd: np.ndarray) -> dict[str,
 
 
 def ranking_metrics(scores: np.ndarray, odd: np.ndarray) -> dict[str, float]:
+    from sklearn.metrics import average_precision_score, roc_auc_score
+
     return {"auroc": roc_auc_score(odd, -scores), "ap": average_precision_score(odd, -scores)}
 
 
@@ -53,10 +56,46 @@ def flagging_metrics(
     return {"precision": hits / flagged, "recall": hits / odd.sum(), "f1": 2 * hits / (flagged + odd.sum())}
 
 
-def run(trial: Trial) -> Outcome:
-    generator, odd = trial.generator(), labels(trial)
+def split(trial: Trial, generator: np.random.Generator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The rows to fit, the other rows of their half, and the test half."""
     rows = shuffled_rows(trial, generator)
     half, test = rows[: len(rows) // 2], rows[len(rows) // 2 :]
-    scores = fit_and_score(trial, half[~odd[half]], test)
-    flagging = flagging_metrics(scores, odd[test], odd[rows].mean(), generator)
+    odd = labels(trial)[half]
+    kept_out, train = np.split(half[~odd], [np.sum(~odd) // VALIDATION_PART if trial.tuned else 0])
+    return train, np.concatenate([kept_out, half[odd]]), test
+
+
+def validate(trial: Trial) -> float:
+    """The average precision on the training half's anomalies and its normal rows that were kept out."""
+    train, validation, _ = split(trial, trial.generator())
+    return ranking_metrics(fit_and_score(trial, train, validation), labels(trial)[validation])["ap"]
+
+
+def run(trial: Trial) -> Outcome:
+    generator, odd = trial.generator(), labels(trial)
+    train, others, test = split(trial, generator)
+    scores = fit_and_score(trial, train, test)
+    share = odd[np.concatenate([train, others, test])].mean()
+    flagging = flagging_metrics(scores, odd[test], share, generator)
     return Outcome(flagging | ranking_metrics(scores, odd[test]) | code_metrics(trial, scores, odd[test]))
+
+
+TASK = Task(
+    name="anomaly",
+    run=run,
+    needs="score_samples",
+    metrics=("precision", "recall", "f1", "auroc", "ap"),
+    validate=validate,
+    tunes_training=True,
+    ceiling="f1",
+    look=Look(
+        place=20,
+        heading="Table II: anomalies",
+        title="Table II. Anomaly detection (higher is better)",
+        headline="f1",
+        columns=("precision", "recall", "f1", "auroc", "ap"),
+        higher_is_better=("precision", "recall", "f1", "f1_ceiling", "auroc", "ap"),
+        summary=("Table II: mean F1", "mean"),
+        paper="paper-table2.csv",
+    ),
+)

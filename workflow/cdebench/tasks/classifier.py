@@ -11,10 +11,9 @@ from torch import Tensor, nn
 from cde.limits import BatchSize, Device, Positive, Steps
 from cde.training.devices import in_chunks, resolve_device, to_tensor
 from cde.training.loop import Budget, Trainable, hold_out, train
+from cdebench.tasks.task import Task
 from cdebench.tasks.trial import Outcome, Trial
 
-METRICS = ("accuracy",)
-NEEDS = "fit"
 FEATURES, CLASSES = 64, 10
 
 
@@ -83,3 +82,6 @@ def run(trial: Trial) -> Outcome:
     guesses = in_chunks(fitted.network_, images[test], fitted.device_).argmax(1)
     weights = {name: tensor.cpu().numpy() for name, tensor in fitted.network_.state_dict().items()}
     return Outcome({"accuracy": np.mean(guesses == classes[test])}, weights)
+
+
+TASK = Task(name="classifier", run=run, needs="fit", metrics=("accuracy",))

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from cdebench.tasks.trial import Outcome, Trial, finite
+from cdebench.tasks.look import Look
+from cdebench.tasks.task import Task
+from cdebench.tasks.trial import Outcome, Trial, fills_of, finite
 
-METRICS = ("mae",)
-NEEDS = "impute"
 HIDDEN_SHARE = 0.1
 
 
@@ -21,5 +21,22 @@ def run(trial: Trial) -> Outcome:
     trial.method.fit(table.copy())
     asked = slice(trial.protocol["max_test_rows"])
     where = np.nonzero((hidden & varying)[asked])
-    estimates = finite(trial.method.impute(table[asked])[where], "estimates")
+    estimates = finite(fills_of(trial.method, table[asked])[where], "estimates")
     return Outcome({"mae": np.mean(np.abs(estimates - truth[where]) / deviations[where[1]])})
+
+
+TASK = Task(
+    name="adbench-imputation",
+    run=run,
+    needs="impute",
+    metrics=("mae",),
+    protocol={"max_rows": 20_000, "max_test_rows": None},
+    look=Look(
+        place=60,
+        heading="ADBench as tables",
+        title="ADBench as tables, 10% of cells hidden: mean absolute error (lower is better)",
+        headline="mae",
+        summary=("ADBench, development sets: imputation MAE, geometric mean", "geometric mean"),
+        figures=("ranks",),
+    ),
+)

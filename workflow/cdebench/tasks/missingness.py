@@ -1,17 +1,14 @@
 """Typed tables with 30% of their cells hidden: at random, by other columns, and by their own value."""
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import expit, ndtri
-from scipy.stats import rankdata
 
 from cde.errors import InputError
-from cdebench.tasks.trial import Outcome, Trial, finite
+from cdebench.tasks.look import Look
+from cdebench.tasks.task import Task
+from cdebench.tasks.trial import Outcome, Trial, fills_of, finite
 from cdebench.tasks.typed import typed
 
 MECHANISMS = ("mcar", "mar", "mnar")
-METRICS = tuple(f"mae_{name}" for name in MECHANISMS)
-NEEDS, TYPED = "impute", True
 HIDDEN_SHARE, LEVEL = 0.3, 0.9
 # Under MAR, this share of the columns stays whole, and decides the others' holes.
 DECIDING_SHARE = 0.2
@@ -19,6 +16,10 @@ DECIDING_SHARE = 0.2
 
 def hide(mechanism: str, X: np.ndarray, generator: np.random.Generator) -> np.ndarray:
     """A cell's log-odds of being hidden move by one for each deviation of what decides it."""
+    from scipy.optimize import brentq
+    from scipy.special import expit, ndtri
+    from scipy.stats import rankdata
+
     ranks = rankdata(X, axis=0, nan_policy="omit") - 0.5
     scores = np.nan_to_num(ndtri(ranks / np.maximum(np.sum(~np.isnan(X), axis=0), 1)))
     columns, pull, whole = X.shape[1], np.zeros(X.shape), np.array([], dtype=int)
@@ -45,7 +46,8 @@ def run(trial: Trial) -> Outcome:
     for name in MECHANISMS[: trial.protocol["mechanisms"]]:
         hidden = hide(name, truth, generator)
         table = np.where(hidden, np.nan, truth)
-        filled = method.fit(table.copy()).impute(table)
+        method.fit(table.copy())
+        filled = fills_of(method, table)
         finite(filled[hidden], "estimates")
         cells = np.nonzero(hidden & ~coded & (deviations > 0))
         if len(cells[0]):
@@ -57,3 +59,24 @@ def run(trial: Trial) -> Outcome:
             metrics[f"coverage_{name}"] = np.mean((low <= truth[cells]) & (truth[cells] <= high))
             metrics[f"width_{name}"] = np.mean((high - low) / deviations[cells[1]])
     return Outcome(metrics)
+
+
+TASK = Task(
+    name="missingness",
+    run=run,
+    needs="impute",
+    metrics=tuple(f"mae_{name}" for name in MECHANISMS),
+    protocol={"max_rows": 6000, "mechanisms": 3},
+    typed=True,
+    look=Look(
+        place=70,
+        heading="Typed tables with holes",
+        title="Typed tables, 30% of cells hidden: mean absolute error, share of wrong categories "
+        "(lower is better), and the 90% intervals' coverage and width",
+        headline="mae_mcar",
+        columns=tuple(
+            f"{name}_{how}" for name in ("mae", "wrong", "coverage", "width") for how in MECHANISMS
+        ),
+        summary=("Typed development sets: MAE at 30% holes, geometric mean", "geometric mean"),
+    ),
+)

@@ -1,14 +1,13 @@
 """Draw images, and compare them with the training images."""
 
 import numpy as np
-from sklearn.metrics import pairwise_distances_argmin_min
 
-from cdebench.tasks.classifier import features, pixels
-from cdebench.tasks.trial import Outcome, Trial, finite
+from cdebench.tasks.look import Look
+from cdebench.tasks.task import Task
+from cdebench.tasks.trial import Outcome, Trial, finite, samples_of
 
-METRICS = ("frechet", "nearest")
-NEEDS = "sample"
 REFERENCE_IMAGES, NEAREST_SAMPLES, GRID_SAMPLES = 10_000, 500, 100
+NEIGHBOURS = 3
 
 
 def frechet(first: np.ndarray, second: np.ndarray) -> float:
@@ -21,19 +20,39 @@ def frechet(first: np.ndarray, second: np.ndarray) -> float:
     return float(np.sum((first.mean(0) - second.mean(0)) ** 2) + one.trace() + other.trace() - 2 * overlap)
 
 
+def covered(points: np.ndarray, by: np.ndarray) -> float:
+    """The share of `points` that lie nearer to some row of `by` than that row's third neighbour does.
+
+    With samples as the points that is precision, and with real images recall (Kynkäänniemi et al., 2019).
+    """
+    from sklearn.metrics import pairwise_distances_chunked
+    from sklearn.neighbors import NearestNeighbors
+
+    reach = NearestNeighbors(n_neighbors=min(NEIGHBOURS, len(by) - 1)).fit(by).kneighbors()[0][:, -1]
+    parts = pairwise_distances_chunked(points, by, working_memory=64)
+    return float(np.concatenate([(distances <= reach).any(1) for distances in parts]).mean())
+
+
 def draw(trial: Trial, train: np.ndarray, held_out: np.ndarray) -> np.ndarray:
     trial.method.fit(held_out if getattr(trial.method, "wants_held_out_rows", False) else train)
-    return finite(trial.method.sample(trial.protocol["samples"]), "sampled values")
+    return finite(samples_of(trial.method, trial.protocol["samples"], train.shape[1]), "sampled values")
 
 
 def run(trial: Trial) -> Outcome:
+    from sklearn.metrics import pairwise_distances_argmin_min
+
+    from cdebench.tasks.classifier import features, pixels
+
     test = trial.matrix.test
     assert test is not None
     train = pixels(trial.matrix.X[trial.generator().permutation(np.flatnonzero(~test))])
     held_out = pixels(trial.matrix.X[test])
     samples = draw(trial, train, held_out).clip(0, 1).astype(np.float32)
+    drawn, real = features(samples, trial.judge), features(train[:REFERENCE_IMAGES], trial.judge)
     metrics = {
-        "frechet": frechet(features(samples, trial.judge), features(train[:REFERENCE_IMAGES], trial.judge)),
+        "frechet": frechet(drawn, real),
+        "precision": covered(drawn, real[: len(drawn)]),
+        "recall": covered(real[: len(drawn)], drawn),
         "nearest": pairwise_distances_argmin_min(samples[:NEAREST_SAMPLES], train)[1].mean(),
     }
     if hasattr(trial.method, "code_log_likelihood"):
@@ -45,3 +64,24 @@ def run(trial: Trial) -> Outcome:
         # The fewest components that hold 99% of λ.
         metrics["components"] = np.searchsorted(np.sort(weights)[::-1].cumsum(), 0.99) + 1
     return Outcome(metrics, arrays)
+
+
+TASK = Task(
+    name="sampling",
+    run=run,
+    needs="sample",
+    metrics=("frechet", "precision", "recall", "nearest"),
+    protocol={"samples": 5000},
+    judged=True,
+    look=Look(
+        place=30,
+        heading="Images",
+        title="Samples: Fréchet distance (lower is better), precision and recall (higher is better), "
+        "and distance to the nearest training image",
+        headline="frechet",
+        columns=("frechet", "precision", "recall", "nearest", "components"),
+        higher_is_better=("precision", "recall", "accuracy", "code_log_likelihood"),
+        no_contest=("nearest", "components"),
+        figures=("grid", "sweep", "weights"),
+    ),
+)

@@ -4,19 +4,14 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.stats import ks_2samp
-from sklearn.ensemble import HistGradientBoostingClassifier, HistGradientBoostingRegressor
-from sklearn.metrics import pairwise_distances_argmin_min
-from sklearn.model_selection import cross_val_score
 
-from cde.columns.line import decimals_of
 from cde.errors import InputError
 from cdebench.datasets.matrix import Matrix
-from cdebench.tasks.trial import Outcome, Trial, finite
+from cdebench.tasks.look import Look
+from cdebench.tasks.task import Task
+from cdebench.tasks.trial import Outcome, Trial, finite, samples_of
 from cdebench.tasks.typed import typed
 
-METRICS = ("detection", "marginals", "usefulness", "distance")
-NEEDS, TYPED = "sample", True
 TEST_SHARE, FEWEST_ROWS = 1 / 3, 30
 # No method draws holes, and they would give the real rows away.
 MOST_HOLES = 0.05
@@ -30,9 +25,9 @@ def without_holes(matrix: Matrix) -> Matrix:
     return replace(matrix, X=X, categories=tuple(np.flatnonzero(np.isin(kept, matrix.categories)).tolist()))
 
 
-def whole_rows(method: Any, count: int) -> np.ndarray:
+def whole_rows(method: Any, count: int, columns: int | None = None) -> np.ndarray:
     """A flow's inverse overflows on a few rows of a discrete table. A user would draw those again."""
-    rows = np.array(method.sample(count))
+    rows = np.array(method.sample(count) if columns is None else samples_of(method, count, columns))
     for _ in range(REDRAWS):
         if len(lost := np.flatnonzero(~np.isfinite(rows).all(1))):
             rows[lost] = method.sample(len(lost))
@@ -41,6 +36,8 @@ def whole_rows(method: Any, count: int) -> np.ndarray:
 
 def tidied(samples: np.ndarray, train: np.ndarray) -> np.ndarray:
     """What a user would do with any method's rows: keep each column's range and its decimals."""
+    from cde.columns.line import decimals_of
+
     tidy = samples.clip(train.min(0), train.max(0)).astype(np.float64)
     for column, real in zip(tidy.T, train.T, strict=True):
         if np.ptp(real) and (decimals := decimals_of(np.unique(real))) is not None:
@@ -50,6 +47,9 @@ def tidied(samples: np.ndarray, train: np.ndarray) -> np.ndarray:
 
 def detection(samples: np.ndarray, real: np.ndarray) -> float:
     """The AUROC of boosted trees that tell the two apart; 0.5 if they cannot."""
+    from sklearn.ensemble import HistGradientBoostingClassifier
+    from sklearn.model_selection import cross_val_score
+
     rows, is_real = np.vstack([samples, real]), np.arange(len(samples) + len(real)) >= len(samples)
     trees = HistGradientBoostingClassifier(random_state=0)
     return float(cross_val_score(trees, rows, is_real, cv=FOLDS, scoring="roc_auc").mean())
@@ -57,6 +57,7 @@ def detection(samples: np.ndarray, real: np.ndarray) -> float:
 
 def marginal_error(samples: np.ndarray, real: np.ndarray, categories: tuple[int, ...]) -> float:
     """The mean over columns of the Kolmogorov-Smirnov distance; for categories, of the total variation."""
+    from scipy.stats import ks_2samp
 
     def distance(at: int) -> float:
         drawn, given = samples[:, at], real[:, at]
@@ -69,6 +70,8 @@ def marginal_error(samples: np.ndarray, real: np.ndarray, categories: tuple[int,
 
 def prediction_error(train: np.ndarray, test: np.ndarray, targets: np.ndarray) -> float:
     """Of boosted trees that predict each target from the other columns, in standard deviations."""
+    from sklearn.ensemble import HistGradientBoostingRegressor
+
     errors = []
     for at in targets:
         trees = HistGradientBoostingRegressor(max_iter=50, random_state=0)
@@ -78,12 +81,16 @@ def prediction_error(train: np.ndarray, test: np.ndarray, targets: np.ndarray) -
 
 
 def run(trial: Trial) -> Outcome:
+    from sklearn.metrics import pairwise_distances_argmin_min
+
     generator, matrix = trial.generator(), without_holes(trial.matrix)
     rows = matrix.X[generator.permutation(len(matrix.X))[: trial.protocol["max_rows"]]]
     if len(rows) < FEWEST_ROWS or rows.shape[1] < 2:
         raise InputError(f"judging samples needs {FEWEST_ROWS} whole rows of two columns; found {rows.shape}")
     test, train = np.split(rows, [round(TEST_SHARE * len(rows))])
-    drawn = whole_rows(typed(trial.method, matrix).fit(train.copy()), len(train))
+    method = typed(trial.method, matrix)
+    method.fit(train.copy())
+    drawn = whole_rows(method, *train.shape)
     samples = tidied(finite(drawn, "sampled values"), train)
 
     shuffled = generator.permutation(np.flatnonzero(np.ptp(test, axis=0) > 0))
@@ -103,3 +110,24 @@ def run(trial: Trial) -> Outcome:
     }
     shown = {"real": test[:SHOWN_ROWS, targets], "samples": samples[:SHOWN_ROWS, targets], "columns": targets}
     return Outcome(metrics, shown)
+
+
+TASK = Task(
+    name="synthesis",
+    run=run,
+    needs="sample",
+    metrics=("detection", "marginals", "usefulness", "distance"),
+    protocol={"max_rows": 6000},
+    typed=True,
+    look=Look(
+        place=80,
+        heading="Sampled tables",
+        title="Sampled tables: detection AUROC (0.5 is best), error of the marginals, error of trees "
+        "trained on samples, and distance to the training rows (both relative to real rows')",
+        headline="detection",
+        columns=("detection", "marginals", "usefulness", "distance"),
+        no_contest=("distance",),
+        summary=("Typed development sets: AUROC of telling samples from real rows", "mean"),
+        figures=("columns",),
+    ),
+)

@@ -1,23 +1,25 @@
 """Learn a surface in three dimensions, and draw from it."""
 
 import numpy as np
-from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist, pdist
 
+from cdebench.tasks.look import Look
 from cdebench.tasks.sampling import draw
+from cdebench.tasks.task import Task
 from cdebench.tasks.trial import Outcome, Trial
 
-METRICS = ("energy", "off_manifold")
-NEEDS = "sample"
 ENERGY_POINTS = 3000
 
 
 def energy_distance(first: np.ndarray, second: np.ndarray) -> float:
     """The unbiased estimate, which is zero on average for two samples of one distribution."""
+    from scipy.spatial.distance import cdist, pdist
+
     return float(2 * cdist(first, second).mean() - pdist(first).mean() - pdist(second).mean())
 
 
 def run(trial: Trial) -> Outcome:
+    from scipy.spatial import KDTree
+
     order = trial.generator().permutation(len(trial.matrix.X))
     ends = np.cumsum([trial.protocol["train_points"], trial.protocol["samples"]])
     train, held_out, surface = np.split(trial.matrix.X[order], ends)
@@ -34,3 +36,20 @@ def run(trial: Trial) -> Outcome:
             "codes": trial.method.sample_codes(len(samples)),
         }
     return Outcome(metrics, {name: array.astype(np.float32) for name, array in arrays.items()})
+
+
+TASK = Task(
+    name="toys",
+    run=run,
+    needs="sample",
+    metrics=("energy", "off_manifold"),
+    protocol={"train_points": 3000, "samples": 5000},
+    look=Look(
+        place=40,
+        heading="Surfaces",
+        title="Surfaces: distance off the surface, and energy distance (lower is better)",
+        headline="off_manifold",
+        columns=("off_manifold", "energy"),
+        figures=("toys",),
+    ),
+)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cde.errors import DivergenceError
+from cde.errors import DivergenceError, InputError
 from cdebench.datasets.matrix import Matrix
 
 
@@ -20,6 +20,8 @@ class Trial:
     fold: tuple[int, int] | None = None
     # The arrays of the run that this one builds on: the classifier, for sampling.
     judge: dict[str, np.ndarray] = field(default_factory=dict)
+    # Whether the method's settings are being chosen, so that the task must leave it validation rows.
+    tuned: bool = False
 
     def generator(self) -> np.random.Generator:
         """The protocol's random numbers: alike for every method, and apart from the method's own."""
@@ -30,6 +32,31 @@ class Trial:
 class Outcome:
     metrics: dict[str, float]
     arrays: dict[str, np.ndarray] = field(default_factory=dict)
+
+
+def shaped(answer: Any, shape: tuple[int, ...], call: str) -> np.ndarray:
+    """A method's answer as an array of numbers, if it has the shape that was asked for."""
+    try:
+        values = np.asarray(answer)
+        values = values if values.dtype.kind == "f" or answer is None else values.astype(float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the method's `{call}` must return numbers: {error}") from error
+    if values.shape != shape:
+        found = "None" if answer is None else f"the shape {values.shape}"
+        raise InputError(f"the method's `{call}` returned {found}, and the task needs the shape {shape}")
+    return values
+
+
+def scores_of(method: Any, rows: np.ndarray) -> np.ndarray:
+    return finite(shaped(method.score_samples(rows), (len(rows),), "score_samples"), "scores")
+
+
+def fills_of(method: Any, rows: np.ndarray) -> np.ndarray:
+    return shaped(method.impute(rows), rows.shape, "impute")
+
+
+def samples_of(method: Any, count: int, columns: int) -> np.ndarray:
+    return shaped(method.sample(count), (count, columns), "sample")
 
 
 def finite(values: np.ndarray, what: str) -> np.ndarray:

@@ -6,6 +6,7 @@ import numpy as np
 
 from cde.columns.flags import Flags
 from cdebench.datasets.matrix import Matrix
+from cdebench.tasks.trial import fills_of
 
 
 class Flagged:
@@ -19,7 +20,7 @@ class Flagged:
         return self
 
     def impute(self, X: np.ndarray) -> np.ndarray:
-        return self.flags.gather(self.method.impute(self.flags.spread(X)))
+        return self.flags.gather(fills_of(self.method, self.flags.spread(X)))
 
     def sample(self, n: int) -> np.ndarray:
         return self.flags.gather(self.method.sample(n))

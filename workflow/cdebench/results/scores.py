@@ -10,33 +10,14 @@ from typing import Any
 
 import pandas as pd
 
+from cdebench.tasks.registry import HEADLINE, HIGHER_IS_BETTER
+
 Run = dict[str, Any]
 KEY = ["task", "dataset", "method", "seed"]
 SCORE_COLUMNS = [*KEY, "metric", "value", "status", "data", "share", "reason"]
 COST_COLUMNS = [*KEY, "steps", "seconds", "startup_seconds", "peak_mb", "threads"]
 # The time of a fit that another method's run made; what is needed to compare like with like.
 COST_COLUMNS += ["shared_seconds", "density_seconds", "scaling", "parameters"]
-
-HEADLINE = {
-    "imputation": "mae",
-    "anomaly": "f1",
-    "sampling": "frechet",
-    "toys": "off_manifold",
-    "adbench": "auroc",
-    "adbench-imputation": "mae",
-    "missingness": "mae_mcar",
-    "synthesis": "detection",
-}
-HIGHER_IS_BETTER = {
-    "precision",
-    "recall",
-    "f1",
-    "auroc",
-    "ap",
-    "log_likelihood",
-    "code_log_likelihood",
-    "accuracy",
-}
 
 
 def as_csv(columns: list[str], rows: Iterable[Iterable[Any]]) -> str:
@@ -72,10 +53,26 @@ def costs_csv(runs: list[Run]) -> str:
     return as_csv(COST_COLUMNS, rows)
 
 
+def choices_csv(runs: list[Run]) -> str:
+    """Each tuned seed's candidates, with their merit on the validation rows: blank if they diverged."""
+    rows = [
+        [
+            *key,
+            json.dumps(one["settings"]),
+            None if one["merit"] is None else f"{one['merit']:.6g}",
+            int(one["chosen"]),
+        ]
+        for key, _, record in seeds_of(runs)
+        for one in record.get("choices", [])
+    ]
+    return as_csv([*KEY, "settings", "merit", "chosen"], rows)
+
+
 def read_csv(source: Path | str) -> pd.DataFrame:
     """One of the results' CSV files, from a file or from text. Names stay text, even one like `null`."""
     numbers = (
         "value",
+        "merit",
         "seconds",
         "startup_seconds",
         "peak_mb",

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cdebench.report.scores import KEY, Run, as_csv, seeds_of
+from cdebench.results.scores import KEY, Run, as_csv, seeds_of
 
 COLUMNS = [*KEY, "phase", "steps", "losses"]
 # Chosen on half of the budget study's cells; `budget.choose_mark` does it again, and a test compares.

@@ -6,11 +6,13 @@ import json
 from pathlib import Path
 from typing import Any
 
-from cdebench.schema import TASKS
+from cdebench.tasks.registry import TASKS
 
 MERGED = ("scores.csv", "costs.csv")
 WHOLE_SUITE = ("report.html", "metrics.json", "claims.csv", "provenance.json")
 CHART, ORIGIN, FINGERPRINTS = "verdict.png", "origin.json", "fingerprints.csv"
+# A picture for each cell that has one, from which the task's figures are put together.
+PANELS = "panels"
 MAIN_SUITE, STUDIES = "standard", ("readings", "density", "budget", "ablation")
 
 
@@ -41,13 +43,16 @@ def origin_of(results: Path) -> dict[str, Any]:
         for folder in task_folders(results)
     ]
     # The suite's file goes first, so that a task's own word on its data stands.
-    parts = [
-        json.loads(path.read_text())
-        for path in sorted(paths, key=lambda path: path.name == ORIGIN)
-        if path.exists()
-    ]
+    paths = sorted(filter(Path.exists, paths), key=lambda path: path.name == ORIGIN)
+    parts = [json.loads(path.read_text()) for path in paths]
     makers = {json.dumps(maker): maker for part in parts for maker in part["made_by"]}
     return {
         "made_by": list(makers.values()),
         "data": {name: facts for part in parts for name, facts in part["data"].items()},
+        "reused": [
+            cell
+            for path, part in zip(paths, parts, strict=True)
+            if path.name == ORIGIN
+            for cell in part.get("reused", [])
+        ],
     }

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cdebench.report.claims import claims_csv
-from cdebench.report.folders import merged, task_folders
-from cdebench.report.results import read_suite, read_task
-from cdebench.report.scores import KEY, metrics_json
 from cdebench.report.tables import table_files
+from cdebench.results.folders import merged, task_folders
+from cdebench.results.reading import read_suite, read_task
+from cdebench.results.scores import KEY, metrics_json
+from cdebench.verdicts.claims import claims_csv
 
 CELL = ["task", "dataset", "method", "metric"]
 # The validation loss at a run's first check: a run too short for rounding to lead astray.

@@ -6,9 +6,9 @@ from functools import partial
 
 import pandas as pd
 
-from cdebench.report.scores import HEADLINE, KEY, as_csv, by_seed, daggers
-from cdebench.report.statistics import LEVEL, contest, majority
-from cdebench.report.tables import lead_text, number
+from cdebench.results.scores import HEADLINE, KEY, as_csv, by_seed, daggers
+from cdebench.verdicts.numbers import lead_text, number
+from cdebench.verdicts.statistics import LEVEL, contest, majority
 
 HOLDS, FAILS, UNKNOWN = "holds", "does not hold", "can't tell"
 # Image runs may have one seed, so they are compared by a margin instead of a test.

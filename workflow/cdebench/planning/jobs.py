@@ -1,0 +1,73 @@
+"""A job trains one cell, in a folder named by a fingerprint of all that makes its numbers."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from cdebench.planning.cells import Made, cell_digests
+from cdebench.planning.fingerprint import digest_of
+from cdebench.planning.signatures import settings_of_the_fit
+
+RUNS = Path("runs")
+FITS = Path("build/fits")
+
+
+@dataclass
+class Job:
+    """All the seeds of one method on one dataset."""
+
+    task: str
+    dataset: str
+    method: str
+    seeds: int
+    recipe: dict[str, Any]
+    ticket: dict[str, Any]
+    minutes: int
+    judge: "Job | None" = None
+    candidates: list["Job"] = field(default_factory=list)
+    # Where the fits lie that it shares with other jobs, and the job that goes first and makes them.
+    fits: str | None = None
+    leader: "Job | None" = None
+
+    def __post_init__(self) -> None:
+        made_from = [self.recipe, self.ticket["digest"], self.ticket["partial"]]
+        self.fingerprint: str = digest_of([*made_from, [job.fingerprint for job in self.needs]])
+        self.folder = RUNS / self.task / self.dataset / self.method / self.fingerprint
+        self.manifest = (self.folder / f"seeds-{self.seeds}.json").as_posix()
+
+    @property
+    def needs(self) -> list["Job"]:
+        return [*filter(None, [self.judge, self.leader]), *self.candidates]
+
+    @property
+    def made(self) -> Made:
+        return Made(self.seeds, *cell_digests(self.recipe), self.ticket["digest"])
+
+    def order(self) -> str:
+        """What `cdebench.launch` is told."""
+        return json.dumps(
+            {
+                **{name: getattr(self, name) for name in ("task", "dataset", "method", "seeds", "recipe")},
+                "data": {key: value for key, value in self.ticket.items() if key != "made"},
+                "manifest": self.manifest,
+                "judge": self.judge and self.judge.folder.as_posix(),
+                "fits": self.fits,
+                "candidates": [job.manifest for job in self.candidates],
+            }
+        )
+
+
+def share_fits(jobs: list[Job]) -> None:
+    """Link the jobs that differ only after training. A fit is only a cache, so no fingerprint changes."""
+    groups: dict[str, list[Job]] = {}
+    for job in jobs:
+        settings = settings_of_the_fit(job.recipe["class"], job.recipe["settings"])
+        if settings is not None and not job.candidates:
+            groups.setdefault(
+                digest_of([job.recipe | {"settings": settings}, job.ticket["digest"]]), []
+            ).append(job)
+    for digest, (leader, *followers) in groups.items():
+        for job in followers:
+            job.leader = leader
+            job.fits = leader.fits = (FITS / digest).as_posix()

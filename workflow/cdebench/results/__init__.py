@@ -1,0 +1,1 @@
+"""The published folders: reading, merging and writing them."""

@@ -1,0 +1,47 @@
+"""Reading results: each score with its run's cost and the facts of its curve beside it."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from cdebench.results.curves import curve_facts
+from cdebench.results.folders import task_folders
+from cdebench.results.scores import COST_COLUMNS, KEY, daggers, read_csv
+
+
+def joined(
+    scores: pd.DataFrame,
+    costs: pd.DataFrame,
+    curves: pd.DataFrame | None,
+    choices: pd.DataFrame | None = None,
+) -> pd.DataFrame:
+    """`seconds` becomes what the run would have cost alone. `chosen` holds a tuned run's settings as JSON."""
+    if scores.empty:
+        return scores
+    costs = costs.reindex(columns=COST_COLUMNS)
+    scores = scores.merge(
+        costs.assign(seconds=costs["seconds"] + costs["shared_seconds"].fillna(0)), "left", KEY
+    )
+    if choices is not None:
+        tried = choices.assign(
+            chosen=choices["settings"].where(choices["chosen"] == 1), diverged=choices["merit"].isna()
+        )
+        facts = tried.groupby(KEY).agg(chosen=("chosen", "first"), diverged=("diverged", "sum"))
+        scores = scores.merge(facts.reset_index(), "left", KEY)
+    if curves is None or curves.empty:
+        return scores.assign(dagger=daggers(scores))
+    scores = scores.merge(curve_facts(curves), "left", KEY)
+    return scores.assign(dagger=scores["dagger"].eq(True))
+
+
+def read_task(folder: Path) -> pd.DataFrame:
+    curves, choices = (
+        read_csv(path) if path.exists() else None for path in (folder / "curves.csv", folder / "choices.csv")
+    )
+    return joined(read_csv(folder / "scores.csv"), read_csv(folder / "costs.csv"), curves, choices)
+
+
+def read_suite(results: Path) -> pd.DataFrame:
+    """Empty, with no columns, if the suite has no results."""
+    tasks = [scores for scores in map(read_task, task_folders(results)) if len(scores)]
+    return pd.concat(tasks, ignore_index=True) if tasks else pd.DataFrame()

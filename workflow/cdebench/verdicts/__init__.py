@@ -1,0 +1,1 @@
+"""Statistics and claims, from scores alone. Nothing here draws."""

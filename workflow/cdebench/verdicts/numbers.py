@@ -1,0 +1,21 @@
+"""Numbers as a verdict's evidence and the tables write them."""
+
+import numpy as np
+import pandas as pd
+
+from cdebench.verdicts.statistics import half_interval
+
+
+def number(value: float) -> str:
+    size = abs(value)
+    return f"{value:z.3f}" if size < 10 else f"{value:.1f}" if size < 1e5 else f"{value:.1e}"
+
+
+def lead_text(lead: pd.Series) -> str:
+    """A mean difference over seeds, with half its 95% interval."""
+    spread = half_interval(lead.std(), len(lead))
+    return (
+        "+" * bool(lead.mean() > 0)
+        + number(lead.mean())
+        + (f" ± {number(spread)}" if np.isfinite(spread) else "")
+    )

@@ -1,0 +1,49 @@
+"""Whether a verdict stands when one of the paper's open choices is made another way."""
+
+import pandas as pd
+
+from cdebench.schema import VARIED
+from cdebench.verdicts.claims import HOLDS, NOT_RUN, UNKNOWN, Claim, Verdict
+
+AS_PUBLISHED = "as in the tables"
+
+
+def under(scores: pd.DataFrame, reading: str) -> pd.DataFrame:
+    """The scores with each method that has this variant replaced by it."""
+    names = scores["method"].str.partition(VARIED)
+    varied = names[2] == reading
+    kept = varied | ((names[2] == "") & ~names[0].isin(names[0][varied]))
+    return scores.assign(method=names[0])[kept]
+
+
+def readings_of(claim: Claim, scores: pd.DataFrame, model: str) -> dict[str, tuple[Verdict, pd.DataFrame]]:
+    """For each reading of the model, the tables' own first: the verdict, and the model's scores."""
+    scores = scores[scores["task"] == claim.read_in]
+    if model not in set(scores["method"]):
+        return {}
+    names = [
+        name.partition(VARIED)[2] for name in scores["method"].unique() if name.startswith(model + VARIED)
+    ]
+    tried = {AS_PUBLISHED: (scores, model)} | ({"loss": (scores, "cde-loss")} if model == "cde" else {})
+    tried |= {name: (under(scores, name), model) for name in names}
+    judged = {
+        name: (claim.judge(rows, one), rows[rows["method"] == one]) for name, (rows, one) in tried.items()
+    }
+    return {name: pair for name, pair in judged.items() if pair[0] != NOT_RUN}
+
+
+def survival(claim: Claim, verdict: Verdict, scores: pd.DataFrame, model: str) -> str:
+    """Under how many of the other readings this verdict stands; "" if none was run."""
+    found = readings_of(claim, scores, model) if len(scores) else {}
+    others = [one.verdict for name, (one, _) in found.items() if name != AS_PUBLISHED]
+    if not others:
+        return ""
+    same = others.count(verdict.verdict)
+    how = "all" if same == len(others) else f"some ({same})" if same else "none"
+    text = f"stands under {how} of {len(others)} other readings"
+    # The study has fewer seeds and datasets, and an undecided reading does not overturn a verdict.
+    if verdict.verdict != UNKNOWN and UNKNOWN in others:
+        text += f", with {others.count(UNKNOWN)} undecided"
+    return text + (
+        f"; the claim holds under {others.count(HOLDS) or 'none'}" if verdict.verdict != HOLDS else ""
+    )

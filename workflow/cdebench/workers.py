@@ -1,0 +1,93 @@
+"""Running jobs without importing torch for each.
+
+A worker imports the libraries once, and forks a process for every job, so jobs share no state.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import time
+import traceback
+from contextlib import suppress
+from importlib import import_module
+from typing import Any
+
+from cdebench.launch import launch_or_exit
+from cdebench.planning.fingerprint import OWN_PACKAGES
+
+THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+# glibc otherwise returns each step's temporaries to the system, and faults them in again.
+KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": "268435456", "MALLOC_MMAP_THRESHOLD_": "33554432"}
+# What tasks and models import only when they run.
+LATE_IMPORTS = {"sklearn": ("sklearn.metrics", "sklearn.cluster")}
+
+_idle: dict[int, list[subprocess.Popen[str]]] = {}
+
+
+def run_job(order: str, log: str, threads: int) -> int:
+    """Run one job, with its output in `log`, and return its exit status."""
+    environment = os.environ | KEEP_MEMORY | dict.fromkeys(THREAD_VARIABLES, str(threads))
+    if sys.platform != "linux":
+        # Elsewhere the system's libraries do not survive a fork.
+        with open(log, "w") as stream:
+            command = [sys.executable, "-m", "cdebench.launch", order]
+            return subprocess.run(command, stdout=stream, stderr=stream, env=environment).returncode
+    try:
+        worker = _idle.setdefault(threads, []).pop()
+    except IndexError:
+        command, pipe = [sys.executable, "-m", "cdebench.workers"], subprocess.PIPE
+        worker = subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, env=environment)
+    assert worker.stdin is not None and worker.stdout is not None
+    print(json.dumps([json.loads(order), log]), file=worker.stdin, flush=True)
+    if not (answer := worker.stdout.readline()):
+        return worker.wait() or 1
+    _idle[threads].append(worker)
+    return int(answer)
+
+
+def _serve() -> None:
+    """Ends with its input, and so with the Snakemake that started it."""
+    answers, counted = os.fdopen(os.dup(1), "w"), 0.0
+    os.dup2(2, 1)
+    for line in sys.stdin:
+        order, log = json.loads(line)
+        _import_for(order["recipe"])
+        spent = time.process_time()
+        if not (child := os.fork()):
+            os._exit(_job(order, log, spent - counted))
+        counted = spent
+        print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), file=answers, flush=True)
+
+
+def _import_for(recipe: dict[str, Any]) -> None:
+    """A user's own module is left to the job, where its faults reach the log."""
+    own = [name for name in recipe["modules"] if name.partition(".")[0] in OWN_PACKAGES]
+    late = [name for library in recipe["code"]["libraries"] for name in LATE_IMPORTS.get(library, ())]
+    for name in (*own, *late):
+        import_module(name)
+
+
+def _job(order: dict[str, Any], log: str, import_seconds: float) -> int:
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(os.open(log, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666), 1)
+    os.dup2(1, 2)
+    try:
+        launch_or_exit(order, import_seconds)
+    except SystemExit as stop:
+        print(stop.code, file=sys.stderr)
+        return 1
+    except BaseException:  # noqa: BLE001 - the forked process must never return to the worker's loop
+        traceback.print_exc()
+        return 1
+    finally:
+        sys.stdout.flush()
+        sys.stderr.flush()
+    return 0
+
+
+if __name__ == "__main__":
+    with suppress(KeyboardInterrupt):
+        _serve()
+    # Unloading torch takes a second, and nothing is left to save.
+    os._exit(0)
