@@ -55,10 +55,6 @@ methods:
       components: 2 # Gaussians for each column
       links: 32 # direct connections from the columns just before; they reach the pixel above
       learning_rate: 0.002
-  made-binary: # MADE on black and white pixels, as its authors ran it
-    class: baselines.made_binary.BinaryMADE
-    shares: [max_steps, batch_size, scaling]
-    settings: {width: 400, learning_rate: 0.005}
   gf:
     class: baselines.gf.GF
     shares: [max_steps, batch_size, scaling, bounded]
@@ -98,6 +94,7 @@ methods:
     like: ae-gmm
     settings: {hidden: [256, 256], latent_dim: 16, components: 100}
   untrained: {like: cde, settings: {max_steps: 0}}
+  gf-untrained: {varies: gf, settings: {max_steps: 0}} # as it starts from the data
   truth: {class: baselines.truth.Truth} # held-out real rows
   classifier: {class: cdebench.tasks.classifier.Classifier} # gives `frechet` its features
 
@@ -132,6 +129,7 @@ suites:
         realnvp: &dequantised {dequantise: true} # noise on tied columns, each by its own spacing
         maf: *dequantised
         gf: *dequantised
+      fewer_seeds: {vae: 4, realnvp: 4, maf: 4, gf: 4, cde: 4, cde-r-task-scaling: 4, cde-two-stage: 4}
       tune: &ascents # each seed chooses on hidden cells of its validation rows, with one fit
         vae: &ascent {ascent_steps: [1, 4, 12, 30]}
         realnvp: *ascent
@@ -204,11 +202,15 @@ suites:
         rho: 0.000001
       settings:
         ae-gmm: {components: 50}
+        gf: {layers: 2, leading_layers: 8, bandwidth: 0.55, minor_temperature: 0.3, learning_rate: 0.002}
         cde-r: # its defaults are for tables
           {latent_dim: 16, rank: 400, cutoff: 8, activation: relu, code_noise: 0.2, mu: 0.2,
            whiten: false, mask_rate: 0.0, learning_rate: 0.003, scaling: none, ascent_steps: 0, linear: false}
       datasets:
-        mnist: {shared: {hidden: [128, 64], latent_dim: 32}, also: [cde-random-start, cde-larger-rho]}
+        mnist:
+          shared: {hidden: [128, 64], latent_dim: 32}
+          settings: {made: {binary: true, learning_rate: 0.005}} # Fashion-MNIST needs its greys
+          also: [gf-untrained, cde-random-start, cde-larger-rho]
         fashion-mnist: {shared: {hidden: [256, 128, 64, 32], latent_dim: 16}}
         mnist-08: # the sweep of F and K
           seeds: 5

@@ -14,7 +14,7 @@ from torch import Tensor, nn
 
 from baselines.exact import ExactDensity
 from baselines.flow import Flow
-from cde.limits import Count, Steps
+from cde.limits import Count, Positive, Steps, Weight
 
 # A standard logistic keeps this share of every mixture, so no CDF rounds to 0 or 1 within ±EDGE.
 # Beyond EDGE the map goes on with slope 1, and so the density is finite everywhere.
@@ -67,8 +67,9 @@ class MixtureTail(torch.autograd.Function):
 
 
 class Gaussianize(normflows.flows.Flow):
-    def __init__(self, columns: int, components: int) -> None:
+    def __init__(self, columns: int, components: int, bandwidth: float = 1.0) -> None:
         super().__init__()
+        self.bandwidth = bandwidth
         self.logits = nn.Parameter(torch.zeros(components, columns))
         self.means = nn.Parameter(torch.zeros(components, columns))
         self.log_scales = nn.Parameter(torch.zeros(components, columns))
@@ -78,7 +79,9 @@ class Gaussianize(normflows.flows.Flow):
         groups = rows.sort(0).values.tensor_split(len(self.means))
         for index, group in enumerate(groups):
             self.means[index] = group.mean(0)
-            self.log_scales[index] = (group.std(0, correction=0) + 0.1 * rows.std(0) + 0.02).log()
+            self.log_scales[index] = (
+                self.bandwidth * (group.std(0, correction=0) + 0.1 * rows.std(0)) + 0.02
+            ).log()
 
     def inverse(self, rows: Tensor) -> tuple[Tensor, Tensor]:
         noise, density = self._map(rows, self._mixture())
@@ -154,11 +157,14 @@ class Rotate(normflows.flows.Flow):
 
 
 class Leading(normflows.flows.Flow):
-    """A flow on the last coordinates alone: after the first rotation, those of the largest variance."""
+    """A flow on the last coordinates alone: after the first rotation, those of the largest variance.
 
-    def __init__(self, flow: "GaussianizationFlow") -> None:
+    In sampling, the others' noise is multiplied by `temperature`.
+    """
+
+    def __init__(self, flow: "GaussianizationFlow", temperature: float = 1.0) -> None:
         super().__init__()
-        self.flow = flow
+        self.flow, self.temperature = flow, temperature
 
     def start(self, rows: Tensor) -> None:
         self.flow.start(rows[:, -self.flow.columns :])
@@ -169,7 +175,7 @@ class Leading(normflows.flows.Flow):
 
     def forward(self, noise: Tensor) -> tuple[Tensor, None]:
         rows = self.flow.to_data(noise[:, -self.flow.columns :])
-        return torch.cat([noise[:, : -self.flow.columns], rows], dim=1), None
+        return torch.cat([self.temperature * noise[:, : -self.flow.columns], rows], dim=1), None
 
 
 class GaussianizationFlow(Flow):
@@ -186,7 +192,8 @@ class GF(ExactDensity):
     """With `layers=2`, `leading_layers` more act on the `leading` principal axes alone.
 
     Among hundreds of whitened columns nearly every direction looks Gaussian, so a further full layer
-    finds nothing to learn.
+    finds little to learn. Samples get `minor_temperature` times their noise along the other axes.
+    `bandwidth` scales the logistics that the layers start with; at 0.55 each has its rows' deviation.
     """
 
     layers: Count = 4
@@ -194,17 +201,27 @@ class GF(ExactDensity):
     reflections: Count = 32
     leading: Count = 32
     leading_layers: Steps = 0
+    minor_temperature: Weight = 1.0
+    bandwidth: Positive = 1.0
 
     def build(self, columns: int, generator: torch.Generator) -> Flow:
-        layers = [Gaussianize(columns, self.components), *self._turns(columns, self.layers - 1, generator)]
+        layers = [
+            Gaussianize(columns, self.components, self.bandwidth),
+            *self._turns(columns, self.layers - 1, generator),
+        ]
         if self.leading_layers:
             few = min(self.leading, columns)
-            layers.append(Leading(GaussianizationFlow(few, self._turns(few, self.leading_layers, generator))))
+            layers.append(
+                Leading(
+                    GaussianizationFlow(few, self._turns(few, self.leading_layers, generator)),
+                    self.minor_temperature,
+                )
+            )
         return GaussianizationFlow(columns, layers)
 
     def _turns(self, columns: int, count: int, generator: torch.Generator) -> list[normflows.flows.Flow]:
         layers: list[normflows.flows.Flow] = []
         for _ in range(count):
             rotation = Rotate(columns, min(self.reflections, columns), generator)
-            layers += [rotation, Gaussianize(columns, self.components)]
+            layers += [rotation, Gaussianize(columns, self.components, self.bandwidth)]
         return layers

@@ -4,13 +4,16 @@ import math
 from dataclasses import dataclass
 
 import normflows
+import numpy as np
 import torch
 from torch import Tensor, nn
 
 from baselines.exact import ExactDensity
+from baselines.made_binary import BernoulliMADE
 from baselines.masks import spread_degrees
-from baselines.neural import Network
-from cde.limits import Count, Steps
+from baselines.neural import Network, NeuralMethod
+from cde.errors import InputError
+from cde.limits import Count, Steps, Switch
 from cde.training.networks import normal_like, uniform_like
 
 LOG_SCALE_RANGE = (-5.0, 3.0)
@@ -78,10 +81,37 @@ class MixtureMADE(Network):
 
 @dataclass(kw_only=True)
 class MADE(ExactDensity):
+    """With `binary`, each pixel is black or white: a Bernoulli with links from all before it."""
+
+    binary: Switch = False
     width: Count = 512
     components: Count = 3
     # Germain et al.'s direct connections, from this many of the columns before each.
     links: Steps = 0
 
-    def build(self, columns: int, generator: torch.Generator) -> MixtureMADE:
+    def build(self, columns: int, generator: torch.Generator) -> Network:
+        if self.binary:
+            return BernoulliMADE(columns, self.width)
         return MixtureMADE(columns, self.width, self.components, self.links)
+
+    def impute(self, X: np.ndarray) -> np.ndarray:
+        if self.binary:
+            raise InputError("a binary MADE has no gradient to impute by")
+        return super().impute(X)
+
+    def log_likelihood(self, X: np.ndarray) -> np.ndarray:
+        return self.score_samples(X) if self.binary else super().log_likelihood(X)
+
+    def _training_rows(self, X: np.ndarray) -> Tensor:
+        if self.binary and not self.bounded:
+            raise InputError("binary=True is for pixels in [0, 1], and needs bounded=True")
+        return (NeuralMethod if self.binary else ExactDensity)._training_rows(self, X)
+
+    def _loss(self, rows: Tensor, generator: torch.Generator) -> Tensor:
+        return (NeuralMethod if self.binary else ExactDensity)._loss(self, rows, generator)
+
+    def _to_model(self, X: np.ndarray) -> np.ndarray:
+        return X if self.binary else super()._to_model(X)
+
+    def _from_model(self, rows: np.ndarray) -> np.ndarray:
+        return rows if self.binary else super()._from_model(rows)

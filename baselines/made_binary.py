@@ -1,15 +1,9 @@
-"""MADE as Germain et al. (2015) give it for images: each binarised pixel is a Bernoulli given those before."""
+"""MADE as Germain et al. (2015) give it for images: a Bernoulli for each binarised pixel."""
 
-from dataclasses import dataclass
-from typing import Self
-
-import numpy as np
 import torch
 from torch import Tensor, nn
 
-from baselines.neural import Network, NeuralMethod
-from cde.errors import InputError
-from cde.limits import Count
+from baselines.neural import Network
 from cde.training.networks import uniform_like
 
 
@@ -43,21 +37,3 @@ class BernoulliMADE(Network):
             bits[at] = uniform_like(logits, generator) < logits.sigmoid()
             sums.addr_(into[:, at], bits[at])
         return bits.T
-
-
-@dataclass(kw_only=True)
-class BinaryMADE(NeuralMethod):
-    """For pixels in [0, 1]; give it `scaling="none"`. Its samples are black and white."""
-
-    width: Count = 400
-
-    def fit(self, X: np.ndarray) -> Self:
-        if self.scaling != "none" or X.min() < 0 or X.max() > 1:
-            raise InputError("BinaryMADE needs pixels in [0, 1], and scaling='none'")
-        return super().fit(X)
-
-    def build(self, columns: int, generator: torch.Generator) -> BernoulliMADE:
-        return BernoulliMADE(columns, self.width)
-
-    def sample(self, n: int) -> np.ndarray:
-        return self.network_.sample(n, self.generator_).cpu().numpy()

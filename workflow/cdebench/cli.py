@@ -29,6 +29,29 @@ def main(arguments: Sequence[str] | None = None) -> None:
         return commands.add_parser(name, help=summary, description=summary)
 
     command("init", "copy the workflow into a folder").add_argument("folder", type=Path, metavar="DIR")
+    run = command("run", "run one method, and rank it among the published results")
+    run.add_argument("task", metavar="TASK", help="such as anomaly or imputation")
+    run.add_argument("--method", required=True, help="a name from params.yaml, or package.module.Class")
+    run.add_argument(
+        "--dataset",
+        dest="datasets",
+        action="extend",
+        nargs="+",
+        metavar="NAME",
+        help="default: all of the task's",
+    )
+    run.add_argument("--seeds", type=int, metavar="N", help="default: as many as the suite has")
+    run.add_argument(
+        "--set",
+        dest="settings",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="a setting of the method",
+    )
+    run.add_argument("--suite", default="standard")
+    run.add_argument("--metric", help="to rank by; default: the task's headline")
+    run.add_argument("-o", "--output", type=Path, metavar="FILE", help="also write the scores, as CSV")
     check = command("check", "train again from nothing, and compare with the numbers in results/")
     depth = check.add_mutually_exclusive_group()
     depth.add_argument(
@@ -55,7 +78,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         "--only", nargs="+", choices=SPEED_ROWS, default=SPEED_ROWS, help="the rows to measure"
     )
     speed.add_argument("--threads", type=int, default=1)
-    command("stamp", "write the digests that DVC's stages depend on")
+    command("stamp", "update what DVC's stages depend on: their digests, and their lists in dvc.yaml")
+    command("lock", "record in dvc.lock that results/ is up to date, if the check agrees")
 
     options = vars(parser.parse_args(arguments))
     name = options.pop("command").replace("-", "_")

@@ -124,17 +124,22 @@ class Plan:
             parts += [self.recipe(task, dataset, method) for method in methods]
         return digest_of(parts)
 
+    def frame(self, task: str) -> dict[str, Any]:
+        """The part of a recipe that is the same for every method."""
+        protocol = {**TASKS[task].protocol, **self.tasks[task].protocol}
+        return {"task_module": TASKS[task].run.__module__, "protocol": protocol, "folds": 0}
+
     def recipe(self, task: str, dataset: str, name: str, candidate: Settings | None = None) -> dict[str, Any]:
         """With a `candidate`, the recipe that tries those settings on the search's folds."""
         if name not in self.params.methods:
             raise InputError(f"params.yaml: the {task} task needs methods.{name}")
         spec, method = self.tasks[task], resolve_method(self.params, name)
-        class_path, protocol = str(method.class_path), dict(TASKS[task].protocol)
+        class_path, frame = str(method.class_path), self.frame(task)
+        frame |= {"task_module": f"cdebench.tasks.{JUDGE}", "protocol": {}} if name == JUDGE else {}
         settings = settings_in_place(self.params, name, spec, self.datasets(task)[dataset]) | (
             candidate or {}
         )
-        task_module = f"cdebench.tasks.{JUDGE}" if name == JUDGE else TASKS[task].run.__module__
-        modules = ["cdebench.running.run", task_module, real_name(class_path).rpartition(".")[0]]
+        modules = ["cdebench.running.run", frame["task_module"], real_name(class_path).rpartition(".")[0]]
         modules += ["baselines.foreign"] * is_foreign(class_path)
         # The run after a search may take any candidate's settings.
         possible = [settings | one for one in (candidate is None and self._tried(task, name)) or [{}]]
@@ -149,18 +154,20 @@ class Plan:
         if TASKS[task].judged and name != JUDGE:
             judged = self.datasets(task)[dataset].judge or dataset
             around["judge"] = digest_of([judged, self.recipe(task, judged, JUDGE)["settings"]])
-        return around | {
-            "class": class_path,
-            "foreign": is_foreign(class_path),
-            "settings": settings,
-            "task_module": task_module,
-            "protocol": {} if name == JUDGE else protocol | spec.protocol,
-            "folds": spec.search.folds if spec.search and candidate is not None else 0,
-            "device": device_kind(self.params.device) if "torch" in code["libraries"] else "cpu",
-            "modules": modules,
-            "unused": unused,
-            "code": code,
-        }
+        return (
+            around
+            | frame
+            | {
+                "class": class_path,
+                "foreign": is_foreign(class_path),
+                "settings": settings,
+                "folds": spec.search.folds if spec.search and candidate is not None else 0,
+                "device": device_kind(self.params.device) if "torch" in code["libraries"] else "cpu",
+                "modules": modules,
+                "unused": unused,
+                "code": code,
+            }
+        )
 
     def _tried(self, task: str, method: str) -> list[Settings]:
         search = self.tasks[task].search

@@ -23,6 +23,7 @@ MOVED = {
     "cdebench.signatures": "cdebench.planning.signatures",
 }
 RENAMED = {
+    "cdebench.verdicts.claims.judge_claims": "cdebench.released.judge_claims",
     "cdebench.schema.Table": "cdebench.schema.OwnTable",
     "cdebench.schema.Task": "cdebench.schema.TaskEntry",
     **{
@@ -35,6 +36,9 @@ RENAMED = {
         for name in names
     },
     "cdebench.report.tables.Cell": "cdebench.report.layout.Entry",
+    "cdebench.report.tables.latex": "cdebench.report.layout.latex",
+    "cdebench.report.tables.markdown": "cdebench.report.layout.markdown",
+    "cdebench.report.tables.table_files": "cdebench.report.files.table_files",
     "cdebench.report.tables.Table": "cdebench.report.layout.Exhibit",
 }
 
@@ -59,3 +63,10 @@ def has_released_stages() -> bool:
     """Whether `dvc.yaml` is from a release's `init`. Its stages need a folder even for an absent task."""
     stages = Path("dvc.yaml")
     return stages.exists() and "results/${suite}/imputation:" in stages.read_text(encoding="utf-8")
+
+
+def judge_claims(scores: Any) -> list[tuple[Any, Any, Any]]:
+    """Each claim with its verdicts on `cde` and on `cde-r`. `verdicts_of` has replaced it."""
+    claims = import_module("cdebench.verdicts.claims")
+    judged = ((claim, claims.verdicts_of(claim, scores)) for claim in claims.CLAIMS)
+    return [(claim, verdicts["cde"], verdicts.get("cde-r")) for claim, verdicts in judged]

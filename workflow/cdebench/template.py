@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cde.errors import InputError
 
-PARTS = ("Snakefile", "params.yaml", "dvc.yaml", ".gitignore", ".dvc/config", ".dvc/.gitignore")
+PARTS = ("Snakefile", "params.yaml", "dvc.yaml", ".gitignore", ".dvcignore", ".dvc/config", ".dvc/.gitignore")
 FOLDERS = ("studies", "profiles", "workflow/rules", "workflow/profiles")
 
 

@@ -8,6 +8,7 @@ from snakemake.exceptions import WorkflowError
 from cde.errors import InputError
 from cdebench.config import load_params
 from cdebench.plan import Plan
+from cdebench.stages import mend_stages
 from cdebench.tasks.registry import TASKS
 from cdebench.workers import run_job
 
@@ -21,6 +22,10 @@ PYTHON = shlex.quote(sys.executable)
 PUBLISH = f"{PYTHON} -m cdebench.publish results/{plan.suite} {','.join(TASKS)} {{input.built:q}}"
 # New at every start, so that a checkpoint left by an earlier run never vouches for missing data.
 START = uuid.uuid4().hex[:8]
+
+
+onstart:
+    mend_stages()
 
 
 wildcard_constraints:

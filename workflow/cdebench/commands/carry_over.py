@@ -26,17 +26,22 @@ def _carry(suite: str, cores: str) -> list[str]:
     outdated = outdated_cells(suite)
     touched = [cell for cell, why in outdated.items() if why == CODE_CHANGED]
     refused = [f"{'/'.join(cell)}: {why}" for cell, why in outdated.items() if why != CODE_CHANGED]
-    # For each task and method, the cheapest cell that can be trained here.
+    # For each task and method, the cheapest cell that can be trained here; partial copies last.
     witnesses: dict[tuple[str, str], Cell] = {}
-    for cell, run in first_seed_costs(suite).loc[touched].sort_values("seconds").iterrows():
+    for cell, run in first_seed_costs(suite).loc[touched].sort_values(["partial", "seconds"]).iterrows():
         if at_hand(cell[1], run["partial"]):
             witnesses.setdefault((cell[0], cell[2]), cell)
     unheard = sorted({(task, method) for task, _, method in touched} - set(witnesses))
     refused += [f"{task}/{method}: none of its data are at hand" for task, method in unheard]
-    moved = retrain(suite, dict.fromkeys(witnesses.values(), 1), cores).differences() if witnesses else []
+    again = retrain(suite, dict.fromkeys(witnesses.values(), 1), cores) if witnesses else None
+    moved = again.differences() if again else []
+    for key, cell in list(witnesses.items()):
+        if again and cell[1] in again.other_copies:
+            refused.append(f"{'/'.join(key)}: the copy of {cell[1]} here is not the published one")
+            del witnesses[key]
     # A number that moved shows that the change is no refactor, so nothing of its suite is carried over.
     carried = [] if moved else [cell for cell in touched if (cell[0], cell[2]) in witnesses]
-    plan, then = Plan(load_params({"suite": suite})), committed_cells(suite)
+    plan, then = Plan(load_params({"suite": suite, "reuse": "nothing"})), committed_cells(suite)
     now = plan.cells()
     _carry_runs(plan, {cell: then[cell] for cell in carried})
     vouch(suite, {cell: now[cell].code for cell in carried})
@@ -51,9 +56,7 @@ def _carry_runs(plan: Plan, cells: dict[Cell, Made]) -> None:
             made = cells.get((task, job.dataset, job.method))
             for manifest in job.folder.parent.glob(f"*/seeds-{job.seeds}.json") if made else ():
                 run = json.loads(manifest.read_text())
-                same = (
-                    Made(job.seeds, *cell_digests(run["recipe"])) == made
-                    and run["data"]["digest"] == job.ticket["digest"]
-                )
+                same = Made(job.seeds, *cell_digests(run["recipe"]), run["data"]["digest"]) == made
+                same = same and run["data"]["digest"] == job.ticket["digest"]
                 if same and not job.folder.exists():
                     shutil.copytree(manifest.parent, job.folder, ignore=shutil.ignore_patterns("seeds-*"))

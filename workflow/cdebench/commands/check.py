@@ -3,6 +3,7 @@
 import sys
 
 from cdebench.guard.ledger import CODE_CHANGED, RESULTS, outdated_cells, published_suites
+from cdebench.guard.lock import stale_stages
 
 MOST_SHOWN = 40
 
@@ -29,7 +30,9 @@ def check(
             print(f"  If this is intended: snakemake --cores 2 --config suite={suite} && cde-bench quote")
     if pages:
         print(*pages, "If the scores are right: cde-bench quote", sep="\n")
-    if pages or any(problems.values()):
+    if lock := [] if quick else stale_stages():
+        print(*lock, "Once the results are right: cde-bench lock", sep="\n")
+    if pages or lock or any(problems.values()):
         sys.exit(1)
 
 

@@ -19,7 +19,7 @@ def rows_trained(job: Job) -> int:
 
 
 def _jobs(suite: str) -> list[Job]:
-    plan = Plan(load_params({"suite": suite}))
+    plan = Plan(load_params({"suite": suite, "reuse": "nothing"}))
     if not plan.has_data(*plan.tasks):
         raise InputError(f"the data are not read yet; run: snakemake data --cores 2 --config suite={suite}")
     jobs = (one for task in plan.tasks for job in plan.jobs(task) for one in (job, *job.needs))

@@ -1,12 +1,16 @@
 """`cde-bench init`: a folder in which Snakemake and DVC can run."""
 
 import shlex
+from contextlib import chdir
 from pathlib import Path
 
+from cdebench.commands.stamp import stamp
 from cdebench.template import copy_workflow
 
 
 def init(folder: Path) -> None:
     copy_workflow(folder)
+    with chdir(folder):
+        stamp()
     print(f"Ready. Try:\n  cd {shlex.quote(str(folder))}\n  snakemake --cores 2 --config suite=demo")
     print("For DVC, run `git init` there first.")

@@ -12,8 +12,9 @@ from cde.files import write_text
 from cdebench.report import budget, overview
 from cdebench.report.beside import across_datasets
 from cdebench.report.density import density_table
+from cdebench.report.layout import Exhibit, markdown, plain_table
 from cdebench.report.readings import readings_table
-from cdebench.report.tables import Exhibit, markdown, plain_table
+from cdebench.report.tuned import tuned_table
 from cdebench.results.folders import studies_beside
 from cdebench.results.reading import read_suite
 from cdebench.verdicts.claims import CLAIMS
@@ -29,6 +30,9 @@ def _density_verdicts(scores: pd.DataFrame) -> Exhibit:
 
 BLOCKS: dict[str, Callable[[pd.DataFrame], Exhibit | None]] = {
     "headline": overview.headline,
+    "tuned": tuned_table,
+    "images": overview.images,
+    "table-1": overview.table_one,
     "methods": overview.methods,
     "missingness": partial(overview.averages, "missingness"),
     "synthesis": partial(overview.averages, "synthesis"),

@@ -1,18 +1,40 @@
 """`cde-bench stamp`: one small file for each DVC stage, which changes when the stage must run."""
 
-from pathlib import Path
+import os
+import uuid
 
+from cde.errors import InputError
 from cde.files import write_text
 from cdebench.config import load_params
-from cdebench.plan import Plan
+from cdebench.plan import RUNS, Plan
 from cdebench.planning.fingerprint import digest_of
 from cdebench.report.stamp import report_stamp
+from cdebench.stages import DONE, STAMPS, is_ours, lost_dependencies, write_stages
 from cdebench.tasks.registry import TASKS
 
 
 def stamp() -> None:
     plan = Plan(load_params())
-    stamps = {task: plan.stamp(task) for task in TASKS}
+    lost = lost_dependencies()
+    # Without reuse, results that came with a clone do not stand for runs.
+    write_stamps(
+        plan, untrained=[task for task in plan.tasks if not plan.reuses and not (RUNS / task).exists()]
+    )
+    if lost and "DVC_STAGE" in os.environ:
+        raise InputError(
+            f"dvc.yaml watched {', '.join(lost[:3])}, now gone. It is mended; run the same command again"
+        )
+
+
+def write_stamps(plan: Plan, untrained: list[str]) -> None:
+    write_stages()
+    stamps = {task: plan.inputs(task) for task in TASKS}
     stamps |= {"report": report_stamp(stamps.values()), "data": digest_of(plan.tickets(*TASKS))}
     for name, digest in stamps.items():
-        write_text(Path("build/stamps", name), digest + "\n")
+        # The second line is new whenever the stage must train in any case, and otherwise stays.
+        kept = (STAMPS / name).read_text().splitlines()[1:] if (STAMPS / name).exists() else []
+        write_text(
+            STAMPS / name, "\n".join([digest, *([uuid.uuid4().hex[:8]] if name in untrained else kept), ""])
+        )
+        if name in TASKS and is_ours() and not (DONE / name).exists():
+            write_text(DONE / name, "")

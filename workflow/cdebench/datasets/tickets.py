@@ -30,12 +30,15 @@ def _file_digest(path: Path, _changed: int) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def recipe_digest(name: str, own: dict[str, Any] | None) -> str:
+def reader_of(name: str, own: dict[str, Any] | None) -> list[str]:
+    """The modules that turn the dataset's files into its matrix."""
     if own is not None:
-        return digest_of([own, code_of("cdebench.datasets.own")])
-    dataset = CATALOGUE[name]
-    parser = "cdebench.datasets." + dataset.parser.partition(".")[0]
-    return digest_of([asdict(dataset), code_of("cdebench.datasets.verify", parser)])
+        return ["cdebench.datasets.own"]
+    return ["cdebench.datasets.verify", "cdebench.datasets." + CATALOGUE[name].parser.partition(".")[0]]
+
+
+def recipe_digest(name: str, own: dict[str, Any] | None) -> str:
+    return digest_of([asdict(CATALOGUE[name]) if own is None else own, code_of(*reader_of(name, own))])
 
 
 def ticket_path(name: str, own: dict[str, Any] | None) -> Path:

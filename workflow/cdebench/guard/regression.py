@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cdebench.report.tables import table_files
+from cdebench.report.files import table_files
 from cdebench.results.folders import merged, task_folders
 from cdebench.results.reading import read_suite, read_task
 from cdebench.results.scores import KEY, metrics_json

@@ -34,10 +34,13 @@ class Retrained:
     fresh: pd.DataFrame
     # The (task, method) that learn by gradient descent.
     trained: set[tuple[str, str]]
+    # The datasets of which more or fewer rows are at hand than were published.
+    other_copies: tuple[str, ...] = ()
 
     def differences(self) -> list[str]:
         rounding = read_csv(ROUNDING) if ROUNDING.exists() else None
-        return differences(self.committed, self.fresh, self.trained, rounding)
+        comparable = self.fresh[~self.fresh["dataset"].isin(self.other_copies)]
+        return differences(self.committed, comparable, self.trained, rounding)
 
 
 def at_hand(dataset: str, partial: bool = False) -> bool:
@@ -84,7 +87,13 @@ def retrain(
         fresh = read_suite(folder / RESULTS / suite)
         runs = [json.loads(path.read_text()) for path in folder.glob("runs/*/*/*/*/seeds-*.json")]
     trained = {(run["task"], run["method"]) for run in runs if "torch" in run["recipe"]["code"]["libraries"]}
-    return Retrained(read_suite(RESULTS / suite), fresh, trained)
+    committed = read_suite(RESULTS / suite)
+    shares = committed.merge(
+        fresh.drop_duplicates(["task", "dataset"])[["task", "dataset", "share"]], on=["task", "dataset"]
+    )
+    if others := tuple(shares.loc[shares["share_x"] != shares["share_y"], "dataset"].unique()):
+        print(f"Skipped: {', '.join(others)}, whose copy here is not the published one")
+    return Retrained(committed, fresh, trained, others)
 
 
 def _narrowed(suite: str, seeds: Mapping[Cell, int]) -> dict[str, Any]:
@@ -102,4 +111,4 @@ def _narrowed(suite: str, seeds: Mapping[Cell, int]) -> dict[str, Any]:
             entries[dataset]["fewer_seeds"][method] = count
     for table in (settings["tables"] or {}).values():
         table["path"] = str(Path(table["path"]).resolve())
-    return settings | {"suites": {suite: tasks}}
+    return settings | {"reuse": "nothing", "suites": {suite: tasks}}

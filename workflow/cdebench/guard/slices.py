@@ -12,7 +12,7 @@ from cdebench.results.folders import MAIN_SUITE
 # Of the standard suite: for each task, the datasets and how many of their seeds.
 SLICE = {"anomaly": (["thyroid", "arrhythmia"], 2), "imputation": (["musk"], 1)}
 # Too dear for every push; the turns reach them.
-LEFT_TO_TURNS = ("forest", "gf", "cde-two-stage", "cde-r-task-scaling")
+LEFT_TO_TURNS = ("forest", "gf", "cde-two-stage", "cde-r-task-scaling", "vae-tuned", "dagmm-tuned")
 TURN_SECONDS, STARTUP_SECONDS = 1800, 5
 
 # For each suite, how many seeds of which cells.

@@ -11,6 +11,7 @@ from cdebench.report.tables import (
     cell_text,
     dataset_labels,
     lead_text,
+    method_label,
     plain_table,
 )
 from cdebench.results.scores import HEADLINE, summary
@@ -37,7 +38,7 @@ def beside_paper(task: str, scores: pd.DataFrame) -> Exhibit | None:
     else:
         texts = [f"{cell_text(row, intervals=True)} / {row.paper:.4f}" for row in both.itertuples()]
         title, note = (
-            "F1: ours / the paper's",
+            "F1 with fixed settings: ours / the paper's",
             "Several of the paper's F1s exceed what its precision and recall allow.",
         )
     cells = dict(zip(zip(both["dataset"], both["method"], strict=True), texts, strict=True))
@@ -60,7 +61,12 @@ def paired_tests(task: str, scores: pd.DataFrame, method: str) -> Exhibit | None
         [label, *map(lead_text, leads.values())] for label, leads in leads_of(scores, [task], method, rivals)
     )
     note = f"Positive where {method} is better; ± half the 95% interval, over the seeds that both ran."
-    return plain_table(f"The lead of {method}", ["dataset", *rivals], rows, note)
+    return plain_table(
+        f"The lead of {method_label(task, method)}",
+        ["dataset", *(method_label(task, one) for one in rivals)],
+        rows,
+        note,
+    )
 
 
 def across_datasets(
@@ -79,4 +85,8 @@ def across_datasets(
     partial = scores.loc[scores["data"] == "partial", "dataset"].nunique()
     sets = f"{scores['dataset'].nunique()} sets" + f", {partial} partial" * bool(partial)
     sets += ", for development" * bool(scores["dataset"].str.startswith(DEVELOPMENT).any())
-    return plain_table(f"{method} on {task}, by {metric} ({sets})", header, rows) if rows else None
+    return (
+        plain_table(f"{method_label(task, method)} on {task}, by {metric} ({sets})", header, rows)
+        if rows
+        else None
+    )

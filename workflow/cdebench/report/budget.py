@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cdebench.released import released_names
-from cdebench.report.tables import Exhibit, number, plain_table
+from cdebench.report.tables import Exhibit, method_label, number, plain_table
 from cdebench.results.curves import MARK
 from cdebench.results.scores import HIGHER_IS_BETTER
 from cdebench.verdicts.budget import MOVED, budget_runs
@@ -31,6 +31,7 @@ def mark_table(scores: pd.DataFrame) -> Exhibit:
 def _cells(scores: pd.DataFrame) -> pd.DataFrame:
     runs = budget_runs(scores)
     runs = runs.assign(dataset=runs["dataset"] + np.where(runs["data"] == "partial", " (partial)", ""))
+    runs = runs.assign(method=list(map(method_label, runs["task"], runs["method"])))
     figures = {"value": "mean", "longer": "mean", "dagger": "any"}
     return runs.groupby(["dataset", "metric", "method"], sort=False).agg(figures).reset_index()
 

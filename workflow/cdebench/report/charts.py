@@ -9,7 +9,9 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from cdebench.report.canvas import colour, panels, save
 from cdebench.report.stamp import ASSETS
+from cdebench.report.tables import method_label
 from cdebench.results.scores import HEADLINE, by_seed, daggers, mean_ranks
+from cdebench.verdicts.claims import TUNED
 from cdebench.verdicts.statistics import half_interval
 
 PAPER = "the paper's CDE"
@@ -40,12 +42,21 @@ def _spans(task: str, scores: pd.DataFrame, paper: pd.DataFrame) -> dict[str, Sp
     return {PAPER: (ratio, ratio, ratio)} | {name: tuple(np.exp(span)) for name, span in logs.items()}
 
 
+def _tuned_alone(scores: pd.DataFrame) -> pd.DataFrame:
+    """Each method that has a tuned form is replaced by it, as in the verdict."""
+    fixed = (scores["method"] + TUNED).isin(scores["method"])
+    return scores.assign(method=scores["method"].str.removesuffix(TUNED))[~fixed]
+
+
 def draw_verdict(scores: pd.DataFrame, path: Path) -> int:
     """Returns the number of panels; with none of the paper's tables in the suite, nothing is drawn."""
     found: dict[str, dict[str, dict[str, Span]]] = {}
+    is_tuned = False
     for task, name in (("imputation", "paper-table1.csv"), ("anomaly", "paper-table2.csv")):
         paper = pd.read_csv(ASSETS / name, index_col=["dataset", "method"]).sort_index()
         for dataset, here in scores[scores["task"] == task].groupby("dataset", sort=False):
+            if task == "anomaly" and (is_tuned := "cde" + TUNED in set(here["method"])):
+                here = _tuned_alone(here)
             if dataset in paper.index and {"cde", *RIVALS[task]} <= set(
                 here["method"][here["value"].notna()]
             ):
@@ -55,9 +66,13 @@ def draw_verdict(scores: pd.DataFrame, path: Path) -> int:
     if found:
         figure, axes = panels(len(found), 2, (5.0, 3.7))
         for panel, (task, datasets) in zip(axes, found.items(), strict=True):
-            _draw_spans(panel, datasets)
+            _draw_spans(panel, task, datasets)
             if task == "anomaly":
-                panel.set(title="Table II: anomalies", xlabel="F1 (right is better)", xlim=(0, 1.02))
+                panel.set(
+                    title="Table II: anomalies" + ", all tuned but cde-r" * is_tuned,
+                    xlabel="F1 (right is better)",
+                    xlim=(0, 1.02),
+                )
             else:
                 panel.axvline(1, color="0.3", linewidth=1)
                 panel.set(
@@ -71,7 +86,7 @@ def draw_verdict(scores: pd.DataFrame, path: Path) -> int:
     return len(found)
 
 
-def _draw_spans(panel: Any, datasets: dict[str, dict[str, Span]]) -> None:
+def _draw_spans(panel: Any, task: str, datasets: dict[str, dict[str, Span]]) -> None:
     for offset, (name, marker) in enumerate(MARKERS.items()):
         points = [
             (row + 0.16 * (offset - 2), *one[name])
@@ -87,7 +102,7 @@ def _draw_spans(panel: Any, datasets: dict[str, dict[str, Span]]) -> None:
                 xerr=[middle - low, high - middle],
                 fmt=marker,
                 color=shade,
-                label=name,
+                label=method_label(task, name),
                 markersize=4.5,
             )
     for row in range(0, len(datasets), 2):
@@ -97,7 +112,7 @@ def _draw_spans(panel: Any, datasets: dict[str, dict[str, Span]]) -> None:
     panel.legend(
         loc="upper center",
         bbox_to_anchor=(0.42, -0.16),
-        ncols=5,
+        ncols=3,
         frameon=False,
         columnspacing=0.5,
         handletextpad=0.1,
@@ -118,7 +133,7 @@ def draw_costs(task: str, scores: pd.DataFrame, path: Path) -> bool:
     for place, (method, rank) in zip(np.linspace(0.96, 0.04, len(ranks)), ranks.items(), strict=True):
         line = {"arrowstyle": "-", "color": "0.75", "linewidth": 0.6, "relpos": (0, 0.5)}
         panel.annotate(
-            method,
+            method_label(task, method),
             (seconds[method], rank),
             (1.04, place),
             textcoords="axes fraction",

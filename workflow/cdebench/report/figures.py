@@ -3,6 +3,7 @@
 import re
 import shutil
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from cdebench.report.canvas import colour, panels, save
 from cdebench.report.panels import SWEEP
 from cdebench.report.panels import arrays_of as arrays_of
 from cdebench.report.panels import caption as caption
+from cdebench.report.tables import method_label
 from cdebench.results.folders import PANELS
 from cdebench.results.scores import HEADLINE, Run, mean_ranks
 from cdebench.tasks.registry import LOOKS
@@ -27,7 +29,11 @@ def draw_task(task: str, runs: list[Run], scores: pd.DataFrame, folder: Path) ->
     draw_curves(runs, folder / "curves.png")
     for name in LOOKS[task].figures:
         if name == "ranks":
-            draw_ranks(mean_ranks(scores, HEADLINE[task]), HEADLINE[task], folder / "ranks.png")
+            draw_ranks(
+                mean_ranks(scores, HEADLINE[task]).rename(partial(method_label, task)),
+                HEADLINE[task],
+                folder / "ranks.png",
+            )
             continue
         draw, shows, split_by = FIGURES[name]
         parts: dict[str, list[Run]] = {}

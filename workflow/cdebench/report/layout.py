@@ -31,7 +31,7 @@ def markdown(table: Exhibit) -> str:
 
 def latex(table: Exhibit) -> str:
     symbols = str.maketrans(
-        {"_": r"\_", "[": "{[}", "%": r"\%", "±": r"$\pm$", "†": r"$\dagger$", "é": r"\'e"}
+        {"_": r"\_", "[": "{[}", "%": r"\%", "±": r"$\pm$", "†": r"$\dagger$", "é": r"\'e", "×": r"$\times$"}
     )
 
     def line(cells: list[Entry]) -> str:

@@ -5,15 +5,29 @@ from collections.abc import Iterator
 import pandas as pd
 
 from cdebench.report.beside import across_datasets
-from cdebench.report.tables import METRIC_COLUMNS, Exhibit, average, marked, number, overall, plain_table
+from cdebench.report.tables import (
+    METRIC_COLUMNS,
+    Exhibit,
+    average,
+    dataset_labels,
+    marked,
+    method_label,
+    number,
+    overall,
+    plain_table,
+)
 from cdebench.results.scores import HEADLINE, HIGHER_IS_BETTER, dataset_means
 from cdebench.tasks.registry import LOOKS
-from cdebench.verdicts.claims import CLAIMS, verdicts_of
+from cdebench.verdicts.claims import CLAIMS, TUNED, verdicts_of
 from cdebench.verdicts.readings import survival
 
 MODELS = ["cde", "cde-loss", "cde-r"]
 MEASURES = {name: look.summary for name, look in LOOKS.items() if look.summary}
 DAGGER = "† marks a figure with a quarter or more of its runs still gaining fast at the end of their budget."
+
+
+def _no_cde(task: str | None, method: str) -> str:
+    return " (no CDE)" * bool(task and method_label(task, method) != method)
 
 
 def _measures(scores: pd.DataFrame) -> Iterator[tuple[str, pd.Series, dict[str, str]]]:
@@ -34,16 +48,51 @@ def _measures(scores: pd.DataFrame) -> Iterator[tuple[str, pd.Series, dict[str, 
                 if {"cde", "cde-r"} & set(rows["method"])
             ]
         for title, values, rows in parts:
-            yield title, values, {m: marked(value, rows[rows["method"] == m]) for m, value in values.items()}
+            texts = {
+                m: marked(value, rows[rows["method"] == m]) + _no_cde(task, m) for m, value in values.items()
+            }
+            yield title, values, texts
 
 
 def headline(scores: pd.DataFrame) -> Exhibit:
     rows = []
     for title, values, texts in _measures(scores):
-        others = [f"{texts[method]} ({method})" for method in values.index if not method.startswith("cde")]
-        rows.append([title, *(texts.get(model, "") for model in MODELS), *(others[:1] or [""])])
+        tuned = [name for name in values.index if name.endswith(TUNED)]
+        kinds = {title: ("", [name for name in values.index if name not in tuned])}
+        if tuned:
+            kinds = {f"{title}, fixed settings": kinds[title], f"{title}, tuned": (TUNED, tuned)}
+        for label, (suffix, names) in kinds.items():
+            others = [f"{texts[method]} ({method})" for method in names if not method.startswith("cde")]
+            rows.append([label, *(texts.get(model + suffix, "") for model in MODELS), *(others[:1] or [""])])
+    title = "Our three models beside the best other method"
+    return plain_table(title, ["measure", *MODELS, "best other"], rows, DAGGER)
+
+
+def table_one(scores: pd.DataFrame) -> Exhibit:
+    scores = scores[(scores["task"] == "imputation") & (scores["metric"] == "mae")]
+    labels, rows = dataset_labels(scores), []
+    for method, runs in scores.groupby("method", sort=False):
+        here = (runs[runs["dataset"] == name] for name in labels)
+        figures = [marked(one["value"].mean(), one) if len(one) else "" for one in here]
+        rows.append([method_label("imputation", method), runs["seed"].nunique(), *figures])
     return plain_table(
-        "Our three models beside the best other method", ["measure", *MODELS, "best other"], rows, DAGGER
+        "Table I",
+        ["method", "seeds", *labels.values()],
+        rows,
+        "Mean absolute error, in training deviations.",
+        DAGGER,
+    )
+
+
+def images(scores: pd.DataFrame) -> Exhibit:
+    scores, metrics, rows = scores[scores["task"] == "sampling"], ("frechet", "precision", "recall"), []
+    for (dataset, method), runs in scores[scores["metric"].isin(metrics)].groupby(
+        ["dataset", "method"], sort=False
+    ):
+        figures = (marked(runs.loc[runs["metric"] == name, "value"].mean(), runs) for name in metrics)
+        rows.append([dataset, method, runs["seed"].nunique(), *figures])
+    return plain_table(
+        "Images", ["dataset", "method", "seeds", "Fréchet ↓", "precision ↑", "recall ↑"], rows, DAGGER
     )
 
 
@@ -61,7 +110,7 @@ def claims(scores: pd.DataFrame, readings: pd.DataFrame) -> Exhibit:
             model: ": ".join(filter(None, [verdict.verdict, survival(claim, verdict, readings, model)]))
             for model, verdict in verdicts_of(claim, scores).items()
         }
-        rows.append([claim.text, *(texts.get(model, "") for model in MODELS)])
+        rows.append([claim.text, *(texts.get(model, "") + _no_cde(claim.read_in, model) for model in MODELS)])
     return plain_table("The paper's claims", ["the paper's claim", *MODELS], rows)
 
 
@@ -77,7 +126,10 @@ def averages(task: str, scores: pd.DataFrame) -> Exhibit:
         rows.append([f"{metric} ({len(means)} sets)", *figures, extremes])
     note = f"{scores['seed'].nunique()} seed(s). Errors are geometric means. " + DAGGER
     return plain_table(
-        f"The {task} task, over all its tables", ["measure", *names, "range of cde-r"], rows, note
+        f"The {task} task, over all its tables",
+        ["measure", *(method_label(task, name) for name in names), "range of cde-r"],
+        rows,
+        note,
     )
 
 
@@ -99,6 +151,13 @@ def ablations(scores: pd.DataFrame) -> Exhibit:
         leads = means.sub(means.iloc[:, 0], axis=0) * (1 if metric in HIGHER_IS_BETTER else -1)
         for name, value in average(means, metric).items():
             better = "" if name == means.columns[0] else f"{(leads[name] > 0).sum()} of {len(means)}"
-            rows.append([f"{task}: {metric}", name, marked(value, here[here["method"] == name]), better])
+            rows.append(
+                [
+                    f"{task}: {metric}",
+                    method_label(task, name),
+                    marked(value, here[here["method"] == name]),
+                    better,
+                ]
+            )
     header = ["measure", "variant", "over all sets", "sets on which it beats the first"]
     return plain_table("What each part of cde-r is worth, on development sets", header, rows, DAGGER)

@@ -21,10 +21,11 @@ def readings_table(claim: Claim, scores: pd.DataFrame, model: str) -> Exhibit | 
         means = dataset_means(own, metric).iloc[:, 0]
         figures = [marked(means[one], own[own["dataset"] == one]) if one in means else "" for one in labels]
         rows.append([name, *figures, verdict.verdict])
-    note = (
-        f"Mean {metric} over {own['seed'].nunique()} seeds. A change of scaling applies to the rivals too. "
+    fixed = "Settings are fixed, not tuned. " * (claim.read_in == "anomaly")
+    note = fixed + (
+        f"Mean {metric} over {own['seed'].nunique()} seeds. "
         "Each verdict is by the claim's rule, on these datasets alone."
     )
     return plain_table(
-        f"{claim.text}: readings of {model}", ["reading", *labels.values(), "verdict"], rows, note
+        f"{claim.text}: other choices for {model}", ["choice", *labels.values(), "verdict"], rows, note
     )

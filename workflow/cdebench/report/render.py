@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cde.files import write_text
 from cdebench.planning.cells import CELL_COLUMNS, cell_digests
-from cdebench.report.tables import table_files
+from cdebench.report.files import table_files
 from cdebench.results.curves import curves_csv
 from cdebench.results.folders import FINGERPRINTS, ORIGIN
 from cdebench.results.published import commit_of

@@ -17,12 +17,13 @@ from cdebench.report.charts import draw_costs, draw_verdict
 from cdebench.report.density import density_table
 from cdebench.report.readings import readings_table
 from cdebench.report.stamp import ASSETS
-from cdebench.report.tables import task_table
+from cdebench.report.tables import method_label, task_table
+from cdebench.report.tuned import choices_table, tuned_table
 from cdebench.results.folders import CHART, STUDIES, origin_of, studies_beside
 from cdebench.results.reading import read_suite
 from cdebench.results.scores import KEY, metrics_json, notices
 from cdebench.tasks.registry import LOOKS
-from cdebench.verdicts.claims import CLAIMS, NOT_RUN, Claim, claims_csv, verdicts_of
+from cdebench.verdicts.claims import CLAIMS, NOT_RUN, TUNED, Claim, claims_csv, verdicts_of
 from cdebench.verdicts.density import density_verdicts
 from cdebench.verdicts.readings import survival
 
@@ -47,8 +48,11 @@ def _picture(path: Path, caption: str, part: tuple[int, int] = (0, 1), quality: 
 
 def _task(task: str, scores: pd.DataFrame, folder: Path) -> dict[str, Any]:
     tables = [task_table(task, scores, intervals=True)]
+    tables += filter(None, [tuned_table(scores) or choices_table(task, scores)])
     if task in SOURCES:
-        tests = (paired_tests(task, scores, model) for model in overview.MODELS)
+        tests = (
+            paired_tests(task, scores, model + suffix) for model in overview.MODELS for suffix in ("", TUNED)
+        )
         tables += filter(None, [beside_paper(task, scores), *tests])
     if (scores["metric"] == "log_likelihood").any():
         tables.append(task_table(task, scores, intervals=True, metric="log_likelihood"))
@@ -66,6 +70,10 @@ def _claim(claim: Claim, scores: pd.DataFrame, readings: pd.DataFrame) -> dict[s
         "text": claim.text,
         "rule": claim.rule,
         "verdicts": verdicts,
+        "labels": {
+            model: method_label(claim.read_in, model) if claim.read_in else model for model in verdicts
+        },
+        "tuned": tuned_table(scores) if claim.read_in == "anomaly" else None,
         "survival": {model: survival(claim, one, readings, model) for model, one in verdicts.items()},
         "tables": list(filter(None, (readings_table(claim, readings, model) for model in verdicts))),
     }

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from cdebench.released import released_names
-from cdebench.report.layout import Entry, Exhibit, latex, markdown
+from cdebench.report.layout import Entry, Exhibit
 from cdebench.report.layout import plain_table as plain_table
-from cdebench.results.scores import HEADLINE, as_csv, by_seed, daggers, dataset_means, mean_ranks, summary
+from cdebench.results.scores import HEADLINE, by_seed, daggers, dataset_means, mean_ranks, summary
 from cdebench.schema import VARIED
 from cdebench.tasks.registry import LOOKS, TASKS
 from cdebench.verdicts.numbers import lead_text as lead_text
@@ -161,14 +161,3 @@ def _notes(scores: pd.DataFrame, intervals: bool) -> list[str]:
             "These are development sets: cde-r's defaults were chosen on them, less the thyroid two."
         )
     return notes
-
-
-def table_files(task: str, scores: pd.DataFrame) -> dict[str, str]:
-    """Every text file that follows from a task's scores."""
-    ranks = mean_ranks(scores, HEADLINE[task]).round(3).items() if len(scores) else []
-    files = {"ranks.csv": as_csv(["method", "mean_rank"], ranks)}
-    if len(scores):
-        table = task_table(task, scores)
-        files["table.csv"] = summary(scores).to_csv(index=False, float_format="%.5g", lineterminator="\n")
-        files |= {"table.md": markdown(table), "table.tex": latex(table)}
-    return files

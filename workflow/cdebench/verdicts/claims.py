@@ -1,16 +1,22 @@
 """The paper's claims, each judged from the scores by a stated rule."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from functools import partial
 
 import pandas as pd
 
+from cdebench.released import released_names
 from cdebench.results.scores import HEADLINE, KEY, as_csv, by_seed, daggers
 from cdebench.verdicts.numbers import lead_text, number
 from cdebench.verdicts.statistics import LEVEL, contest, majority
 
+__getattr__ = released_names(__name__)
+
 HOLDS, FAILS, UNKNOWN = "holds", "does not hold", "can't tell"
+TUNED = "-tuned"
+# What the count of components in use is tried under, beside `cde` itself.
+COUNTED = ("cde-random-start", "cde-larger-rho")
 # Image runs may have one seed, so they are compared by a margin instead of a test.
 MARGIN = 1.25
 MAJORITY = (
@@ -25,6 +31,7 @@ MAJORITY = (
 class Verdict:
     verdict: str
     evidence: str
+    is_tuned: bool = False
 
 
 @dataclass(frozen=True)
@@ -79,45 +86,99 @@ def by_majority(
     return Verdict(verdict, evidence + _caveats(scores, tasks, [method, *rivals]))
 
 
+def by_tuned(scores: pd.DataFrame, method: str, rivals: Sequence[str]) -> Verdict:
+    """Table II's contest, between the tuned methods if the suite tunes the rivals and the paper's model."""
+    ran = set(scores.loc[scores["task"] == "anomaly", "method"])
+    if not (is_tuned := {name + TUNED for name in ("cde", *rivals)} <= ran):
+        judged, note = by_majority(scores, method, ["anomaly"], rivals), " All settings are fixed."
+    else:
+        own = method + TUNED * (method + TUNED in ran)
+        judged = by_majority(scores, own, ["anomaly"], [name + TUNED for name in rivals])
+        note = " All are tuned." if own != method else f" The rivals are tuned, and {method} is not."
+    return judged if judged == NOT_RUN else Verdict(judged.verdict, judged.evidence + note, is_tuned)
+
+
+def with_coverage(scores: pd.DataFrame) -> pd.DataFrame:
+    """The images' scores, and for each run the harmonic mean of its precision and recall, as `f1`."""
+    images = scores[scores["task"] == "sampling"]
+    precision, recall = (images[images["metric"] == name].set_index(KEY) for name in ("precision", "recall"))
+    both = 2 * precision["value"] * recall["value"] / (precision["value"] + recall["value"]).clip(lower=1e-12)
+    return pd.concat([images, precision.assign(metric="f1", value=both).reset_index()], ignore_index=True)
+
+
 def _image_means(scores: pd.DataFrame, metric: str, methods: Sequence[str]) -> pd.DataFrame:
     rows = scores[(scores["task"] == "sampling") & (scores["metric"] == metric)]
     return rows.groupby(["dataset", "method"])["value"].mean().unstack().reindex(columns=methods).dropna()
 
 
-def by_margin(scores: pd.DataFrame, method: str, rivals: Sequence[str], holds_below: float) -> Verdict:
-    means = _image_means(scores, "frechet", [method, *rivals])
-    if means.empty:
+def _agreed(by_measure: dict[str, Verdict], caveats: str) -> Verdict:
+    """Results from before precision and recall were measured have the Fréchet distance alone."""
+    if not (found := {name: one for name, one in by_measure.items() if one != NOT_RUN}):
         return NOT_RUN
-    worst = (means[method] / means[list(rivals)].min(axis=1)).max()
-    evidence = " ".join(
-        f"{dataset}: " + ", ".join(f"{name} {number(value)}" for name, value in row.items()) + "."
-        for dataset, row in means.iterrows()
-    )
-    verdict = HOLDS if worst <= holds_below else FAILS if worst > MARGIN else UNKNOWN
-    return Verdict(verdict, evidence + _caveats(scores, ["sampling"], [method, *rivals]))
+    verdicts = {one.verdict for one in found.values()}
+    evidence = " ".join(f"By {name}, {one.verdict}: {one.evidence}" for name, one in found.items())
+    return Verdict(verdicts.pop() if len(verdicts) == 1 else UNKNOWN, evidence + caveats)
+
+
+def by_margin(scores: pd.DataFrame, method: str, rivals: Sequence[str], holds_below: float) -> Verdict:
+    scores = with_coverage(scores)
+
+    def judged(metric: str) -> Verdict:
+        if (means := _image_means(scores, metric, [method, *rivals])).empty:
+            return NOT_RUN
+        errors = means if metric == "frechet" else 1 / means.clip(lower=1e-12)
+        worst = (errors[method] / errors.drop(columns=method).min(axis=1)).max()
+        evidence = "; ".join(
+            f"{dataset}: " + ", ".join(f"{name} {number(value)}" for name, value in row.items())
+            for dataset, row in means.iterrows()
+        )
+        return Verdict(
+            HOLDS if worst <= holds_below else FAILS if worst > MARGIN else UNKNOWN, evidence + "."
+        )
+
+    by_measure = {name: judged(metric) for metric, name in IMAGE_MEASURES.items()}
+    return _agreed(by_measure, _caveats(scores, ["sampling"], [method, *rivals]))
 
 
 def by_sweep(scores: pd.DataFrame, _: str, larger: str, smaller: str) -> Verdict:
-    judged = by_majority(scores, larger, ["sampling"], [smaller])
-    if judged == NOT_RUN:
-        return judged
-    lead = next(leads_of(scores, ["sampling"], larger, [smaller]))[1][smaller]
-    change = f"The distance changes by {lead_text(-lead)} ({len(lead)} seeds)."
-    return Verdict(judged.verdict, change + _caveats(scores, ["sampling"], [larger, smaller]))
+    scores = with_coverage(scores)
+
+    def judged(metric: str) -> Verdict:
+        rows = scores[scores["metric"] == metric]
+        if (found := by_majority(rows, larger, ["sampling"], [smaller], metric)) == NOT_RUN:
+            return found
+        lead = next(leads_of(rows, ["sampling"], larger, [smaller], metric))[1][smaller]
+        change = lead_text(-lead if metric == "frechet" else lead)
+        return Verdict(found.verdict, f"it changes by {change} ({len(lead)} seeds).")
+
+    by_measure = {name: judged(metric) for metric, name in IMAGE_MEASURES.items()}
+    return _agreed(by_measure, _caveats(scores, ["sampling"], [larger, smaller]))
 
 
 def by_components(scores: pd.DataFrame, method: str) -> Verdict:
-    used, ranks = (_image_means(scores, metric, [method])[method] for metric in ("components", "rank"))
-    used = used[ranks == 50]
-    if used.empty:
+    counts = {}
+    for name in (method, *COUNTED * (method == "cde")):
+        used, ranks = (_image_means(scores, metric, [name])[name] for metric in ("components", "rank"))
+        counts |= {f"{name} on {dataset}": count for dataset, count in used[ranks == 50].items()}
+    if (used := pd.Series(counts, dtype=float)).empty:
         return Verdict(UNKNOWN, "No run of this suite has 50 components.")
-    evidence = " ".join(f"{dataset}: {count:.0f} of 50." for dataset, count in used.items())
-    return Verdict(
-        HOLDS if used.between(20, 40).all() else FAILS, evidence + _caveats(scores, ["sampling"], [method])
+    evidence = " ".join(f"{name}: {count:.0f} of 50." for name, count in used.items())
+    verdict = (
+        HOLDS if used.between(20, 40).all() else FAILS if used.min() > 40 or used.max() < 20 else UNKNOWN
     )
+    if not any(name.startswith(COUNTED) for name in counts):
+        verdict, evidence = UNKNOWN, evidence + " No other start or ρ was tried."
+    return Verdict(verdict, evidence + _caveats(scores, ["sampling"], [method]))
 
 
-SWEEP_RULE = "On zeros and eights, {} against {}: a one-sided paired t-test of the Fréchet distance at 5%."
+IMAGE_MEASURES = {"frechet": "the Fréchet distance", "f1": "precision and recall"}
+AGREE = (
+    " The harmonic mean of precision and recall is judged in the same way, with higher being better, "
+    "and a verdict needs both measures to agree."
+)
+SWEEP_RULE = (
+    "On zeros and eights, {} against {}: a one-sided paired t-test of the Fréchet distance at 5%." + AGREE
+)
 CLAIMS = [
     Claim(
         "CDE has the lowest MAE on most sets",
@@ -127,19 +188,19 @@ CLAIMS = [
     ),
     Claim(
         "CDE beats VAE and DAGMM on F1",
-        MAJORITY,
-        partial(by_majority, tasks=["anomaly"], rivals=["vae", "dagmm"]),
+        "All get the same search, which uses some labelled anomalies. " + MAJORITY,
+        partial(by_tuned, rivals=["vae", "dagmm"]),
         read_in="anomaly",
     ),
     Claim(
         "Its samples are better than MADE's and GF's",
         f"Holds if on every image set its Fréchet distance is at most {1 / MARGIN:g} of the better rival's; "
-        f"does not hold if on any it is over {MARGIN:g} times that.",
+        f"does not hold if on any it is over {MARGIN:g} times that." + AGREE,
         partial(by_margin, rivals=["made", "gf"], holds_below=1 / MARGIN),
     ),
     Claim(
         "Its samples match the VAE's",
-        f"Holds if on every image set its Fréchet distance is at most {MARGIN:g} times the VAE's.",
+        f"Holds if on every image set its Fréchet distance is at most {MARGIN:g} times the VAE's." + AGREE,
         partial(by_margin, rivals=["vae"], holds_below=MARGIN),
     ),
     Claim(
@@ -156,7 +217,8 @@ CLAIMS = [
     ),
     Claim(
         "About 30 of 50 components are used",
-        "Holds if on every image set the fewest components that hold 99% of λ number from 20 to 40.",
+        "The count is the fewest components that hold 99% of λ. Holds if it is from 20 to 40 on every image set "
+        "and under each start and ρ tried; does not hold if it is always above that, or always below.",
         by_components,
     ),
     Claim(
@@ -168,14 +230,6 @@ CLAIMS = [
 ]
 
 
-def judge_claims(scores: pd.DataFrame) -> list[tuple[Claim, Verdict, Verdict | None]]:
-    """Each claim with its verdict on `cde`, the paper's model, and on `cde-r`, ours."""
-    return [
-        (claim, claim.judge(scores, "cde"), claim.judge(scores, "cde-r") if claim.asked_of_ours else None)
-        for claim in CLAIMS
-    ]
-
-
 def verdicts_of(claim: Claim, scores: pd.DataFrame) -> dict[str, Verdict]:
     """On each of our three models of which the claim can be asked."""
     models = ["cde", *["cde-loss"] * bool(claim.read_in), *["cde-r"] * claim.asked_of_ours]
@@ -185,7 +239,10 @@ def verdicts_of(claim: Claim, scores: pd.DataFrame) -> dict[str, Verdict]:
 def claims_csv(scores: pd.DataFrame) -> str:
     rows = []
     for claim in CLAIMS:
-        found = {model: astuple(verdict) for model, verdict in verdicts_of(claim, scores).items()}
+        found = {
+            model: (verdict.verdict, verdict.evidence)
+            for model, verdict in verdicts_of(claim, scores).items()
+        }
         paper, ours, by_loss = (found.get(model, ("", "")) for model in ("cde", "cde-r", "cde-loss"))
         rows.append([claim.text, *paper, *ours, claim.rule, *by_loss])
     columns = [

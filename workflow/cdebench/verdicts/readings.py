@@ -34,7 +34,8 @@ def readings_of(claim: Claim, scores: pd.DataFrame, model: str) -> dict[str, tup
 
 def survival(claim: Claim, verdict: Verdict, scores: pd.DataFrame, model: str) -> str:
     """Under how many of the other readings this verdict stands; "" if none was run."""
-    found = readings_of(claim, scores, model) if len(scores) else {}
+    # The study's settings are fixed, so it says nothing of a verdict between tuned methods.
+    found = readings_of(claim, scores, model) if len(scores) and not verdict.is_tuned else {}
     others = [one.verdict for name, (one, _) in found.items() if name != AS_PUBLISHED]
     if not others:
         return ""

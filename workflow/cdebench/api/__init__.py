@@ -1,0 +1,1 @@
+"""`evaluate`, `load_results` and `compare`, which need no project folder."""

@@ -1,0 +1,109 @@
+"""The published scores, and a newcomer's place among them."""
+
+import pandas as pd
+
+from cde.errors import InputError
+from cdebench.api.home import results_of
+from cdebench.config import known
+from cdebench.report.tables import method_label
+from cdebench.results.published import Published
+from cdebench.results.scores import KEY, SCORE_COLUMNS, read_csv
+from cdebench.tasks.registry import HEADLINE, HIGHER_IS_BETTER
+from cdebench.verdicts.statistics import FEWEST_SEEDS, half_interval
+
+# `truth` is the floor and `classifier` the judge; neither is a rival.
+NO_RIVALS = ("truth", "classifier")
+
+
+def load_results(suite: str = "standard", task: str | None = None) -> pd.DataFrame:
+    """The published scores: one row for each task, dataset, method, seed and metric.
+
+    >>> sorted(load_results(task="anomaly")["dataset"].unique())
+    ['arrhythmia', 'kddcup99', 'kddcup99-rev', 'thyroid']
+
+    Args:
+        suite: In a project's folder its own results come first; elsewhere, those of the package.
+        task: Only this task's rows.
+    """
+    scores = read_csv(results_of(suite) / "scores.csv")
+    if task is not None:
+        known("task", task, set(scores["task"]))
+    return scores if task is None else scores[scores["task"] == task].reset_index(drop=True)
+
+
+def compare(mine: pd.DataFrame, metric: str | None = None, suite: str | None = None) -> pd.DataFrame:
+    """Rank your method among the published ones, on each dataset and on the same seeds.
+
+    Args:
+        mine: What `evaluate` returned, for one method and one task.
+        metric: By default the task's headline.
+        suite: By default the one that `evaluate` used.
+
+    Returns:
+        For each dataset, a row a method, best first. `lead` is how far yours is ahead of that method,
+        over the `seeds` that both finished, and `low` and `high` are its paired 95% interval. A method
+        with fewer seeds than yours is ranked by that lead, so its mean may look out of order.
+
+    Raises:
+        InputError: If your copy of a dataset is not the one behind the published numbers.
+    """
+    if not isinstance(mine, pd.DataFrame) or not set(SCORE_COLUMNS[:-1]) <= set(mine.columns) or mine.empty:
+        raise InputError("compare takes the rows that `evaluate` returns")
+    if len(mine.drop_duplicates(["task", "method"])) > 1 or mine.duplicated([*KEY, "metric"]).any():
+        raise InputError("compare takes one run of one method on one task; call it once for each")
+    task, made_in = mine["task"].iloc[0], mine.attrs.get("suite", suite or "standard")
+    if suite not in (None, made_in):
+        raise InputError(f"these rows follow the {made_in} suite's protocol, not that of {suite}")
+    theirs, metric = load_results(made_in, task), metric or HEADLINE[task]
+    known("metric", metric, set(mine["metric"]) & set(theirs["metric"]))
+    published, parts = Published(results_of(made_in) / task), []
+    theirs = theirs[(theirs["metric"] == metric) & ~theirs["method"].isin(NO_RIVALS)]
+    for dataset, own in mine[mine["metric"] == metric].groupby("dataset", sort=False):
+        if (rivals := theirs[theirs["dataset"] == dataset]).empty:
+            raise InputError(f"the {made_in} suite has no published {task} scores on {dataset}")
+        _check_copy(dataset, own, mine.attrs.get("digests", {}).get(dataset), rivals, published)
+        parts.append(_ranked(own, rivals, 1 if metric in HIGHER_IS_BETTER else -1).assign(dataset=dataset))
+    table = pd.concat(parts).rename(columns={"mean": metric})
+    return table.set_index(["dataset", "rank"]).round(4)
+
+
+def _check_copy(
+    dataset: str, own: pd.DataFrame, digest: str | None, rivals: pd.DataFrame, published: Published
+) -> None:
+    """Rows that went through a file have lost their digest; a whole copy's was checked when it was read."""
+    yours, theirs = (rows["share"].fillna("").iloc[0] or "a whole copy" for rows in (own, rivals))
+    known_digest = published.origin["data"].get(dataset, {}).get("digest")
+    if yours != theirs or (digest and known_digest and digest != known_digest):
+        raise InputError(
+            f"your {dataset} is not the data behind the published numbers: you have {yours} (digest {digest}), "
+            f"and they are from {theirs} (digest {known_digest}). Run the rivals on your copy with `evaluate`"
+        )
+
+
+def _ranked(own: pd.DataFrame, rivals: pd.DataFrame, sign: int) -> pd.DataFrame:
+    values = own.set_index("seed")["value"]
+    rows = [_row(f"{own['method'].iloc[0]} (yours)", own) | {"lead": 0.0}]
+    for method, theirs in rivals[rivals["seed"].isin(values.index)].groupby("method", sort=False):
+        leads = (sign * (values - theirs.set_index("seed")["value"])).dropna()
+        half = half_interval(leads.std(), len(leads)) if len(leads) >= FEWEST_SEEDS else float("nan")
+        span = {"lead": leads.mean(), "low": leads.mean() - half, "high": leads.mean() + half}
+        rows.append(
+            _row(method_label(own["task"].iloc[0], str(method)), theirs) | span | {"seeds": len(leads)}
+        )
+    table = pd.DataFrame(rows).reindex(columns=["method", "mean", "seeds", "lead", "low", "high", "notes"])
+    # If every seed of yours failed there is no lead, and the means decide.
+    order = table["lead"] if values.notna().any() else -sign * table["mean"]
+    ranks = order.rank(method="min", na_option="bottom").astype(int)
+    return table.assign(rank=ranks).sort_values("rank", kind="stable")
+
+
+def _row(method: str, runs: pd.DataFrame) -> dict[str, object]:
+    counts = {status: (runs["status"] == status).sum() for status in ("failed", "unconverged")}
+    notes = [f"{count} {status}" for status, count in counts.items() if count]
+    notes += ["partial data"] * (runs["data"].iloc[0] == "partial")
+    return {
+        "method": method,
+        "mean": runs["value"].mean(),
+        "seeds": runs["value"].count(),
+        "notes": ", ".join(notes),
+    }

@@ -1,0 +1,29 @@
+"""Whether `dvc.lock` describes the present settings, code and results."""
+
+from pathlib import Path
+
+from cdebench.stages import STAGES, is_ours, stages_text
+
+# These are in DVC's cache, not in git, so a clone lacks them and any run changes them.
+CACHED = ("data", "runs")
+
+
+def stale_stages() -> list[str]:
+    if not (is_ours() and Path("dvc.lock").exists() and Path(".git").exists()):
+        return []
+    from dvc.repo import Repo
+
+    found = ["dvc.yaml does not list what its stages depend on"] * (
+        stages_text() != STAGES.read_text(encoding="utf-8")
+    )
+    with Repo() as repo:
+        status = repo.status()
+    for stage, changes in status.items():
+        names = [
+            name
+            for change in changes
+            for name in ([change] if isinstance(change, str) else next(iter(change.values())))
+            if name not in (*CACHED, "always changed")
+        ]
+        found += [f"dvc.lock is stale for {stage}: {', '.join(names[:4])}"] * bool(names)
+    return found

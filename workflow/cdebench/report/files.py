@@ -1,0 +1,20 @@
+"""Every text file that follows from a task's scores."""
+
+import pandas as pd
+
+from cdebench.report.layout import latex, markdown
+from cdebench.report.tables import task_table
+from cdebench.report.tuned import tuned_table
+from cdebench.results.scores import HEADLINE, as_csv, mean_ranks, summary
+
+
+def table_files(task: str, scores: pd.DataFrame) -> dict[str, str]:
+    ranks = mean_ranks(scores, HEADLINE[task]).round(3).items() if len(scores) else []
+    files = {"ranks.csv": as_csv(["method", "mean_rank"], ranks)}
+    if len(scores):
+        table = task_table(task, scores)
+        files["table.csv"] = summary(scores).to_csv(index=False, float_format="%.5g", lineterminator="\n")
+        files |= {"table.md": markdown(table), "table.tex": latex(table)}
+        if tuned := tuned_table(scores):
+            files |= {"tuned.md": markdown(tuned), "tuned.tex": latex(tuned)}
+    return files

@@ -1,0 +1,91 @@
+"""Table II with fixed and with tuned settings, and which settings the seeds chose."""
+
+import json
+from collections import Counter
+
+import pandas as pd
+
+from cdebench.report.layout import Exhibit, plain_table
+from cdebench.report.stamp import ASSETS
+from cdebench.report.tables import dataset_labels, marked, method_label
+from cdebench.results.scores import KEY
+from cdebench.verdicts.claims import TUNED
+
+CANDOUR = (
+    "Tuning uses labelled anomalies: each seed chooses by average precision on those of its training half. "
+    "The paper does not say how it chose. Without labels you get the fixed column, or cde-r, which keeps "
+    "its defaults. The ceiling is the best test F1 among a seed's candidates; no one can choose so, and no "
+    "verdict uses it. The Jacobian is ours, as is the sigmoid that calls for it: the authors' public code "
+    "has neither."
+)
+
+
+def chosen_text(runs: pd.DataFrame) -> str:
+    """How many seeds chose each value of each setting."""
+    runs, counts = runs.drop_duplicates(KEY), dict[str, Counter[str]]()
+    for settings in map(json.loads, runs["chosen"].dropna()):
+        for key, value in settings.items():
+            counts.setdefault(key, Counter())[json.dumps(value).strip('"')] += 1
+    parts = [
+        f"{key} " + ", ".join(f"{value} ×{count}" for value, count in one.most_common())
+        for key, one in counts.items()
+    ]
+    diverged = int(runs["diverged"].sum())
+    return "; ".join(parts + [f"{diverged} candidates diverged"] * bool(diverged))
+
+
+def _mean(rows: pd.DataFrame, method: str, metric: str = "f1") -> str:
+    rows = rows[(rows["method"] == method) & (rows["metric"] == metric)]
+    return marked(rows.groupby("dataset")["value"].mean().mean(), rows) if len(rows) else ""
+
+
+def tuned_table(scores: pd.DataFrame) -> Exhibit | None:
+    scores = scores[scores["task"] == "anomaly"]
+    tuned = [name.removesuffix(TUNED) for name in scores["method"].unique() if name.endswith(TUNED)]
+    if not tuned or "chosen" not in scores:
+        return None
+    paper, rows = pd.read_csv(ASSETS / "paper-table2.csv", index_col=["dataset", "method"])["f1"], []
+    labels = dataset_labels(scores)
+    parts = [([name], label) for name, label in labels.items()] + [(list(labels), "mean")] * (len(labels) > 1)
+    for names, label in parts:
+        here = scores[scores["dataset"].isin(names)]
+        for method in [*tuned, *["cde-r"] * ("cde-r" in set(here["method"]))]:
+            fixed, runs = (here[here["method"] == name] for name in (method, method + TUNED))
+            figures = [
+                _mean(here, method),
+                _mean(here, method + TUNED),
+                _mean(here, method + TUNED, "f1_ceiling"),
+            ]
+            theirs = paper.reindex([(name, method) for name in names]).mean(skipna=False)
+            seeds = " / ".join(str(one["seed"].nunique()) for one in (fixed, runs) if len(one))
+            choices = (
+                [seeds, chosen_text(runs) if len(runs) else "keeps its defaults"]
+                if len(names) == 1
+                else ["", ""]
+            )
+            rows.append([label, method, *figures, "" if pd.isna(theirs) else f"{theirs:.3f}", *choices])
+    header = [
+        "dataset",
+        "method",
+        "fixed",
+        "tuned",
+        "ceiling",
+        "the paper's",
+        "seeds",
+        "chosen, by how many seeds",
+    ]
+    return plain_table("Table II: F1 with fixed and with tuned settings", header, rows, CANDOUR)
+
+
+def choices_table(task: str, scores: pd.DataFrame) -> Exhibit | None:
+    scores = scores[scores["task"] == task]
+    if "chosen" not in scores or (tuned := scores[scores["chosen"].notna()]).empty:
+        return None
+    labels = dataset_labels(scores)
+    rows = (
+        [labels[dataset], method_label(task, method), chosen_text(runs)]
+        for (dataset, method), runs in tuned.groupby(["dataset", "method"], sort=False)
+    )
+    return plain_table(
+        "What the seeds chose on validation rows", ["dataset", "method", "chosen, by how many seeds"], rows
+    )
