@@ -202,7 +202,9 @@ suites:
         rho: 0.000001
       settings:
         ae-gmm: {components: 50}
-        gf: {layers: 2, leading_layers: 8, bandwidth: 0.55, minor_temperature: 0.3, learning_rate: 0.002}
+        gf: # see docs/protocols.md
+          {layers: 2, leading_layers: 8, train_front: false, bandwidth: 0.55, minor_temperature: 0.3,
+           learning_rate: 0.005}
         cde-r: # its defaults are for tables
           {latent_dim: 16, rank: 400, cutoff: 8, activation: relu, code_noise: 0.2, mu: 0.2,
            whiten: false, mask_rate: 0.0, learning_rate: 0.003, scaling: none, ascent_steps: 0, linear: false}

@@ -14,7 +14,8 @@ from torch import Tensor, nn
 
 from baselines.exact import ExactDensity
 from baselines.flow import Flow
-from cde.limits import Count, Positive, Steps, Weight
+from cde.errors import InputError
+from cde.limits import Count, Positive, Steps, Switch, Weight
 
 # A standard logistic keeps this share of every mixture, so no CDF rounds to 0 or 1 within ±EDGE.
 # Beyond EDGE the map goes on with slope 1, and so the density is finite everywhere.
@@ -187,12 +188,20 @@ class GaussianizationFlow(Flow):
             rows, _ = layer.inverse(rows)
 
 
+def _freeze(layer: nn.Module) -> None:
+    """Its parameters become buffers: they still start from the data, and then stay."""
+    for name, parameter in list(layer.named_parameters()):
+        delattr(layer, name)
+        layer.register_buffer(name, parameter.detach())
+
+
 @dataclass(kw_only=True)
 class GF(ExactDensity):
     """With `layers=2`, `leading_layers` more act on the `leading` principal axes alone.
 
     Among hundreds of whitened columns nearly every direction looks Gaussian, so a further full layer
     finds little to learn. Samples get `minor_temperature` times their noise along the other axes.
+    With `train_front=False` the full layers keep their start, and only the leading ones train.
     `bandwidth` scales the logistics that the layers start with; at 0.55 each has its rows' deviation.
     """
 
@@ -201,6 +210,7 @@ class GF(ExactDensity):
     reflections: Count = 32
     leading: Count = 32
     leading_layers: Steps = 0
+    train_front: Switch = True
     minor_temperature: Weight = 1.0
     bandwidth: Positive = 1.0
 
@@ -209,6 +219,11 @@ class GF(ExactDensity):
             Gaussianize(columns, self.components, self.bandwidth),
             *self._turns(columns, self.layers - 1, generator),
         ]
+        if not self.train_front:
+            if not self.leading_layers:
+                raise InputError("train_front=False leaves nothing to train; set leading_layers")
+            for layer in layers:
+                _freeze(layer)
         if self.leading_layers:
             few = min(self.leading, columns)
             layers.append(

@@ -9,9 +9,11 @@ from scipy.spatial.distance import cdist
 from sklearn.metrics import roc_auc_score
 from sklearn.mixture import GaussianMixture
 
+from baselines import neighbours
 from baselines.boosted import Boosted
 from baselines.copula import Copula
 from baselines.dagmm import RIDGE, energy, fit_mixture
+from baselines.exact import tie_noise
 from baselines.forest import Forest
 from baselines.frozen_code import FrozenCode
 from baselines.gaussian import Gaussian
@@ -246,3 +248,52 @@ def test_the_copula_keeps_rank_correlations_and_independent_columns_lose_them(pl
     tied, apart = (Copula(independent=flag).fit(rows).sample(4000) for flag in (False, True))
     np.testing.assert_allclose(stats.spearmanr(tied)[0], stats.spearmanr(rows)[0], atol=0.06)
     np.testing.assert_allclose(stats.spearmanr(apart)[0], np.eye(6), atol=0.06)
+
+
+@pytest.mark.parametrize("k", [1, 5, 400])
+def test_skipping_clusters_finds_the_neighbours_of_brute_force(k, monkeypatch):
+    monkeypatch.setattr(neighbours, "MOST_PAIRS", 0)
+    generator = np.random.default_rng(0)
+    centres = generator.normal(size=(6, 20)) * 4
+    rows, asked = (
+        centres[generator.integers(6, size=n)] + generator.standard_t(2, size=(n, 20)) for n in (3300, 300)
+    )
+    expected = np.sort(cdist(asked, rows))[:, k - 1]
+    np.testing.assert_allclose(neighbours.kth_distances(rows, asked, k), expected, rtol=1e-7)
+
+
+def test_the_binary_made_is_a_distribution_and_its_samples_follow_it():
+    generator = np.random.default_rng(0)
+    first = generator.random((500, 1)) < 0.3
+    bits = (first ^ (generator.random((500, 4)) < 0.15)).astype(float)
+    made = MADE(binary=True, bounded=True, scaling="none", width=8, max_steps=150, learning_rate=0.02).fit(
+        bits
+    )
+    every = (np.arange(16)[:, None] >> np.arange(4) & 1).astype(float)
+    chances = np.exp(made.log_likelihood(every))
+    assert chances.sum() == pytest.approx(1, abs=1e-5)
+    assert chances[0] == pytest.approx(0.7 * 0.85**4, abs=0.06)
+    drawn = (made.sample(20_000) @ 2 ** np.arange(4)).astype(int)
+    np.testing.assert_allclose(np.bincount(drawn, minlength=16) / 20_000, chances, atol=0.012)
+
+
+def test_only_tied_columns_are_dequantised_each_by_its_own_spacing():
+    generator = np.random.default_rng(0)
+    smooth = generator.normal(size=5000)
+    assert tie_noise(smooth) == 0
+    assert tie_noise(smooth.clip(-2, 2).round(1)) == pytest.approx(0.05)
+    assert tie_noise(np.where(generator.random(5000) < 0.9, 0, smooth)) == pytest.approx(0.2 * 0.81, abs=0.01)
+
+
+def test_gfs_leading_layers_invert_and_a_frozen_front_keeps_its_start(plane):
+    settings = {"layers": 2, "leading": 3, "leading_layers": 2, "train_front": False}
+    start, trained = (GF(max_steps=steps, learning_rate=0.02, **settings).fit(plane) for steps in (0, 60))
+    rows = torch.tensor(trained.scaler_.forward(plane[:50]), dtype=torch.float32)
+    noise, log_determinant = trained.network_.to_noise(rows)
+    np.testing.assert_allclose(trained.network_.to_data(noise), rows, atol=1e-3)
+    jacobian = torch.autograd.functional.jacobian(
+        lambda row: trained.network_.to_noise(row[None])[0][0], rows[0]
+    )
+    assert log_determinant[0].item() == pytest.approx(jacobian.slogdet()[1].item(), abs=1e-2)
+    assert torch.equal(start.network_.to_noise(rows)[0][:, :3], noise[:, :3])
+    assert trained.score_samples(plane).mean() > start.score_samples(plane).mean()

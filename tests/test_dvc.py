@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import subprocess
 
@@ -12,6 +13,14 @@ def test_dvc_as_its_users_know_it(project, tmp_path):
     before = project.scores()
     project.run("git", "add", "-A")
     project.run("git", "commit", "-qm", "First")
+    assert list(json.loads(project.run("dvc", "status", "--json"))) == ["stamp"]
+    project.edit("baselines/median.py", '"""Control', '# A comment.\n"""Control')
+    assert "dvc.lock is stale for imputation" in project.run(
+        "cde-bench", "check", "--no-training", succeeds=False
+    )
+    project.run("cde-bench", "lock")
+    project.run("cde-bench", "check", "--no-training")
+    project.run("git", "commit", "-qam", "Second")
     project.run("dvc", "push")
     project.run("dvc", "plots", "show")
     assert "gaussian" in (project.folder / "dvc_plots/index.html").read_text()
@@ -34,11 +43,32 @@ def test_dvc_as_its_users_know_it(project, tmp_path):
     assert project.scores() == before
 
 
-def test_a_dry_run_in_a_fresh_clone(tmp_path):
+def named(project):
+    """The stages that `dvc status` names and those that a dry run would run, which must be the same."""
+    status = set(json.loads(project.run("dvc", "status", "--json")))
+    assert set(re.findall(r"Running stage '(.*)'", project.run("dvc", "repro", "--dry"))) == status
+    return status
+
+
+def test_in_a_fresh_clone_dvc_names_what_a_change_touches(tmp_path):
     listed = subprocess.run(["git", "ls-files"], cwd=ROOT, capture_output=True, text=True, check=True).stdout
     for name in filter(lambda name: (ROOT / name).exists(), listed.splitlines()):
         (tmp_path / "clone" / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(ROOT / name, tmp_path / "clone" / name)
     clone = Project(tmp_path / "clone")
     clone.run("git", "init", "-q")
-    assert "snakemake --cores all synthesis" in clone.run("dvc", "repro", "--dry")
+    # The data and the runs are not in git.
+    always = {"stamp", "data", "report"}
+    assert named(clone) == always
+    clone.edit(
+        "params.yaml", "{dagmm: {hidden: [12, 4], ", "{dagmm: {learning_rate: 0.002, hidden: [12, 4], "
+    )
+    clone.edit("baselines/copula.py", "1e-9", "1e-8")
+    assert named(clone) == always | {"anomaly", "synthesis"}
+
+
+def test_a_dry_run_in_a_folder_from_init(tmp_path):
+    Project(tmp_path).run("cde-bench", "init", "new")
+    folder = Project(tmp_path / "new")
+    folder.run("git", "init", "-q")
+    assert "snakemake --cores all synthesis" in folder.run("dvc", "repro", "--dry")

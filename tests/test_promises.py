@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from cdebench.report.scores import read_csv
 
 import cde
 from cde import CDEDetector
@@ -18,6 +17,7 @@ from cde.cli import build_parser, main
 from cde.model.storage import VERSION
 from cdebench.cli import main as bench_main
 from cdebench.config import load_params
+from cdebench.results.scores import read_csv
 from projects import Project
 
 TESTS = Path(__file__).parent
@@ -47,6 +47,19 @@ FLAGS = (
 @pytest.mark.parametrize("name", NAMES.split())
 def test_a_released_name_is_still_there(name):
     assert pkgutil.resolve_name(name) is not None
+
+
+def test_every_function_and_class_of_the_last_release_takes_its_arguments_in_their_order():
+    """`signatures.txt` lists those of commit 4b31b7d."""
+    for line in (RELEASED / "signatures.txt").read_text().splitlines():
+        name, *arguments = line.split()
+        found = pkgutil.resolve_name(name)
+        assert callable(found), name
+        if not inspect.isclass(found):
+            now = [one for one in inspect.signature(found).parameters.values() if one.name != "self"]
+            assert [one.name for one in now[: len(arguments)]] == arguments, name
+            added = [one for one in now[len(arguments) :] if one.kind is one.POSITIONAL_OR_KEYWORD]
+            assert all(one.default is not one.empty for one in added), name
 
 
 def test_released_settings_and_flags_are_still_taken(capsys):
@@ -94,8 +107,9 @@ def test_a_released_commands_model_with_categories_answers_as_it_did(command, tm
     pd.testing.assert_frame_equal(now, then, atol=1e-3)
 
 
-def test_a_released_folder_runs(tmp_path):
-    project = Project(shutil.copytree(RELEASED / "folder", tmp_path / "old"))
+@pytest.mark.parametrize("folder", ["folder", "folder-2"], ids=["49e4a9b", "4b31b7d"])
+def test_a_released_folder_runs(tmp_path, folder):
+    project = Project(shutil.copytree(RELEASED / folder, tmp_path / "old"))
     small = "{small: {adbench-imputation: {seeds: 1, methods: [cde-r, median], shared: {max_steps: 300}"
     (project.folder / "small.yaml").write_text(
         f"suite: small\nsuites: {small}, datasets: {{wine: null}}}}}}}}"
@@ -105,6 +119,10 @@ def test_a_released_folder_runs(tmp_path):
     assert errors["method"].tolist() == ["cde-r", "median"]
     assert errors["value"].is_monotonic_increasing
     assert "cde-r" in (project.folder / "results/small/report.html").read_text()
+    # Its DVC stages are left as they are, and each finds its outputs.
+    project.run("cde-bench", "stamp")
+    assert (project.folder / "dvc.yaml").read_text() == (RELEASED / folder / "dvc.yaml").read_text()
+    assert all((project.folder / place / "toys").is_dir() for place in ("runs", "results/small"))
 
 
 @pytest.mark.parametrize("version", range(1, VERSION + 1))

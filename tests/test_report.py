@@ -5,13 +5,15 @@ from scipy import stats
 
 from cdebench.guard.regression import differences, moves
 from cdebench.report.beside import across_datasets
-from cdebench.report.budget import budget_runs, choose_mark
-from cdebench.report.readings import survival
-from cdebench.report.tables import latex, markdown, task_table
+from cdebench.report.layout import latex, markdown
+from cdebench.report.tables import task_table
+from cdebench.report.tuned import tuned_table
 from cdebench.results.curves import MARK, curve_facts
 from cdebench.results.reading import read_suite
 from cdebench.results.scores import mean_ranks, read_csv, scores_csv
-from cdebench.verdicts.claims import CLAIMS, FAILS, HOLDS, UNKNOWN, judge_claims
+from cdebench.verdicts.budget import budget_runs, choose_mark
+from cdebench.verdicts.claims import CLAIMS, FAILS, HOLDS, UNKNOWN, verdicts_of
+from cdebench.verdicts.readings import survival
 from cdebench.verdicts.statistics import contest, half_interval, holm, majority, paired_p
 from projects import ROOT
 
@@ -35,8 +37,12 @@ def scores_of(task, metric, means, datasets=("a", "b"), seeds=10, noise=0.01, pa
     return read_csv(scores_csv(runs))
 
 
+def judged(scores, words):
+    return next(verdicts_of(claim, scores)["cde"] for claim in CLAIMS if words in claim.text)
+
+
 def verdict(scores, words):
-    return next(paper.verdict for claim, paper, _ in judge_claims(scores) if words in claim.text)
+    return judged(scores, words).verdict
 
 
 def test_statistics_equal_scipys():
@@ -181,8 +187,7 @@ def test_a_verdict_counts_only_the_runs_that_it_compares():
     alone = scores_of("imputation", "mae", {"cde": 0.5}, ["b"], seeds=4)
     for scores in (compared, alone):
         scores.loc[0, ["status", "value"]] = ["failed", np.nan]
-    judged = judge_claims(pd.concat([compared, alone], ignore_index=True))
-    evidence = next(paper.evidence for claim, paper, _ in judged if "two-stage" in claim.text)
+    evidence = judged(pd.concat([compared, alone], ignore_index=True), "two-stage").evidence
     assert "Failed: 1 of 8 runs." in evidence
 
 
@@ -190,3 +195,57 @@ def test_fewer_seeds_are_marked():
     scores = scores_of("imputation", "mae", {"x": 0.5, "y": 0.9}, ["a"], seeds=4, noise=0)
     text = markdown(task_table("imputation", scores.query("method == 'x' or seed < 2")))
     assert "| 0.500 ± 0.000 | 0.900 ± 0.000 [2] |" in text
+
+
+def test_table_twos_verdict_is_of_the_tuned_methods_and_never_of_their_ceiling():
+    means = {"cde": 0.3, "vae": 0.6, "dagmm": 0.5, "cde-tuned": 0.8, "vae-tuned": 0.7, "dagmm-tuned": 0.6}
+    scores = scores_of("anomaly", "f1", means, ["thyroid", "arrhythmia"], noise=0.001)
+    ceilings = scores_of(
+        "anomaly", "f1_ceiling", {"cde-tuned": 0.85, "vae-tuned": 0.99}, ["thyroid", "arrhythmia"], noise=0
+    )
+    scores = pd.concat([scores, ceilings], ignore_index=True)
+    assert verdict(scores, "F1") == HOLDS
+    chosen = np.where(scores["seed"] < 7, '{"scaling": "robust"}', '{"scaling": "minmax"}')
+    row = next(
+        one for one in tuned_table(scores.assign(chosen=chosen, diverged=0)).rows if one[1].text == "cde"
+    )
+    texts = [one.text for one in row]
+    assert texts == [
+        "thyroid",
+        "cde",
+        "0.300",
+        "0.800",
+        "0.850",
+        "0.670",
+        "10 / 10",
+        "scaling robust ×7, minmax ×3",
+    ]
+
+
+@pytest.mark.parametrize(("recall", "expected"), [(0.9, HOLDS), (0.05, UNKNOWN)])
+def test_an_image_claim_needs_both_measures(recall, expected):
+    parts = {"frechet": (10, 100), "precision": (0.9, 0.4), "recall": (recall, 0.4)}
+    scores = pd.concat(
+        scores_of("sampling", metric, {"cde": own, "gf": other, "made": other}, seeds=1, noise=0)
+        for metric, (own, other) in parts.items()
+    )
+    assert verdict(scores, "MADE") == expected
+
+
+@pytest.mark.parametrize(
+    ("counts", "expected"),
+    [((50, 41, 17), UNKNOWN), ((35, 30, 25), HOLDS), ((50, 45, 44), FAILS), ((50,), UNKNOWN)],
+)
+def test_the_count_of_components_must_not_depend_on_the_start(counts, expected):
+    used = dict(zip(["cde", "cde-random-start", "cde-larger-rho"], counts, strict=False))
+    parts = {"components": used, "rank": dict.fromkeys(used, 50)}
+    scores = pd.concat(scores_of("sampling", name, one, seeds=1, noise=0) for name, one in parts.items())
+    assert verdict(scores, "components") == expected
+
+
+@pytest.mark.parametrize(
+    ("task", "metric", "labelled"), [("imputation", "mae", True), ("adbench", "auroc", False)]
+)
+def test_a_table_of_fills_says_that_cde_r_has_no_cde_in_them(task, metric, labelled):
+    table = task_table(task, scores_of(task, metric, {"cde-r": 0.5, "knn": 0.6}))
+    assert ("no CDE" in table.header[1]) == labelled

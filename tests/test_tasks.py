@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from scipy import linalg
+from scipy.spatial.distance import cdist
 from sklearn.metrics import precision_recall_fscore_support
 
 from baselines.median import Median
@@ -209,3 +210,12 @@ def test_rows_that_overflow_are_drawn_again():
     generator = np.random.default_rng(0)
     wild = SimpleNamespace(sample=lambda n: np.where(generator.random((n, 2)) < 0.1, np.inf, 1.0))
     assert (synthesis.whole_rows(wild, 100) == 1).all()
+
+
+def test_precision_and_recall_equal_brute_force_and_tell_a_lost_mode_from_a_false_one():
+    generator = np.random.default_rng(0)
+    real = generator.normal(size=(400, 2)) + 20 * (np.arange(400) % 2)[:, None]
+    half = generator.normal(size=(400, 2))
+    reach = np.sort(cdist(half, half))[:, 3]
+    assert sampling.covered(real, half) == pytest.approx((cdist(real, half) <= reach).any(1).mean())
+    assert (sampling.covered(half, real), sampling.covered(real, half)) == pytest.approx((1, 0.5), abs=0.06)

@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from pandas.api import types
 
+from cde.columns.arrow import is_modelled, whole, with_values
 from cde.columns.kinds import CATEGORY, MOST_CATEGORIES, NUMBER, PASSED, why_not_categories
 from cde.errors import InputError
 
@@ -31,6 +33,7 @@ class Column:
     ordered: bool = False
 
     def numbers(self, cells: pd.Series) -> np.ndarray:
+        cells = _plain(cells)
         if self.kind == CATEGORY:
             codes, values = pd.factorize(cells)
             places = {level: code for code, level in enumerate(self.levels)}
@@ -65,6 +68,8 @@ class Column:
         holes = cells.isna().to_numpy() & ~np.isnan(numbers)
         if not holes.any():
             return cells
+        if (plain := _plain(cells)) is not cells:
+            return _like(cells, self.filled(plain, numbers))
         if self.kind == CATEGORY and cells.isna().all() and types.is_float_dtype(cells):
             cells = cells.astype(object)
         values, cells = self.values(numbers[holes], cells.dtype), cells.copy()
@@ -129,6 +134,8 @@ class Layout:
 
 def as_array(frame: pd.DataFrame) -> np.ndarray:
     """Floats if every cell is a number, and objects otherwise."""
+    if any(isinstance(dtype, pd.ArrowDtype) for dtype in frame.dtypes):
+        frame = pd.concat([_plain(cells) for _, cells in frame.items()], axis=1)
     if not any(_is_time(dtype) for dtype in frame.dtypes):
         try:
             return np.column_stack([_floats(cells) for _, cells in frame.items()])
@@ -146,7 +153,12 @@ def position_of(name: Any, names: list[Any]) -> int:
 
 
 def _infer(name: Any, cells: pd.Series, declared: bool) -> Column:
+    if isinstance(cells.dtype, pd.ArrowDtype) and _is_opaque(cells.dtype.pyarrow_dtype):
+        return Column(_storable(name), PASSED)
+    cells = _plain(cells)
     name, dtype = _storable(name), str(cells.dtype)
+    # pandas cannot read every Arrow type's name back, and new rows can do without it.
+    dtype = dtype if _is_named(dtype) else "float64" if types.is_numeric_dtype(cells) else "object"
     is_categorical = isinstance(cells.dtype, pd.CategoricalDtype)
     if not (declared or is_categorical):
         if types.is_complex_dtype(cells):
@@ -182,6 +194,43 @@ def _infer(name: Any, cells: pd.Series, declared: bool) -> Column:
         [_storable(one) for one in cells.cat.categories] if is_categorical else [],
         is_categorical and bool(cells.cat.ordered),
     )
+
+
+def _plain(cells: pd.Series) -> pd.Series:
+    """Arrow's dictionaries, string views and decimals, in a form that pandas can compute with."""
+    if not isinstance(cells.dtype, pd.ArrowDtype):
+        return cells
+    kind = cells.dtype.pyarrow_dtype
+    if pa.types.is_dictionary(kind):
+        plain = kind.value_type
+    elif pa.types.is_string_view(kind):
+        plain = pa.large_string()
+    elif pa.types.is_decimal(kind):
+        plain = pa.float64()
+    else:
+        return cells
+    return pd.Series(pd.arrays.ArrowExtensionArray(pa.array(cells).cast(plain)), cells.index, name=cells.name)
+
+
+def _like(cells: pd.Series, filled: pd.Series) -> pd.Series:
+    """`cells` with its holes taken from its filled plain form. A dictionary keeps its order."""
+    old, new = (whole(pa.array(one)) for one in (cells, filled))
+    holes = cells.isna().to_numpy() & filled.notna().to_numpy()
+    array = pd.arrays.ArrowExtensionArray(with_values(old, holes, new.filter(holes)))
+    return pd.Series(array, cells.index, name=cells.name)
+
+
+def _is_opaque(kind: pa.DataType) -> bool:
+    kind = kind.value_type if pa.types.is_dictionary(kind) else kind
+    return not is_modelled(kind) or pa.types.is_temporal(kind)
+
+
+def _is_named(dtype: str) -> bool:
+    try:
+        types.pandas_dtype(dtype)
+    except (TypeError, NotImplementedError):
+        return False
+    return True
 
 
 def _is_time(dtype: Any) -> bool:

@@ -324,6 +324,11 @@ class CDE(BaseEstimator):
 
     def _read(self, X: Any, reset: bool = False) -> tuple[pd.DataFrame | None, np.ndarray]:
         """X as a frame, unless it is plain numbers; and its matrix of numbers and category codes."""
+        if isinstance(X, list | tuple) or (isinstance(X, np.ndarray) and X.dtype == object):
+            # Rows from a database have pd.NA for a hole, which is no float.
+            cells = np.array(X, dtype=object)
+            holes = pd.isna(cells)
+            X = np.where(holes, np.nan, cells) if holes.any() else X
         frame = self._frame_of(X, reset)
         if frame is None:
             kinds = [np.float64, np.float32]

@@ -64,6 +64,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     check.add_argument("--download", action="store_true", help="fetch the data that are not at hand")
     carry = command("carry-over", "after a refactor: keep the results if their cheapest seeds still agree")
     carry.add_argument("suites", nargs="*", metavar="SUITE", help="default: all that have results")
+    carry.add_argument("--tasks", nargs="+", metavar="TASK", help="default: all")
     rounding = command("rounding", "measure how far other rounding moves the checked numbers")
     for trainer in (check, carry, rounding):
         trainer.add_argument("--cores", default="all", help="passed to Snakemake")

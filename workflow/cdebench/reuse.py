@@ -33,7 +33,8 @@ def published_digest(suite: str, task: str) -> str:
 
 def take_published(suite: str, task: str, jobs: list[Job]) -> list[Job]:
     """Point each job that a published cell can answer at a copy of that cell. Returns the others."""
-    sources, found, lines = list(map(Published, _folders(suite, task))), {}, []
+    sources, lines = list(map(Published, _folders(suite, task))), []
+    found: dict[str, Published] = {}
     own = next((one for one in sources if one.folder.parent.name == suite), None)
     for job in jobs:
         cell = job.dataset, job.method

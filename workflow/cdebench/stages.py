@@ -92,7 +92,7 @@ def _watched() -> dict[str, tuple[list[str], list[str]]]:
     params, written = load_params(), read_yaml(Path("params.yaml"))
     plans, found = [Plan(params, suite) for suite in params.suites], {}
     studies = [Path(f"studies/{params.suite}.yaml")] * (params.suite not in written["suites"])
-    readers, tables = set(), set()
+    readers, tables = set[Path](), set[str]()
     for task in TASKS:
         files, keys = {*files_of("cdebench.report.render"), *studies}, {"suite", "device"}
         for plan in (plan for plan in plans if task in plan.tasks):

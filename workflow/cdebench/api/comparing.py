@@ -75,8 +75,9 @@ def _check_copy(
     known_digest = published.origin["data"].get(dataset, {}).get("digest")
     if yours != theirs or (digest and known_digest and digest != known_digest):
         raise InputError(
-            f"your {dataset} is not the data behind the published numbers: you have {yours} (digest {digest}), "
-            f"and they are from {theirs} (digest {known_digest}). Run the rivals on your copy with `evaluate`"
+            f"your {dataset} is not the data behind the published numbers: you have {yours} "
+            f"(digest {digest}), and they are from {theirs} (digest {known_digest}). "
+            "Run the rivals on your copy with `evaluate`"
         )
 
 

@@ -22,7 +22,7 @@ from cdebench.datasets.catalogue import CATALOGUE
 from cdebench.datasets.prepare import obtain
 from cdebench.plan import JUDGE, Plan
 from cdebench.planning.signatures import is_foreign, own_settings
-from cdebench.results.scores import read_csv, scores_csv
+from cdebench.results.scores import Run, read_csv, scores_csv
 from cdebench.running.run import run_seed
 from cdebench.schema import Settings
 from cdebench.tasks.registry import TASKS
@@ -74,7 +74,8 @@ def evaluate(
         label = (method if inspect.isclass(method) else type(method)).__name__
     names = _datasets(plan, task, datasets, method)
     recipes = {dataset: _recipe(plan, task, dataset, method, settings) for dataset in names}
-    spec, entries, runs = plan.tasks[task], plan.datasets(task), []
+    spec, entries = plan.tasks[task], plan.datasets(task)
+    runs: list[Run] = []
     counts = {
         dataset: seeds
         or (
@@ -117,6 +118,8 @@ def _datasets(plan: Plan, task: str, given: str | Sequence[str] | None, method: 
         raise InputError("datasets is empty; leave it out for all of the task's")
     for dataset in names:
         known("datasets", dataset, [*CATALOGUE, *(plan.params.tables or {})])
+        if TASKS[task].judged and dataset not in entries:
+            raise InputError(f"the {task} task needs one of the image sets: {', '.join(entries)}")
         spec.datasets.setdefault(dataset, None)
     return names
 

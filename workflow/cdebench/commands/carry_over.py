@@ -5,25 +5,30 @@ import shutil
 import sys
 
 from cde.errors import InputError
-from cdebench.config import load_params
+from cdebench.config import known, load_params
 from cdebench.guard.ledger import CODE_CHANGED, committed_cells, outdated_cells, published_suites, vouch
 from cdebench.guard.retraining import at_hand, first_seed_costs, retrain
 from cdebench.plan import Plan
 from cdebench.planning.cells import Cell, Made, cell_digests
+from cdebench.tasks.registry import TASKS
 
 
-def carry_over(suites: list[str], cores: str) -> None:
+def carry_over(suites: list[str], cores: str, tasks: list[str] | None = None) -> None:
     if unknown := set(suites) - set(published_suites()):
         raise InputError(f"results/ has no suite {', '.join(sorted(unknown))}")
-    refused = [f"{suite}: {line}" for suite in suites or published_suites() for line in _carry(suite, cores)]
+    for task in tasks or ():
+        known("--tasks", task, TASKS)
+    refused = [
+        f"{suite}: {line}" for suite in suites or published_suites() for line in _carry(suite, cores, tasks)
+    ]
     if refused:
         print("Not carried over; these need their suite run again:", *refused, sep="\n  ")
         sys.exit(1)
 
 
-def _carry(suite: str, cores: str) -> list[str]:
+def _carry(suite: str, cores: str, tasks: list[str] | None) -> list[str]:
     """Returns what cannot be carried over."""
-    outdated = outdated_cells(suite)
+    outdated = {cell: why for cell, why in outdated_cells(suite).items() if not tasks or cell[0] in tasks}
     touched = [cell for cell, why in outdated.items() if why == CODE_CHANGED]
     refused = [f"{'/'.join(cell)}: {why}" for cell, why in outdated.items() if why != CODE_CHANGED]
     # For each task and method, the cheapest cell that can be trained here; partial copies last.

@@ -156,7 +156,7 @@ def by_sweep(scores: pd.DataFrame, _: str, larger: str, smaller: str) -> Verdict
 
 
 def by_components(scores: pd.DataFrame, method: str) -> Verdict:
-    counts = {}
+    counts: dict[str, float] = {}
     for name in (method, *COUNTED * (method == "cde")):
         used, ranks = (_image_means(scores, metric, [name])[name] for metric in ("components", "rank"))
         counts |= {f"{name} on {dataset}": count for dataset, count in used[ranks == 50].items()}
@@ -217,8 +217,8 @@ CLAIMS = [
     ),
     Claim(
         "About 30 of 50 components are used",
-        "The count is the fewest components that hold 99% of λ. Holds if it is from 20 to 40 on every image set "
-        "and under each start and ρ tried; does not hold if it is always above that, or always below.",
+        "The count is the fewest components that hold 99% of λ. Holds if it is from 20 to 40 on every "
+        "image set, under each start and ρ tried; does not hold if it is always above, or always below.",
         by_components,
     ),
     Claim(
