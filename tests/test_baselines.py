@@ -264,8 +264,8 @@ def test_skipping_clusters_finds_the_neighbours_of_brute_force(k, monkeypatch):
 
 def test_the_binary_made_is_a_distribution_and_its_samples_follow_it():
     generator = np.random.default_rng(0)
-    first = generator.random((500, 1)) < 0.3
-    bits = (first ^ (generator.random((500, 4)) < 0.15)).astype(float)
+    first = generator.random((5000, 1)) < 0.3
+    bits = (first ^ (generator.random((5000, 4)) < 0.15)).astype(float)
     made = MADE(binary=True, bounded=True, scaling="none", width=8, max_steps=150, learning_rate=0.02).fit(
         bits
     )

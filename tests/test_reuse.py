@@ -106,7 +106,7 @@ TASK = Task(
     run=run,
     needs="score_samples",
     metrics=("height",),
-    look=Look(place=90, heading="Heights", title="A first title", headline="height", higher_is_better=("height",)),
+    look=Look(place=90, heading="Heights", title="A first title", headline="height"),
 )
 """
 

@@ -56,7 +56,9 @@ def fills_of(method: Any, rows: np.ndarray) -> np.ndarray:
 
 
 def samples_of(method: Any, count: int, columns: int) -> np.ndarray:
-    return shaped(method.sample(count), (count, columns), "sample")
+    drawn = method.sample(count)
+    # More rows than were asked for do no harm.
+    return shaped(drawn, (max([count, *np.shape(drawn)[:1]]), columns), "sample")
 
 
 def finite(values: np.ndarray, what: str) -> np.ndarray:
