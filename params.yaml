@@ -164,7 +164,7 @@ suites:
         vae-tuned: {scaling: *scalings, learning_rate: [0.003, 0.0007]}
         dagmm-tuned: {scaling: *scalings, covariance_weight: [0.005, 0.0]}
         gaussian-tuned: {scaling: *scalings, ridge: [0.0001, 0.01]}
-        knn-tuned: {scaling: *scalings, neighbours: [5, 50]}
+        knn-tuned: {scaling: *scalings, neighbours: [1, 5]}
         iforest-tuned: {scaling: [none, robust], rows: [64, 256, 1024]} # its cuts ignore a linear scaling
       fewer_seeds: {cde-r-task-scaling: 5, maf: 5, ae-gmm: 5}
       shared: {max_steps: 800, batch_size: 128, scaling: minmax, activation: tanh, mu: 0.005}
