@@ -139,7 +139,7 @@ class Needy(Wide):
             Wide,
             "anomaly",
             {},
-            r"`score_samples` returned the shape \(209, 30\).* needs the shape \(209,\)",
+            r"returned the shape \(209, 30\).* needs the shape \(209,\)",
         ),
         (Wide, "imputation", {}, r"`impute` returned the shape \(88, 1\)"),
         (Wide, "synthesis", {}, "`sample` returned None"),

@@ -1,6 +1,7 @@
 """What `cde fit`, `score`, `impute` and `sample` do."""
 
 from argparse import Namespace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,12 +13,15 @@ from cde.command.console import stage
 from cde.command.inputs import DEFAULT_STEPS, Inputs, check_options, load, outputs, read, train
 from cde.command.saved import remember
 from cde.errors import DivergenceError, InputError
-from cde.tables.cells import category_key, clean, read_number
+from cde.tables.cells import category_key, clean, read_measure
 from cde.tables.kinds import Column
+from cde.tables.meaning import Meaning
+from cde.tables.notation import rounded
 from cde.tables.review import choose_held_out, held_out_report, passed_holes, unusual_columns
 from cde.tables.schema import Schema
 from cde.tables.sheet import check_size
-from cde.tables.writing import check_output, fillable, finished, write_new, write_table
+from cde.tables.texts import unit_of
+from cde.tables.writing import check_output, fillable, finished, write_samples, write_table
 
 DEFAULT_SAMPLES = 1000
 
@@ -36,7 +40,7 @@ def run_command(options: Namespace) -> None:
 def fit(options: Namespace) -> None:
     given = read(options)
     model = train(options, given.frame)
-    remember(model, given.schema, given.table.header is not None)
+    remember(model, given.schema, given.table.header is not None, given.meaning)
     model.save(options.out)
 
 
@@ -60,7 +64,7 @@ def impute(options: Namespace) -> None:
     table, schema, frame = given.table, given.schema, given.frame
     holes, locked = fillable(table, schema, frame, options.out)
     names = {column.index: column.name for column in schema.modelled}
-    model = _tested_model(options, given) if holes else None
+    model, fills = _tested_model(options, given) if holes else None, {}
     generator = np.random.RandomState(options.seed)
     for out in outputs(options):
         with stage("Filling", options.quiet):
@@ -69,13 +73,24 @@ def impute(options: Namespace) -> None:
                 (filled,) = model.impute_draws(frame, 1, generator, as_frame=True)
             elif model is not None:
                 filled = model.impute(frame, as_frame=True)
-                added = _intervals(model, given, options.interval) if options.interval else {}
+            if model is not None:
+                _keep_meaning(given.meaning, filled, frame, schema.modelled, options.seed, are_new=False)
+                added = _intervals(model, given, filled, options.interval) if options.interval else {}
         with stage("Writing", options.quiet, writes=True):
-            fills = {at: (rows, filled[names[at]].iloc[rows].to_numpy()) for at, rows in holes.items()}
+            cells = {at: filled[names[at]].iloc[rows].to_numpy() for at, rows in holes.items()}
+            fills = {
+                at: (holes[at][known], one[known])
+                for at, one in cells.items()
+                if (known := pd.notna(one)).any()
+            }
             write_table(table, schema, out, fills, added)
-    count = sum(map(len, holes.values()))
-    print(f"Filled {count:,} cells" if count else "The modelled columns have no holes to fill")
-    if left := passed_holes(table, schema) + locked:
+    count = sum(len(rows) for rows, _ in fills.values())
+    print(f"Filled {count:,} cells" if holes else "The modelled columns have no holes to fill")
+    blanks = {names[at]: len(rows) - len(fills[at][0] if at in fills else []) for at, rows in holes.items()}
+    meant = [
+        f"{count:,} in {name} (it does not apply to those rows)" for name, count in blanks.items() if count
+    ]
+    if left := passed_holes(table, schema) + locked + meant:
         print("Holes that are left:", *left, sep="\n  ")
 
 
@@ -86,26 +101,56 @@ def sample(options: Namespace) -> None:
         with stage("Loading the model", options.quiet):
             model, saved = load(options)
         given, columns, header = None, [Column(**one) for one in saved["columns"]], saved["header"]
+        meaning = Meaning.restored(saved, not options.fill_all, not options.no_rules)
+        print(*meaning.lines(), sep="\n", end="\n" * bool(meaning.lines()))
     else:
         given = read(options)
-        columns, header = given.schema.modelled, given.table.header is not None
+        columns, header, meaning = given.schema.modelled, given.table.header is not None, given.meaning
     count = options.rows or (len(given.frame) if given else DEFAULT_SAMPLES)
     check_size(options.out, count, len(columns))
     check_output(None, Schema(columns, []), options.out, count)
     fixed = dict(_condition(text, columns) for text in options.given)
+    for name, value in fixed.items():
+        if (extent := meaning.extents.get(name)) and not extent.lowest <= value <= extent.highest:
+            print(
+                f"  Note: --given {name}={value:g} lies outside the data's range, "
+                f"{extent.lowest:g} to {extent.highest:g}. Is that meant? The other columns will be guesses",
+                flush=True,
+            )
     if given is not None:
         model = given.model or train(options, given.frame)
     with stage("Drawing", options.quiet):
+        question = pd.DataFrame(
+            {one.name: fixed.get(one.name, np.nan) for one in columns}, index=range(count)
+        )
         if fixed:
-            question = pd.DataFrame(
-                {one.name: fixed.get(one.name, np.nan) for one in columns}, index=range(count)
-            )
             (drawn,) = model.impute_draws(question, 1, options.seed, as_frame=True)
         else:
             drawn = model.sample(count, options.seed, as_frame=True)
+        _keep_meaning(meaning, drawn, question, columns, options.seed, are_new=True)
     with stage("Writing", options.quiet, writes=True):
-        cells = {one.name: fixed.get(one.name, finished(one, drawn[one.name].to_numpy())) for one in columns}
-        write_new(options.out, pd.DataFrame(cells, index=range(count)), header)
+        # What is given is written as it was given, however the column is rounded.
+        exact = [_as_fine_as(one, fixed.get(one.name)) for one in columns]
+        write_samples(options.out, exact, drawn, header, given.table if given else None)
+
+
+def _keep_meaning(
+    meaning: Meaning,
+    filled: pd.DataFrame,
+    given: pd.DataFrame,
+    columns: list[Column],
+    seed: int,
+    are_new: bool,
+) -> None:
+    if failed := meaning.keep(filled, given, columns, are_new, seed):
+        print(f"  Note: in {failed:,} row(s) the given cells leave no way to keep every rule")
+
+
+def _as_fine_as(column: Column, value: Any) -> Column:
+    is_finer = (
+        column.kind == NUMBER and value is not None and rounded(column, np.array([float(value)]))[0] != value
+    )
+    return replace(column, whole=False, places=None) if is_finer else column
 
 
 def _tested_model(options: Namespace, given: Inputs) -> Any:
@@ -125,13 +170,14 @@ def _tested_model(options: Namespace, given: Inputs) -> Any:
     return model
 
 
-def _intervals(model: Any, given: Inputs, level: float) -> dict[str, Any]:
-    ends = dict(zip(("low", "high"), model.impute_interval(given.frame, level, as_frame=True), strict=True))
+def _intervals(model: Any, given: Inputs, filled: pd.DataFrame, level: float) -> dict[str, Any]:
+    """An interval holds its fill, wherever a rule has moved that, and is blank where the fill is."""
+    low, high = model.impute_interval(given.frame, level, as_frame=True)
     return {
-        f"{column.name}_{name}": finished(column, end[column.name].to_numpy())
+        f"{column.name}_{name}": finished(column, outer(end[column.name], filled[column.name]).to_numpy())
         for column in given.schema.modelled
         if column.kind == NUMBER and given.frame[column.name].hasnans
-        for name, end in ends.items()
+        for name, end, outer in (("low", low, np.minimum), ("high", high, np.maximum))
     }
 
 
@@ -144,8 +190,12 @@ def _condition(text: str, columns: list[Column]) -> tuple[str, Any]:
     column = max(named, key=lambda one: len(one.name))
     value = clean(text[len(column.name) + 1 :])
     if column.kind == NUMBER:
-        if not (number := read_number(value, ".") or read_number(value, ",")):
-            raise InputError(f"--given {text}: {column.name} holds numbers")
+        unit, number = (
+            unit_of(column.prefix, column.suffix),
+            read_measure(value, ".") or read_measure(value, ","),
+        )
+        if not number or unit_of(number.prefix, number.suffix) not in ("", unit):
+            raise InputError(f"--given {text}: {column.name} holds numbers" + f", in {unit}" * bool(unit))
         return column.name, int(number.value) if column.whole and number.value.is_integer() else number.value
     for category in column.categories:
         if category_key(category) == category_key(value):

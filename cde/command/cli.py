@@ -1,6 +1,7 @@
 """The `cde` command's arguments. Nothing heavy is imported until they are parsed."""
 
 import argparse
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -88,6 +89,13 @@ def build_parser() -> argparse.ArgumentParser:
             doubt.add_argument(
                 "--draws", type=_count, metavar="N", help="write N tables with drawn fills: OUT-1, …"
             )
+        if name != "score":
+            command.add_argument(
+                "--fill-all", action="store_true", help="also fill blanks that do not apply, and remarks"
+            )
+            command.add_argument(
+                "--no-rules", action="store_true", help="do not keep sums and orders between columns"
+            )
         command.add_argument(
             "--seed", type=int, default=0, metavar="N", help="the same seed gives the same result"
         )
@@ -97,13 +105,15 @@ def build_parser() -> argparse.ArgumentParser:
         command.add_argument("--device", type=_device, default="auto", help="auto, cpu, cuda or cuda:N")
         command.add_argument("--overwrite", action="store_true", help="let OUT be DATA itself")
         command.add_argument("-q", "--quiet", action="store_true", help="show no progress bars")
-        command.set_defaults(model=None)
+        command.set_defaults(model=None, fill_all=False, no_rules=False)
         _add_reading_options(command)
     return parser
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     options = build_parser().parse_args(arguments)
+    # Threads wait for one another at every small step, and on a busy machine that is most of the time.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
     with stage("Starting", options.quiet):
         from cde.command.actions import run_command
     run_entry(lambda: run_command(options))

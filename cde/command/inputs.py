@@ -3,7 +3,7 @@
 import os
 import sys
 from argparse import Namespace
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,10 +13,11 @@ from cde.command.console import stage
 from cde.command.saved import recall
 from cde.errors import InputError
 from cde.tables.encoding import to_frame
+from cde.tables.meaning import Meaning
 from cde.tables.reading import read_table
 from cde.tables.schema import Schema, describe, infer_schema, match_schema
 from cde.tables.sheet import Table
-from cde.tables.writing import check_output, keeps_format
+from cde.tables.writing import check_additions, check_output, keeps_format
 
 if TYPE_CHECKING:
     from cde.model.estimator import CDE
@@ -32,6 +33,7 @@ class Inputs:
     frame: pd.DataFrame
     # From --model.
     model: "CDE | None"
+    meaning: Meaning = field(default_factory=Meaning)
 
 
 def outputs(options: Namespace) -> list[Path]:
@@ -64,27 +66,55 @@ def read(options: Namespace) -> Inputs:
     with stage(f"Reading {options.data}", options.quiet):
         header, model = options.header and options.header == "yes", None
         table = read_table(
-            options.data, options.encoding, options.separator, options.sheet, header, options.header_row
+            options.data,
+            options.encoding,
+            options.separator,
+            options.sheet,
+            header,
+            options.header_row,
+            options.missing,
         )
         if options.model is None:
             columns, ignore, coded, keep = (
                 _listed(names, table)
                 for names in (options.columns, options.ignore, options.categories, options.keep)
             )
-            schema = infer_schema(table, columns, ignore, options.missing, options.decimal, coded, keep)
+            schema = infer_schema(
+                table, columns, ignore, options.missing, options.decimal, coded, keep, options.fill_all
+            )
         else:
             model, saved = load(options)
             schema = match_schema(
                 table, saved["columns"], [*saved["missing"], *options.missing], options.decimal
             )
         frame = to_frame(table, schema)
+        if options.command in ("score", "impute"):
+            check_output(table, schema, options.out, len(frame))
         table.cache.clear()
-    print(describe(table, schema), flush=True)
+        wanted = not options.fill_all, not options.no_rules
+        if options.command == "score":
+            meaning = Meaning()
+        else:
+            meaning = (
+                Meaning.restored(saved, *wanted)
+                if options.model
+                else Meaning.found_in(frame, schema.modelled, *wanted)
+            )
+    print(describe(table, schema), *meaning.lines(), sep="\n", flush=True)
     if options.command in ("score", "impute"):
-        check_output(table, schema, options.out, len(frame))
-        for caveat in table.sheet.caveats if keeps_format(table, options.out) else ():
+        for caveat in _caveats(options, table):
             print(f"  Note: in {options.out}, {caveat}", flush=True)
-    return Inputs(table, schema, frame, model)
+    return Inputs(table, schema, frame, model, meaning)
+
+
+def _caveats(options: Namespace, table: Table) -> list[str]:
+    if keeps_format(table, options.out):
+        adds = options.command == "score" or options.interval
+        return [*table.sheet.caveats, *(check_additions(table, options.out) if adds else [])]
+    caveats = ["formulas become their stored results"] * bool(table.sheet.caveats)
+    return caveats + ["only the table is written, without its titles, totals or notes"] * any(
+        "left as they are" in note for note in table.notes
+    )
 
 
 def load(options: Namespace) -> tuple["CDE", dict[str, Any]]:

@@ -9,12 +9,15 @@ from cde.columns import layout
 from cde.columns.flags import Flags
 from cde.columns.kinds import CATEGORY, MOST_CATEGORIES
 from cde.tables.kinds import Column
+from cde.tables.meaning import Meaning
+from cde.tables.repair import Extent
 from cde.tables.schema import Schema
 
 
-def remember(model: Any, schema: Schema, header: bool) -> None:
+def remember(model: Any, schema: Schema, header: bool, meaning: Meaning | None = None) -> None:
     columns = [asdict(column) for column in schema.modelled]
     model.table_ = {"columns": columns, "missing": schema.missing, "header": header}
+    model.table_ |= meaning.described() if meaning else {}
 
 
 def recall(model: Any) -> dict[str, Any]:
@@ -32,7 +35,16 @@ def recall(model: Any) -> dict[str, Any]:
         model.flags_ = Flags([column.counts for column in columns], MOST_CATEGORIES)
     model.layout_, model.n_features_in_ = layout.Layout(columns), len(columns)
     model.feature_names_in_ = np.array([column.name for column in columns], dtype=object)
-    return model.table_
+    # A released model knows its columns' ranges only through its scaler.
+    scaler, starts = model.scaler_, (span.start for span in model.flags_.spans)
+    extents = {
+        one.name: asdict(
+            Extent(float(scaler.lowest[at]), float(scaler.highest[at]), float(scaler.spread[at]))
+        )
+        for one, at in zip(columns, starts, strict=True)
+        if one.kind != CATEGORY
+    }
+    return {"extents": extents} | model.table_
 
 
 def _as_text(column: layout.Column) -> layout.Column:

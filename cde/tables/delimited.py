@@ -65,6 +65,8 @@ class Delimited(Sheet):
     def _spliced(self, changes: Changes) -> bytes:
         records = np.concatenate([rows for rows, _ in changes.values()])
         columns = np.repeat(list(changes), [len(rows) for rows, _ in changes.values()])
+        if self.short_header is not None:
+            columns = columns - (records == self.short_header)
         order = np.lexsort([columns, records])
         texts = pa.concat_arrays([self._quoted(values) for _, values in changes.values()]).take(order)
         records, columns, tokens = records[order], columns[order], self.tokens

@@ -22,7 +22,27 @@ DATE_NAME = re.compile(
 COUNTER_NAME = re.compile(r"(^|[\W_])(number|no\.?|nr\.?|key|index)$|^id[\W_]", re.IGNORECASE)
 # Digits beside capitals, or in one piece with letters before them or with slashes or dashes between.
 REFERENCE = re.compile(r"(?=.*\d)(?=.*[A-Z])[^a-z<>~]+|[A-Za-z][\w/.#-]*\d[\w/.-]*|\d+([/-]\d+)+")
-DATES, AN_ID = "dates or times", "an ID"
+DATES, AN_ID, REMARKS = "dates or times", "an ID", "a few remarks"
+# More digits than a float holds; and zeros in front, which may only pad a number.
+LONG_CODE, PADDED = r"^-?\d{16,}$", r"^0\d+$"
+CODE_NAME = re.compile(r"code|zip|post|plz|fips|phone|district|account|sku|\b(ean|upc|isbn)", re.IGNORECASE)
+# After some numbers and not others, these change their size.
+MAGNITUDES = {
+    "k",
+    "K",
+    "m",
+    "M",
+    "mn",
+    "B",
+    "bn",
+    "L",
+    "Cr",
+    "lakh",
+    "crore",
+    "thousand",
+    "million",
+    "billion",
+}
 
 
 @dataclass(frozen=True)
@@ -40,6 +60,16 @@ class Column:
     prefix: str = ""
     suffix: str = ""
     width: int = 0
+    # What parts the thousands, and whether the digits before them go in twos.
+    group: str = ""
+    lakhs: bool = False
+    # Limits such as <1.3, as they are typed.
+    limits: list[str] = field(default_factory=list)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether a bare number says all that one of its cells does."""
+        return not (self.prefix or self.suffix or self.width or self.limits)
 
 
 def as_categories(name: str, index: int, texts: Texts, known: np.ndarray) -> Column:
@@ -66,14 +96,47 @@ def classify(name: str, index: int, texts: Texts, known: np.ndarray, forced: boo
     if dates > 1 and dates >= cells / 5 and not forced:
         # Workbooks show some dates as plain day counts.
         return Column(name, index, PASSED, DATES + ", some as numbers" * bool(numbers))
-    if numbers and numbers >= cells / 2 and not _is_text(name, words, cells, known.sum(), forced):
+    is_numeric = numbers and numbers >= cells / 2 and not _is_text(name, words, cells, known.sum(), forced)
+    if is_numeric and not _is_labels(name, texts, known, numeric):
+        if mixed := mixed_units(texts, numeric):
+            return Column(name, index, PASSED, mixed)
         reason = "" if forced or words else _why_not_numbers(name, texts, numeric, unnamed)
         return Column(name, index, PASSED if reason else NUMBER, reason)
     reason = "" if forced else _why_not_categories(name, texts, known)
     if not reason:
         return as_categories(name, index, texts, known)
+    if is_numeric:
+        return Column(name, index, PASSED, AN_ID)
     return Column(
         name, index, PASSED, reason + f", though {numbers:,} of its cells are numbers" * bool(numbers)
+    )
+
+
+def mixed_units(texts: Texts, known: np.ndarray) -> str:
+    """Why its numbers cannot be compared with one another; "" if they can."""
+    units = texts.units(known)
+    if len(named := set(units) - {""}) > 1 or ("" in units and named & MAGNITUDES):
+        return "mixes units: " + ", ".join(unit or "none" for unit, _ in units.most_common(5))
+    return ""
+
+
+def is_remarks(texts: Texts, known: np.ndarray) -> bool:
+    """Whether so few of its cells have text, or so seldom the same, that the blanks are no holes."""
+    cells = texts.counted(known)
+    return cells < len(texts.codes) / 10 and (cells < FEWEST_IDS or known.sum() > cells / 4)
+
+
+def _is_labels(name: str, texts: Texts, known: np.ndarray, numeric: np.ndarray) -> bool:
+    """Whether texts that read as numbers are names all the same: codes, or levels such as 4G and >3."""
+    few = known.sum() <= FEW_CATEGORIES and not _why_not_categories(name, texts, known)
+    if few and any(
+        numeric[at] and (one.is_limit or one.suffix.strip()[:1].isalpha())
+        for at, one in texts.measures.items()
+    ):
+        return not (texts.either[numeric] % 1).any()
+    return bool(
+        matching(texts.distinct, LONG_CODE + f"|{PADDED}" * bool(CODE_NAME.search(name)))[numeric].any()
+        and matching(texts.distinct, r"^-?\d+$")[numeric].all()
     )
 
 

@@ -1,16 +1,18 @@
 """How a column's numbers are written: the decimal mark, the decimals, a currency sign."""
 
+import re
 from collections import Counter
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pyarrow.compute as pc
 
 from cde.errors import InputError
-from cde.tables.cells import read_number
-from cde.tables.kinds import Column
+from cde.tables.cells import read_measure
+from cde.tables.kinds import Column, mixed_units
 from cde.tables.sheet import Table
-from cde.tables.texts import SCIENTIFIC, Texts, matching
+from cde.tables.texts import SCIENTIFIC, Texts, matching, unit_of
 
 MOST_SHOWN, MOST_FIXED_PLACES = 5, 7
 
@@ -38,9 +40,15 @@ def rounded(column: Column, numbers: np.ndarray) -> np.ndarray:
 
 def typed(column: Column, number: float) -> str:
     """The number as this column's cells are typed in a text file."""
+    for limit in column.limits:
+        if (bound := read_measure(limit, column.decimal)) and bound.value == number:
+            return limit
     plain = column.places is None or column.places > MOST_FIXED_PLACES
     digits = repr(abs(number)) if plain else f"{abs(number):0{column.width or 1}.{column.places}f}"
-    return "-" * (number < 0) + column.prefix + digits.replace(".", column.decimal) + column.suffix
+    whole, mark, part = digits.partition(".")
+    if column.group and whole.isdecimal():
+        whole = re.sub(rf"(?<=\d)(?=(\d{{{3 - column.lakhs}}})*\d{{3}}$)", column.group, whole)
+    return "-" * (number < 0) + column.prefix + whole + column.decimal * bool(mark) + part + column.suffix
 
 
 def _evidence(texts: Texts, known: np.ndarray) -> str | None:
@@ -77,21 +85,52 @@ def _styled(table: Table, column: Column, known: np.ndarray, decimal: str) -> Co
     whole = not (values[known] % 1).any() and (column.whole or not column.places)
     most = max(0 if whole else column.places or 0, int(places[known].max()))
     signs = Counter({("", ""): np.count_nonzero(known & texts.plain)})
-    signs.update(
-        (number.prefix, number.suffix)
+    read = {
+        text: number
         for text, at in texts.others.items()
-        if known[at] and (number := read_number(text, decimal))
-    )
+        if known[at] and (number := texts.read(text, decimal))
+    }
+    signs.update((one.prefix, one.suffix) for one in read.values() if one.suffix or not one.is_limit)
+    prefix, suffix = signs.most_common(1)[0][0]
+    _refuse_other_units(table, column, known, unit_of(prefix, suffix))
+    # A value is typed as a limit if that is how most of its cells have it.
+    limits = [
+        text
+        for text, one in read.items()
+        if one.is_limit
+        and 2 * texts.counts[texts.others[text]] > texts.counted(known & (values == one.value))
+    ]
     padded = pc.binary_length(texts.distinct.filter(known & matching(texts.distinct, r"^0\d+$")))
     return replace(
         column,
         decimal=decimal,
         places=None if (places[known] == SCIENTIFIC).any() else most,
         whole=whole,
-        prefix=signs.most_common(1)[0][0][0],
-        suffix=signs.most_common(1)[0][0][1],
+        prefix=prefix,
+        suffix=suffix,
+        limits=limits,
+        **_grouping(texts, known & (np.abs(values) >= 1000), decimal),
         width=pc.min(padded).as_py() or 0,
     )
+
+
+def _grouping(texts: Texts, large: np.ndarray, decimal: str) -> dict[str, Any]:
+    """As most of the column's first numbers of four digits or more have it."""
+    wholes = [number.whole for text in texts.listed(large, 200) if (number := texts.read(text, decimal))]
+    marks = Counter(re.sub(r"\d", "", whole)[:1] for whole in wholes)
+    return {
+        "group": marks.most_common(1)[0][0] if marks else "",
+        "lakhs": any(re.search(r",\d\d,", whole) for whole in wholes),
+    }
+
+
+def _refuse_other_units(table: Table, column: Column, known: np.ndarray, unit: str) -> None:
+    """For a model's column, which must be numbers of the kind that it was fitted on."""
+    fitted = unit_of(column.prefix, column.suffix)
+    why = mixed_units(table.texts(column.index), known)
+    if why or (fitted and unit and fitted != unit):
+        why = why or f"is in {unit}, and the model's was in {fitted}"
+        raise InputError(f"{table.path}: the column {column.name!r} {why}; convert it first")
 
 
 def _refuse_strays(table: Table, column: Column, rows: np.ndarray) -> None:

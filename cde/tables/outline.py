@@ -2,11 +2,12 @@
 
 import re
 from collections import Counter
+from collections.abc import Collection
 from itertools import pairwise
 from statistics import median
 
 from cde.columns.kinds import DATE
-from cde.tables.cells import MISSING_NUMBER, is_missing, is_number, is_word
+from cde.tables.cells import MISSING_NUMBER, is_limit, is_missing, is_number, is_word
 
 Row = list[str]
 FOOT = re.compile(r"(grand )?(totals?|sum):?|(sources?|notes?)(:.*)?|```|.*:|[#*†©].*", re.IGNORECASE)
@@ -17,13 +18,15 @@ _UNIT = (
     r"utc|units?|count|number|thousands?|millions?|tonnes?|persons|met(er|re)s?|[a-z]+-1"
 )
 UNIT = re.compile(rf"[(\[](?!\d+[)\]]).*[)\]]|:?[-=]+:?|(in )?({_UNIT})([/ ·*]({_UNIT}))*", re.IGNORECASE)
+SURVEY_WORDS, FEWEST_ANSWERS = {"response", "open-ended response", "other (please specify)"}, 8
 YEARS, STEADY_ROWS = range(1700, 2201), 5
 
 
 class Outline:
     """Judges rows by the table's first records that are not blank, with their cells cleaned."""
 
-    def __init__(self, sample: list[Row]) -> None:
+    def __init__(self, sample: list[Row], missing: Collection[str] = ()) -> None:
+        self.missing = {word.casefold() for word in missing}
         # A short table may have more lines around it than in it, so lines with digits speak first.
         lines = [row for row in sample if not row[0].startswith("# ") and row[0] != "#"] or sample
         body = [row for row in lines if any(cell and not is_word(cell) for cell in row)] or lines
@@ -32,7 +35,7 @@ class Outline:
         # The columns of numbers or dates.
         self.kinds: dict[int, str] = {}
         for at in range(max(map(len, self.body))):
-            kinds = Counter(_kind(row[at]) for row in self.body if at < len(row))
+            kinds = Counter(self._kind(row[at]) for row in self.body if at < len(row))
             if kinds["number"] + kinds["date"] > kinds["word"]:
                 self.kinds[at] = "date" if kinds["date"] > min(1, kinds["number"]) else "number"
 
@@ -56,6 +59,7 @@ class Outline:
         names = [at for at in range(inside) if self._names_columns(sample[at])]
         # Some files repeat their header.
         names = [at for at in names if sample[at] not in sample[:at] or not any(data[:at])]
+        names = [at for at in names if not self._is_stray(at, names, data)]
         while (
             len(names) > 1
             and names[-2] == names[-1] - 1
@@ -70,7 +74,8 @@ class Outline:
         filled = [cell for cell in row if cell]
         bare = sum(bool(UNIT.fullmatch(cell)) for cell in filled) >= len(filled) / 2
         dashes = all(re.fullmatch(r":?[-=]+:?", cell) for cell in filled)
-        return dashes or (not values and bool(words) and (bare or words > 1 or self._is_sparse(row)))
+        units = bool(words) and (bare or words > 1 or self._is_sparse(row))
+        return dashes or (not values and (units or self._describes_answers(row)))
 
     def foot(self, rows: list[Row], after_gap: list[bool]) -> int:
         """How many of these last rows are totals and notes."""
@@ -90,9 +95,44 @@ class Outline:
 
     def _counts(self, row: Row) -> tuple[int, int]:
         """In the columns of numbers or dates: the cells that do not belong there, and those that do."""
-        pairs = [(_kind(row[at]), kind) for at, kind in self.kinds.items() if at < len(row)]
+        pairs = [(self._kind(row[at]), kind) for at, kind in self.kinds.items() if at < len(row)]
         words = sum(found == "word" or (found, kind) == ("date", "number") for found, kind in pairs)
         return words, sum(found != "hole" for found, _ in pairs) - words
+
+    def _kind(self, cell: str) -> str:
+        # A limit, such as <5, may as well be a name as a value.
+        if is_missing(cell) or cell.casefold() in MISSING_NUMBER | self.missing or is_limit(cell):
+            return "hole"
+        return "number" if is_number(cell) else "date" if DATE.fullmatch(cell) else "word"
+
+    def _describes_answers(self, row: Row) -> bool:
+        """Whether it is a survey's second header line: in columns of few answers, it has none of them."""
+        novel = []
+        for at, cell in enumerate(row):
+            answers = [other[at] for other in self.body if at < len(other) and other[at] and other != row]
+            if cell and cell not in answers and cell.casefold() in SURVEY_WORDS:
+                return True
+            if cell and len(answers) >= FEWEST_ANSWERS and len(set(answers)) <= len(answers) / 4:
+                novel.append(cell not in answers and not is_missing(cell))
+        return sum(novel) >= max(2, 0.75 * len(novel))
+
+    def _is_stray(self, at: int, names: list[int], data: list[bool]) -> bool:
+        """Whether a row that could name the columns is only a row of the table with words in it."""
+        row, above = self.sample[at], self.sample[at - 1]
+        if not at or self._counts_up(row):
+            return False
+        words = [row[place] for place in self.kinds if place < len(row) and self._kind(row[place]) == "word"]
+        follows_row = (
+            (data[at - 1] or not any(self._counts(above))) and not self._is_sparse(above) and any(data[:at])
+        )
+        if follows_row and (self._counts(row)[1] or len(set(words)) < len(words)):
+            return True
+        # With one column of numbers, any word in it looks like a header; an earlier one goes first.
+        earlier = [self.sample[one] for one in names if one < at]
+        full = earlier and len(set(filter(None, earlier[-1]))) >= len(set(filter(None, row)))
+        return bool(
+            len(words) == 1 and full and len(earlier[-1]) == len(row) and (follows_row or at - 1 in names)
+        )
 
     def _is_sparse(self, row: Row) -> bool:
         return sum(map(bool, row)) <= self.usual / 2 and (self.usual > 2 or bool(row[0]))
@@ -122,9 +162,11 @@ class Outline:
         """Whether the names are `above`, and `row` is their units or a first row with a stray word."""
         filled, filled_above = ([cell for cell in one if cell] for one in (row, above))
         units = sum(bool(UNIT.fullmatch(cell)) for cell in filled) >= len(filled) / 2
+        # A survey's questions under their codes, and Qualtrics' line of JSON under those.
+        wordy = len("".join(filled)) > 2 * len("".join(filled_above)) or row[0].startswith('{"')
         stray = self._counts(row)[1] > 0 and not self._counts_up(row)
         return len(filled_above) >= len(filled) and (
-            units or stray or len(set(filled)) < len(set(filled_above))
+            units or stray or wordy or len(set(filled)) < len(set(filled_above))
         )
 
     def _counts_up(self, row: Row) -> bool:
@@ -140,9 +182,3 @@ class Outline:
             ]
             return sum(cell.isdecimal() and int(cell) in YEARS for cell in below) <= len(below) / 2
         return row is self.sample[0] and len(numbers) > 2 and numbers == list(range(len(numbers)))
-
-
-def _kind(cell: str) -> str:
-    if is_missing(cell) or cell.casefold() in MISSING_NUMBER:
-        return "hole"
-    return "number" if is_number(cell) else "date" if DATE.fullmatch(cell) else "word"

@@ -1,5 +1,6 @@
 """Opening a file, and finding the table in it: below any title, with or without a header."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -22,11 +23,15 @@ def read_table(
     sheet: str | None = None,
     header: bool | None = None,
     header_row: int | None = None,
+    missing: Sequence[str] = (),
 ) -> Table:
-    """Whatever is left as None is guessed, and the table's `notes` say how. Rows count from 1."""
+    """Whatever is left as None is guessed, and the table's `notes` say how. Rows count from 1.
+
+    `missing` holds words that mark a hole, and so are no sign of a header.
+    """
     opened = _open(path, encoding, separator, sheet)
     if opened.has_header is None:
-        top, body, notes = _locate(path, opened, header, header_row)
+        top, body, notes = _locate(path, opened, header, header_row, missing)
     else:
         top, body, notes = (
             (0 if opened.has_header else None),
@@ -42,7 +47,7 @@ def read_table(
 
 
 def _locate(
-    path: Path, sheet: Sheet, header: bool | None, header_row: int | None
+    path: Path, sheet: Sheet, header: bool | None, header_row: int | None, missing: Sequence[str]
 ) -> tuple[int | None, np.ndarray, list[str]]:
     """The header's record, the table's records, and what became of the others."""
     reach = _reach(path, sheet)
@@ -52,7 +57,11 @@ def _locate(
     if not len(used):
         raise InputError(f"{path} is empty")
     rows = used[sheet.lines[used] >= (header_row or 0)]
-    outline = Outline([_cells(sheet, at) for at in rows[: max(100, SAMPLE_CELLS // sheet.widths.max())]])
+    if header is not False and _has_row_names(sheet, rows, reach):
+        sheet.short_header, header_row = int(rows[0]), int(sheet.lines[rows[0]])
+    outline = Outline(
+        [_cells(sheet, at) for at in rows[: max(100, SAMPLE_CELLS // sheet.widths.max())]], missing
+    )
     found, start = (0, 0) if header_row else outline.top()
     place = None if header is False else start if header and found is None else found
     top, first = (None, start) if place is None else (int(rows[place]), place + 1)
@@ -65,6 +74,7 @@ def _locate(
     if sheet.separator is not None and len(body):
         _check_widths(path, sheet, top, body, reach)
     notes = ["no header" if top is None else f"header in row {sheet.lines[top]}"]
+    notes += ["the first column has no name, and is taken for row names"] * (sheet.short_header is not None)
     if len(asides := sheet.lines[np.setdiff1d(below, body)]):
         numbers = ", ".join(map(str, asides[:8])) + f" and {len(asides) - 8} more" * (len(asides) > 8)
         notes.append(f"units, totals or notes left as they are in row {numbers}")
@@ -74,7 +84,21 @@ def _locate(
 
 
 def _cells(sheet: Sheet, record: int) -> list[str]:
-    return list(map(clean, sheet.record(record)))
+    return [""] * bool(record == sheet.short_header) + list(map(clean, sheet.record(record)))
+
+
+def _has_row_names(sheet: Sheet, rows: np.ndarray, reach: np.ndarray) -> bool:
+    """As R writes a table: every row has one cell more than the header, and starts with a name of its own."""
+    if sheet.separator is None or len(rows) < 3 or reach[rows[0]] < (width := sheet.widths[rows[0]]):
+        return False
+    if (sheet.widths[rows[1:]] != width + 1).any() or reach[rows].max() <= width:
+        return False
+    names, first = sheet.column(0).take(rows[1:]), _cells(sheet, rows[0])
+    # A lone cell with spaces in it is a title, and fractions name no rows.
+    is_header = all(first) and any(map(is_word, first)) and (width > 1 or " " not in first[0])
+    below_header = width == 1 and all(map(is_word, _cells(sheet, rows[1])))
+    is_named = len(names.unique()) == len(names) and not matching(names, r"^ *-?\d*[.,]\d+ *$").all()
+    return is_header and is_named and not below_header
 
 
 def _reach(path: Path, sheet: Sheet) -> np.ndarray:
@@ -129,7 +153,7 @@ def _open(path: Path, encoding: str | None, separator: str | None, sheet: str | 
 
 def _check_widths(path: Path, sheet: Sheet, top: int | None, body: np.ndarray, reach: np.ndarray) -> None:
     """A row with cells past the table's edge has most likely shifted, by an unquoted separator."""
-    width = np.bincount(sheet.widths[body]).argmax() if top is None else sheet.widths[top]
+    width = np.bincount(sheet.widths[body]).argmax() if top is None else len(_cells(sheet, top))
     long = body[reach[body] > width]
     if len(long) and (top is not None or len(long) < len(body) / 20):
         raise InputError(

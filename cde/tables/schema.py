@@ -8,9 +8,9 @@ import numpy as np
 
 from cde.columns.kinds import CATEGORY, NUMBER, PASSED
 from cde.errors import InputError
-from cde.tables.cells import DOUBTFUL, MISSING, MISSING_NUMBER, category_key, clean, read_number
+from cde.tables.cells import DOTS, DOUBTFUL, MISSING, MISSING_NUMBER, category_key, clean, read_number
 from cde.tables.hints import number_hints, order_hints
-from cde.tables.kinds import DATES, Column, as_categories, classify
+from cde.tables.kinds import DATES, REMARKS, Column, as_categories, classify, is_remarks
 from cde.tables.notation import with_notation
 from cde.tables.sheet import Table
 from cde.tables.texts import Texts
@@ -43,13 +43,20 @@ def infer_schema(
     decimal: str | None = None,
     categories: Sequence[str] = (),
     keep: Sequence[str] = (),
+    fill_all: bool = False,
 ) -> Schema:
-    """`keep` holds texts such as NA that are real categories, or the columns in which they are."""
+    """`keep` holds texts such as NA that are real categories, or the columns in which they are.
+
+    With `fill_all`, a column of a few remarks is modelled like any other.
+    """
     chosen, ignored, coded = (set(map(table.index_of, names)) for names in (columns, ignore, categories))
     found = []
     for index, name in enumerate(table.names):
         if index in ignored or (chosen and index not in chosen | coded):
             found.append(Column(name, index, PASSED, "ignored" if index in ignored else "not chosen"))
+            continue
+        if reason := table.sheet.passed(index):
+            found.append(Column(name, index, PASSED, reason))
             continue
         texts = table.texts(index)
         known, unnamed = _known(texts, MISSING, missing), table.header is not None and name == "column 1"
@@ -58,6 +65,11 @@ def infer_schema(
             if index in coded
             else classify(name, index, texts, known, index in chosen, unnamed)
         )
+        is_free = found[-1].kind == CATEGORY and index not in chosen | coded
+        if is_free and not fill_all and is_remarks(texts, known):
+            found[-1] = Column(name, index, PASSED, REMARKS + "; --fill-all fills it")
+    if dots := _dots(table, found, [*missing, *keep]):
+        return infer_schema(table, columns, ignore, [*missing, *dots], decimal, categories, keep, fill_all)
     schema = _settled(table, _with_doubtful(table, Schema(found, list(missing)), keep), decimal)
     if not schema.modelled:
         raise InputError(f"no column can be modelled.\n{describe(table, schema)}")
@@ -106,6 +118,20 @@ def _known(texts: Texts, words: set[str], missing: Sequence[str]) -> np.ndarray:
     numbers = [number.value for word in own if (number := read_number(word, "."))]
     known = ~texts.among(words | own)
     return known & ~np.isin(texts.either, numbers) if numbers else known
+
+
+def _dots(table: Table, columns: list[Column], said: Sequence[str]) -> list[str]:
+    """Those among categories, if the number columns show that dots are how this file marks its holes."""
+    found = {
+        kind: {
+            text
+            for c in columns
+            if c.kind == kind
+            for text in table.texts(c.index).listed(table.texts(c.index).among(DOTS))
+        }
+        for kind in (NUMBER, CATEGORY)
+    }
+    return sorted(found[CATEGORY] - set(said)) if found[NUMBER] else []
 
 
 def _with_doubtful(table: Table, schema: Schema, keep: Sequence[str]) -> Schema:

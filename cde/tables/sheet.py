@@ -14,7 +14,8 @@ MOST_ROWS, MOST_COLUMNS, MOST_CELLS, MOST_BYTES = 10_000_000, 2000, 50_000_000, 
 
 Value = str | float | int
 # For each column that changes: the records, rising, and their new values.
-Changes = Mapping[int, tuple[np.ndarray, Sequence[Value | None]]]
+Change = tuple[np.ndarray, Sequence[Value | None]]
+Changes = Mapping[int, Change]
 
 
 def check_size(path: Path, rows: int, columns: int) -> None:
@@ -40,6 +41,12 @@ class Sheet:
     has_header: bool | None = None
     # What the user must know before a changed copy is written.
     caveats: Sequence[str] = ()
+    # The header's record, if it has no cell for the first column.
+    short_header: int | None = None
+    # The columns before this one hold something, though perhaps no value.
+    taken_columns: int = 0
+    # Changes from this column on are added columns. Whoever adds some sets it.
+    first_added: int = MOST_COLUMNS
 
     def column(self, index: int) -> pa.Array:
         """One text for each record, which is empty where the record is too short."""
@@ -51,6 +58,22 @@ class Sheet:
     def locked(self, index: int) -> dict[int, str]:
         """The records whose cell in this column must not be changed, each with the reason."""
         return {}
+
+    def passed(self, index: int) -> str:
+        """Why the column's type rules out modelling it; "" if it does not."""
+        return ""
+
+    def holds_text(self, index: int) -> bool:
+        """Whether the column's cells are stored as text, so that a number must be typed as they are."""
+        return True
+
+    def typed_column(self, index: int, records: np.ndarray, change: Change | None) -> pa.Array | None:
+        """These records' cells after the change, with the types that they are stored in; None for text."""
+        return None
+
+    def caveats_of_adding(self, column: int, record: int) -> list[str]:
+        """What the user must know if columns are added from this one on, in a table that has this record."""
+        return []
 
     def write(self, path: Path, changes: Changes) -> None:
         """Write a copy that differs in these cells alone."""
@@ -77,6 +100,10 @@ class Table:
         if index not in self.cache:
             self.cache[index] = Texts(self.sheet.column(index).take(self.rows))
         return self.cache[index]
+
+    @property
+    def first_free_column(self) -> int:
+        return max(len(self.names), self.sheet.taken_columns)
 
     def line(self, row: int) -> int:
         return int(self.sheet.lines[self.rows[row]])

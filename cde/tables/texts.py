@@ -1,5 +1,6 @@
 """A column's cells, as its distinct texts. Only those that are not plain numbers are read one by one."""
 
+from collections import Counter
 from collections.abc import Collection
 from functools import cached_property
 from typing import NamedTuple
@@ -8,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cde.tables.cells import clean, read_number
+from cde.tables.cells import Number, clean, read_measure, read_number
 
 PLAIN_NUMBER = r"^-?\d{1,30}([.,]\d{1,30})?([eE][-+]?\d\d?)?$"
 SCIENTIFIC = -1
@@ -22,6 +23,12 @@ class Numbers(NamedTuple):
 
 def matching(texts: pa.Array, pattern: str) -> np.ndarray:
     return pc.match_substring_regex(texts, pattern).to_numpy(zero_copy_only=False)
+
+
+def unit_of(prefix: str, suffix: str) -> str:
+    """The same for `1 Year` and `2 years`, and for `€5` and `5 €`; but not for mm and Mm, or m and ms."""
+    unit = f"{prefix.strip()} {suffix.strip()}".strip().removesuffix(".")
+    return unit.casefold().removesuffix("s") if len(unit) > 2 and unit.isalpha() else unit
 
 
 class Texts:
@@ -56,8 +63,41 @@ class Texts:
         mask[[at for text, at in self.others.items() if text.casefold() in words]] = True
         return mask
 
+    def read(self, text: str, decimal: str) -> Number | None:
+        """A word after a number is a unit only where most of the column's numbers have one."""
+        number = read_measure(text, decimal)
+        if (
+            number
+            and number.suffix
+            and not self._has_units
+            and not read_number(text.lstrip("<>≤≥= "), decimal)
+        ):
+            return None
+        return number
+
+    @cached_property
+    def measures(self) -> dict[int, Number]:
+        """By their place, the texts that are numbers with something before or after them."""
+        found = ((at, read_measure(text, ".") or read_measure(text, ",")) for text, at in self.others.items())
+        return {at: one for at, one in found if one and (one.prefix or one.suffix or one.is_limit)}
+
+    @cached_property
+    def _has_units(self) -> bool:
+        return sum(self.counts[at] for at, one in self.measures.items() if one.suffix) >= self.counted(
+            self.plain
+        )
+
+    def units(self, known: np.ndarray) -> Counter[str]:
+        """How many cells have each unit or currency. "" counts the bare numbers."""
+        found = Counter({"": self.counted(known & ~np.isnan(self.either))})
+        for at, one in self.measures.items():
+            if known[at] and not np.isnan(self.either[at]):
+                found[unit_of(one.prefix, one.suffix)] += int(self.counts[at])
+                found[""] -= int(self.counts[at])
+        return +found
+
     def numbers(self, decimal: str) -> Numbers:
-        """What `read_number` gives for each."""
+        """What `read` gives for each."""
         values, places = np.full(len(self.counts), np.nan), np.zeros(len(self.counts), dtype=np.int16)
         group = "," if decimal == "." else "."
         has_group = pc.match_substring(self.distinct, group).to_numpy(zero_copy_only=False)
@@ -70,7 +110,7 @@ class Texts:
         values[grouped] = pc.replace_substring(self.distinct.filter(grouped), group, "").cast(pa.float64())
         places[grouped] = SCIENTIFIC * matching(self.distinct.filter(grouped), "[eE]")
         for text, at in self.others.items():
-            if number := read_number(text, decimal):
+            if number := self.read(text, decimal):
                 values[at], places[at] = number.value, SCIENTIFIC if number.places is None else number.places
         return Numbers(values, places)
 

@@ -7,16 +7,21 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from cde.columns.arrow import whole
 from cde.columns.kinds import NUMBER
 from cde.errors import InputError
 from cde.files import replacing
+from cde.tables.arrays import Parquet
 from cde.tables.cells import as_text
-from cde.tables.encoding import values_of
+from cde.tables.converting import converted, is_bare
 from cde.tables.kinds import Column
+from cde.tables.new_files import check_column, write_columns
 from cde.tables.notation import rounded, typed
 from cde.tables.schema import Schema
-from cde.tables.sheet import Table, Value
+from cde.tables.sheet import Change, Table, Value
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".data", ".dat", "")
 SUFFIXES = (*TEXT_SUFFIXES, ".xlsx", ".parquet", ".npy")
@@ -36,21 +41,39 @@ def check_output(table: Table | None, schema: Schema, path: Path, rows: int = 0)
         return
     if suffix not in SUFFIXES:
         raise InputError(f"cannot write {path.name}; end the name in .csv, .tsv, .xlsx, .parquet or .npy")
-    if suffix == ".npy" and any(column.kind != NUMBER for column in schema.columns):
-        raise InputError("an NPY file holds only numbers, and this table has other columns; write CSV")
     if suffix == ".xlsx" and rows > MOST_WORKBOOK_ROWS:
         raise InputError(f"a workbook holds at most {MOST_WORKBOOK_ROWS:,} rows, not {rows:,}; write CSV")
+    for column in schema.columns:
+        if table is None:
+            cells = pa.array(
+                [0.0] if column.kind == NUMBER and column.is_plain else column.categories or [""]
+            )
+            check_column(path, column.name, cells)
+        else:
+            cells = converted(table, schema, column, None, is_bare(table, schema, column))
+            check_column(path, column.name, cells, table.line)
+
+
+def check_additions(table: Table, path: Path) -> list[str]:
+    """Refuse to add columns where that would change others. Returns what the user must know."""
+    if not keeps_format(table, path):
+        return []
+    if path.suffix.lower() == ".npy":
+        # Scores make the whole array one of floats.
+        for index, name in enumerate(table.names):
+            check_column(path, name, table.sheet.typed_column(index, table.rows, None))
+    return table.sheet.caveats_of_adding(table.first_free_column, int(table.rows[0]))
 
 
 def fillable(
     table: Table, schema: Schema, frame: pd.DataFrame, path: Path
 ) -> tuple[dict[int, np.ndarray], list[str]]:
-    """By column index, the rows whose holes can be written to `path`; and words on those that cannot."""
+    """By column index, the rows whose holes can be written; and words on those that cannot."""
     holes: dict[int, np.ndarray] = {}
     left = []
     for column in schema.modelled:
         rows = np.flatnonzero(frame[column.name].isna())
-        if keeps_format(table, path) and (locked := table.sheet.locked(column.index)):
+        if locked := table.sheet.locked(column.index):
             reasons = [locked.get(record, "") for record in table.rows[rows].tolist()]
             left += [f"{count:,} in {column.name} ({why})" for why, count in Counter(reasons).items() if why]
             rows = rows[[not why for why in reasons]]
@@ -73,22 +96,38 @@ def write_table(table: Table, schema: Schema, path: Path, fills: Fills, added: M
         added = {name: values for name, values in added.items() if not isinstance(values[0], str)}
     by_index = dict(sorted((column.index, column) for column in schema.columns))
     if not keeps_format(table, path):
-        columns = {one.name: _whole_column(table, schema, one, fills.get(at)) for at, one in by_index.items()}
-        write_new(path, pd.DataFrame(columns | added), header=table.header is not None)
+        columns = {}
+        for at, column in by_index.items():
+            bare = is_bare(table, schema, column)
+            is_typed = table.sheet.holds_text(at) and not (bare and _is_untyped(table, at))
+            change = _change(table, column, fills[at], is_typed) if at in fills else None
+            columns[column.name] = converted(table, schema, column, change, bare)
+        columns |= {name: _arrow(values) for name, values in added.items()}
+        # A text file's cells were what they were before, and a number is no formula.
+        verbatim = [
+            one.name for one in schema.columns if one.kind == NUMBER or table.sheet.separator is not None
+        ]
+        write_columns(path, columns, table.header is not None, verbatim)
         return
-    is_text, changes = table.sheet.separator is not None, {}
-    for at, (rows, estimates) in fills.items():
-        column, values = by_index[at], finished(by_index[at], estimates).tolist()
-        if is_text:
-            values = [typed(column, one) if column.kind == NUMBER else as_text(one) for one in values]
-        changes[at] = table.rows[rows], values
+    is_text = table.sheet.separator is not None
+    changes = {
+        at: _change(table, by_index[at], fill, table.sheet.holds_text(at)) for at, fill in fills.items()
+    }
+    for at in (at for at in changes if is_text and by_index[at].kind != NUMBER):
+        changes[at] = changes[at][0], [as_text(str(one)) for one in changes[at][1]]
+    table.sheet.first_added = table.first_free_column
     decimal = "," if any(column.decimal == "," for column in schema.modelled) else "."
     top = [] if table.header is None else [table.header]
-    for at, (name, cells) in enumerate(added.items(), start=len(table.names)):
-        values = [name] * len(top) + pd.Series(cells).tolist()
+    for at, (name, cells) in enumerate(added.items(), start=table.first_free_column):
+        values = [name] * len(top) + _arrow(cells).to_pylist()
         if is_text:
             values = [
-                as_text(one) if isinstance(one, str) else str(one).replace(".", decimal) for one in values
+                as_text(one)
+                if isinstance(one, str)
+                else one
+                if one is None
+                else str(one).replace(".", decimal)
+                for one in values
             ]
         changes[at] = np.concatenate([top, table.rows]).astype(int), values
     with replacing(path) as temporary:
@@ -98,46 +137,55 @@ def write_table(table: Table, schema: Schema, path: Path, fills: Fills, added: M
 def write_new(
     path: Path, columns: pd.DataFrame | Mapping[str, Sequence[Value | None]], header: bool = True
 ) -> None:
-    suffix, frame = path.suffix.lower(), pd.DataFrame(columns)
-    with replacing(path) as temporary:
-        if suffix == ".xlsx":
-            from cde.tables.workbook import write_new_workbook
+    write_columns(path, {name: _arrow(cells) for name, cells in pd.DataFrame(columns).items()}, header)
 
-            rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-            write_new_workbook(temporary, [list(frame)] * header + rows)
-        elif suffix == ".parquet":
-            import pyarrow as pa
-            import pyarrow.parquet as pq
 
-            pq.write_table(
-                pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata(), temporary
+def write_samples(
+    path: Path, columns: list[Column], rows: pd.DataFrame, header: bool, source: Table | None
+) -> None:
+    """New rows, written as the `source` table has its own."""
+    written = {}
+    for column in columns:
+        known = rows[column.name].notna().to_numpy()
+        values = finished(column, rows[column.name].to_numpy()[known]).tolist()
+        sheet = source.sheet if source else None
+        if column.kind == NUMBER and not column.is_plain:
+            values = [typed(column, one) for one in values]
+        if isinstance(sheet, Parquet) and path.suffix.lower() == ".parquet":
+            empty = sheet.typed_column(column.index, sheet.lines, None).slice(0, 1)
+            cells = sheet.put(
+                column.index, pa.concat_arrays([empty] * len(values) or [empty[:0]]), known[known], values
             )
-        elif suffix == ".npy":
-            with temporary.open("wb") as binary:
-                np.save(binary, frame.to_numpy(dtype=float, na_value=np.nan))
         else:
-            for name in frame.select_dtypes(exclude="number"):
-                frame[name] = frame[name].astype(object).map(as_text, na_action="ignore")
-            frame.rename(columns=as_text).to_csv(
-                temporary,
-                sep="\t" if suffix == ".tsv" else ",",
-                header=header,
-                index=False,
-                lineterminator="\n",
-            )
+            cells = pa.array(values)
+        written[column.name] = (
+            cells if known.all() else cells.take(pa.array(np.cumsum(known) - 1, mask=~known))
+        )
+    write_columns(path, written, header, [column.name for column in columns if column.kind == NUMBER])
+
+
+def _change(table: Table, column: Column, fill: tuple[np.ndarray, np.ndarray], is_typed: bool) -> Change:
+    """With `is_typed`, numbers are written as the column's text has them."""
+    values = finished(column, fill[1]).tolist()
+    if column.kind == NUMBER:
+        return table.rows[fill[0]], [typed(column, one) for one in values] if is_typed else values
+    # A category keeps its spaces, or it would come out in two spellings.
+    texts, cells = table.texts(column.index), table.sheet.column(column.index).take(table.rows)
+    # In a text file, those around a cell stay with the cell.
+    cells = pc.utf8_trim_whitespace(cells) if table.sheet.separator else cells
+    first = np.unique(texts.codes, return_index=True)[1]
+    stored = dict(zip(texts.distinct.to_pylist(), cells.take(first).to_pylist(), strict=True))
+    return table.rows[fill[0]], [stored.get(one, one) for one in values]
+
+
+def _is_untyped(table: Table, index: int) -> bool:
+    return table.sheet.typed_column(index, table.rows, None) is None
+
+
+def _arrow(cells: Any) -> pa.Array:
+    return whole(pa.array(pd.Series(cells), from_pandas=True))
 
 
 def _unused(name: str, taken: list[str]) -> str:
-    return _unused("cde_" + name, taken) if name in taken else name
-
-
-def _whole_column(
-    table: Table, schema: Schema, column: Column, fill: tuple[np.ndarray, np.ndarray] | None
-) -> Any:
-    if column.kind == NUMBER:
-        values = np.asarray(values_of(table, schema, column))
-    else:
-        values = np.array([cell or None for cell in table.column(column.index)], dtype=object)
-    if fill is not None:
-        values[fill[0]] = fill[1]
-    return finished(column, values)
+    # An Excel table's names must differ in more than case.
+    return _unused("cde_" + name, taken) if name.casefold() in map(str.casefold, taken) else name

@@ -1,0 +1,71 @@
+"""What a table's rows must go on saying when cells are filled: its blanks, and its rules."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from cde.tables.blanks import Blank, empty_blanks, find_blanks, keep_blanks
+from cde.tables.kinds import Column
+from cde.tables.repair import Extent, keep_rules
+from cde.tables.rules import MOST_COLUMNS, Rule, find_rules
+
+MOST_SHOWN = 30
+
+
+@dataclass(frozen=True)
+class Meaning:
+    blanks: list[Blank] = field(default_factory=list)
+    rules: list[Rule] = field(default_factory=list)
+    # Of the number columns.
+    extents: dict[str, Extent] = field(default_factory=dict)
+
+    @classmethod
+    def found_in(cls, frame: pd.DataFrame, columns: Sequence[Column], blanks: bool, rules: bool) -> Self:
+        extents = {
+            str(name): Extent(float(cells.min()), float(cells.max()), float(cells.std(ddof=0)))
+            for name, cells in frame.items()
+            if cells.dtype.kind in "fi" and cells.notna().any()
+        }
+        return cls(find_blanks(frame) if blanks else [], find_rules(frame, columns) if rules else [], extents)
+
+    @classmethod
+    def restored(cls, saved: dict[str, Any], blanks: bool, rules: bool) -> Self:
+        """From `described`. A released model has none of it."""
+        return cls(
+            [Blank(**one) for one in saved.get("blanks", []) if blanks],
+            [Rule(**one) for one in saved.get("rules", []) if rules],
+            {name: Extent(**one) for name, one in saved.get("extents", {}).items()},
+        )
+
+    def described(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def lines(self) -> list[str]:
+        parts = {
+            "Blanks that do not apply, and stay blank (--fill-all fills them):": [
+                f"{one.column}, where {one}" for one in self.blanks
+            ],
+            "Rules that hold in every row, and are kept (--no-rules turns this off):": list(
+                map(str, self.rules)
+            ),
+        }
+        lines = [f"  Note: no rules are looked for among over {MOST_COLUMNS} number columns"] * (
+            len(self.extents) > MOST_COLUMNS
+        )
+        for title, found in parts.items():
+            more = [f"and {len(found) - MOST_SHOWN} more"] * (len(found) > MOST_SHOWN)
+            lines += [f"  {title}", *(f"    {one}" for one in found[:MOST_SHOWN] + more)] if found else []
+        return lines
+
+    def keep(
+        self, filled: pd.DataFrame, given: pd.DataFrame, columns: Sequence[Column], are_new: bool, seed: int
+    ) -> int:
+        """Mend `filled` wherever `given` has holes. Returns how many rows could not keep the rules."""
+        keep_blanks(self.blanks, filled, given, are_new, np.random.default_rng(seed))
+        failed = keep_rules(self.rules, filled, given, columns, self.extents)
+        # A rule may have moved a number across a blank's bound.
+        empty_blanks(self.blanks if self.rules else [], filled, given)
+        return failed
