@@ -151,8 +151,8 @@ def test_a_mistake_is_named(method, task, options, message):
 
 
 def test_the_command_prints_the_comparison_and_keeps_the_rows(capsys, tmp_path):
-    arguments = "run anomaly --suite demo --method knn --dataset breast-cancer --seeds 2 --set neighbours=9 -o mine.csv"
-    main(arguments.split())
+    arguments = "run anomaly --suite demo --method knn --seeds 2 --set neighbours=9 -o mine.csv"
+    main([*arguments.split(), "--dataset", "breast-cancer"])
     assert "knn-neighbours=9 (yours)" in capsys.readouterr().out
     np.testing.assert_array_equal(
         read_csv(tmp_path / "mine.csv")["value"], demo(KNN(neighbours=9), seeds=2)["value"]

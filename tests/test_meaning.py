@@ -1,6 +1,7 @@
 """Headers, numbers as people write them, blanks that mean something, and rules between columns."""
 
 import re
+import string
 from itertools import product
 
 import numpy as np
@@ -137,7 +138,14 @@ def test_mixed_units_are_said_and_left(read, rng, units):
 
 
 @pytest.mark.parametrize(
-    "levels", [["3G", "4G", "5G"], ["1", "2", ">3"], ["1 year", "6 months"], ["1st", "2nd"]]
+    "levels",
+    [
+        ["3G", "4G", "5G"],
+        ["1", "2", ">3"],
+        ["1 year", "6 months"],
+        ["1st", "2nd"],
+        [f"{at} {letter}" for at, letter in enumerate(string.ascii_lowercase)],
+    ],
 )
 def test_levels_that_start_with_a_digit_stay_categories(read, levels):
     frame = pd.DataFrame({"level": levels * 30, "other": np.arange(30 * len(levels)) % 7})

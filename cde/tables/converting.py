@@ -37,7 +37,7 @@ def converted(table: Table, schema: Schema, column: Column, change: Change | Non
     """The column after the change. `bare` is what `is_bare` says of it."""
     if (stored := table.sheet.typed_column(column.index, table.rows, change)) is not None:
         return stored
-    rows = np.searchsorted(table.rows, change[0]) if change else []
+    rows = np.searchsorted(table.rows, change[0]) if change else np.array([], dtype=int)
     if not bare:
         cells = np.array([cell or None for cell in table.column(column.index)], dtype=object)
         cells[rows] = list(map(str, change[1])) if change else []

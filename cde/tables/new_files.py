@@ -36,7 +36,9 @@ def check_column(path: Path, name: str, cells: pa.Array, line: Callable[[int], i
             raise InputError(
                 f"{path.name} cannot hold the column {name!r}, of type {cells.type}; write Parquet"
             ) from error
-        for row in np.flatnonzero(matching(texts, SUSPECT) | (pc.binary_length(texts).to_numpy() > 2**14)):
+        for row in np.flatnonzero(
+            matching(texts, SUSPECT) | (pc.binary_length(texts).to_numpy() > 2**14)
+        ).tolist():
             _check_text(
                 path, texts[row].as_py(), f"the column {name!r}" + (f", in row {line(row)}," if line else "")
             )

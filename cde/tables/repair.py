@@ -117,7 +117,7 @@ class _System:
                 others = np.nan_to_num(values[rows])
                 others[:, solved] = 0
                 wanted = self.totals[active] - others @ signs.T
-                values[np.ix_(rows, solved)] = wanted @ np.linalg.pinv(signs[:, solved]).round(12).T
+                values[np.ix_(rows, np.array(solved))] = wanted @ np.linalg.pinv(signs[:, solved]).round(12).T
         return values
 
     def _solved(self, row: np.ndarray, free: np.ndarray) -> np.ndarray:

@@ -64,7 +64,7 @@ def find_rules(frame: pd.DataFrame, columns: Sequence[Column]) -> list[Rule]:
             and not rule.broken(frame[list(rule.terms)].to_numpy()).any()
         )
 
-    rules, basis = [], np.empty((0, len(names)))
+    rules, basis = list[Rule](), np.empty((0, len(names)))
     for signs in sorted(dict.fromkeys(_sums(some)), key=np.count_nonzero):
         places = np.flatnonzero(signs).tolist()
         if np.linalg.matrix_rank(larger := np.vstack([basis, signs])) == len(basis):

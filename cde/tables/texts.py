@@ -83,9 +83,10 @@ class Texts:
 
     @cached_property
     def _has_units(self) -> bool:
-        return sum(self.counts[at] for at, one in self.measures.items() if one.suffix) >= self.counted(
-            self.plain
-        )
+        """Not where each number has a word of its own, as in addresses and numbered labels."""
+        words = {at: one.suffix for at, one in self.measures.items() if one.suffix}
+        is_shared = len(set(words.values())) <= max(2, len(words) / 2)
+        return is_shared and self.counts[list(words)].sum() >= self.counted(self.plain)
 
     def units(self, known: np.ndarray) -> Counter[str]:
         """How many cells have each unit or currency. "" counts the bare numbers."""

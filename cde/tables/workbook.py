@@ -101,7 +101,7 @@ class Workbook(Sheet):
     def typed_column(self, index: int, records: np.ndarray, change: Change | None) -> pa.Array | None:
         new = self._as_held(index, change) if change else {}
         old = (self.values[at][index] if index < len(self.values[at]) else None for at in records)
-        cells = [new.get(at, one) for at, one in zip(records.tolist(), old, strict=True)]
+        cells: list[Any] = [new.get(at, one) for at, one in zip(records.tolist(), old, strict=True)]
         kinds = {float if type(one) is int else type(one) for one in cells if one is not None}
         if (
             len(kinds) != 1
