@@ -288,7 +288,7 @@ suites:
       shared: {max_steps: 3000, batch_size: 256, scaling: robust}
       datasets: *typed-tables
 
-  demo: # every task and method, small and offline
+  demo: # every task and most methods, small and offline
     imputation:
       seeds: 3
       methods: [vae, realnvp, maf, gf, cde, cde-loss, cde-r, median, gaussian, knn]

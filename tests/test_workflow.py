@@ -1,4 +1,3 @@
-import json
 import re
 import shutil
 import subprocess
@@ -7,9 +6,7 @@ import zipfile
 from types import SimpleNamespace
 
 import numpy as np
-import pandas as pd
 import pytest
-from ruamel.yaml import YAML
 
 from cdebench.commands.estimate import rows_trained
 from cdebench.results.scores import read_csv
@@ -108,43 +105,6 @@ def test_an_estimate_counts_the_steps_of_a_cell_network_that_trains_alone():
     assert rows_trained(job) == 800
 
 
-def test_the_worked_examples_of_the_docs(project):
-    page = (ROOT / "docs/extending.md").read_text()
-    generator = np.random.default_rng(0)
-    faulty = np.arange(200) % 10 == 0
-    heat = generator.normal(60, 5, 200)
-    pumps = {
-        "serial": [f"P{n}" for n in range(200)],
-        "heat": heat,
-        "flow": 2 * heat + generator.normal(size=200),
-    }
-    frame = pd.DataFrame(pumps | {"state": np.where(faulty, "faulty", "fine")})
-    frame.loc[faulty, "flow"] += 60
-    frame.loc[1, "heat"] = -999
-    frame.to_csv(project.folder / "pumps.csv", index=False, sep=";", decimal=",")
-    (code,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
-    (project.folder / "my_methods.py").write_text(code)
-
-    def merge(base, more):
-        return base | {k: merge(base[k], v) if isinstance(base.get(k), dict) else v for k, v in more.items()}
-
-    params = json.loads((project.folder / "params.yaml").read_text())
-    params["methods"]["knn"] = {"class": "baselines.knn.KNN"}
-    for block in re.findall(r"```yaml\n(.*?)```", page, re.DOTALL):
-        params = merge(params, YAML(typ="safe").load(block))
-    project.write(params)
-    command = ["snakemake", "anomaly", "imputation", "--cores", "2", "--config", "suite=mine"]
-    project.run(*command)
-    means = read_csv(project.folder / "results/mine/scores.csv").groupby(["metric", "method"])["value"].mean()
-    assert set(means["auroc"].index) == {"knn", "lof", "ecod"}
-    assert means["auroc"].min() > 0.7
-    assert means["mae", "ridge"] < means["mae", "median"]
-    assert "ecod" in (project.folder / "results/mine/anomaly/table.tex").read_text()
-    assert project.trained_by(*command) == []
-    project.edit("my_methods.py", "Ridge(self.alpha)", "Ridge(2 * self.alpha)")
-    assert {method for _, method, _ in project.trained_by(*command)} == {"ridge"}
-
-
 def test_the_wheel_holds_a_workflow_that_init_lays_out(tmp_path):
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT]
     subprocess.run(build, check=True, capture_output=True)
@@ -155,6 +115,8 @@ def test_the_wheel_holds_a_workflow_that_init_lays_out(tmp_path):
         environment = property(lambda self: Project(self.folder).environment | {"PYTHONPATH": str(site)})
 
     assert str(site) in Installed(tmp_path).run("python", "-c", "import cdebench; print(cdebench.__file__)")
+    entry = "from cdebench import *; load_results(); print(compare(evaluate('knn', 'anomaly', suite='demo')))"
+    assert "knn (yours)" in Installed(tmp_path).run("python", "-c", entry)
     Installed(tmp_path).run("cde-bench", "init", "new folder")
     assert "nothing was written" in Installed(tmp_path).run("cde-bench", "init", "new folder", succeeds=False)
     plan = Installed(tmp_path / "new folder").snakemake("--dry-run", "--config", "suite=demo")

@@ -115,7 +115,7 @@ class Plan:
 
     def inputs(self, task: str) -> str:
         """A digest of all that the task's results depend on, known before any data are read."""
-        parts: list[Any] = [self.tickets(task), code_of("cdebench.report.render")]
+        parts: list[Any] = [self.tickets(task), code_of("cdebench.report.render"), repr(TASKS[task].look)]
         if task in self.tasks:
             # Through JSON text, because the order of datasets and methods shapes the tables.
             parts.append(self.tasks[task].model_dump_json())

@@ -36,7 +36,8 @@ def copier(estimator: Any) -> Callable[..., Any]:
         settings |= {"random_state": random_state} if unseeded else {}
         if hasattr(made, "set_params"):
             return made.set_params(**settings)
-        vars(made).update(settings)
+        for name, value in settings.items():
+            setattr(made, name, value)
         return made
 
     return make

@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from cdebench.planning.fingerprint import code_of, digest_of
+from cdebench.tasks.registry import LOOKS
 
 ASSETS = Path(__file__).with_name("assets")
 
 
 def report_stamp(task_stamps: Iterable[str]) -> str:
     assets = [path.read_text(encoding="utf-8") for path in sorted(ASSETS.iterdir())]
-    return digest_of([list(task_stamps), code_of("cdebench.report.suite"), assets])
+    return digest_of([list(task_stamps), code_of("cdebench.report.suite"), assets, repr(LOOKS)])

@@ -13,3 +13,4 @@ rerun-incomplete: true
 rerun-triggers: mtime
 show-failed-logs: true
 scheduler: greedy
+keep-going: true
