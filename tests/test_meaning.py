@@ -2,13 +2,16 @@
 
 import re
 import string
+import zipfile
 from itertools import product
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.spatial.distance import cdist
 
 from cde.tables.blanks import find_blanks
+from cde.tables.closeness import closeness
 from cde.tables.encoding import to_frame
 from cde.tables.kinds import Column
 from cde.tables.meaning import Meaning
@@ -334,3 +337,25 @@ def test_a_given_value_outside_the_data_is_questioned(ledger, capsys, value, is_
     drawn = pd.read_csv(cde("sample", saved(ledger[["low", "rent"]]), "new.csv", "--given", f"low={value}"))
     assert ("outside the data's range" in capsys.readouterr().out) == is_questioned
     assert set(drawn["low"]) == {value}
+
+
+def test_closeness_is_that_of_brute_force_and_warns_only_of_copying(rng):
+    real, fresh = (pd.DataFrame(rng.normal(size=(200, 3)).round(2), columns=list("abc")) for _ in range(2))
+    found = closeness(fresh, real, described(real), 0)
+    scaled = [one.to_numpy() / real.std(ddof=0).to_numpy() for one in (fresh, real)]
+    assert found.from_samples == pytest.approx(cdist(*scaled).min(1).mean(), rel=1e-5)
+    assert found.from_real == pytest.approx(np.sort(cdist(scaled[1], scaled[1]))[:, 1].mean(), rel=1e-5)
+    assert (found.copies, len(found.lines())) == (0, 2)
+    copied = closeness(pd.concat([real[:50], fresh[50:]]), real, described(real), 0)
+    assert copied.copies == 50
+    assert copied.lines()[-1].startswith("Warning")
+
+
+def test_a_formulas_stale_result_does_not_decide_a_fill(ledger):
+    frame = ledger[["food", "rent"]].assign(both=(ledger["food"] + ledger["rent"]).round(2))
+    frame.loc[0] = [np.nan, frame["rent"][0], frame["rent"][0]]
+    frame.to_excel("plain.xlsx", index=False)
+    with zipfile.ZipFile("plain.xlsx") as plain, zipfile.ZipFile("in.xlsx", "w") as other:
+        for name in plain.namelist():
+            other.writestr(name, re.sub(rb'(<c r="C2"[^>]*>)', rb"\1<f>A2+B2</f>", plain.read(name)))
+    assert pd.read_excel(cde("impute", "in.xlsx", "out.xlsx"))["food"][0] > 0

@@ -3,6 +3,7 @@
 from argparse import Namespace
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from cde.command.inputs import DEFAULT_STEPS, Inputs, check_options, load, outpu
 from cde.command.saved import remember
 from cde.errors import DivergenceError, InputError
 from cde.tables.cells import category_key, clean, read_measure
+from cde.tables.closeness import closeness
 from cde.tables.kinds import Column
 from cde.tables.meaning import Meaning
 from cde.tables.notation import rounded
@@ -21,9 +23,10 @@ from cde.tables.review import choose_held_out, held_out_report, passed_holes, un
 from cde.tables.schema import Schema
 from cde.tables.sheet import check_size
 from cde.tables.texts import unit_of
-from cde.tables.writing import check_output, fillable, finished, write_samples, write_table
+from cde.tables.writing import check_output, fillable, finished, keeps_format, write_samples, write_table
 
 DEFAULT_SAMPLES = 1000
+NOT_MEASURED = "To see how near the samples lie to the real rows, give that table as DATA too."
 
 
 def run_command(options: Namespace) -> None:
@@ -74,7 +77,14 @@ def impute(options: Namespace) -> None:
             elif model is not None:
                 filled = model.impute(frame, as_frame=True)
             if model is not None:
-                _keep_meaning(given.meaning, filled, frame, schema.modelled, options.seed, are_new=False)
+                _keep_meaning(
+                    given.meaning,
+                    filled,
+                    _settled(given, options.out),
+                    schema.modelled,
+                    options.seed,
+                    are_new=False,
+                )
                 added = _intervals(model, given, filled, options.interval) if options.interval else {}
         with stage("Writing", options.quiet, writes=True):
             cells = {at: filled[names[at]].iloc[rows].to_numpy() for at, rows in holes.items()}
@@ -132,6 +142,9 @@ def sample(options: Namespace) -> None:
         # What is given is written as it was given, however the column is rounded.
         exact = [_as_fine_as(one, fixed.get(one.name)) for one in columns]
         write_samples(options.out, exact, drawn, header, given.table if given else None)
+    with stage("Comparing", options.quiet):
+        lines = closeness(drawn, given.frame, exact, options.seed).lines() if given else [NOT_MEASURED]
+    print(*lines, "Samples are not anonymised data.", sep="\n")
 
 
 def _keep_meaning(
@@ -144,6 +157,15 @@ def _keep_meaning(
 ) -> None:
     if failed := meaning.keep(filled, given, columns, are_new, seed):
         print(f"  Note: in {failed:,} row(s) the given cells leave no way to keep every rule")
+
+
+def _settled(given: Inputs, out: Path) -> pd.DataFrame:
+    """The cells that will stay as they are. A formula's stored result will follow the fills."""
+    frame, table = given.frame.copy(deep=False), given.table
+    for column in given.schema.modelled if keeps_format(table, out) else ():
+        if locked := table.sheet.locked(column.index):
+            frame[column.name] = frame[column.name].mask(np.isin(table.rows, list(locked)))
+    return frame
 
 
 def _as_fine_as(column: Column, value: Any) -> Column:

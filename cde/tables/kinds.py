@@ -128,16 +128,14 @@ def is_remarks(texts: Texts, known: np.ndarray) -> bool:
 
 def _is_labels(name: str, texts: Texts, known: np.ndarray, numeric: np.ndarray) -> bool:
     """Whether texts that read as numbers are names all the same: codes, or levels such as 4G and >3."""
+    if (texts.either[numeric] % 1).any():
+        return False
     few = known.sum() <= FEW_CATEGORIES and not _why_not_categories(name, texts, known)
-    if few and any(
-        numeric[at] and (one.is_limit or one.suffix.strip()[:1].isalpha())
-        for at, one in texts.measures.items()
-    ):
-        return not (texts.either[numeric] % 1).any()
-    return bool(
-        matching(texts.distinct, LONG_CODE + f"|{PADDED}" * bool(CODE_NAME.search(name)))[numeric].any()
-        and matching(texts.distinct, r"^-?\d+$")[numeric].all()
-    )
+    worded = (at for at, one in texts.measures.items() if one.is_limit or one.suffix.strip()[:1].isalpha())
+    if few and numeric[list(worded)].any():
+        return True
+    is_code = matching(texts.distinct, LONG_CODE + f"|{PADDED}" * bool(CODE_NAME.search(name)))
+    return bool(is_code[numeric].any() and matching(texts.distinct, r"^-?\d+$")[numeric].all())
 
 
 def _is_text(name: str, words: dict[str, int], cells: int, distinct: int, forced: bool) -> bool:

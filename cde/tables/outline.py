@@ -163,7 +163,8 @@ class Outline:
         filled, filled_above = ([cell for cell in one if cell] for one in (row, above))
         units = sum(bool(UNIT.fullmatch(cell)) for cell in filled) >= len(filled) / 2
         # A survey's questions under their codes, and Qualtrics' line of JSON under those.
-        wordy = len("".join(filled)) > 2 * len("".join(filled_above)) or row[0].startswith('{"')
+        asks = any(cell.endswith("?") or len(cell.split()) > 3 for cell in filled)
+        wordy = (asks and len("".join(filled)) > 2 * len("".join(filled_above))) or row[0].startswith('{"')
         stray = self._counts(row)[1] > 0 and not self._counts_up(row)
         return len(filled_above) >= len(filled) and (
             units or stray or wordy or len(set(filled)) < len(set(filled_above))

@@ -16,14 +16,22 @@ DROPPED = ["rownames", "emp_title"]
 def table(bundle: Bundle) -> Parsed:
     (lines,) = bundle.lines("*.csv").values()
     try:
-        frame = pd.read_csv(
-            io.StringIO("\n".join(lines)), keep_default_na=False, na_values=[""], float_precision="round_trip"
-        )
-    except pd.errors.ParserError as error:
-        raise InputError(f"the file is damaged ({error})") from error
-    frame = frame.drop(columns=DROPPED, errors="ignore")
+        frame = pd.read_csv(io.StringIO("\n".join(lines)), keep_default_na=False, na_values=[""], dtype=str)
+    except (pd.errors.ParserError, pd.errors.EmptyDataError) as error:
+        raise InputError(f"the file is empty or damaged ({error})") from error
+    frame = frame.drop(columns=DROPPED, errors="ignore").apply(_numbers_if_all)
     frame = frame.loc[:, frame.nunique() > 1]
+    if frame.empty:
+        raise InputError(f"the file holds no table; it starts with {lines[0][:60]!r}")
     text = frame.select_dtypes(exclude="number").columns
     frame[text] = frame[text].apply(lambda cells: cells.astype("category").cat.codes.replace(-1, np.nan))
     categories = tuple(frame.columns.get_indexer(text).tolist())
     return Parsed(Matrix(frame.to_numpy(dtype=np.float64), categories=categories), (len(frame),))
+
+
+def _numbers_if_all(cells: pd.Series) -> pd.Series:
+    """Through Python's own floats, which round exactly, as pandas' reader does not."""
+    try:
+        return cells.astype(object).astype(float)
+    except ValueError:
+        return cells
