@@ -12,7 +12,7 @@ from cde.tables.notation import rounded
 
 # Distances are from so many rows of each kind, to so many real rows at most.
 ASKED_ROWS, MOST_CELLS_COMPARED = 500, 100_000
-# Nearer by less than this is within what another draw would change.
+# Samples are too near below this share of the real rows' distance, if that is more than luck.
 NEARER = 0.9
 
 
@@ -25,6 +25,8 @@ class Closeness:
     # Mean distances to the nearest real row: from a sample, and from another real row.
     from_samples: float
     from_real: float
+    # The standard error of their difference.
+    error: float
 
     def lines(self) -> list[str]:
         lines = [
@@ -34,7 +36,7 @@ class Closeness:
             f"{self.from_real:.3g} from another real row.",
         ]
         copied = self.copies / self.samples > self.repeats / NEARER + 0.01
-        if copied or self.from_samples < NEARER * self.from_real:
+        if copied or self.from_samples < min(NEARER * self.from_real, self.from_real - 3 * self.error):
             lines.append(
                 "Warning: samples lie nearer to real rows than those do to each other; share with care."
             )
@@ -58,19 +60,21 @@ def closeness(drawn: pd.DataFrame, real: pd.DataFrame, columns: Sequence[Column]
         len(drawn) + generator.permutation(len(real))[: max(ASKED_ROWS, MOST_CELLS_COMPARED // len(columns))]
     )
 
-    def nearest(asked: np.ndarray) -> float:
+    def nearest(asked: np.ndarray) -> np.ndarray:
         squares = np.where(asked[:, None] == known, np.inf, 0).astype(np.float32)
         for column, cells in zip(columns, both, strict=True):
             unit = (np.nanstd(cells[known]) if not np.isnan(cells[known]).all() else 0) or 1
             gaps = ((cells[asked, None] - cells[known]) / unit).astype(np.float32)
             apart = gaps * gaps if column.kind == NUMBER else gaps != 0
             squares += np.where(np.isnan(gaps), np.isnan(cells[asked, None]) != np.isnan(cells[known]), apart)
-        return float(np.sqrt(squares.min(1)).mean())
+        return np.sqrt(squares.min(1))
 
+    distances = nearest(np.arange(min(len(drawn), ASKED_ROWS))), nearest(known[:ASKED_ROWS])
     return Closeness(
         len(drawn),
         int(np.isin(keys[: len(drawn)], keys[len(drawn) :]).sum()),
         float(pd.Series(keys[len(drawn) :]).duplicated(keep=False).mean()),
-        nearest(np.arange(min(len(drawn), ASKED_ROWS))),
-        nearest(known[:ASKED_ROWS]),
+        float(distances[0].mean()),
+        float(distances[1].mean()),
+        float(np.sqrt(sum(one.var() / len(one) for one in distances))),
     )
