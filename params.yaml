@@ -149,9 +149,12 @@ suites:
       datasets: &tables # hidden: the encoder's hidden layers; latent_dim: D, the code's size
         miniboone: {shared: {hidden: [128, 64, 32], latent_dim: 16}}
         bsds300: {shared: {hidden: [128, 64, 32], latent_dim: 32}}
-        gas: {shared: {hidden: [128, 128, 64, 64], latent_dim: 32}, also: [cde-two-stage]}
+        gas:
+          shared: {hidden: [128, 128, 64, 64], latent_dim: 32}
+          also: [cde-two-stage]
+          fewer_seeds: &slowest {cde-r: 4, forest: 4}
         musk: {shared: {hidden: [128, 128, 64, 64], latent_dim: 32}, also: [cde-two-stage]}
-        ida2016: {shared: {hidden: [128, 128, 64, 64], latent_dim: 32}}
+        ida2016: {shared: {hidden: [128, 128, 64, 64], latent_dim: 32}, fewer_seeds: *slowest}
         blogfeedback: {shared: {hidden: [256, 128, 128, 64, 64], latent_dim: 48}}
         isolet: {shared: {hidden: [256, 256, 128, 128, 128, 128], latent_dim: 64}}
     anomaly: &anomaly

@@ -9,7 +9,7 @@ tasks:
     methods: [vae, realnvp, maf, gf, cde, cde-loss, cde-r]
     variants: [longer]
     settings: {cde-r--longer: {cell_steps: 4000}}
-    datasets: {miniboone: null, bsds300: null, gas: null, ida2016: null}
+    datasets: {miniboone: null, gas: null}
   anomaly:
     like: standard
     seeds: 2
