@@ -68,7 +68,7 @@ class Model(Committee):
             )
         if settings["rule"] not in ("density", "code") or not settings["jacobian"]:
             raise InputError(
-                "this rule, or jacobian, is a reading of the paper's model, and needs residual=False"
+                "this rule, or jacobian, is a variant of the paper's model, and needs residual=False"
             )
         super().__init__(Member, columns, settings, generator)
         # The cell network has a linear guess of its own.
