@@ -29,6 +29,7 @@ methods:
     like: cde-r
     shares: [max_steps, batch_size, bounded, scaling]
     settings: {ascent_steps: 0, linear: false} # scores use neither
+  cde-r-held-out: {class: cde.model.held_out.HeldOutScorer} # ours as `cde score` ranks a table's own rows
   vae:
     class: baselines.vae.VAE
     shares: [max_steps, batch_size, scaling, bounded, hidden, latent_dim, activation]
@@ -86,6 +87,9 @@ methods:
   copula: {class: baselines.copula.Copula} # a Gaussian copula
   independent: {like: copula, settings: {independent: true}} # each column drawn by itself
   iforest: {class: baselines.iforest.IForest}
+  robust-covariance: {class: baselines.robust.RobustCovariance}
+  knn-5: {like: knn, settings: {neighbours: 6}} # for training rows, each of which is its own nearest
+  knn-50: {like: knn, settings: {neighbours: 51}}
   ae-gmm: # CDE's autoencoder, then a Gaussian mixture on its code
     class: baselines.ae_gmm.AutoencoderGMM
     shares: [max_steps, batch_size, scaling, bounded, hidden, latent_dim, activation]
@@ -129,7 +133,7 @@ suites:
         realnvp: &dequantised {dequantise: true} # noise on tied columns, each by its own spacing
         maf: *dequantised
         gf: *dequantised
-      fewer_seeds: {vae: 4, realnvp: 4, maf: 4, gf: 4, cde: 4, cde-r-task-scaling: 4, cde-two-stage: 4}
+      fewer_seeds: {vae: 3, realnvp: 3, maf: 3, gf: 3, cde: 3, cde-r-task-scaling: 1, cde-two-stage: 3}
       tune: &ascents # each seed chooses on hidden cells of its validation rows, with one fit
         vae: &ascent {ascent_steps: [1, 4, 12, 30]}
         realnvp: *ascent
@@ -152,7 +156,7 @@ suites:
         gas:
           shared: {hidden: [128, 128, 64, 64], latent_dim: 32}
           also: [cde-two-stage]
-          fewer_seeds: &slowest {cde-r: 4, forest: 4}
+          fewer_seeds: &slowest {cde-r: 3, forest: 3}
         musk: {shared: {hidden: [128, 128, 64, 64], latent_dim: 32}, also: [cde-two-stage]}
         ida2016: {shared: {hidden: [128, 128, 64, 64], latent_dim: 32}, fewer_seeds: *slowest}
         blogfeedback: {shared: {hidden: [256, 128, 128, 64, 64], latent_dim: 48}}
@@ -191,9 +195,8 @@ suites:
           also: [cde-two-stage]
         kddcup99-rev: {<<: *kdd, settings: {dagmm: {components: 2}}} # see docs/protocols.md
     sampling: &sampling
-      seeds: 3
+      seeds: 1
       methods: [truth, made, gf, vae, cde, cde-r, ae-gmm, ae-gmm-wide]
-      fewer_seeds: {made: 1, gf: 1, cde-random-start: 1, cde-larger-rho: 1}
       protocol: {samples: 5000} # images drawn for `frechet`
       shared:
         max_steps: 4000
@@ -261,6 +264,14 @@ suites:
         adbench-wbc: null
         adbench-wilt: null
         adbench-wpbc: null
+    contaminated: &contaminated
+      seeds: 3
+      methods: [cde-r-held-out, cde-r, iforest, knn-5, knn-50, robust-covariance]
+      fewer_seeds: {cde-r: 1}
+      protocol: {max_rows: 4000}
+      shared: {max_steps: 800, batch_size: 128}
+      settings: {cde-r: *scores-only} # one model that has seen every row
+      datasets: *adbench-sets
     adbench-imputation: &adbench-imputation
       seeds: 1
       methods: [cde-r, knn, iterative, median]
@@ -331,6 +342,11 @@ suites:
       methods: [cde-r, knn]
       shared: {max_steps: 150}
       datasets: {wine: null}
+    contaminated:
+      seeds: 3
+      methods: [cde-r-held-out, iforest, knn-5, knn-50, robust-covariance]
+      settings: {cde-r-held-out: {max_steps: 180}}
+      datasets: {wine: null}
     adbench-imputation:
       seeds: 3
       methods: [cde-r, knn, iterative, median]
@@ -383,11 +399,11 @@ suites:
     sampling:
       <<: *sampling
       seeds: 3
-      fewer_seeds: {}
       minutes: 2880
       shared: {max_steps: 30000, batch_size: 500, scaling: none, bounded: true, rank: 50, mu: 0.01, rho: 0.000001}
     toys: *toys
     adbench: {<<: *adbench, fewer_seeds: {}, shared: {max_steps: 3000, batch_size: 256}}
+    contaminated: {<<: *contaminated, fewer_seeds: {}}
     adbench-imputation: {<<: *adbench-imputation, seeds: 3, shared: {}, settings: {}}
     missingness: {<<: *missingness, seeds: 5}
     synthesis: {<<: *synthesis, seeds: 5}

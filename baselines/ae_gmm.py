@@ -41,6 +41,16 @@ class MixtureAutoencoder(Network):
 
 @dataclass(kw_only=True)
 class AutoencoderGMM(GenerativeMethod):
+    """An autoencoder trained alone, and then a Gaussian mixture fitted to its code.
+
+    Args:
+        hidden: The widths of the encoder's hidden layers, which the decoder mirrors.
+        latent_dim: The size of the code.
+        activation: The hidden layers' activation.
+        components: The Gaussians in the mixture.
+        bounded: Whether the values are pixels in [0, 1].
+    """
+
     hidden: Widths = (128, 64)
     latent_dim: Count = 16
     activation: Activation = "relu"

@@ -15,10 +15,22 @@ MOST_LEVELS = 255
 
 @dataclass(kw_only=True)
 class Boosted:
+    """Fills each column by scikit-learn's boosted trees on the others.
+
+    Args:
+        categories: The positions of the columns that hold category codes.
+        random_state: The seed.
+    """
+
     categories: Columns | None = None
     random_state: int = 0
 
     def fit(self, X: np.ndarray) -> Self:
+        """Learn from a table.
+
+        Args:
+            X: An array with a row for each example.
+        """
         self.plain_ = Median(categories=self.categories).fit(X)
         levels = np.array([len(np.unique(column[~np.isnan(column)])) for column in X.T])
         coded, varying = (
@@ -41,6 +53,11 @@ class Boosted:
         return self
 
     def impute(self, X: np.ndarray) -> np.ndarray:
+        """A copy of X with its holes filled.
+
+        Args:
+            X: Rows with NaN for each missing cell.
+        """
         filled = self.plain_.impute(X)
         for column, (inputs, model) in self.models_.items():
             if (rows := np.isnan(X[:, column])).any():

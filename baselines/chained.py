@@ -11,9 +11,14 @@ from cde.limits import Columns, Count
 
 @dataclass(kw_only=True)
 class Chained:
-    """`categories` lists the columns that hold codes. The last round's models fill new rows.
+    """One model a column, fitted in rounds. The last round's models fill new rows.
 
-    They see at most `most_rows` rows, and the `predictors` columns that are most correlated.
+    Args:
+        rounds: How often each column's model is fitted.
+        most_rows: The most rows that the models see.
+        predictors: How many of the most correlated columns a model sees; by default all.
+        categories: The positions of the columns that hold category codes.
+        random_state: The seed.
     """
 
     rounds: Count = 4
@@ -23,9 +28,20 @@ class Chained:
     random_state: int = 0
 
     def learner(self, is_category: bool, categorical_inputs: np.ndarray) -> Any:
+        """An unfitted scikit-learn model for one column.
+
+        Args:
+            is_category: Whether that column holds categories.
+            categorical_inputs: Which of its predictors do.
+        """
         raise NotImplementedError
 
     def fit(self, X: np.ndarray) -> Self:
+        """Learn from a table.
+
+        Args:
+            X: An array with a row for each example.
+        """
         X = X[np.sort(np.random.default_rng(self.random_state).permutation(len(X))[: self.most_rows])]
         holes, self.coded_ = np.isnan(X), np.isin(np.arange(X.shape[1]), list(self.categories or ()))
         self.start_ = Median(categories=self.categories).fit(X).medians_
@@ -44,6 +60,11 @@ class Chained:
         return self
 
     def impute(self, X: np.ndarray) -> np.ndarray:
+        """A copy of X with its holes filled.
+
+        Args:
+            X: Rows with NaN for each missing cell.
+        """
         holes = np.isnan(X)
         filled = np.where(holes, self.start_, X)
         for _ in range(self.rounds if holes.sum(1).max() > 1 else 1):

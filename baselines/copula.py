@@ -12,13 +12,24 @@ from cde.limits import Columns, Switch
 
 @dataclass(kw_only=True)
 class Copula:
-    """Categories are ranked by their codes. With `independent`, the columns are drawn apart."""
+    """Samples from a Gaussian copula. Categories are ranked by their codes.
+
+    Args:
+        independent: Whether each column is drawn by itself.
+        categories: The positions of the columns that hold category codes.
+        random_state: The seed.
+    """
 
     independent: Switch = False
     categories: Columns | None = None
     random_state: int = 0
 
     def fit(self, X: np.ndarray) -> Self:
+        """Learn from a table.
+
+        Args:
+            X: An array with a row for each example.
+        """
         self.sorted_, self.correlation_ = np.sort(X, axis=0), np.eye(X.shape[1])
         varying = np.flatnonzero(np.ptp(X, axis=0) > 0)
         if not self.independent:
@@ -28,6 +39,11 @@ class Copula:
         return self
 
     def sample(self, n: int) -> np.ndarray:
+        """Draw new rows.
+
+        Args:
+            n: How many.
+        """
         rows, columns = self.sorted_.shape
         # A Cholesky factor is the same on every machine, as singular vectors' signs are not.
         root = np.linalg.cholesky(self.correlation_ + 1e-9 * np.eye(columns))

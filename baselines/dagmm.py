@@ -75,6 +75,24 @@ class MixtureNetwork(Network):
 
 @dataclass(kw_only=True)
 class DAGMM(NeuralMethod):
+    """DAGMM (Zong et al., 2018). With z the code and two reconstruction features, its score is
+
+        log Σ_k φ_k N(z; m_k, Σ_k)
+
+    Examples:
+        >>> import numpy as np
+        >>> X = np.random.default_rng(0).normal(size=(100, 4))
+        >>> DAGMM(max_steps=5).fit(X).score_samples(X).shape
+        (100,)
+
+    Args:
+        hidden: The widths of the encoder's hidden layers, which the decoder mirrors.
+        latent_dim: The size of the code, before the two reconstruction features.
+        components: The Gaussians in the mixture.
+        energy_weight: The weight of the energy in the loss, their λ1.
+        covariance_weight: The weight of the penalty on small variances, their λ2.
+    """
+
     hidden: Widths = (60, 30, 10)
     latent_dim: Count = 1
     components: Count = 2

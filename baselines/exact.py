@@ -41,16 +41,22 @@ def pixel_logits(pixels: Tensor, offset: Tensor | float) -> Tensor:
 
 @dataclass(kw_only=True)
 class ExactDensity(GenerativeMethod):
-    """With `bounded`, the rows are pixels in [0, 1], dequantised anew in every batch.
+    """A baseline whose density is exact. Constant columns are left out.
 
-    With `dequantise`, a table's tied columns get noise in training, each by its own spacing.
+    Args:
+        bounded: Whether the rows are pixels in [0, 1], which are dequantised anew in every batch.
+        dequantise: Whether a table's tied columns get noise in training, each by its own spacing.
     """
 
     bounded: Switch = False
     dequantise: Switch = False
 
     def log_likelihood(self, X: np.ndarray) -> np.ndarray:
-        """The log-density of the columns that vary in training, in the data's units."""
+        """The log-density of the columns that vary in training, in the data's units.
+
+        Args:
+            X: Rows with the training columns.
+        """
         if not self.bounded:
             return self.score_samples(X) + self.scaler_.log_slope(X)
         squeezed = MARGIN + (1 - 2 * MARGIN) * (X * 255 + 0.5) / 256

@@ -12,7 +12,12 @@ from cde.limits import Count
 
 @dataclass(kw_only=True)
 class Forest(Chained):
-    """Extra trees that try a third of the columns at each split, with `leaf` rows or more in a leaf."""
+    """Fills each column by extra trees, which try a third of the columns at each split.
+
+    Args:
+        trees: The trees for each column.
+        leaf: The fewest rows in a leaf.
+    """
 
     trees: Count = 40
     leaf: Count = 1
@@ -25,4 +30,5 @@ class Forest(Chained):
 
     @property
     def n_parameters_(self) -> int:
+        """The size of the fitted trees."""
         return sum(tree.tree_.node_count for _, model in self.models_.values() for tree in model.estimators_)

@@ -11,13 +11,24 @@ from cde.training.scaling import Scaler
 
 @dataclass(kw_only=True)
 class Gaussian:
-    """`ridge` is added to the variances of the scaled columns. Constant columns are left out."""
+    """One Gaussian with a full covariance. Constant columns are left out.
+
+    Args:
+        ridge: What is added to the variances of the scaled columns.
+        scaling: "standard", "minmax", "robust" or "none".
+        random_state: The seed.
+    """
 
     ridge: Positive = 1e-4
     scaling: Scaling = "standard"
     random_state: int = 0
 
     def fit(self, X: np.ndarray) -> Self:
+        """Learn from a table.
+
+        Args:
+            X: An array with a row for each example.
+        """
         self.scaler_ = Scaler.fit(X, self.scaling)
         rows = self._scaled(X)
         self.mean_ = rows.mean(0)
@@ -29,15 +40,29 @@ class Gaussian:
         return self
 
     def score_samples(self, X: np.ndarray) -> np.ndarray:
+        """One number a row, higher for typical rows.
+
+        Args:
+            X: Rows with the training columns.
+        """
         offsets = self._scaled(X) - self.mean_
         volume = np.log(np.sqrt(2 * np.pi) * self.root_.diagonal()).sum()
         return -0.5 * np.einsum("nd,nd->n", offsets @ self.precision_, offsets) - volume
 
     def log_likelihood(self, X: np.ndarray) -> np.ndarray:
+        """Each row's log-density, in the data's own units.
+
+        Args:
+            X: Rows with the training columns.
+        """
         return self.score_samples(X) + self.scaler_.log_slope(X)
 
     def impute(self, X: np.ndarray) -> np.ndarray:
-        """The conditional mean, which is where a gradient ascent would end."""
+        """The conditional mean, which is where a gradient ascent would end.
+
+        Args:
+            X: Rows with NaN for each missing cell.
+        """
         offsets = self._scaled(X) - self.mean_
         for row in offsets:
             hidden = np.isnan(row)
@@ -48,6 +73,11 @@ class Gaussian:
         return np.where(np.isnan(X), estimate, X)
 
     def sample(self, n: int) -> np.ndarray:
+        """Draw new rows.
+
+        Args:
+            n: How many.
+        """
         return self._unscaled(self.generator_.standard_normal((n, len(self.mean_))) @ self.root_.T)
 
     def _scaled(self, X: np.ndarray) -> np.ndarray:

@@ -197,12 +197,25 @@ def _freeze(layer: nn.Module) -> None:
 
 @dataclass(kw_only=True)
 class GF(ExactDensity):
-    """With `layers=2`, `leading_layers` more act on the `leading` principal axes alone.
+    """A Gaussianization flow (Meng et al., 2020): T alternates column-wise maps and rotations.
 
-    Among hundreds of whitened columns nearly every direction looks Gaussian, so a further full layer
-    finds little to learn. Samples get `minor_temperature` times their noise along the other axes.
-    With `train_front=False` the full layers keep their start, and only the leading ones train.
-    `bandwidth` scales the logistics that the layers start with; at 0.55 each has its rows' deviation.
+        log p(x) = log N(T(x); 0, I) + log |det ∂T/∂x|
+
+    Examples:
+        >>> import numpy as np
+        >>> X = np.random.default_rng(0).normal(size=(100, 4))
+        >>> GF(max_steps=5).fit(X).score_samples(X).shape
+        (100,)
+
+    Args:
+        layers: How many Gaussianizing layers, with a rotation between each two.
+        components: The logistics for each column.
+        reflections: The learned Householder reflections in a rotation.
+        leading: How many principal axes the leading layers act on.
+        leading_layers: With `layers=2`, how many more layers act on those axes alone.
+        train_front: False leaves the full layers as they start, and trains only the leading ones.
+        minor_temperature: The share of their noise that samples get along the other axes.
+        bandwidth: Scales the logistics that the layers start with; at 0.55 each has its rows' deviation.
     """
 
     layers: Count = 4

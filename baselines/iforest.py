@@ -12,7 +12,14 @@ from cde.training.scaling import Scaler
 
 @dataclass(kw_only=True)
 class IForest:
-    """`members` trees, each grown on `rows` rows. Of the scalings, only `robust` changes its cuts."""
+    """Isolation Forest.
+
+    Args:
+        members: How many trees.
+        rows: The rows that each is grown on.
+        scaling: Only "robust" changes its cuts.
+        random_state: The seed.
+    """
 
     members: Count = 100
     rows: Count = 256
@@ -20,6 +27,11 @@ class IForest:
     random_state: int = 0
 
     def fit(self, X: np.ndarray) -> Self:
+        """Learn from a table.
+
+        Args:
+            X: An array with a row for each example.
+        """
         self.scaler_ = None if self.scaling == "none" else Scaler.fit(X, self.scaling)
         self.forest_ = IsolationForest(
             n_estimators=self.members, max_samples=min(self.rows, len(X)), random_state=self.random_state
@@ -28,6 +40,11 @@ class IForest:
         return self
 
     def score_samples(self, X: np.ndarray) -> np.ndarray:
+        """One number a row, higher for typical rows.
+
+        Args:
+            X: Rows with the training columns.
+        """
         return self.forest_.score_samples(self._scaled(X))
 
     def _scaled(self, X: np.ndarray) -> np.ndarray:

@@ -13,9 +13,13 @@ from cde.training.scaling import Scaler
 
 @dataclass(kw_only=True)
 class Iterative:
-    """A round regresses every column on the others, at a cost of columns³ × rows.
+    """Fills by regressing every column on the others, at a cost of columns³ × rows a round.
 
-    Past `most_columns`, each regression sees `predictors` columns, drawn by their correlation.
+    Args:
+        rounds: How many rounds, at most.
+        most_columns: Past this many columns, a regression sees only `predictors` of them.
+        predictors: How many, drawn by their correlation.
+        random_state: The seed.
     """
 
     rounds: Count = 10
@@ -24,6 +28,11 @@ class Iterative:
     random_state: int = 0
 
     def fit(self, X: np.ndarray) -> Self:
+        """Learn from a table.
+
+        Args:
+            X: An array with a row for each example.
+        """
         self.scaler_ = Scaler.fit(X, "standard")
         self.imputer_ = IterativeImputer(
             max_iter=self.rounds,
@@ -34,5 +43,10 @@ class Iterative:
         return self
 
     def impute(self, X: np.ndarray) -> np.ndarray:
+        """A copy of X with its holes filled.
+
+        Args:
+            X: Rows with NaN for each missing cell.
+        """
         estimate = self.scaler_.backward(self.imputer_.transform(self.scaler_.forward(X)))
         return np.where(np.isnan(X), estimate.clip(self.scaler_.lowest, self.scaler_.highest), X)

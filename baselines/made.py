@@ -81,7 +81,22 @@ class MixtureMADE(Network):
 
 @dataclass(kw_only=True)
 class MADE(ExactDensity):
-    """With `binary`, each pixel is black or white: a Bernoulli with links from all before it."""
+    """MADE (Germain et al., 2015): one masked network gives every conditional.
+
+        p(x) = Π_j p(x_j | x_1, …, x_{j−1})
+
+    Examples:
+        >>> import numpy as np
+        >>> X = np.random.default_rng(0).normal(size=(100, 4))
+        >>> MADE(max_steps=5).fit(X).score_samples(X).shape
+        (100,)
+
+    Args:
+        binary: Whether each pixel is black or white: a Bernoulli with links from all before it.
+        width: The hidden units.
+        components: The Gaussians for each column, unless `binary`.
+        links: The direct connections to a column from those just before it, unless `binary`.
+    """
 
     binary: Switch = False
     width: Count = 512

@@ -30,6 +30,21 @@ class AutoregressiveLayer(normflows.flows.Flow):
 
 @dataclass(kw_only=True)
 class MAF(ExactDensity):
+    """A masked autoregressive flow (Papamakarios, Pavlakou and Murray, 2017): T is autoregressive.
+
+        log p(x) = log N(T(x); 0, I) + log |det ∂T/∂x|
+
+    Examples:
+        >>> import numpy as np
+        >>> X = np.random.default_rng(0).normal(size=(100, 4))
+        >>> MAF(max_steps=5).fit(X).score_samples(X).shape
+        (100,)
+
+    Args:
+        layers: How many autoregressive layers.
+        width: The hidden units in each.
+    """
+
     layers: Count = 5
     width: Count = 128
 

@@ -10,9 +10,20 @@ from cde.limits import Columns
 
 @dataclass(kw_only=True)
 class Median:
+    """Fills with each column's median, or its commonest category.
+
+    Args:
+        categories: The positions of the columns that hold category codes.
+    """
+
     categories: Columns | None = None
 
     def fit(self, X: np.ndarray) -> Self:
+        """Learn from a table.
+
+        Args:
+            X: An array with a row for each example.
+        """
         known = np.where(np.isnan(X).all(0), 0, X)
         self.medians_, self.n_parameters_ = np.nanmedian(known, axis=0), X.shape[1]
         for column in self.categories or ():
@@ -21,4 +32,9 @@ class Median:
         return self
 
     def impute(self, X: np.ndarray) -> np.ndarray:
+        """A copy of X with its holes filled.
+
+        Args:
+            X: Rows with NaN for each missing cell.
+        """
         return np.where(np.isnan(X), self.medians_, X)

@@ -21,26 +21,71 @@ class Network(Trainable):
     """A model of scaled rows."""
 
     def log_prob(self, rows: Tensor) -> Tensor:
+        """Each row's log-density, or another score that is higher for typical rows.
+
+        Args:
+            rows: Scaled rows.
+        """
         raise NotImplementedError
 
     def row_losses(self, rows: Tensor, generator: torch.Generator) -> Tensor:
+        """Each row's training loss; by default its negative `log_prob`.
+
+        Args:
+            rows: Scaled rows.
+            generator: The source of randomness.
+        """
         return -self.log_prob(rows)
 
     def loss(self, rows: Tensor, generator: torch.Generator) -> Tensor:
+        """The batch's training loss; by default the mean of `row_losses`.
+
+        Args:
+            rows: Scaled rows.
+            generator: The source of randomness.
+        """
         return self.row_losses(rows, generator).mean()
 
     def sample(self, n: int, generator: torch.Generator) -> Tensor:
+        """Draw scaled rows.
+
+        Args:
+            n: How many.
+            generator: The source of randomness.
+        """
         raise NotImplementedError
 
     def start(self, rows: Tensor) -> None:
-        """Initialise from the training rows."""
+        """Initialise from the training rows.
+
+        Args:
+            rows: Scaled rows.
+        """
 
     def finish(self, rows: Tensor) -> None:
-        """Fit, on all training rows, what needs no gradients."""
+        """Fit, on all training rows, what needs no gradients.
+
+        Args:
+            rows: Scaled rows.
+        """
 
 
 @dataclass(kw_only=True)
 class NeuralMethod:
+    """A baseline that is trained by Adam, with early stopping. A subclass gives `build`.
+
+    Args:
+        max_steps: How long to train, at most.
+        batch_size: The rows in a step.
+        learning_rate: Adam's step size.
+        weight_decay: Adam's decoupled weight decay.
+        patience: The validation checks without improvement before training stops.
+        scaling: "standard", "minmax", "robust" or "none".
+        device: "auto", "cpu", "cuda" or "cuda:N".
+        verbose: Whether to show progress.
+        random_state: The seed.
+    """
+
     max_steps: Steps = 2000
     batch_size: BatchSize = 256
     learning_rate: Positive = 1e-3
@@ -54,9 +99,20 @@ class NeuralMethod:
     max_gradient_norm = 100.0
 
     def build(self, columns: int, generator: torch.Generator) -> Network:
+        """The untrained `Network`.
+
+        Args:
+            columns: How many columns the scaled rows have.
+            generator: For its random start.
+        """
         raise NotImplementedError
 
     def fit(self, X: np.ndarray) -> Self:
+        """Learn from a table.
+
+        Args:
+            X: An array with a row for each example.
+        """
         self.device_ = resolve_device(self.device)
         self.scaler_ = Scaler.fit(X, self.scaling)
         self.generator_ = torch.Generator().manual_seed(self.random_state)
@@ -85,6 +141,11 @@ class NeuralMethod:
         return self
 
     def score_samples(self, X: np.ndarray) -> np.ndarray:
+        """One number a row, higher for typical rows.
+
+        Args:
+            X: Rows with the training columns.
+        """
         return in_chunks(self.network_.log_prob, X, self.device_, self._to_model)
 
     def _prepare(self, rows: Tensor) -> None:
@@ -108,19 +169,32 @@ class NeuralMethod:
 
 @dataclass(kw_only=True)
 class GenerativeMethod(NeuralMethod):
-    """A trained baseline that also imputes and samples."""
+    """A trained baseline that also imputes and samples.
+
+    Args:
+        ascent_steps: The steps of the gradient ascent on the density that fills holes.
+    """
 
     ascent_steps: Steps = 30
 
     free_after_fit = ("ascent_steps",)
 
     def with_settings(self, ascent_steps: int) -> Self:
-        """The same fit, imputing with another number of steps."""
+        """The same fit, imputing with another number of steps.
+
+        Args:
+            ascent_steps: The new number.
+        """
         other = copy.copy(self)
         other.ascent_steps = ascent_steps
         return other
 
     def impute(self, X: np.ndarray) -> np.ndarray:
+        """A copy of X with its holes filled.
+
+        Args:
+            X: Rows with NaN for each missing cell.
+        """
         scaler = self.scaler_
         lowest, highest, median = to_tensor(
             self._to_model(np.stack([scaler.lowest, scaler.highest, scaler.median])), self.device_
@@ -137,6 +211,11 @@ class GenerativeMethod(NeuralMethod):
         return np.where(np.isnan(X), self._from_model(in_chunks(climb, X, self.device_, self._to_model)), X)
 
     def sample(self, n: int) -> np.ndarray:
+        """Draw new rows.
+
+        Args:
+            n: How many.
+        """
         sizes = [min(2000, n - start) for start in range(0, n, 2000)]
         rows = torch.cat([self.network_.sample(size, self.generator_) for size in sizes])
         return self._from_model(rows.cpu().numpy())

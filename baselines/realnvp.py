@@ -28,6 +28,21 @@ class Conditioner(nn.Module):
 
 @dataclass(kw_only=True)
 class RealNVP(ExactDensity):
+    """Real-NVP (Dinh, Sohl-Dickstein and Bengio, 2017): T is a chain of affine coupling layers.
+
+        log p(x) = log N(T(x); 0, I) + log |det ∂T/∂x|
+
+    Examples:
+        >>> import numpy as np
+        >>> X = np.random.default_rng(0).normal(size=(100, 4))
+        >>> RealNVP(max_steps=5).fit(X).score_samples(X).shape
+        (100,)
+
+    Args:
+        layers: How many coupling layers.
+        width: The units in each of a coupling's two hidden layers.
+    """
+
     layers: Count = 5
     width: Count = 128
 

@@ -8,13 +8,29 @@ import numpy as np
 
 @dataclass(kw_only=True)
 class Truth:
+    """Gives real rows as its samples.
+
+    Args:
+        random_state: The seed.
+    """
+
     random_state: int = 0
 
     wants_held_out_rows = True
 
     def fit(self, X: np.ndarray) -> Self:
+        """Learn from a table.
+
+        Args:
+            X: An array with a row for each example.
+        """
         self.rows_, self.generator_ = X, np.random.default_rng(self.random_state)
         return self
 
     def sample(self, n: int) -> np.ndarray:
+        """Draw new rows.
+
+        Args:
+            n: How many.
+        """
         return self.rows_[self.generator_.choice(len(self.rows_), n, replace=n > len(self.rows_))]

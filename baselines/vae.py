@@ -71,6 +71,24 @@ class VariationalNetwork(Network):
 
 @dataclass(kw_only=True)
 class VAE(GenerativeMethod):
+    """A variational autoencoder (Kingma and Welling, 2014). Its score is the evidence lower bound:
+
+        E_q[log p(x | z)] − KL(q(z | x) ‖ N(0, I))
+
+    Examples:
+        >>> import numpy as np
+        >>> X = np.random.default_rng(0).normal(size=(100, 4))
+        >>> VAE(max_steps=5).fit(X).score_samples(X).shape
+        (100,)
+
+    Args:
+        hidden: The widths of the encoder's hidden layers, which the decoder mirrors.
+        latent_dim: The size of the code.
+        activation: The hidden layers' activation.
+        dropout: The share of hidden units dropped in training.
+        bounded: Whether the values are pixels in [0, 1].
+    """
+
     hidden: Widths = (128, 64)
     latent_dim: Count = 16
     activation: Activation = "relu"

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs a slice of the demo on a real one-node SLURM and locally, and compares the scores.
+# Runs one task of the demo on a real one-node SLURM and locally, and compares the scores.
 # Needs root, Debian's slurmctld, slurmd and slurm-client, and this project's commands on PATH.
 # The cluster has no authentication and listens on loopback only: use a throw-away machine.
 set -euo pipefail

@@ -1,4 +1,4 @@
-# A slice of the standard suite beside itself at four times the steps.
+# A part of the standard suite beside itself at four times the steps.
 variants:
   longer: {times: {max_steps: 4}}
 
@@ -9,7 +9,7 @@ tasks:
     methods: [vae, realnvp, maf, gf, cde, cde-loss, cde-r]
     variants: [longer]
     settings: {cde-r--longer: {cell_steps: 4000}}
-    datasets: {miniboone: null, gas: null}
+    datasets: {miniboone: null}
   anomaly:
     like: standard
     seeds: 2

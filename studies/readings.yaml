@@ -14,7 +14,7 @@ tasks:
     seeds: 3
     methods: [vae, realnvp, maf, gf, cde, cde-loss]
     variants: [projection, z-scores, min-max, rho-0, rho-paper, batch-500, free]
-    datasets: {gas: null, musk: null}
+    datasets: {gas: null}
   anomaly: # with fixed settings
     like: standard
     seeds: 20

@@ -150,10 +150,13 @@ def test_across_datasets_counts_and_tests_the_means():
 @pytest.mark.parametrize(
     ("variants", "words"),
     [
-        ({"cde--a": 0.3, "cde--b": 0.8, "vae--b": 0.9}, "all of 2"),
-        ({"cde--a": 0.3, "cde-loss": 0.8}, "some (1) of 2 other readings; the claim holds under 1"),
-        ({"cde--a": 0.3, "cde--b": 0.6, "vae--b": 0.6}, "some (1) of 2 other readings, with 1 undecided"),
-        ({"cde--a": 0.8}, "none of 1"),
+        (
+            {"cde--a": 0.3, "cde--b": 0.8, "vae--b": 0.9},
+            "of 2 other choices of settings, the claim fails with all",
+        ),
+        ({"cde--a": 0.3, "cde-loss": 0.8}, "holds with 1 and fails with 1"),
+        ({"cde--a": 0.3, "cde--b": 0.6, "vae--b": 0.6}, "fails with 1 and is undecided with 1"),
+        ({"cde--a": 0.8}, "of 1 other choices of settings, the claim holds with all"),
     ],
 )
 def test_a_verdict_says_which_readings_it_survives(variants, words):

@@ -11,15 +11,16 @@ import pandas as pd
 
 from cde.columns.kinds import NUMBER
 from cde.command.console import stage
-from cde.command.inputs import DEFAULT_STEPS, Inputs, check_options, load, outputs, read, train
+from cde.command.inputs import Inputs, check_options, load, outputs, read, train
 from cde.command.saved import remember
+from cde.command.scoring import scores_and_reasons
 from cde.errors import DivergenceError, InputError
 from cde.tables.cells import category_key, clean, read_measure
 from cde.tables.closeness import closeness
 from cde.tables.kinds import Column
 from cde.tables.meaning import Meaning
 from cde.tables.notation import rounded
-from cde.tables.review import choose_held_out, held_out_report, passed_holes, unusual_columns
+from cde.tables.review import choose_held_out, held_out_report, passed_holes
 from cde.tables.schema import Schema
 from cde.tables.sheet import check_size
 from cde.tables.texts import unit_of
@@ -49,10 +50,7 @@ def fit(options: Namespace) -> None:
 
 def score(options: Namespace) -> None:
     given = read(options)
-    model = given.model or train(options, given.frame, cell_steps=0, ascent_steps=0, linear=False)
-    with stage("Scoring", options.quiet):
-        scores = model.score_samples(given.frame)
-        reasons = unusual_columns(model.score_samples, given.frame, scores)
+    scores, reasons = scores_and_reasons(options, given)
     ranks = np.searchsorted(np.sort(scores), scores) + 1
     with stage("Writing", options.quiet, writes=True):
         added = {"score": scores.round(4), "rank": ranks, "unusual_columns": reasons}
@@ -178,12 +176,7 @@ def _as_fine_as(column: Column, value: Any) -> Column:
 def _tested_model(options: Namespace, given: Inputs) -> Any:
     """The model for a table's holes, once its error on held-out cells has been printed."""
     held_out = choose_held_out(given.frame, options.seed)
-    model = given.model
-    if model is None:
-        # The cell network fills; the autoencoder has no part in it.
-        model = train(
-            options, given.frame.mask(held_out), max_steps=0, cell_steps=options.steps or DEFAULT_STEPS
-        )
+    model = given.model or train(options, given.frame.mask(held_out))
     with stage("Testing", options.quiet):
         report = held_out_report(partial(model.impute, as_frame=True), given.frame, held_out, given.schema)
     print(report, flush=True)

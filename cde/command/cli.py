@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from cde.command.console import stage
+from cde.command.console import importing, stage
 from cde.entry import run_entry
 from cde.limits import DEVICES
 
@@ -114,6 +114,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
     options = build_parser().parse_args(arguments)
     # Threads wait for one another at every small step, and on a busy machine that is most of the time.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
-    with stage("Starting", options.quiet):
+    with stage("Starting", options.quiet), importing():
         from cde.command.actions import run_command
     run_entry(lambda: run_command(options))

@@ -1,5 +1,7 @@
 """What the user sees while a command works, and what Ctrl-C does."""
 
+import atexit
+import gc
 import os
 import signal
 import threading
@@ -37,3 +39,18 @@ def stage(name: str, quiet: bool, writes: bool = False) -> Iterator[None]:
         bar.close()
         if takes_over:
             signal.signal(signal.SIGINT, before)
+
+
+@contextmanager
+def importing() -> Iterator[None]:
+    """Large libraries make many objects and no garbage, so looking for it wastes a fifth of their time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    # Nor is it worth a second at the exit.
+    atexit.unregister(gc.freeze)
+    atexit.register(gc.freeze)
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

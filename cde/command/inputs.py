@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from cde.command.console import stage
+from cde.command.budget import settings_for
+from cde.command.console import importing, stage
 from cde.command.saved import recall
 from cde.errors import InputError
 from cde.tables.encoding import to_frame
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
     from cde.model.estimator import CDE
 
 FEWEST_ROWS, FEW_ROWS = 2, 50
-DEFAULT_STEPS = 3000
 
 
 @dataclass
@@ -119,22 +119,32 @@ def _caveats(options: Namespace, table: Table) -> list[str]:
 
 def load(options: Namespace) -> tuple["CDE", dict[str, Any]]:
     # torch is imported only now, so that a table that cannot be read is refused at once.
-    from cde.model.estimator import CDE
+    with importing():
+        from cde.model.estimator import CDE
 
     model = CDE.load(options.model, options.device)
     return model, recall(model)
 
 
-def train(options: Namespace, frame: pd.DataFrame, **settings: Any) -> "CDE":
+def check_rows(options: Namespace, frame: pd.DataFrame) -> None:
     if len(frame) < FEWEST_ROWS:
         raise InputError(f"{options.data} has one row, which is too few to learn from; pass --model")
     if len(frame) < FEW_ROWS:
         print(f"  Note: {len(frame)} rows are few to learn from; treat the result with care", file=sys.stderr)
-    with stage("Learning", options.quiet):
-        from cde.model.estimator import CDE
 
-        given = {"random_state": options.seed, "device": options.device, "verbose": not options.quiet}
-        return CDE(max_steps=options.steps or DEFAULT_STEPS).set_params(**given | settings).fit(frame)
+
+def common_settings(options: Namespace) -> dict[str, Any]:
+    return {"random_state": options.seed, "device": options.device, "verbose": not options.quiet}
+
+
+def train(options: Namespace, frame: pd.DataFrame, **settings: Any) -> "CDE":
+    check_rows(options, frame)
+    with stage("Learning", options.quiet):
+        with importing():
+            from cde.model.estimator import CDE
+
+        chosen = settings_for(options.command, len(frame), options.steps) | common_settings(options)
+        return CDE(**chosen | settings).fit(frame)
 
 
 def _listed(names: list[str], table: Table) -> list[str]:

@@ -15,19 +15,27 @@ SMALLEST_WEIGHT = 1e-8
 
 
 class CharacteristicTensor(nn.Module):
-    """f(z) = Σ_f λ_f Π_d Σ_{k=−K..K} A_d[K + k, f] exp(−2πj k z_d) on [0, 1]^D.
+    """A density on [0, 1]^D whose Fourier coefficients form a tensor of low rank.
 
-    With `coefficients="nonnegative"` each column of A_d is the autocorrelation of a free complex
-    vector, so f is a true density whatever the parameters. With `"free"` the columns are the
-    parameters, as the paper writes them; a factor can then be negative, and counts as `FLOOR`.
-
-    >>> density = CharacteristicTensor(dim=2, rank=3, cutoff=4)
-    >>> density.log_prob(density.sample(5)).shape
-    torch.Size([5])
-    >>> density.condition({0: 0.3}).dim, density.marginal([1]).cdf(torch.ones(1, 1)).round().item()
-    (1, 1.0)
+        f(z) = Σ_f λ_f Π_d Σ_{k=−K..K} A_d(k, f) exp(−2πj k z_d)
 
     When you train it yourself, call `project()` after each step.
+
+    Examples:
+        >>> density = CharacteristicTensor(dim=2, rank=3, cutoff=4)
+        >>> density.log_prob(density.sample(5)).shape
+        torch.Size([5])
+        >>> density.condition({0: 0.3}).dim, density.marginal([1]).cdf(torch.ones(1, 1)).round().item()
+        (1, 1.0)
+
+    Args:
+        dim: The number of coordinates, D.
+        rank: The number of components, F.
+        cutoff: The highest frequency, K.
+        coefficients: With "nonnegative" each column of A_d is the autocorrelation of a free complex
+            vector, so f is a true density whatever the parameters. With "free" the columns are the
+            parameters, as the paper writes them; a factor can then be negative, and counts as `FLOOR`.
+        generator: For the random start.
     """
 
     to_values: Tensor
@@ -78,7 +86,12 @@ class CharacteristicTensor(nn.Module):
         return nn.functional.pad(waves, (1, 0), value=1.0)
 
     def log_terms(self, z: Tensor, series: Tensor | None = None) -> Tensor:
-        """log λ_f + log p(z | f) for z in the cube, shape (F, N)."""
+        """log λ_f + log p(z | f) for z in the cube, shape (F, N).
+
+        Args:
+            z: Points of shape (N, D).
+            series: What `series()` gives, if you already have it.
+        """
         series = self.series() if series is None else series
         if self.coefficients == "free":
             terms = torch.bmm(series, basis(z.T, self.cutoff)).clamp(min=FLOOR).log().sum(0)
@@ -87,7 +100,11 @@ class CharacteristicTensor(nn.Module):
         return terms + self.weights.log()[:, None]
 
     def log_prob(self, z: Tensor) -> Tensor:
-        """log f(z) for z of shape (N, D); −inf outside the cube."""
+        """log f(z); −inf outside the cube.
+
+        Args:
+            z: Points of shape (N, D).
+        """
         if z.ndim != 2 or z.shape[1] != self.dim:
             raise ValueError(f"z must have shape (N, {self.dim}), not {tuple(z.shape)}")
         inside = log_sum(self.log_terms(z.to(self.spectrum.dtype)))
@@ -96,7 +113,11 @@ class CharacteristicTensor(nn.Module):
         return inside.masked_fill(((z < 0) | (z > 1)).any(1), -math.inf)
 
     def cdf(self, z: Tensor) -> Tensor:
-        """P(Z ≤ z) in every coordinate, for z of shape (N, D)."""
+        """P(Z ≤ z) in every coordinate.
+
+        Args:
+            z: Points of shape (N, D).
+        """
         if z.ndim != 2 or z.shape[1] != self.dim:
             raise ValueError(f"z must have shape (N, {self.dim}), not {tuple(z.shape)}")
         inside = z.to(self.spectrum.dtype).clamp(0, 1).T
@@ -104,11 +125,19 @@ class CharacteristicTensor(nn.Module):
         return self.weights @ factors.prod(0)
 
     def marginal(self, coordinates: Sequence[int]) -> "CharacteristicTensor":
-        """The density of these coordinates, in this order. Each other factor integrates to one."""
+        """The density of some coordinates. Each other factor integrates to one.
+
+        Args:
+            coordinates: Counted from 0, in the order wanted.
+        """
         return self._part(self._coordinates(coordinates), self.weights)
 
     def condition(self, given: Mapping[int, float]) -> "CharacteristicTensor":
-        """The density of the other coordinates, given {coordinate: value}. Only λ changes."""
+        """The density of the other coordinates, given some. Only λ changes.
+
+        Args:
+            given: The value of each known coordinate.
+        """
         known = self._coordinates(list(given))
         z = self.spectrum.new_tensor([[float(value) for value in given.values()]])
         if len(known) == self.dim or not ((z >= 0) & (z <= 1)).all():
@@ -117,14 +146,24 @@ class CharacteristicTensor(nn.Module):
         return self._part([at for at in range(self.dim) if at not in known], shares)
 
     def sample(self, n: int, generator: torch.Generator | None = None) -> Tensor:
-        """Draw n points, shape (n, D). Without a generator, every call draws anew."""
+        """Draw points, of shape (n, D).
+
+        Args:
+            n: How many.
+            generator: The source of randomness; without one, every call draws anew.
+        """
         return self.sample_with_components(n, generator)[0]
 
     @torch.no_grad()
     def sample_with_components(
         self, n: int, generator: torch.Generator | None = None
     ) -> tuple[Tensor, Tensor]:
-        """Draw a component for each point, then each coordinate by its inverse CDF."""
+        """Draw a component for each point, then each coordinate by its inverse CDF.
+
+        Args:
+            n: How many points.
+            generator: The source of randomness; without one, every call draws anew.
+        """
         if generator is None:
             generator = torch.Generator()
             generator.seed()
@@ -148,7 +187,13 @@ class CharacteristicTensor(nn.Module):
 
     @torch.no_grad()
     def start_from(self, means: Tensor, deviations: Tensor, weights: Tensor) -> None:
-        """Make component f a bump around means[f]; means and deviations have shape (F, D)."""
+        """Make each component a bump.
+
+        Args:
+            means: The bumps' centres, of shape (F, D).
+            deviations: Their widths, of shape (F, D).
+            weights: Their weights, of shape (F,).
+        """
         order = torch.arange(self.cutoff + 1).to(means)
         # Narrower bumps than the cutoff can draw would ring.
         widths = deviations.clamp(min=0.4 / (self.cutoff + 1)).T[..., None]

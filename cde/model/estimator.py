@@ -52,51 +52,59 @@ Seed = int | np.random.RandomState | None
 class CDE(BaseEstimator):
     """An autoencoder whose code has a low-rank Fourier density.
 
-    >>> model = CDE(max_steps=30).fit(X := np.random.default_rng(0).normal(size=(200, 5)))
-    >>> model.score_samples(X).shape, model.sample(3).shape
-    ((200,), (3, 5))
+    With the encoder h, the decoder g and the code's `CharacteristicTensor` f, training minimises
 
-    A setting left as None is chosen from the data's shape; `settings_` holds the outcome.
+        mean ‖x − g(h(x))‖² − μ · mean log f(h(x)) + ρ Σ_d ‖A_d‖²
+
     X is an array or a DataFrame, with NaN for a missing cell. Text and categorical columns are
-    categories; dates and free text pass through.
+    categories; dates and free text pass through. A setting left as None is chosen from the data's shape.
+    Most people need only `max_steps`, `categories` and `random_state`.
 
-    What most people need
-    ---------------------
-    max_steps : how long to train, at most.
-    categories : the columns whose numbers are codes, by name or by position from 0.
-    random_state : the seed. With None, fits differ, and so do draws from call to call.
-    residual : True is our model, with a density for what the autoencoder misses; False is the paper's.
-    device : "auto", "cpu", "cuda" or "cuda:N".
-    verbose : whether to show progress.
+    Examples:
+        >>> model = CDE(max_steps=30).fit(X := np.random.default_rng(0).normal(size=(200, 5)))
+        >>> model.score_samples(X).shape, model.sample(3).shape
+        ((200,), (3, 5))
 
-    The paper's settings, which our model shares
-    --------------------------------------------
-    latent_dim, rank, cutoff : the paper's D, F and K.
-    hidden, activation, dropout : the encoder's hidden layers, which the decoder mirrors.
-    mu, rho : the weights of the code's negative log-likelihood and of ‖A‖² in the loss.
-    coefficients : "nonnegative", or "free" for the paper's unconstrained Fourier coefficients.
-    joint : False trains the autoencoder first, and then the density alone.
-    start : "clusters" starts each component on a cluster of the codes; "random" is the paper's start.
-    scaling : "standard", "minmax", "robust" or "none".
-    bounded : for images; the decoder ends in a sigmoid, and samples get no residual noise.
-    batch_size, learning_rate : Adam's.
-    patience : validation checks without improvement before training stops.
-    ascent_steps : gradient steps of an imputation. If set, our model has no cell network by default.
-    rule : with residual=False, what fills holes and scores rows: the code's "density", as the paper
-        prints it; the training "loss", which does far better; or "projection", which uses no density.
-        Our model also takes "code", which leaves the residual out of the score.
-    jacobian : with residual=False, whether the ascent and the score count the sigmoid's Jacobian.
+    Attributes:
+        settings_: The settings of the fit, with each None replaced by what was chosen.
+        history_: The validation losses of each phase of training.
 
-    Our settings
-    ------------
-    cell_steps : how long to train the cell network, which fills, gives intervals and redraws samples.
-        By default as long as `max_steps`; 0 leaves it out.
-    mask_rate : the mean share of cells hidden from the encoder in training.
-    by_component : whether each component has its own residual covariance.
-    linear : whether imputations lean on a linear guess.
-    members : how many models are averaged. They share `max_steps`.
-    code_noise : the deviation of the noise added to the code before the decoder in training.
-    whiten : whether the code is decorrelated as well as standardised.
+    Args:
+        latent_dim: The size of the code, the paper's D.
+        rank: The number of components, the paper's F.
+        cutoff: The highest frequency, the paper's K.
+        residual: True is our model, with a density for what the autoencoder misses; False is the paper's.
+        categories: The columns whose numbers are codes, by name or by position from 0.
+        hidden: The widths of the encoder's hidden layers, which the decoder mirrors.
+        activation: The hidden layers' activation.
+        dropout: The share of hidden units dropped in training.
+        mu: The weight of the code's negative log-likelihood in the loss.
+        rho: The weight of the factors' squared norm in the loss.
+        coefficients: "nonnegative", or "free" for the paper's unconstrained Fourier coefficients.
+        joint: False trains the autoencoder first, and then the density alone.
+        start: "clusters" starts each component on a cluster of the codes; "random" is the paper's start.
+        members: Ours: how many models are averaged. They share `max_steps`.
+        mask_rate: Ours: the mean share of cells hidden from the encoder in training.
+        code_noise: Ours: the deviation of the noise added to the code before the decoder in training.
+        whiten: Ours: whether the code is decorrelated as well as standardised.
+        by_component: Ours: whether each component has its own residual covariance.
+        linear: Ours: whether imputations lean on a linear guess.
+        scaling: "standard", "minmax", "robust" or "none".
+        bounded: For images; the decoder ends in a sigmoid, and samples get no residual noise.
+        max_steps: How long to train, at most.
+        cell_steps: Ours: how long to train the cell network, which fills, gives intervals and redraws
+            samples. By default as long as `max_steps`; 0 leaves it out.
+        batch_size: The rows in a step of Adam.
+        learning_rate: Adam's step size.
+        patience: The validation checks without improvement before training stops.
+        ascent_steps: The gradient steps of an imputation. If set, our model has no cell network by default.
+        rule: With `residual=False`, what fills holes and scores rows: the code's "density", as the paper
+            prints it; the training "loss"; or "projection", which uses no density.
+            Our model also takes "code", which leaves the residual out of the score.
+        jacobian: With `residual=False`, whether the ascent and the score count the sigmoid's Jacobian.
+        device: "auto", "cpu", "cuda" or "cuda:N".
+        verbose: Whether to show progress.
+        random_state: The seed. With None, fits differ, and so do draws from call to call.
     """
 
     latent_dim: Count | None = None
@@ -137,7 +145,12 @@ class CDE(BaseEstimator):
 
     @plain_torch()
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Learn from the rows of X. A tenth of them, at most 1,000, decide when to stop."""
+        """Learn from a table. A tenth of its rows, at most 1,000, decide when to stop.
+
+        Args:
+            X: An array or a DataFrame, with NaN for each missing cell.
+            y: Ignored.
+        """
         given = self.get_params()
         check_limits(given, get_type_hints(type(self), include_extras=True))
         matrix, home = self._read(X, reset=True)[1], import_module(home_of(given))
@@ -168,18 +181,32 @@ class CDE(BaseEstimator):
         return self
 
     def score_samples(self, X: Any) -> np.ndarray:
-        """A log-density score for each row, higher for typical rows. Holes are filled first."""
+        """A log-density score for each new row, higher for typical rows. Holes are filled first.
+
+        The paper's model gives log f(h(x)), with the sigmoid's Jacobian. Ours gives
+        log Σ_f λ_f p(h(x) | f) t_f(x − g(h(x))), where t_f is a Student-t density.
+
+        Args:
+            X: Rows with the training columns.
+        """
         matrix = self._read(X)[1]
         return self._apply(self.ensemble_.score, matrix)
 
     def score(self, X: Any, y: Any = None) -> float:
-        """The mean of `score_samples`."""
+        """The mean of `score_samples`.
+
+        Args:
+            X: Rows with the training columns.
+            y: Ignored.
+        """
         return float(self.score_samples(X).mean())
 
     def impute(self, X: Any, as_frame: bool = False) -> Any:
         """A copy of X with its holes filled, within each column's training range.
 
-        An array, or with `as_frame` a DataFrame that has the dtypes and the index of X.
+        Args:
+            X: Rows with NaN for each missing cell.
+            as_frame: Whether to return a DataFrame, with the dtypes and the index of X.
         """
         frame, matrix = self._read(X)
         if self.cells_ is not None:
@@ -197,6 +224,11 @@ class CDE(BaseEstimator):
         """Two copies of X, between which a hole's value lies with probability `level`.
 
         A category has no interval, so its holes stay.
+
+        Args:
+            X: Rows with NaN for each missing cell.
+            level: The probability, between 0 and 1.
+            as_frame: Whether to return a DataFrame, with the dtypes and the index of X.
         """
         check_limits({"level": level}, {"level": Annotated[float, between(0, 1, "()")]})
         frame, matrix = self._read(X)
@@ -208,7 +240,16 @@ class CDE(BaseEstimator):
     def impute_draws(
         self, X: Any, n: int = 5, random_state: Seed = None, as_frame: bool = False
     ) -> list[Any]:
-        """n copies of X with their holes drawn, for multiple imputation or as conditional samples."""
+        """Copies of X with their holes drawn, for multiple imputation or as conditional samples.
+
+        Each copy also draws the model's own error, so that intervals pooled by Rubin's rules count it.
+
+        Args:
+            X: Rows with NaN for each missing cell.
+            n: How many copies.
+            random_state: The seed; by default the model's.
+            as_frame: Whether to return a DataFrame, with the dtypes and the index of X.
+        """
         frame, matrix = self._read(X)
         cells, generator = (
             self._cells_for("impute_draws"),
@@ -219,7 +260,13 @@ class CDE(BaseEstimator):
     @plain_torch()
     @torch.no_grad()
     def sample(self, n: int = 1, random_state: Seed = None, as_frame: bool = False) -> Any:
-        """Draw n rows of the modelled columns, in their training range. The seed is the model's if None."""
+        """Draw new rows of the modelled columns, in their training range.
+
+        Args:
+            n: How many rows.
+            random_state: The seed; by default the model's.
+            as_frame: Whether to return a DataFrame with the training dtypes.
+        """
         seed = self._draw_seed(n, random_state)
         drawn = self.scaler_.backward(
             self.ensemble_.sample(n, torch.Generator().manual_seed(seed)).cpu().numpy()
@@ -237,18 +284,31 @@ class CDE(BaseEstimator):
 
     @plain_torch()
     def sample_codes(self, n: int = 1, random_state: Seed = None) -> np.ndarray:
-        """Draw n codes from `density_`."""
+        """Draw codes from `density_`.
+
+        Args:
+            n: How many.
+            random_state: The seed; by default the model's.
+        """
         generator = torch.Generator().manual_seed(self._draw_seed(n, random_state))
         return self.density_.sample(n, generator).double().cpu().numpy()
 
     def encode(self, X: Any) -> np.ndarray:
-        """Each row's code in [0, 1]^D, from the first member."""
+        """Each row's code in [0, 1]^D, from the first member.
+
+        Args:
+            X: Rows with the training columns.
+        """
         matrix = self._read(X)[1]
         network = self.ensemble_.members[0].network
         return self._apply(lambda rows: network.encode(self.ensemble_.guess(rows)).double().sigmoid(), matrix)
 
     def decode(self, Z: Any) -> np.ndarray:
-        """The rows that the first member's decoder gives for these codes."""
+        """The rows that the first member's decoder gives for these codes.
+
+        Args:
+            Z: Codes in [0, 1]^D, one a row.
+        """
         dim, Z = self.density_.dim, check_array(Z, dtype=np.float64, input_name="Z")
         if Z.shape[1] != dim or Z.min() < 0 or Z.max() > 1:
             raise InputError(f"Z must have {dim} columns of values in [0, 1], as `encode` gives")
@@ -275,13 +335,22 @@ class CDE(BaseEstimator):
         return numbers_in(self.ensemble_) + (0 if self.cells_ is None else self.cells_.n_parameters)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the fitted model to one file, which holds no code and no pickle."""
+        """Write the fitted model to one file, which holds no code and no pickle.
+
+        Args:
+            path: The file.
+        """
         check_is_fitted(self)
         write_model(path, *state_of(self))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], device: str = "auto") -> Self:
-        """Read a model that `save` wrote."""
+        """Read a model that `save` wrote.
+
+        Args:
+            path: The file.
+            device: Where the model will compute.
+        """
         description, arrays = read_model(path)
         names = {field.name for field in fields(cls)}
         if "contamination" in names and "offset_" not in description["extras"]:
@@ -292,7 +361,12 @@ class CDE(BaseEstimator):
         return model
 
     def adopt(self, path: str | os.PathLike[str], X: Any) -> Self:
-        """What `fit(X)` would give, from a saved fit of X that differs only in settings used after it."""
+        """What `fit(X)` would give, from a saved fit of X that differs only in settings used after it.
+
+        Args:
+            path: The saved fit.
+            X: The rows that it was fitted to.
+        """
         description, arrays = read_model(path)
         hints = get_type_hints(type(self), include_extras=True)
         late = {
@@ -304,7 +378,11 @@ class CDE(BaseEstimator):
         return self
 
     def with_settings(self, **settings: Any) -> Self:
-        """A copy of the fitted model that answers with other values of those in `free_after_fit`."""
+        """A copy of the fitted model that answers with other values of those in `free_after_fit`.
+
+        Args:
+            **settings: Any of `rule`, `jacobian` and `ascent_steps`.
+        """
         check_is_fitted(self)
         if fixed := set(settings) - set(self.free_after_fit):
             raise InputError(f"changing {', '.join(sorted(fixed))} needs a new fit")

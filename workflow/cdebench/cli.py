@@ -18,6 +18,7 @@ SPEED_ROWS = [
     "default-fit",
     "default-impute",
     "file",
+    "small",
 ]
 
 
@@ -55,11 +56,16 @@ def main(arguments: Sequence[str] | None = None) -> None:
     check = command("check", "train again from nothing, and compare with the numbers in results/")
     depth = check.add_mutually_exclusive_group()
     depth.add_argument(
-        "--quick", action="store_true", help="only check the cells' fingerprints; needs no data"
+        "--quick", action="store_true", help="only check the results' fingerprints; needs no data"
     )
     depth.add_argument("--no-training", action="store_true", help="check the tables and the docs as well")
     depth.add_argument(
-        "--turn", type=int, metavar="N", help="train the Nth share of all published cells instead"
+        "--part",
+        "--turn",
+        dest="turn",
+        type=int,
+        metavar="N",
+        help="train the Nth part of all published results instead",
     )
     check.add_argument("--download", action="store_true", help="fetch the data that are not at hand")
     carry = command("carry-over", "after a refactor: keep the results if their cheapest seeds still agree")
@@ -79,6 +85,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
         "--only", nargs="+", choices=SPEED_ROWS, default=SPEED_ROWS, help="the rows to measure"
     )
     speed.add_argument("--threads", type=int, default=1)
+    pooling = command("pooling", "simulate studies, and measure the coverage of multiple imputation")
+    pooling.add_argument("--studies", type=int, default=144, metavar="N")
+    pooling.add_argument("-o", "--output", type=Path, default=Path("results/pooling.csv"), metavar="FILE")
     command("stamp", "update what DVC's stages depend on: their digests, and their lists in dvc.yaml")
     command("lock", "record in dvc.lock that results/ is up to date, if the check agrees")
 

@@ -46,8 +46,8 @@ def take_published(suite: str, task: str, jobs: list[Job]) -> list[Job]:
     # The classifier's weights are not published.
     for judge in [job.judge for job in jobs if job.judge and job.manifest not in found]:
         if found.pop(judge.manifest, None):
-            lines.append(f"  {task}/{judge.dataset}/{judge.method}: another cell needs its weights")
-    print(f"{task}: {len(found)} of {len(jobs)} cells are taken from the published results", file=sys.stderr)
+            lines.append(f"  {task}/{judge.dataset}/{judge.method}: another method needs its weights")
+    print(f"{task}: {len(found)} of {len(jobs)} results are taken from the published ones", file=sys.stderr)
     if lines:
         print("Not taken:", *lines, sep="\n", file=sys.stderr)
     left = [job for job in jobs if job.manifest not in found]

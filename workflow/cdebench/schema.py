@@ -21,17 +21,45 @@ class Section(BaseModel):
 
 
 class Method(Section):
+    """One method. It needs one of `class`, `like` and `varies`.
+
+    Attributes:
+        class_path: The dotted path of its class.
+        like: Another method, whose class, `shares` and settings it copies.
+        varies: Another method, taken as each task and dataset sets it up; only `settings` then differ.
+        shares: The keys that it takes from `shared`.
+        settings: Its class's arguments.
+        times: With `varies`, what to multiply the other method's settings by.
+    """
+
     class_path: str | None = Field(None, alias="class", pattern=r"^\w+(\.\w+)+$")
     like: Name | None = None
-    # That method as each task and dataset sets it up, and then these settings.
     varies: Name | None = None
     shares: list[str] | None = None
     settings: Settings = {}
-    # With `varies`: what to multiply the other method's settings by.
     times: dict[str, PositiveInt] = {}
 
 
 class OwnTable(Section):
+    """One of your own tables, read as the `cde` command reads it.
+
+    Attributes:
+        path: The file.
+        label: The column that marks anomalies. No method sees it.
+        anomaly: The label's value for an anomaly.
+        columns: Model only these columns.
+        ignore: Leave these columns out.
+        categories: Columns whose numbers are category codes.
+        keep: Real categories that look like missing cells, or columns that have such.
+        missing: What else marks a missing cell.
+        decimal: The decimal mark.
+        encoding: The encoding of a text file.
+        separator: One character, or `tab`.
+        sheet: The sheet of a workbook.
+        header: Whether a row names the columns.
+        header_row: That row, counted from 1.
+    """
+
     path: str
     label: str | None = None
     anomaly: str | bool | int | float = 1
@@ -49,18 +77,46 @@ class OwnTable(Section):
 
 
 class Range(Section):
+    """A range from which each candidate draws a value.
+
+    Attributes:
+        low: Its lower end.
+        high: Its upper end.
+        log: Whether to draw on a logarithmic scale.
+    """
+
     low: PositiveFloat
     high: PositiveFloat
     log: bool = False
 
 
 class Search(Section):
+    """A cross-validated search.
+
+    Attributes:
+        folds: How many parts each seed's training rows are cut into.
+        candidates: How many candidates each method gets.
+        spaces: For each method and setting, a list of values for the grid, or a range to draw from.
+    """
+
     folds: int = Field(ge=2)
     candidates: PositiveInt
     spaces: dict[Name, dict[str, Annotated[list[Any], Field(min_length=1)] | Range]]
 
 
 class DatasetEntry(Section):
+    """One dataset of a task. Its keys win over the task's.
+
+    Attributes:
+        seeds: How many runs each method gets.
+        methods: The methods that run, in place of the task's.
+        also: Methods that run besides the task's.
+        shared: Settings for every method that lists them under `shares`.
+        settings: Settings for one method each.
+        judge: For images, the dataset whose classifier gives the features; by default this one.
+        fewer_seeds: The number of seeds for a slow method.
+    """
+
     seeds: PositiveInt | None = None
     methods: list[Name] | None = None
     also: list[Name] = []
@@ -71,6 +127,21 @@ class DatasetEntry(Section):
 
 
 class TaskEntry(Section):
+    """One task of a suite.
+
+    Attributes:
+        seeds: How many runs each method gets, each with its own split.
+        methods: The methods that run.
+        datasets: The datasets by name, each with `null` or with keys of its own.
+        protocol: The task's own limits, such as `max_rows`; `null` lifts one.
+        shared: Settings for every method that lists them under `shares`.
+        settings: Settings for one method each.
+        fewer_seeds: The number of seeds for a slow method.
+        search: A cross-validated search with a job for each candidate.
+        tune: For each method, the values among which every seed chooses on validation rows.
+        minutes: The run time that a job asks of a cluster.
+    """
+
     seeds: PositiveInt
     methods: list[Name]
     datasets: dict[Name, DatasetEntry | None]
@@ -79,12 +150,22 @@ class TaskEntry(Section):
     settings: dict[Name, Settings] = {}
     fewer_seeds: dict[Name, PositiveInt] = {}
     search: Search | None = None
-    # For each method, the values of each setting among which every seed chooses on validation rows.
     tune: dict[Name, dict[str, Annotated[list[Any], Field(min_length=1)]]] = {}
     minutes: PositiveInt = 120
 
 
 class Params(Section):
+    """The top level of the file.
+
+    Attributes:
+        suite: Which of `suites`, or which file of `studies/`, runs.
+        device: `auto`, `cpu`, `cuda` or `cuda:N`.
+        reuse: With `published`, results with the same settings, code, seeds and data are not trained again.
+        tables: Your own tables, each under the dataset name that you give it.
+        methods: Every method, by name.
+        suites: For each suite, its tasks by name.
+    """
+
     suite: Name
     device: str = Field("auto", pattern=f"^({DEVICES})$")
     reuse: Literal["nothing", "published"] = "nothing"

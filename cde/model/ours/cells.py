@@ -12,6 +12,7 @@ from cde.columns.line import Line
 from cde.model.committee import Settings
 from cde.model.ours import logistics
 from cde.model.ours.cell_network import CellNetwork
+from cde.model.ours.doubt import Doubt
 from cde.training.devices import in_chunks, to_tensor
 from cde.training.loop import Budget, History, train
 from cde.training.networks import numbers_in, uniform_like
@@ -46,6 +47,8 @@ class Cells:
         self.network = CellNetwork(len(lines), categories, settings["linear"], generator).to(device)
         # For each of CALIBRATED_SHARES, the quantile below which that share of the validation cells fell.
         self.calibration = CALIBRATED_SHARES
+        # How many cells of each column it learned from. A released file does not say.
+        self.support: np.ndarray | None = None
 
     @classmethod
     def fitted(
@@ -62,7 +65,10 @@ class Cells:
         network, steps, batch = cells.network, settings["cell_steps"], settings["batch_size"]
         # Training would never reach the rows beyond these.
         rows, validation = (cells._examples(X[part[: max(steps * batch, GUIDE_ROWS)]]) for part in split)
-        validation = _repeated(validation)
+        validation, cells.support = (
+            _repeated(validation),
+            (~rows[:, : X.shape[1]].isnan()).sum(0).cpu().numpy(),
+        )
         if network.guide is not None:
             rounds = min(GUIDE_ROUNDS, 2 * network.guide.steps + 2)
             network.guide.fit_with_holes(network.guided(_repeated(rows[:GUIDE_ROWS])), rounds, generator)
@@ -92,7 +98,13 @@ class Cells:
         return [self.quantile(X, min(low, 0.5)), self.quantile(X, max(high, 0.5))]
 
     def draw(self, X: np.ndarray, generator: np.random.Generator) -> np.ndarray:
-        """X with its holes drawn one after another, in an order of each row's own."""
+        """X with its holes drawn, by a model that is itself drawn from those that the data allow."""
+        return self._draw(
+            X, generator, None if self.support is None else Doubt(self.network, self.support, generator)
+        )
+
+    def _draw(self, X: np.ndarray, generator: np.random.Generator, doubt: Doubt | None = None) -> np.ndarray:
+        """The holes are drawn one after another, in an order of each row's own."""
         result = X.astype(np.float64)
         for rows in _blocks(np.isnan(X).any(1)):
             values = result[np.ix_(rows, self.order)]
@@ -102,6 +114,8 @@ class Cells:
                 holes, turns * MOST_PASSES // holes.sum(1, keepdims=True).clip(min=MOST_PASSES), -1
             )
             shares = generator.random(holes.shape)
+            if doubt is not None:
+                shares = doubt.shifted(shares, in_chunks(doubt.predictors, inputs, self.device))
             for turn in range(turns.max() + 1):
                 self._fill(values, inputs, np.where(turns == turn, shares, np.nan), draw=True)
             result[np.ix_(rows, self.order)] = values
@@ -110,13 +124,14 @@ class Cells:
     def redraw(self, X: np.ndarray, generator: np.random.Generator) -> np.ndarray:
         """Every cell drawn anew: a random part of each row given the rest, and then the rest."""
         kept = generator.random(X.shape) < KEPT_SHARE
-        return self.draw(np.where(kept, np.nan, self.draw(np.where(kept, X, np.nan), generator)), generator)
+        return self._draw(np.where(kept, np.nan, self._draw(np.where(kept, X, np.nan), generator)), generator)
 
     def state(self) -> tuple[list[dict[str, Any]], dict[str, np.ndarray]]:
         """What the model file holds: a description, and arrays."""
         described = [asdict(line) for line in self.lines]
         arrays = {f"line.{at}": line.pop("knots") for at, line in enumerate(described)}
         arrays |= {name: tensor.cpu().numpy() for name, tensor in self.network.state_dict().items()}
+        arrays |= {} if self.support is None else {"support": self.support}
         return described, arrays | {"calibration": self.calibration}
 
     @classmethod
@@ -134,7 +149,7 @@ class Cells:
             {name: torch.tensor(arrays[name]) for name in cells.network.state_dict()}
         )
         cells.network.eval().requires_grad_(False)
-        cells.calibration = arrays["calibration"]
+        cells.calibration, cells.support = arrays["calibration"], arrays.get("support")
         return cells
 
     def _rows(self, values: np.ndarray) -> np.ndarray:

@@ -18,8 +18,9 @@ NO_RIVALS = ("truth", "classifier")
 def load_results(suite: str = "standard", task: str | None = None) -> pd.DataFrame:
     """The published scores: one row for each task, dataset, method, seed and metric.
 
-    >>> sorted(load_results(task="anomaly")["dataset"].unique())
-    ['arrhythmia', 'kddcup99', 'kddcup99-rev', 'thyroid']
+    Examples:
+        >>> sorted(load_results(task="anomaly")["dataset"].unique())
+        ['arrhythmia', 'kddcup99', 'kddcup99-rev', 'thyroid']
 
     Args:
         suite: In a project's folder its own results come first; elsewhere, those of the package.

@@ -41,9 +41,10 @@ def evaluate(
 ) -> pd.DataFrame:
     """Train and measure a method as the benchmark does.
 
-    >>> rows = evaluate("knn", task="anomaly", seeds=1, suite="demo", progress=False)
-    >>> list(rows["metric"])
-    ['precision', 'recall', 'f1', 'auroc', 'ap']
+    Examples:
+        >>> rows = evaluate("knn", task="anomaly", seeds=1, suite="demo", progress=False)
+        >>> list(rows["metric"])
+        ['precision', 'recall', 'f1', 'auroc', 'ap']
 
     Args:
         method: A name from `params.yaml`, a class or its dotted path, or an unfitted estimator: ours,

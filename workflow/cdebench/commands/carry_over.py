@@ -50,7 +50,7 @@ def _carry(suite: str, cores: str, tasks: list[str] | None) -> list[str]:
     now = plan.cells()
     _carry_runs(plan, {cell: then[cell] for cell in carried})
     vouch(suite, {cell: now[cell].code for cell in carried})
-    print(f"{suite}: {len(carried)} cell(s) carried over")
+    print(f"{suite}: {len(carried)} result(s) carried over")
     return refused + moved
 
 

@@ -9,10 +9,13 @@ import pandas as pd
 
 from cde.errors import InputError
 from cde.files import write_text
+from cdebench.guard.sensitivity import sensitivity_table
 from cdebench.report import budget, overview
+from cdebench.report.answers import answers
 from cdebench.report.beside import across_datasets
 from cdebench.report.density import density_table
 from cdebench.report.layout import Exhibit, markdown, plain_table
+from cdebench.report.pooling import coverage_table
 from cdebench.report.readings import readings_table
 from cdebench.report.tuned import tuned_table
 from cdebench.results.folders import studies_beside
@@ -29,6 +32,12 @@ def _density_verdicts(scores: pd.DataFrame) -> Exhibit:
 
 
 BLOCKS: dict[str, Callable[[pd.DataFrame], Exhibit | None]] = {
+    "answers": answers,
+    "contaminated": lambda scores: across_datasets(
+        "contaminated", scores[scores["task"] == "contaminated"], overview.HELD_OUT
+    ),
+    "sensitivity": lambda _: sensitivity_table(),
+    "pooling": lambda _: coverage_table(pd.read_csv("results/pooling.csv")),
     "headline": overview.headline,
     "tuned": tuned_table,
     "images": overview.images,

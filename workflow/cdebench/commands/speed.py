@@ -6,7 +6,14 @@ from importlib import import_module
 from cde.errors import InputError
 from cdebench.planning.machine import provenance
 
-HOMES = {"density": "kernels", "step": "kernels", "overhead": "workflow", "idle": "workflow", "file": "files"}
+HOMES = {
+    "density": "kernels",
+    "step": "kernels",
+    "overhead": "workflow",
+    "idle": "workflow",
+    "file": "files",
+    "small": "small",
+}
 
 
 def speed(only: list[str], threads: int) -> None:

@@ -5,23 +5,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from cdebench.guard.tolerance import CELL as CELL
+from cdebench.guard.tolerance import FIRST_LOSS, allowed_move
 from cdebench.report.files import table_files
 from cdebench.results.folders import merged, task_folders
 from cdebench.results.reading import read_suite, read_task
 from cdebench.results.scores import KEY, metrics_json
 from cdebench.verdicts.claims import claims_csv
 
-CELL = ["task", "dataset", "method", "metric"]
-# The validation loss at a run's first check: a run too short for rounding to lead astray.
-FIRST_LOSS = "first_loss"
 ROUNDING_COLUMNS = ["suite", *CELL, "size", "moved"]
-# A few trials miss the largest move, so a tolerance is this many times the largest that they saw.
-MARGIN = 4.0
-# The least tolerances, as shares of the value. Early stopping may pick another step, though no trial saw it.
-CLOSED_FORM_TOLERANCE, LEAST_FIRST_LOSS, LEAST_TRAINED = 1e-4, 0.002, 0.02
-# These count rows or components, and so move in steps: by one of some forty anomalies, or by one.
-LEAST_STEP = {"precision": 0.03, "recall": 0.03, "f1": 0.03, "components": 1.0}
-UNMEASURED = 0.2
 
 
 def measurements(scores: pd.DataFrame) -> pd.DataFrame:
@@ -40,31 +32,6 @@ def moves(committed: pd.DataFrame, fresh: pd.DataFrame) -> pd.DataFrame:
     return both.groupby(CELL, sort=False).agg({"size": "mean", "moved": "max"}).reset_index()
 
 
-def allowed_move(cell: tuple[str, ...], size: float, trained: bool, rounding: pd.DataFrame | None) -> float:
-    """From the moves that `cde-bench rounding` measured: on this cell, or else on those most like it."""
-    metric = cell[3]
-    if metric == FIRST_LOSS:
-        least = LEAST_FIRST_LOSS * max(size, 1)
-    else:
-        least = (
-            max(LEAST_TRAINED * size, LEAST_STEP.get(metric, 0))
-            if trained
-            else CLOSED_FORM_TOLERANCE * max(size, 1e-2)
-        )
-    wanted = dict(zip(CELL, cell, strict=True))
-    for names in (
-        (CELL, ["task", "method", "metric"], ["task", "metric"])[: 2 + trained]
-        if rounding is not None
-        else ()
-    ):
-        assert rounding is not None
-        alike = rounding[(rounding[names] == [wanted[name] for name in names]).all(axis=1)]
-        if len(alike):
-            scale = 1 if names == CELL else size / alike["size"].clip(lower=1e-2)
-            return max(least, MARGIN * (scale * alike["moved"]).max())
-    return max(least, UNMEASURED * size * trained)
-
-
 def differences(
     committed: pd.DataFrame,
     fresh: pd.DataFrame,
@@ -80,7 +47,8 @@ def differences(
             continue
         same_seeds = cells[key][cells[key]["seed"].isin(rows["seed"])]
         old, new = same_seeds["value"].mean(skipna=False), rows["value"].mean(skipna=False)
-        allowed = allowed_move(key, same_seeds["value"].abs().mean(), (key[0], key[2]) in trained, rounding)
+        size, is_trained = same_seeds["value"].abs().mean(), (key[0], key[2]) in trained
+        allowed = allowed_move(key, size, is_trained, rounding, list(cells[key]["value"]), len(same_seeds))
         if not np.isclose(old, new, rtol=0, atol=np.nan_to_num(allowed), equal_nan=True):
             problems.append(f"{name}: committed {old:.6g}, now {new:.6g}, tolerance {allowed:.2g}")
     return problems

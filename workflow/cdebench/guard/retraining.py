@@ -38,9 +38,12 @@ class Retrained:
     other_copies: tuple[str, ...] = ()
 
     def differences(self) -> list[str]:
-        rounding = read_csv(ROUNDING) if ROUNDING.exists() else None
         comparable = self.fresh[~self.fresh["dataset"].isin(self.other_copies)]
-        return differences(self.committed, comparable, self.trained, rounding)
+        return differences(self.committed, comparable, self.trained, measured_rounding())
+
+
+def measured_rounding() -> pd.DataFrame | None:
+    return read_csv(ROUNDING) if ROUNDING.exists() else None
 
 
 def at_hand(dataset: str, partial: bool = False) -> bool:
@@ -60,7 +63,7 @@ def retrain(
     suite: str, seeds: Mapping[Cell, int], cores: str, environment: Mapping[str, str] = {}
 ) -> Retrained:
     """`seeds` says how many of each cell's. `environment` is laid over this process's."""
-    print(f"Training {len(seeds)} cell(s) of {suite} from nothing…", flush=True)
+    print(f"Training {len(seeds)} result(s) of {suite} from nothing…", flush=True)
     settings = _narrowed(suite, seeds)
     place = mirror() or (DOWNLOADS if DOWNLOADS.is_dir() else "")
     variables = {

@@ -5,14 +5,15 @@ from cdebench.config import load_params
 from cdebench.datasets.prepare import obtain
 from cdebench.guard.ledger import RESULTS, published_suites
 from cdebench.guard.retraining import at_hand, first_seed_costs
+from cdebench.guard.sensitivity import sensitivity
 from cdebench.plan import Plan
 from cdebench.planning.cells import Cell
 from cdebench.results.folders import MAIN_SUITE
 
 # Of the standard suite: for each task, the datasets and how many of their seeds.
 SLICE = {"anomaly": (["thyroid", "arrhythmia"], 2), "imputation": (["musk"], 1)}
-# Too dear for every push; the turns reach them.
-LEFT_TO_TURNS = ("forest", "gf", "cde-two-stage", "cde-r-task-scaling", "vae-tuned", "dagmm-tuned")
+# Too slow for every push; the nightly check reaches them.
+LEFT_TO_NIGHTS = ("forest", "gf", "cde-two-stage", "cde-r-task-scaling", "vae-tuned", "dagmm-tuned")
 TURN_SECONDS, STARTUP_SECONDS = 1800, 5
 
 # For each suite, how many seeds of which cells.
@@ -33,24 +34,30 @@ def usual_slices(download: bool) -> Slices:
     cells = {
         cell: min(seeds, SLICE[cell[0]][1])
         for cell, seeds in _planned(MAIN_SUITE).items()
-        if cell[0] in SLICE and cell[1] in SLICE[cell[0]][0] and cell[2] not in LEFT_TO_TURNS
+        if cell[0] in SLICE and cell[1] in SLICE[cell[0]][0] and cell[2] not in LEFT_TO_NIGHTS
     }
-    print("Skipped: training the rest of the standard suite, and the studies; --turn goes through them")
+    print("Skipped: training the rest of the standard suite, and the studies; --part goes through them")
     return {"demo": _planned("demo")} | _obtainable({MAIN_SUITE: cells}, set(), download)
 
 
 def turn_slices(turn: int, download: bool) -> Slices:
-    """The first seed of every published cell is in one turn, of about half an hour's processor time."""
+    """Every published result is in one part, of about half an hour's processor time.
+
+    It has its first seed, or as many as a chaotic result of Tables I and II needs for a tight tolerance.
+    """
     turns: list[Slices] = [{}]
     spent, partial = 0.0, set()
+    needed = sensitivity()["seeds"] if MAIN_SUITE in published_suites() else {}
     for suite in published_suites():
         for cell, run in first_seed_costs(suite).iterrows():
             if spent > TURN_SECONDS:
                 turns, spent = [*turns, {}], 0
-            turns[-1].setdefault(suite, {})[cell] = 1
-            spent += run["seconds"] + STARTUP_SECONDS
+            turns[-1].setdefault(suite, {})[cell] = seeds = (
+                int(needed.get(cell, 1)) if suite == MAIN_SUITE else 1
+            )
+            spent += seeds * run["seconds"] + STARTUP_SECONDS
             partial |= {cell[1]} if run["partial"] else set()
-    print(f"Turn {turn % len(turns) + 1} of {len(turns)}")
+    print(f"Part {turn % len(turns) + 1} of {len(turns)}")
     return _obtainable(turns[turn % len(turns)], partial, download)
 
 

@@ -22,6 +22,7 @@ from cdebench.verdicts.claims import CLAIMS, TUNED, verdicts_of
 from cdebench.verdicts.readings import survival
 
 MODELS = ["cde", "cde-loss", "cde-r"]
+HELD_OUT = "cde-r-held-out"
 MEASURES = {name: look.summary for name, look in LOOKS.items() if look.summary}
 DAGGER = "† marks a figure with a quarter or more of its runs still gaining fast at the end of their budget."
 
@@ -63,7 +64,9 @@ def headline(scores: pd.DataFrame) -> Exhibit:
             kinds = {f"{title}, fixed settings": kinds[title], f"{title}, tuned": (TUNED, tuned)}
         for label, (suffix, names) in kinds.items():
             others = [f"{texts[method]} ({method})" for method in names if not method.startswith("cde")]
-            rows.append([label, *(texts.get(model + suffix, "") for model in MODELS), *(others[:1] or [""])])
+            ours = {model: texts.get(model + suffix, "") for model in MODELS}
+            ours |= {"cde-r": f"{texts[HELD_OUT]} ({HELD_OUT})"} if HELD_OUT in texts else {}
+            rows.append([label, *ours.values(), *(others[:1] or [""])])
     title = "Our three models beside the best other method"
     return plain_table(title, ["measure", *MODELS, "best other"], rows, DAGGER)
 
@@ -107,7 +110,7 @@ def claims(scores: pd.DataFrame, readings: pd.DataFrame) -> Exhibit:
     rows = []
     for claim in CLAIMS:
         texts = {
-            model: ": ".join(filter(None, [verdict.verdict, survival(claim, verdict, readings, model)]))
+            model: "; ".join(filter(None, [verdict.verdict, survival(claim, verdict, readings, model)]))
             for model, verdict in verdicts_of(claim, scores).items()
         }
         rows.append([claim.text, *(texts.get(model, "") + _no_cde(claim.read_in, model) for model in MODELS)])
@@ -140,7 +143,17 @@ def contests(scores: pd.DataFrame, method: str) -> list[Exhibit]:
         for one in scores.groupby("task", sort=False)
         if one[0] in MEASURES and one[1]["dataset"].nunique() > 1
     )
-    return list(filter(None, (across_datasets(task, here, method) for task, here in tasks)))
+    return list(
+        filter(
+            None,
+            (
+                across_datasets(
+                    task, here, HELD_OUT if method == "cde-r" and HELD_OUT in set(here["method"]) else method
+                )
+                for task, here in tasks
+            ),
+        )
+    )
 
 
 def ablations(scores: pd.DataFrame) -> Exhibit:

@@ -12,6 +12,7 @@ from PIL import Image
 
 from cde.files import write_text
 from cdebench.report import budget, overview
+from cdebench.report.answers import answers
 from cdebench.report.beside import SOURCES, beside_paper, paired_tests
 from cdebench.report.charts import draw_costs, draw_verdict
 from cdebench.report.density import density_table
@@ -68,6 +69,7 @@ def _claim(claim: Claim, scores: pd.DataFrame, readings: pd.DataFrame) -> dict[s
     verdicts = {model: one for model, one in verdicts_of(claim, scores).items() if one != NOT_RUN}
     return {
         "text": claim.text,
+        "anchor": CLAIMS.index(claim) + 1,
         "rule": claim.rule,
         "verdicts": verdicts,
         "labels": {
@@ -107,6 +109,7 @@ def write_report(results: Path, built: Path) -> None:
             _picture(built / CHART, "The paper's figures beside ours", (at, panels), 92)
             for at in range(panels)
         ],
+        answers=None if is_study else answers(scores),
         claims=[claim for claim in claims if claim["verdicts"]],
         notices=list(
             dict.fromkeys(line for one in (scores, *studies.values()) if len(one) for line in notices(one))

@@ -11,16 +11,24 @@ from cdebench.datasets.matrix import Matrix
 
 @dataclass(frozen=True)
 class Trial:
+    """One seed of one method on one dataset.
+
+    Args:
+        matrix: The dataset.
+        method: Unfitted, and already seeded.
+        seed: Decides the split.
+        protocol: The task's `protocol` from `params.yaml`.
+        fold: In a search, which fold of how many stands in for the test rows.
+        judge: The arrays of the run that this one builds on: the classifier, for sampling.
+        tuned: Whether the method's settings are being chosen, so that the task must leave it validation rows.
+    """
+
     matrix: Matrix
-    # Unfitted, and already seeded.
     method: Any
     seed: int
     protocol: dict[str, Any]
-    # In a search: (which fold, of how many) of the training rows stands in for the test rows.
     fold: tuple[int, int] | None = None
-    # The arrays of the run that this one builds on: the classifier, for sampling.
     judge: dict[str, np.ndarray] = field(default_factory=dict)
-    # Whether the method's settings are being chosen, so that the task must leave it validation rows.
     tuned: bool = False
 
     def generator(self) -> np.random.Generator:
@@ -30,6 +38,13 @@ class Trial:
 
 @dataclass(frozen=True)
 class Outcome:
+    """What a trial measured.
+
+    Args:
+        metrics: Each metric's value.
+        arrays: What the task's figures need.
+    """
+
     metrics: dict[str, float]
     arrays: dict[str, np.ndarray] = field(default_factory=dict)
 

@@ -1,7 +1,7 @@
 """The paper's claims, each judged from the scores by a stated rule."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import pandas as pd
@@ -32,6 +32,9 @@ class Verdict:
     verdict: str
     evidence: str
     is_tuned: bool = False
+    # The datasets won, lost and undecided; or for images, the verdict by each measure.
+    tally: tuple[int, ...] = ()
+    measures: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -83,7 +86,8 @@ def by_majority(
     ahead = sum(all(lead.mean() > 0 for lead in leads.values()) for _, leads in datasets)
     evidence = " ".join(f"{kind}: {', '.join(names)}." for kind, names in outcomes.items() if names)
     evidence += f" Best mean on {ahead} of {len(datasets)}."
-    return Verdict(verdict, evidence + _caveats(scores, tasks, [method, *rivals]))
+    tally = tuple(map(len, outcomes.values()))
+    return Verdict(verdict, evidence + _caveats(scores, tasks, [method, *rivals]), tally=tally)
 
 
 def by_tuned(scores: pd.DataFrame, method: str, rivals: Sequence[str]) -> Verdict:
@@ -95,7 +99,9 @@ def by_tuned(scores: pd.DataFrame, method: str, rivals: Sequence[str]) -> Verdic
         own = method + TUNED * (method + TUNED in ran)
         judged = by_majority(scores, own, ["anomaly"], [name + TUNED for name in rivals])
         note = " All are tuned." if own != method else f" The rivals are tuned, and {method} is not."
-    return judged if judged == NOT_RUN else Verdict(judged.verdict, judged.evidence + note, is_tuned)
+    return (
+        judged if judged == NOT_RUN else replace(judged, evidence=judged.evidence + note, is_tuned=is_tuned)
+    )
 
 
 def with_coverage(scores: pd.DataFrame) -> pd.DataFrame:
@@ -115,9 +121,9 @@ def _agreed(by_measure: dict[str, Verdict], caveats: str) -> Verdict:
     """Results from before precision and recall were measured have the Fréchet distance alone."""
     if not (found := {name: one for name, one in by_measure.items() if one != NOT_RUN}):
         return NOT_RUN
-    verdicts = {one.verdict for one in found.values()}
+    verdicts = tuple(one.verdict for one in found.values())
     evidence = " ".join(f"By {name}, {one.verdict}: {one.evidence}" for name, one in found.items())
-    return Verdict(verdicts.pop() if len(verdicts) == 1 else UNKNOWN, evidence + caveats)
+    return Verdict(verdicts[0] if len(set(verdicts)) == 1 else UNKNOWN, evidence + caveats, measures=verdicts)
 
 
 def by_margin(scores: pd.DataFrame, method: str, rivals: Sequence[str], holds_below: float) -> Verdict:

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from cdebench.schema import VARIED
-from cdebench.verdicts.claims import HOLDS, NOT_RUN, UNKNOWN, Claim, Verdict
+from cdebench.verdicts.claims import FAILS, HOLDS, NOT_RUN, UNKNOWN, Claim, Verdict
 
 AS_PUBLISHED = "as in the tables"
 
@@ -33,18 +33,15 @@ def readings_of(claim: Claim, scores: pd.DataFrame, model: str) -> dict[str, tup
 
 
 def survival(claim: Claim, verdict: Verdict, scores: pd.DataFrame, model: str) -> str:
-    """Under how many of the other readings this verdict stands; "" if none was run."""
+    """What becomes of the claim under other choices of settings; "" if none was run."""
     # The study's settings are fixed, so it says nothing of a verdict between tuned methods.
     found = readings_of(claim, scores, model) if len(scores) and not verdict.is_tuned else {}
     others = [one.verdict for name, (one, _) in found.items() if name != AS_PUBLISHED]
     if not others:
         return ""
-    same = others.count(verdict.verdict)
-    how = "all" if same == len(others) else f"some ({same})" if same else "none"
-    text = f"stands under {how} of {len(others)} other readings"
-    # The study has fewer seeds and datasets, and an undecided reading does not overturn a verdict.
-    if verdict.verdict != UNKNOWN and UNKNOWN in others:
-        text += f", with {others.count(UNKNOWN)} undecided"
-    return text + (
-        f"; the claim holds under {others.count(HOLDS) or 'none'}" if verdict.verdict != HOLDS else ""
-    )
+    counts = {name: others.count(name) for name in (HOLDS, FAILS, UNKNOWN)}
+    said = {HOLDS: "holds with", FAILS: "fails with", UNKNOWN: "is undecided with"}
+    parts = [
+        f"{said[name]} {'all' if count == len(others) else count}" for name, count in counts.items() if count
+    ]
+    return f"of {len(others)} other choices of settings, the claim {' and '.join(parts)}"

@@ -1,0 +1,36 @@
+"""The model's doubt about itself, which multiple imputation needs in its draws.
+
+A model that was fitted to n cells of a column is off by about 1 / √n deviations, in a direction that all
+rows share. So a drawn table takes one such error for each column, as a Bayesian regression would.
+"""
+
+import numpy as np
+import torch
+from scipy.special import ndtr, ndtri
+from torch import Tensor
+
+from cde.model.ours.cell_network import CellNetwork
+
+
+class Doubt:
+    """One table's errors. `support` counts the cells of each column that the network learned from."""
+
+    def __init__(self, network: CellNetwork, support: np.ndarray, generator: np.random.Generator) -> None:
+        self.network, self.support = network, support.clip(min=1)
+        predictors = 0 if network.guide is None else len(network.guide.mean)
+        self.errors = generator.normal(size=(1 + predictors, len(support)))
+
+    def predictors(self, rows: Tensor) -> Tensor:
+        """A constant, and what the known cells say of the row, decorrelated."""
+        guide, ones = self.network.guide, torch.ones_like(rows[:, :1])
+        if guide is None:
+            return ones
+        given = self.network.guided(rows)
+        offsets = guide(guide.mean.where(given.isnan(), given), given.isnan()) - guide.mean
+        return torch.cat([ones, offsets @ torch.linalg.cholesky(guide.precision.double()).to(rows)], dim=1)
+
+    def shifted(self, shares: np.ndarray, predictors: np.ndarray) -> np.ndarray:
+        """Each share stays uniform, so a cell keeps its distribution; but a column's shares move together."""
+        shift = predictors @ self.errors / np.sqrt(self.support)
+        variance = np.square(predictors).sum(1, keepdims=True) / self.support
+        return ndtr((ndtri(shares) + shift) / np.sqrt(1 + variance))

@@ -1,0 +1,24 @@
+"""The table of the multiple-imputation study."""
+
+import pandas as pd
+
+from cdebench.report.layout import Exhibit, plain_table
+
+METHODS = ("impute_draws", "without the model's uncertainty", "no holes")
+
+
+def coverage_table(found: pd.DataFrame) -> Exhibit:
+    def row(name: str, part: pd.DataFrame) -> list[str]:
+        coverage = (part["error"].abs() <= part["half_width"]).groupby(part["method"]).mean()
+        widths = part.pivot(index=["study", "term"], columns="method", values="half_width")
+        wider = (widths[METHODS[0]] / widths[METHODS[1]]).mean() - 1
+        return [
+            name,
+            str(part["study"].nunique()),
+            *(f"{coverage[one]:.3f}" for one in METHODS),
+            f"{wider:+.0%}",
+        ]
+
+    rows = [row(str(kind), part) for kind, part in found.groupby("kind", sort=False)]
+    header = ["kind of study", "studies", *METHODS, "width added by the uncertainty"]
+    return plain_table("Coverage of pooled 95% intervals", header, [*rows, row("all", found)])

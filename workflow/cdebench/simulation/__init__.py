@@ -1,0 +1,1 @@
+"""Simulated studies with known coefficients, for judging multiple imputation."""
