@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= 2
 BIN := .venv/bin
 
-.PHONY: demo test lint check
+.PHONY: demo test lint docs check
 
 demo: .venv/ready
 	$(BIN)/snakemake --cores $(CORES) --config suite=demo
@@ -10,12 +10,16 @@ demo: .venv/ready
 test: .venv/ready
 	$(BIN)/pytest -n $(CORES) --dist worksteal
 
-lint: .venv/ready
+lint: .venv/ready $(BIN)/actionlint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 	$(BIN)/lint-imports
+	$(BIN)/actionlint
+
+docs: .venv/ready
+	PATH="$(CURDIR)/$(BIN):$$PATH" mkdocs build
 
 check: .venv/ready
 	$(BIN)/cde-bench check --cores $(CORES) $(CHECK)
@@ -23,5 +27,13 @@ check: .venv/ready
 .venv/ready: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install -c constraints.txt -e '.[dev]'
+	$(BIN)/python -m pip install --no-compile -c constraints.txt -e '.[dev]'
 	touch $@
+
+# It is a Go program, which pip cannot install.
+$(BIN)/actionlint: | .venv/ready
+	@if found=$$(command -v actionlint); then ln -s "$$found" $@; \
+	elif command -v micromamba >/dev/null; then \
+	  micromamba create -qy -p "$(CURDIR)/.venv/tools" -c conda-forge actionlint && ln -s ../tools/bin/actionlint $@; \
+	elif command -v go >/dev/null; then GOBIN="$(CURDIR)/$(BIN)" go install github.com/rhysd/actionlint/cmd/actionlint@v1.7.9; \
+	else echo "make lint needs actionlint, or micromamba or Go to install it" >&2; exit 1; fi

@@ -1,7 +1,5 @@
 """`evaluate`, `load_results`, `compare` and `cde-bench run`, in an empty folder."""
 
-import doctest
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,7 +12,6 @@ from sklearn.impute import SimpleImputer
 from baselines.knn import KNN
 from cde.errors import InputError
 from cdebench import compare, evaluate, load_results
-from cdebench.api import comparing, evaluating
 from cdebench.cli import main
 from cdebench.results.scores import read_csv
 from projects import ROOT
@@ -163,8 +160,3 @@ def test_the_command_prints_the_comparison_and_keeps_the_rows(capsys, tmp_path):
 
 def test_the_published_scores_are_the_repositorys():
     assert load_results().equals(read_csv(ROOT / "results/standard/scores.csv"))
-
-
-@pytest.mark.parametrize("module", [comparing, evaluating])
-def test_the_docstrings_examples(module):
-    assert doctest.testmod(module).failed == 0

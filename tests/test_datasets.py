@@ -9,7 +9,7 @@ import pytest
 from scipy.io import loadmat
 
 from cde.errors import InputError
-from cdebench.datasets import uci, verify
+from cdebench.datasets import uci
 from cdebench.datasets.bundle import Bundle
 from cdebench.datasets.catalogue import CATALOGUE
 from cdebench.datasets.matrix import Matrix
@@ -201,15 +201,3 @@ def test_a_full_gaussian_scores_what_is_known_on_bsds300(real_data):
 def test_real_files_have_their_pinned_digest(real_data, name, shape):
     matrix = obtain(name, None).matrix
     assert (matrix.X.shape, matrix.digest()) == (shape, CATALOGUE[name].digest)
-
-
-@pytest.mark.parametrize("answer", [b"", b"Access denied", b'{"error": "rate limit"}\n'])
-@pytest.mark.parametrize(
-    "name", list({one.parser: name for name, one in CATALOGUE.items() if one.source}.values())
-)
-def test_every_parser_refuses_an_answer_that_is_no_data(name, answer, tmp_path):
-    files = [tmp_path / one for one in CATALOGUE[name].source.files]
-    for path in files:
-        path.write_bytes(answer)
-    with pytest.raises(InputError):
-        verify.parse(CATALOGUE[name], files)

@@ -186,3 +186,18 @@ def test_after_a_download_the_next_run_finds_its_ticket(server):
     server.answers["/first"] = [GOOD]
     prepare(ticket_path("thyroid", None), None)
     assert ticket_path("thyroid", None).exists()
+
+
+@pytest.mark.parametrize("answer", [b"", b"Access denied", b'{"error": "rate limit"}\n'])
+@pytest.mark.parametrize(
+    "name", list({one.parser: name for name, one in CATALOGUE.items() if one.source}.values())
+)
+def test_every_parser_refuses_an_answer_that_is_no_data(server, monkeypatch, name, answer):
+    places, dataset = ("/first/{file}", "/second/{file}"), CATALOGUE[name]
+    source = replace(dataset.source, addresses=tuple(server.address + place for place in places))
+    monkeypatch.setitem(CATALOGUE, name, replace(dataset, source=source))
+    server.answers = {place.format(file=file): [answer] for place in places for file in source.files}
+    with pytest.raises(InputError, match="Could not get"):
+        obtain(name, None)
+    assert {path.split("/")[1] for path in server.asked} == {"first", "second"}
+    assert cached() == {}

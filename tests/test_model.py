@@ -31,7 +31,12 @@ def with_holes(rows, share=0.15):
     return np.where(np.random.default_rng(1).random(rows.shape) < share, np.nan, rows)
 
 
-@parametrize_with_checks([cls(**SMALL | {"max_steps": 4}) for cls in (CDE, CDEImputer, CDEDetector)])
+@parametrize_with_checks(
+    [cls(**SMALL | {"max_steps": 4}) for cls in (CDE, CDEImputer, CDEDetector)],
+    expected_failed_checks=lambda _: {
+        "check_outliers_fit_predict": "it scores out of fold, and predict does not"
+    },
+)
 def test_scikit_learns_checks(estimator, check):
     check(estimator)
 

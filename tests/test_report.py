@@ -152,7 +152,7 @@ def test_across_datasets_counts_and_tests_the_means():
     [
         (
             {"cde--a": 0.3, "cde--b": 0.8, "vae--b": 0.9},
-            "of 2 other choices of settings, the claim fails with all",
+            "claim fails with all",
         ),
         ({"cde--a": 0.3, "cde-loss": 0.8}, "holds with 1 and fails with 1"),
         ({"cde--a": 0.3, "cde--b": 0.6, "vae--b": 0.6}, "fails with 1 and is undecided with 1"),

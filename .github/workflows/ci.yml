@@ -13,14 +13,14 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - uses: actions/cache@v4
+      - uses: actions/cache@v5
         with:
           path: data/downloads
-          key: slice-${{ hashFiles('workflow/cdebench/datasets/catalogue.py', 'workflow/cdebench/guard/slices.py') }}
+          key: data-${{ hashFiles('workflow/cdebench/datasets/catalogue.py', 'workflow/cdebench/guard/slices.py') }}
       - name: Lint, test, and train again to check the reported numbers
         run: .ci/run
         env:

@@ -1,6 +1,7 @@
-name: Rotation
+name: Nightly check
 
 on:
+  # GitHub stops a public repository's schedule after 60 days without activity.
   schedule:
     - cron: "17 3 * * *"
   workflow_dispatch:
@@ -9,20 +10,20 @@ permissions:
   contents: read
 
 jobs:
-  turn:
+  retrain:
     runs-on: ubuntu-latest
     timeout-minutes: 120
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - uses: actions/cache@v4
+      - uses: actions/cache@v5
         with:
           path: data/downloads
           key: rotation-${{ github.run_number }}
           restore-keys: rotation-
-      - name: Train the next share of the published cells again
-        run: make check CHECK="--download --turn $GITHUB_RUN_NUMBER"
+      - name: Train the next part of the published results again
+        run: make check CHECK="--download --part $GITHUB_RUN_NUMBER"
         env:
           PIP_NO_CACHE_DIR: "1"

@@ -15,6 +15,7 @@ from cdebench.report.answers import answers
 from cdebench.report.beside import across_datasets
 from cdebench.report.density import density_table
 from cdebench.report.layout import Exhibit, markdown, plain_table
+from cdebench.report.params import params_reference
 from cdebench.report.pooling import coverage_table
 from cdebench.report.readings import readings_table
 from cdebench.report.tuned import tuned_table
@@ -23,7 +24,7 @@ from cdebench.results.reading import read_suite
 from cdebench.verdicts.claims import CLAIMS
 from cdebench.verdicts.density import density_verdicts
 
-BLOCK = re.compile(r"(<!-- from results/([\w-]+): ([\w-]+) -->\n).*?(<!-- end -->)", re.DOTALL)
+BLOCK = re.compile(r"(<!-- from (?:results/([\w-]+)|the schema): ([\w-]+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
 def _density_verdicts(scores: pd.DataFrame) -> Exhibit:
@@ -80,7 +81,8 @@ def outdated_pages() -> dict[Path, str]:
     read = cache(read_suite)
 
     def fresh(found: re.Match[str]) -> str:
-        return found[1] + _block(found[3], Path("results", found[2]), read) + found[4]
+        text = _block(found[3], Path("results", found[2]), read) if found[2] else params_reference()
+        return found[1] + text + found[4]
 
     texts = {
         page: page.read_text(encoding="utf-8")

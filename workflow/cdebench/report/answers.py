@@ -73,7 +73,8 @@ def _anomalies(scores: pd.DataFrame, verdict: Verdict) -> Answer:
 def _measures(verdict: Verdict) -> str:
     said = {HOLDS: "for it", FAILS: "against it", UNKNOWN: "too close to call"}
     if len(set(verdict.measures)) == 1:
-        return f"{'Both measures of quality are' if verdict.measures[1:] else 'The distance is'} {said[verdict.verdict]}."
+        subject = "Both measures of quality are" if verdict.measures[1:] else "The distance is"
+        return f"{subject} {said[verdict.verdict]}."
     return "The Fréchet distance is {}, but precision and recall are {}.".format(
         *map(said.get, verdict.measures)
     )

@@ -20,7 +20,7 @@ COEFFICIENTS = np.array([1.0, 0.8, -0.5, 0.3])
 
 @dataclass(frozen=True)
 class Survey:
-    """`y` depends on a constant and on a, b and c, by COEFFICIENTS. The column d only correlates with them."""
+    """`y` depends on a constant and on a, b and c, by COEFFICIENTS. The column d is a bystander."""
 
     kind: str
     whole: pd.DataFrame

@@ -1,0 +1,30 @@
+"""Brings into the site what the docs link to outside docs/: the README, and the published results."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from mkdocs.structure.files import File, Files, InclusionLevel
+
+PAGES = {"README.md": "index.md", "CONTRIBUTING.md": "CONTRIBUTING.md"}
+OUTSIDE = re.compile(r"\]\((?:\.\./)?(results/[^)#]+|LICENSE)")
+
+
+def on_files(files: Files, config: Any) -> Files:
+    for source, name in PAGES.items():
+        text = Path(source).read_text(encoding="utf-8").replace("](docs/", "](")
+        files.append(File.generated(config, name, content=text))
+    pages = files.documentation_pages()
+    for name in sorted({name for page in pages for name in OUTSIDE.findall(page.content_string)}):
+        if (path := Path(name)).exists():
+            files.append(
+                File.generated(
+                    config, name, abs_src_path=str(path.resolve()), inclusion=InclusionLevel.NOT_IN_NAV
+                )
+            )
+    return files
+
+
+def on_page_markdown(markdown: str, **_: Any) -> str:
+    # Python-Markdown would take a comment for a row of the table beside it.
+    return OUTSIDE.sub(r"](\1", re.sub(r"<!--.*?-->", "", markdown))
