@@ -160,7 +160,9 @@ suites:
         musk: {shared: {hidden: [128, 128, 64, 64], latent_dim: 32}, also: [cde-two-stage]}
         ida2016: {shared: {hidden: [128, 128, 64, 64], latent_dim: 32}, fewer_seeds: *slowest}
         blogfeedback: {shared: {hidden: [256, 128, 128, 64, 64], latent_dim: 48}}
-        isolet: {shared: {hidden: [256, 256, 128, 128, 128, 128], latent_dim: 64}}
+        isolet:
+          shared: {hidden: [256, 256, 128, 128, 128, 128], latent_dim: 64}
+          fewer_seeds: {vae: 1, realnvp: 1, maf: 1, gf: 1, cde: 1}
     anomaly: &anomaly
       seeds: 20
       methods:

@@ -16,9 +16,3 @@ tasks:
     methods: [vae, dagmm, cde, cde-loss, cde-r]
     variants: [longer]
     datasets: {thyroid: null, arrhythmia: null, kddcup99-rev: null}
-  sampling:
-    like: standard
-    seeds: 1
-    methods: [vae, cde]
-    variants: [longer]
-    datasets: {mnist: null}

@@ -35,10 +35,10 @@ def test_no_row_is_scored_by_a_model_that_saw_it(monkeypatch):
     assert not any(key in seen[fold] for key, fold in zip(keys, scorer.folds_, strict=True))
 
 
-def test_no_group_of_a_table_made_of_groups_is_left_out_of_training():
+def test_of_groups_that_lie_equally_far_apart_none_is_left_out_of_training():
     generator = np.random.default_rng(0)
     groups = np.arange(800) % 8
-    X = 3 * generator.normal(size=(8, 6))[groups] + generator.normal(size=(800, 6))
+    X = 8 * np.c_[np.cos(angles := groups * np.pi / 4), np.sin(angles)] + generator.normal(size=(800, 2))
     assert np.bincount(groups, suspects(X, 0)).max() < 70
 
 

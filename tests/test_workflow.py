@@ -172,7 +172,7 @@ def test_the_quick_check_needs_no_data_and_names_the_cells(project):
 def test_only_a_refactor_is_carried_over(project):
     before = project.scores()
     project.edit("baselines/median.py", "import numpy as np", "import numpy as np\nUNUSED = 1")
-    assert "2 cell(s) carried over" in project.run("cde-bench", "carry-over")
+    assert "2 result(s) carried over" in project.run("cde-bench", "carry-over")
     project.run("cde-bench", "check", "--quick")
     seeds = set(project.seed_files().values())
     project.snakemake()
@@ -181,7 +181,7 @@ def test_only_a_refactor_is_carried_over(project):
     project.edit("baselines/median.py", "np.nanmedian", "np.nanmean")
     project.set(".settings.gaussian.ridge", 0.00101)
     said = project.run("cde-bench", "carry-over", succeeds=False)
-    assert "0 cell(s) carried over" in said
+    assert "0 result(s) carried over" in said
     assert "median/mae: committed" in said
     assert "a/gaussian: its settings have changed" in said
 

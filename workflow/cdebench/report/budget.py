@@ -19,7 +19,7 @@ def mark_table(scores: pd.DataFrame) -> Exhibit:
     for half, here in (("chosen on", runs[runs["choosing"]]), ("judged on", runs[~runs["choosing"]])):
         for name, marked in (("†", here["dagger"]), ("status unconverged", here["status"] == "unconverged")):
             counts = [f"{here['moved'][part].sum()} of {part.sum()}" for part in (marked, ~marked)]
-            rows.append([f"cells that † was {half}", name, *counts])
+            rows.append([f"half that † was {half}", name, *counts])
     note = (
         f"A run moved if its number changed by over {MOVED:.0%}. † marks a run whose last quarter of checks "
         f"brought over {MARK[1]:.0%} of the fall in its validation loss."
