@@ -1,11 +1,13 @@
 """A small copy of the whole project, in which tests run the real commands."""
 
+import compileall
 import json
 import os
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+from py_compile import PycInvalidationMode
 
 import numpy as np
 
@@ -33,6 +35,8 @@ class Project:
         copy_workflow(folder)
         for package in ("cde", "baselines", "workflow/cdebench"):
             shutil.copytree(ROOT / package, folder / package, ignore=shutil.ignore_patterns("__pycache__"))
+        # By hash: an edit within the second that keeps a file's size would otherwise meet its old bytecode.
+        compileall.compile_dir(folder, quiet=1, invalidation_mode=PycInvalidationMode.CHECKED_HASH)
         for seed, name in enumerate("ab"):
             write_rows(folder / f"{name}.csv", seed)
         project = cls(folder)
@@ -87,8 +91,6 @@ class Project:
         return os.environ | {
             "PYTHONPATH": os.pathsep.join([str(self.folder), str(self.folder / "workflow")]),
             "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]),
-            # An edit within the second that keeps a file's size would meet its old bytecode.
-            "PYTHONDONTWRITEBYTECODE": "1",
             "DVC_SITE_CACHE_DIR": str(self.folder.parent / "dvc-site"),
             **{f"GIT_{who}_NAME": "test" for who in ("AUTHOR", "COMMITTER")},
             **{f"GIT_{who}_EMAIL": "test@example.org" for who in ("AUTHOR", "COMMITTER")},
