@@ -156,13 +156,18 @@ suites:
         gas:
           shared: {hidden: [128, 128, 64, 64], latent_dim: 32}
           also: [cde-two-stage]
-          fewer_seeds: &slowest {cde-r: 3, forest: 3}
-        musk: {shared: {hidden: [128, 128, 64, 64], latent_dim: 32}, also: [cde-two-stage]}
-        ida2016: {shared: {hidden: [128, 128, 64, 64], latent_dim: 32}, fewer_seeds: *slowest}
-        blogfeedback: {shared: {hidden: [256, 128, 128, 64, 64], latent_dim: 48}}
-        isolet:
-          shared: {hidden: [256, 256, 128, 128, 128, 128], latent_dim: 64}
-          fewer_seeds: {vae: 1, realnvp: 1, maf: 1, gf: 1, cde: 1}
+          fewer_seeds: {cde-r: 3, forest: 3}
+        musk:
+          shared: {hidden: [128, 128, 64, 64], latent_dim: 32}
+          also: [cde-two-stage]
+          fewer_seeds: {realnvp: 1, maf: 1, gf: 1}
+        ida2016:
+          shared: {hidden: [128, 128, 64, 64], latent_dim: 32}
+          fewer_seeds: {realnvp: 1, maf: 1, gf: 1, cde-r: 1, forest: 1}
+        blogfeedback:
+          shared: {hidden: [256, 128, 128, 64, 64], latent_dim: 48}
+          fewer_seeds: &widest {vae: 1, realnvp: 1, maf: 1, gf: 1, cde: 1}
+        isolet: {shared: {hidden: [256, 256, 128, 128, 128, 128], latent_dim: 64}, fewer_seeds: *widest}
     anomaly: &anomaly
       seeds: 20
       methods:
@@ -223,7 +228,7 @@ suites:
           also: [gf-untrained, cde-random-start, cde-larger-rho]
         fashion-mnist: {shared: {hidden: [256, 128, 64, 32], latent_dim: 16}}
         mnist-08: # the sweep of F and K
-          seeds: 5
+          seeds: 3
           methods: [cde-f4-k1, cde-f4-k3, cde-f4-k5, cde-f2-k3, cde-f8-k3] # in place of the task's
           judge: mnist # whose classifier gives the features
           shared: {hidden: [128, 64], latent_dim: 32, max_steps: 800}

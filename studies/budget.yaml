@@ -6,7 +6,7 @@ tasks:
   imputation:
     like: standard
     seeds: 1
-    methods: [vae, realnvp, maf, gf, cde, cde-loss, cde-r]
+    methods: [vae, realnvp, cde, cde-loss, cde-r]
     variants: [longer]
     settings: {cde-r--longer: {cell_steps: 4000}}
     datasets: {miniboone: null}
