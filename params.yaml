@@ -157,17 +157,17 @@ suites:
           shared: {hidden: [128, 128, 64, 64], latent_dim: 32}
           also: [cde-two-stage]
           fewer_seeds: {cde-r: 3, forest: 3}
-        musk:
+        musk: &musk
           shared: {hidden: [128, 128, 64, 64], latent_dim: 32}
           also: [cde-two-stage]
           fewer_seeds: {realnvp: 1, maf: 1, gf: 1}
-        ida2016:
+        ida2016: &ida2016
           shared: {hidden: [128, 128, 64, 64], latent_dim: 32}
           fewer_seeds: {realnvp: 1, maf: 1, gf: 1, cde-r: 1, forest: 1}
-        blogfeedback:
+        blogfeedback: &blogfeedback
           shared: {hidden: [256, 128, 128, 64, 64], latent_dim: 48}
           fewer_seeds: &widest {vae: 1, realnvp: 1, maf: 1, gf: 1, cde: 1}
-        isolet: {shared: {hidden: [256, 256, 128, 128, 128, 128], latent_dim: 64}, fewer_seeds: *widest}
+        isolet: &isolet {shared: {hidden: [256, 256, 128, 128, 128, 128], latent_dim: 64}, fewer_seeds: *widest}
     anomaly: &anomaly
       seeds: 20
       methods:
@@ -380,7 +380,12 @@ suites:
       shared: {max_steps: 20000, batch_size: 500, scaling: robust, rank: 20, cutoff: 10, mu: 0.1}
       settings: {realnvp: *dequantised, maf: *dequantised, gf: *dequantised}
       tune: *ascents
-      datasets: *tables
+      datasets:
+        <<: *tables
+        musk: {<<: *musk, fewer_seeds: {}}
+        ida2016: {<<: *ida2016, fewer_seeds: {}}
+        blogfeedback: {<<: *blogfeedback, fewer_seeds: {}}
+        isolet: {<<: *isolet, fewer_seeds: {}}
       search:
         folds: 5 # of each seed's training rows
         candidates: 100 # for each method below; 100 covers the paper's grid once
