@@ -190,7 +190,7 @@ suites:
         kddcup99: &kdd
           shared: {hidden: [60, 30, 20], latent_dim: 10, rho: 0.000001}
           fewer_seeds:
-            {knn: 5, vae-tuned: 10, dagmm-tuned: 10, cde-tuned: 10, gaussian-tuned: 10, knn-tuned: 10, iforest-tuned: 10}
+            {knn: 5, vae-tuned: 10, dagmm-tuned: 10, cde-tuned: 10, gaussian-tuned: 10, knn-tuned: 1, iforest-tuned: 10}
           settings: {dagmm: {components: 4}}
         thyroid:
           shared: {hidden: [12, 4], latent_dim: 2, rho: 0.000001, max_steps: 2400} # cheap steps, long curves
@@ -273,11 +273,8 @@ suites:
         adbench-wpbc: null
     contaminated: &contaminated
       seeds: 3
-      methods: [cde-r-held-out, cde-r, iforest, knn-5, knn-50, robust-covariance]
-      fewer_seeds: {cde-r: 1}
+      methods: [cde-r-held-out, iforest, knn-5, knn-50, robust-covariance]
       protocol: {max_rows: 4000}
-      shared: {max_steps: 800, batch_size: 128}
-      settings: {cde-r: *scores-only} # one model that has seen every row
       datasets: *adbench-sets
     adbench-imputation: &adbench-imputation
       seeds: 1
@@ -415,7 +412,7 @@ suites:
       shared: {max_steps: 30000, batch_size: 500, scaling: none, bounded: true, rank: 50, mu: 0.01, rho: 0.000001}
     toys: *toys
     adbench: {<<: *adbench, fewer_seeds: {}, shared: {max_steps: 3000, batch_size: 256}}
-    contaminated: {<<: *contaminated, fewer_seeds: {}}
+    contaminated: *contaminated
     adbench-imputation: {<<: *adbench-imputation, seeds: 3, shared: {}, settings: {}}
     missingness: {<<: *missingness, seeds: 5}
     synthesis: {<<: *synthesis, seeds: 5}

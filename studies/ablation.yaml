@@ -20,9 +20,6 @@ methods:
   no-cells-no-mask: {varies: no-cells, settings: {mask_rate: 0.0}}
   no-cells-ascent: {varies: no-cells, settings: {ascent_steps: 12}}
 
-  images-no-noise: {varies: cde-r, settings: {code_noise: 0.0}}
-  images-whitened: {varies: cde-r, settings: {whiten: true}}
-
 tasks:
   adbench:
     like: standard
@@ -45,9 +42,3 @@ tasks:
     methods: [cde-r, no-cells]
     shared: {max_steps: 1000}
     datasets: *tables
-  sampling:
-    like: standard
-    seeds: 1
-    methods: [cde-r, images-no-noise, images-whitened]
-    shared: {max_steps: 2000}
-    datasets: {mnist: null}

@@ -12,7 +12,7 @@ methods:
 tasks:
   sampling:
     like: standard
-    seeds: 3
+    seeds: 1
     methods: &heads [code-fourier, code-rank-1, code-diagonal, code-full, code-diagonal-equal-rank]
     datasets: {mnist: null}
   adbench:

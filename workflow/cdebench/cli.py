@@ -86,7 +86,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     )
     speed.add_argument("--threads", type=int, default=1)
     pooling = command("pooling", "simulate studies, and measure the coverage of multiple imputation")
-    pooling.add_argument("--studies", type=int, default=144, metavar="N")
+    pooling.add_argument("--studies", type=int, default=108, metavar="N")
     pooling.add_argument("-o", "--output", type=Path, default=Path("results/pooling.csv"), metavar="FILE")
     command("stamp", "update what DVC's stages depend on: their digests, and their lists in dvc.yaml")
     command("lock", "record in dvc.lock that results/ is up to date, if the check agrees")

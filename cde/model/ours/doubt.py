@@ -11,12 +11,15 @@ from torch import Tensor
 
 from cde.model.ours.cell_network import CellNetwork
 
+# A network's error has this many times a regression's variance; chosen on studies 0 to 107 of `pooling`.
+FLEXIBILITY = 3.0
+
 
 class Doubt:
     """One table's errors. `support` counts the cells of each column that the network learned from."""
 
     def __init__(self, network: CellNetwork, support: np.ndarray, generator: np.random.Generator) -> None:
-        self.network, self.support = network, support.clip(min=1)
+        self.network, self.support = network, support.clip(min=1) / FLEXIBILITY
         predictors = 0 if network.guide is None else len(network.guide.mean)
         self.errors = generator.normal(size=(1 + predictors, len(support)))
 

@@ -18,6 +18,8 @@ from cdebench.simulation.rubin import pooled, regression
 from cdebench.simulation.surveys import COEFFICIENTS, design, survey
 
 DRAWS = 10
+# The studies before this one served to choose the size of the model's uncertainty.
+FIRST_STUDY = 108
 
 
 def _intervals(number: int) -> Iterator[dict[str, Any]]:
@@ -43,6 +45,10 @@ def _intervals(number: int) -> Iterator[dict[str, Any]]:
 
 def pooling(studies: int, output: Path) -> None:
     torch.set_num_threads(1)
-    found = pd.DataFrame(row for number in trange(studies, desc="studies") for row in _intervals(number))
+    found = pd.DataFrame(
+        row
+        for number in trange(FIRST_STUDY, FIRST_STUDY + studies, desc="studies")
+        for row in _intervals(number)
+    )
     write_text(output, found.to_csv(index=False, float_format="%.5g", lineterminator="\n"))
     print(markdown(coverage_table(found)), f"Wrote {output}", sep="\n")
