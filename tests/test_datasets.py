@@ -3,6 +3,7 @@
 import gzip
 import io
 import zipfile
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -84,7 +85,8 @@ def test_ida2016_at_its_official_size_with_its_preamble_in_a_nested_archive(put)
     np.testing.assert_array_equal(checked.matrix.X[-1, :3], [76698, np.nan, 0])
 
 
-def test_gas_at_its_official_size(put):
+def test_gas_at_its_official_size(put, monkeypatch):
+    monkeypatch.setitem(CATALOGUE, "gas", replace(CATALOGUE["gas"], digest=None))
     labels = np.split(np.repeat(range(1, 7), CATALOGUE["gas"].census), np.cumsum(uci.GAS_BATCH_ROWS)[:-1])
     for number, batch in enumerate(labels, start=1):
         put(f"gas/Dataset/batch{number}.dat", gas_batch(len(batch), batch))

@@ -90,9 +90,9 @@ def test_image_verdicts_follow_the_margin(cde, against_gf, against_vae):
     )
 
 
-def test_a_tolerance_comes_from_rounding_and_not_from_the_seeds_spread():
+def test_measured_rounding_counts_before_the_seeds_spread():
     committed = scores_of(
-        "anomaly", "auroc", dict.fromkeys(["wild", "net", "control"], 0.5), ["a"], noise=0.1
+        "anomaly", "auroc", dict.fromkeys(["wild", "net", "control"], 0.5), ["a"], noise=0.1, seeds=3
     )
     rounded = committed.assign(value=committed["value"] + 0.02 * (committed["method"] == "wild"))
     trained, rounding = {("anomaly", "wild"), ("anomaly", "net")}, moves(committed, rounded)

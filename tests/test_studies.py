@@ -51,8 +51,6 @@ ABLATIONS = {
     "no-cells": ("cell_steps", ("cells.", "linear.")),
     "no-cells-no-mask": ("mask_rate", ()),
     "no-cells-ascent": ("ascent_steps", ()),
-    "images-no-noise": ("code_noise", ()),
-    "images-whitened": ("whiten", tuple(f"{member}.network.normaliser" for member in range(3))),
 }
 # Parts that show little singly are also dropped together: exactly these, and nothing else.
 TOGETHER = {"no-extras": ["no-whitening", "one-covariance", "three-members"]}

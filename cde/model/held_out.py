@@ -1,11 +1,11 @@
 """Scoring the rows that are learned from, each by a model that did not see it."""
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 
-from cde.limits import Device, Steps
+from cde.limits import Device, Limit, Steps
 from cde.model.estimator import CDE
 from cde.model.suspects import suspects
 from cde.training.repeats import distinct_rows
@@ -36,7 +36,9 @@ class HeldOutScorer:
     """
 
     max_steps: Steps = 3000
-    settings: dict[str, Any] | None = None
+    settings: Annotated[dict[str, Any], Limit("a mapping", lambda value: isinstance(value, dict))] | None = (
+        None
+    )
     device: Device = "auto"
     verbose: bool = False
     random_state: int = 0

@@ -36,7 +36,7 @@ def allowed_move(
     """
     least, known = _least(cell[3], size, trained), pd.Series(values, dtype=float).dropna()
     if len(own := _alike(cell, CELL, rounding)):
-        return max(least, MARGIN * own["moved"].max() / math.sqrt(seeds))
+        return max(least, MARGIN * own["moved"].max() * math.sqrt(min(1, FEWEST_SEEDS / seeds)))
     if not trained:
         return least
     if len(known) >= FEWEST_SEEDS:
