@@ -71,13 +71,9 @@ class CDEDetector(OutlierMixin, CDE):
         super().fit(X)
         defaults, own = CDE().get_params(), ("max_steps", "device", "verbose", "random_state")
         given = {name: getattr(self, name) for name in defaults if name not in (*own, "categories")}
-        scorer = HeldOutScorer(
-            settings={
-                name: value for name, value in given.items() if not np.array_equal(value, defaults[name])
-            },
-            **{name: self.settings_[name] for name in own},
-        )
-        self.training_scores_ = scorer.fit(self.flags_.spread(self._read(X)[1])).training_scores_
+        changed = {name: value for name, value in given.items() if not np.array_equal(value, defaults[name])}
+        scorer = HeldOutScorer(**{name: self.settings_[name] for name in own})
+        self.training_scores_ = scorer.fit(self.flags_.spread(self._read(X)[1]), **changed).training_scores_
         self.offset_ = float(np.quantile(self.score_samples(X), self.contamination))
         return self
 

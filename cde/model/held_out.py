@@ -1,11 +1,11 @@
 """Scoring the rows that are learned from, each by a model that did not see it."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
-from cde.limits import Device, Limit, Steps
+from cde.limits import Device, Steps
 from cde.model.estimator import CDE
 from cde.model.suspects import suspects
 from cde.training.repeats import distinct_rows
@@ -29,27 +29,24 @@ class HeldOutScorer:
 
     Args:
         max_steps: The most training steps, of all folds together.
-        settings: Further settings of each fold's `CDE`.
         device: "auto", "cpu", "cuda" or "cuda:N".
         verbose: Whether to show progress.
         random_state: The seed.
     """
 
     max_steps: Steps = 3000
-    settings: Annotated[dict[str, Any], Limit("a mapping", lambda value: isinstance(value, dict))] | None = (
-        None
-    )
     device: Device = "auto"
     verbose: bool = False
     random_state: int = 0
 
-    def fit(self, X: np.ndarray) -> Self:
+    def fit(self, X: np.ndarray, **settings: Any) -> Self:
         """Learn from a table, and set `training_scores_`.
 
         Args:
             X: An array of numbers, with NaN for each missing cell.
+            **settings: Further settings of each fold's `CDE`.
         """
-        settings = {"members": 1, "batch_size": BATCH_SIZE} | (self.settings or {}) | SCORES_ONLY
+        settings = {"members": 1, "batch_size": BATCH_SIZE} | settings | SCORES_ONLY
         self.scaler_ = Scaler.fit(X, "none" if settings.get("scaling") == "none" else "robust")
         order = np.random.default_rng(self.random_state).permutation(len(X))
         count, pool = FOLDS if len(X) >= FEWEST_ROWS else 1, order[:MOST_ROWS]
