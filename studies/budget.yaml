@@ -6,9 +6,8 @@ tasks:
   imputation:
     like: standard
     seeds: 1
-    methods: [vae, realnvp, cde, cde-loss, cde-r]
+    methods: [vae, cde, cde-loss]
     variants: [longer]
-    settings: {cde-r--longer: {cell_steps: 4000}}
     datasets: {miniboone: null}
   anomaly:
     like: standard

@@ -13,7 +13,7 @@ tasks:
     like: standard
     seeds: 3
     methods: [vae, realnvp, maf, gf, cde, cde-loss]
-    variants: [projection, z-scores, min-max, rho-0, rho-paper, batch-500, free]
+    variants: [projection, z-scores, min-max, rho-paper, free]
     datasets: {gas: null}
   anomaly: # with fixed settings
     like: standard

@@ -26,6 +26,7 @@ def _intervals(number: int) -> Iterator[dict[str, Any]]:
     one = survey(number)
     model = CDE(**settings_for("impute", len(one.holed)), random_state=number).fit(one.holed)
     drawn = model.impute_draws(one.holed, DRAWS, as_frame=True)
+    assert model.cells_ is not None
     model.cells_.support = None
     certain = model.impute_draws(one.holed, DRAWS, as_frame=True)
     for method, tables in zip(METHODS, (drawn, certain, [one.whole]), strict=True):
