@@ -1,9 +1,12 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
 from cdebench.guard.regression import differences, moves
+from cdebench.report.answers import answers
 from cdebench.report.beside import across_datasets
 from cdebench.report.layout import latex, markdown
 from cdebench.report.tables import task_table
@@ -252,3 +255,20 @@ def test_the_count_of_components_must_not_depend_on_the_start(counts, expected):
 def test_a_table_of_fills_says_that_cde_r_has_no_cde_in_them(task, metric, labelled):
     table = task_table(task, scores_of(task, metric, {"cde-r": 0.5, "knn": 0.6}))
     assert ("no CDE" in table.header[1]) == labelled
+
+
+@pytest.mark.parametrize(("also_lost_on", "expected"), [("a", "no"), ("b", "can't tell")])
+def test_the_measures_must_agree_on_the_same_image_set(also_lost_on, expected):
+    parts = []
+    for name in "ab":
+        values = {"frechet": 90 if name == "a" else 10} | dict.fromkeys(
+            ["precision", "recall"], 0.2 if name == also_lost_on else 0.9
+        )
+        for metric, value in values.items():
+            rival = 30 if metric == "frechet" else 0.6
+            parts.append(
+                scores_of("sampling", metric, {"cde": value, "made": rival, "gf": rival}, [name], seeds=1)
+            )
+    row = next(row for row in answers(pd.concat(parts)).rows if "MADE" in row[0].text)
+    assert row[1].text == expected
+    assert re.search(r"(89|90)\.\d on a \(MADE (29|30)\.\d", row[3].text)

@@ -9,7 +9,17 @@ from cdebench.report.layout import Exhibit, plain_table
 from cdebench.report.stamp import ASSETS
 from cdebench.report.tables import marked
 from cdebench.results.scores import dataset_means
-from cdebench.verdicts.claims import CLAIMS, COUNTED, FAILS, HOLDS, NOT_RUN, TUNED, UNKNOWN, Verdict
+from cdebench.verdicts.claims import (
+    CLAIMS,
+    COUNTED,
+    FAILS,
+    HOLDS,
+    NOT_RUN,
+    ON_DIFFERENT_SETS,
+    TUNED,
+    UNKNOWN,
+    Verdict,
+)
 
 WORDS = {HOLDS: "yes", FAILS: "no", UNKNOWN: "can't tell"}
 NAMES = {
@@ -37,9 +47,8 @@ def _mean(rows: pd.DataFrame, method: str) -> str:
 
 def _tally(verdict: Verdict) -> str:
     wins, losses, undecided = verdict.tally
-    return (
-        f"is clearly ahead on {wins} of {wins + losses + undecided} datasets, and clearly behind on {losses}"
-    )
+    counts = f"wins on {wins} of {wins + losses + undecided} datasets and loses on {losses}"
+    return counts + ", which could be chance" * (verdict.verdict == UNKNOWN and wins + losses > 0)
 
 
 def _errors(scores: pd.DataFrame, _: Verdict) -> Answer:
@@ -72,6 +81,8 @@ def _anomalies(scores: pd.DataFrame, verdict: Verdict) -> Answer:
 
 def _measures(verdict: Verdict) -> str:
     said = {HOLDS: "for it", FAILS: "against it", UNKNOWN: "too close to call"}
+    if verdict.verdict == UNKNOWN and set(verdict.measures) == {FAILS}:
+        return ON_DIFFERENT_SETS
     if len(set(verdict.measures)) == 1:
         subject = "Both measures of quality are" if verdict.measures[1:] else "The distance is"
         return f"{subject} {said[verdict.verdict]}."
@@ -95,13 +106,12 @@ def _sweep(scores: pd.DataFrame, verdict: Verdict, ends: dict[str, str]) -> Answ
     return _measures(verdict), "distance " + ours, PICTURES
 
 
-def _components(scores: pd.DataFrame, _: Verdict) -> Answer:
+def _components(scores: pd.DataFrame, verdict: Verdict) -> Answer:
     rows = _rows(scores, "sampling", "components")
     counts = rows[rows["method"].isin(["cde", *COUNTED])].groupby(["dataset", "method"])["value"].mean()
     varied = rows["method"].isin(COUNTED).any()
-    sentence = (
-        "We counted them under two starts and two penalties ρ." if varied else "Only one start was tried."
-    )
+    sentence = "We tried two starts and two penalties ρ" if varied else "Only one start was tried"
+    sentence += ", and the count depends on them." if varied and verdict.verdict == UNKNOWN else "."
     ours = " to ".join(dict.fromkeys(f"{count:.0f}" for count in counts.agg(["min", "max"])))
     return sentence, ours if len(counts) else "", "about 30"
 

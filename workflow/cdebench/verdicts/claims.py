@@ -128,12 +128,16 @@ def _agreed(by_measure: dict[str, Verdict], caveats: str) -> Verdict:
 
 def by_margin(scores: pd.DataFrame, method: str, rivals: Sequence[str], holds_below: float) -> Verdict:
     scores = with_coverage(scores)
+    # For each measure, the image sets on which a rival is ahead by the margin.
+    lost: list[set[str]] = []
 
     def judged(metric: str) -> Verdict:
         if (means := _image_means(scores, metric, [method, *rivals])).empty:
             return NOT_RUN
         errors = means if metric == "frechet" else 1 / means.clip(lower=1e-12)
-        worst = (errors[method] / errors.drop(columns=method).min(axis=1)).max()
+        ratios = errors[method] / errors.drop(columns=method).min(axis=1)
+        worst = ratios.max()
+        lost.append(set(ratios.index[ratios > MARGIN]))
         evidence = "; ".join(
             f"{dataset}: " + ", ".join(f"{name} {number(value)}" for name, value in row.items())
             for dataset, row in means.iterrows()
@@ -143,7 +147,10 @@ def by_margin(scores: pd.DataFrame, method: str, rivals: Sequence[str], holds_be
         )
 
     by_measure = {name: judged(metric) for metric, name in IMAGE_MEASURES.items()}
-    return _agreed(by_measure, _caveats(scores, ["sampling"], [method, *rivals]))
+    found = _agreed(by_measure, _caveats(scores, ["sampling"], [method, *rivals]))
+    if found.verdict == FAILS and not set.intersection(*lost):
+        return replace(found, verdict=UNKNOWN, evidence=f"{found.evidence} {ON_DIFFERENT_SETS}")
+    return found
 
 
 def by_sweep(scores: pd.DataFrame, _: str, larger: str, smaller: str) -> Verdict:
@@ -178,9 +185,10 @@ def by_components(scores: pd.DataFrame, method: str) -> Verdict:
 
 
 IMAGE_MEASURES = {"frechet": "the Fréchet distance", "f1": "precision and recall"}
+ON_DIFFERENT_SETS = "Each measure of quality puts a rival ahead, but on a different image set."
 AGREE = (
     " The harmonic mean of precision and recall is judged in the same way, with higher being better, "
-    "and a verdict needs both measures to agree."
+    "and a verdict needs both measures to agree on the same set."
 )
 SWEEP_RULE = (
     "On zeros and eights, {} against {}: a one-sided paired t-test of the Fréchet distance at 5%." + AGREE
