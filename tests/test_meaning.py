@@ -359,3 +359,11 @@ def test_a_formulas_stale_result_does_not_decide_a_fill(ledger):
         for name in plain.namelist():
             other.writestr(name, re.sub(rb'(<c r="C2"[^>]*>)', rb"\1<f>A2+B2</f>", plain.read(name)))
     assert pd.read_excel(cde("impute", "in.xlsx", "out.xlsx"))["food"][0] > 0
+
+
+def test_holes_in_the_real_rows_do_not_make_honest_samples_look_near():
+    generator = np.random.default_rng(0)
+    drawn, real = (pd.DataFrame(generator.normal(size=(400, 4)).round(2), columns=list("abcd")) for _ in "12")
+    columns = [Column(name, at, "number", places=2) for at, name in enumerate(real)]
+    found = closeness(drawn, real.mask(generator.random(real.shape) < 0.2), columns, 0)
+    assert found.from_samples == pytest.approx(found.from_real, rel=0.1)

@@ -11,14 +11,12 @@ from cdebench.report.beside import across_datasets
 from cdebench.report.layout import latex, markdown
 from cdebench.report.tables import task_table
 from cdebench.report.tuned import tuned_table
-from cdebench.results.curves import MARK, curve_facts
-from cdebench.results.reading import read_suite
+from cdebench.results.curves import curve_facts
 from cdebench.results.scores import mean_ranks, read_csv, scores_csv
-from cdebench.verdicts.budget import budget_runs, choose_mark
+from cdebench.verdicts.budget import choose_mark
 from cdebench.verdicts.claims import CLAIMS, FAILS, HOLDS, UNKNOWN, verdicts_of
 from cdebench.verdicts.readings import survival
 from cdebench.verdicts.statistics import contest, half_interval, holm, majority, paired_p
-from projects import ROOT
 
 
 def scores_of(task, metric, means, datasets=("a", "b"), seeds=10, noise=0.01, partial=None):
@@ -184,8 +182,12 @@ def test_the_dagger_marks_a_curve_that_is_still_falling_and_never_pretraining():
     assert curve_facts(curves).set_index("method")["dagger"].to_dict() == {"flat": False, "falling": True}
 
 
-def test_the_dagger_is_the_one_that_the_budget_study_chooses():
-    assert choose_mark(budget_runs(read_suite(ROOT / "results/budget"))) == MARK
+def test_the_best_sign_is_the_one_that_parts_the_runs_that_moved():
+    late = np.array([0.04, 0.04, 0.06, 0.3])
+    runs = pd.DataFrame(
+        {"late_of_whole": late, "late_share": late[::-1], "half_of_whole": 0.5, "moved": late > 0.05}
+    )
+    assert choose_mark(runs.assign(choosing=True)) == ("late_of_whole", 0.05)
 
 
 def test_a_verdict_counts_only_the_runs_that_it_compares():

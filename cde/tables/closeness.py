@@ -11,7 +11,7 @@ from cde.tables.kinds import Column
 from cde.tables.notation import rounded
 
 # Distances are from so many rows of each kind, to so many real rows at most.
-ASKED_ROWS, MOST_CELLS_COMPARED = 500, 100_000
+FEWEST_ASKED, ASKED_ROWS, MOST_CELLS_COMPARED = 30, 500, 100_000
 # Samples are too near below this share of the real rows' distance, if that is more than luck.
 NEARER = 0.9
 
@@ -69,7 +69,12 @@ def closeness(drawn: pd.DataFrame, real: pd.DataFrame, columns: Sequence[Column]
             squares += np.where(np.isnan(gaps), np.isnan(cells[asked, None]) != np.isnan(cells[known]), apart)
         return np.sqrt(squares.min(1))
 
-    distances = nearest(np.arange(min(len(drawn), ASKED_ROWS))), nearest(known[:ASKED_ROWS])
+    # A hole that no sample has would set a real row apart, so the fullest real rows are asked.
+    holes = sum(
+        (np.isnan(cells[known]) for cells in both if not np.isnan(cells[: len(drawn)]).any()), 0 * known
+    )
+    fullest = known[holes <= np.sort(holes)[:FEWEST_ASKED][-1]]
+    distances = nearest(np.arange(min(len(drawn), ASKED_ROWS))), nearest(fullest[:ASKED_ROWS])
     return Closeness(
         len(drawn),
         int(np.isin(keys[: len(drawn)], keys[len(drawn) :]).sum()),

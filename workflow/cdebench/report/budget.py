@@ -9,22 +9,22 @@ from cdebench.released import released_names
 from cdebench.report.tables import Exhibit, method_label, number, plain_table
 from cdebench.results.curves import MARK
 from cdebench.results.scores import HIGHER_IS_BETTER
-from cdebench.verdicts.budget import MOVED, budget_runs
+from cdebench.verdicts.budget import MOVED, budget_runs, choose_mark
 
 __getattr__ = released_names(__name__)
 
 
 def mark_table(scores: pd.DataFrame) -> Exhibit:
     runs, rows = budget_runs(scores), []
-    for half, here in (("chosen on", runs[runs["choosing"]]), ("judged on", runs[~runs["choosing"]])):
-        for name, marked in (("†", here["dagger"]), ("status unconverged", here["status"] == "unconverged")):
-            counts = [f"{here['moved'][part].sum()} of {part.sum()}" for part in (marked, ~marked)]
-            rows.append([f"half that † was {half}", name, *counts])
+    for name, marked in (("†", runs["dagger"]), ("status unconverged", runs["status"] == "unconverged")):
+        rows.append([name, *(f"{runs['moved'][part].sum()} of {part.sum()}" for part in (marked, ~marked))])
+    sign, threshold = choose_mark(runs)
     note = (
         f"A run moved if its number changed by over {MOVED:.0%}. † marks a run whose last quarter of checks "
-        f"brought over {MARK[1]:.0%} of the fall in its validation loss."
+        f"brought over {MARK[1]:.0%} of the fall in its validation loss. That is a convention; on half of "
+        f"these runs the best sign would be `{sign}` over {threshold:.0%}."
     )
-    header = ["runs of the", "mark", "marked runs that moved", "other runs that moved"]
+    header = ["mark", "marked runs that moved", "other runs that moved"]
     return plain_table("Does the mark foretell which numbers move?", header, rows, note)
 
 

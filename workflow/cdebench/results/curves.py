@@ -6,7 +6,7 @@ import pandas as pd
 from cdebench.results.scores import KEY, Run, as_csv, seeds_of
 
 COLUMNS = [*KEY, "phase", "steps", "losses"]
-# Chosen on half of the budget study's cells; `budget.choose_mark` does it again, and a test compares.
+# The budget study measures how well this foretells which numbers move.
 MARK = ("late_of_whole", 0.1)
 
 
