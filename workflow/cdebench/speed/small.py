@@ -36,7 +36,7 @@ def _seconds(*arguments: str | Path) -> float:
 def small() -> Iterator[Row]:
     generator = np.random.default_rng(0)
     X = np.tanh(generator.normal(size=(ROWS, 3))) @ generator.normal(size=(3, COLUMNS))
-    # Few distinct values, as in a questionnaire, make the forest quick and so the comparison hard.
+    # Few distinct values, as in a questionnaire.
     frame = pd.DataFrame((2 * X + generator.normal(0, 0.5, X.shape)).round()).add_prefix("x")
     with tempfile.TemporaryDirectory() as scratch:
         given, out = Path(scratch, "in.csv"), Path(scratch, "out.csv")
