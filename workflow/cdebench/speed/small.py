@@ -1,9 +1,6 @@
 """The `cde` command on a small table, start-up included."""
 
-import os
 import statistics
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cdebench.speed.timing import Row
+from cdebench.speed.timing import Row, python_seconds
 
 ROWS, COLUMNS, HOLES, ROUNDS = 700, 9, 0.1, 3
 FOREST = """
@@ -26,13 +23,6 @@ imputer.fit_transform(pd.read_csv(sys.argv[1])).to_csv(sys.argv[2], index=False)
 """
 
 
-def _seconds(*arguments: str | Path) -> float:
-    before = os.times()
-    subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
-    after = os.times()
-    return after.children_user + after.children_system - before.children_user - before.children_system
-
-
 def small() -> Iterator[Row]:
     generator = np.random.default_rng(0)
     X = np.tanh(generator.normal(size=(ROWS, 3))) @ generator.normal(size=(3, COLUMNS))
@@ -43,7 +33,9 @@ def small() -> Iterator[Row]:
         frame.mask(generator.random(X.shape) < HOLES).to_csv(given, index=False)
         runs: dict[str, list[str | Path]] = {"forest": ["-c", FOREST, given, out]}
         runs |= {name: ["-m", "cde.cli", name, given, "-o", out] for name in ("impute", "score", "sample")}
-        rounds = [{name: _seconds(*arguments) for name, arguments in runs.items()} for _ in range(ROUNDS)]
+        rounds = [
+            {name: python_seconds(*arguments) for name, arguments in runs.items()} for _ in range(ROUNDS)
+        ]
     times = {name: statistics.median(one[name] for one in rounds) for name in runs}
     forest = times.pop("forest")
     for name, seconds in times.items():

@@ -1,9 +1,13 @@
 """Timing things side by side."""
 
+import os
 import statistics
+import subprocess
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,14 @@ def once(work: Callable[[], object]) -> float:
     began = time.process_time()
     work()
     return time.process_time() - began
+
+
+def python_seconds(*arguments: str | Path, folder: str = ".") -> float:
+    """Processor seconds of a new Python with these arguments, its own children's included."""
+    before = os.times()
+    subprocess.run([sys.executable, *arguments], cwd=folder, check=True, capture_output=True)
+    after = os.times()
+    return after.children_user + after.children_system - before.children_user - before.children_system
 
 
 def side_by_side(*works: Callable[[], object], rounds: int, repeats: int = 1) -> list[float]:

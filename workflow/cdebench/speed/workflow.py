@@ -1,9 +1,6 @@
 """What the workflow costs on top of the models."""
 
-import os
 import statistics
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from functools import partial
@@ -14,16 +11,11 @@ from cdebench.config import load_params
 from cdebench.datasets.prepare import obtain
 from cdebench.plan import Plan
 from cdebench.results.scores import read_csv
-from cdebench.speed.timing import Row, once
+from cdebench.speed.timing import Row, once, python_seconds
 
 
 def _snakemake(*arguments: str, folder: str = ".") -> float:
-    """Processor seconds, its jobs' included."""
-    before = os.times()
-    command = [sys.executable, "-m", "snakemake", "--cores", "2", *arguments]
-    subprocess.run(command, cwd=folder, check=True, capture_output=True)
-    after = os.times()
-    return after.children_user + after.children_system - before.children_user - before.children_system
+    return python_seconds("-m", "snakemake", "--cores", "2", *arguments, folder=folder)
 
 
 def _finished_plan() -> Plan:
