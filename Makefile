@@ -28,6 +28,8 @@ check: .venv/ready
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --no-compile -c constraints.txt -e '.[dev]'
+	@# As pip would, but on every core and without the libraries' tests. A few files need a newer Python.
+	$(BIN)/python -m compileall -qq -j 0 -x '/tests?/' .venv/lib cde baselines workflow || true
 	touch $@
 
 # It is a Go program, which pip cannot install.
