@@ -32,7 +32,19 @@ def test_no_row_is_scored_by_a_model_that_saw_it(monkeypatch):
     scorer = HeldOutScorer(max_steps=3).fit(X)
     keys = scorer._in_units(X)[:, 0]
     assert len(set(keys) & set.union(*seen)) > 60
-    assert not any(key in seen[fold] for key, fold in zip(keys, scorer.folds_, strict=True))
+    assert not any(set(keys[fold.scored]) & rows for fold, rows in zip(scorer.folds_, seen, strict=True))
+    assert sum(fold.share * fold.scored for fold in scorer.folds_) == pytest.approx(np.ones(90))
+    assert scorer.score_as(X[::-1], np.arange(90)[::-1])[::-1] == pytest.approx(
+        scorer.training_scores_, abs=1e-3
+    )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_one_odd_row_of_a_small_wide_table_comes_first(seed):
+    generator = np.random.default_rng(seed)
+    X = generator.normal(size=(20, 2)) @ generator.normal(size=(2, 25)) + generator.normal(0, 0.3, (20, 25))
+    X[11] += generator.choice([-4, 4], 25)
+    assert HeldOutScorer(max_steps=300, random_state=seed).fit(X).training_scores_.argmin() == 11
 
 
 def test_of_groups_that_lie_equally_far_apart_none_is_left_out_of_training():

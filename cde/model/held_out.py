@@ -19,13 +19,57 @@ ROWS_A_STEP, FEWEST_STEPS, MOST_STEPS, BATCH_SIZE = 10, 150, 600, 128
 SCORES_ONLY = {"cell_steps": 0, "ascent_steps": 0, "linear": False}
 
 
+def _sizes(rows: int, columns: int) -> list[tuple[float, dict[str, int]]]:
+    """A fine model and a coarse one, each with its share of the score.
+
+    Neither code may outgrow the rows: the network would learn them by heart, and find every other row odd.
+    The fine model's log-density counts most columns twice, in the code and in the residual.
+    """
+    fine = {
+        "latent_dim": np.clip(min(max(columns, 2), rows // 20), 1, 32),
+        "max_steps": np.clip(rows // ROWS_A_STEP, FEWEST_STEPS, MOST_STEPS),
+    }
+    coarse = {
+        "latent_dim": np.clip(min(columns // 3, rows // 40), 1, 16),
+        "rank": np.clip(rows // 120, 1, 8),
+        "max_steps": FEWEST_STEPS,
+    }
+    return [
+        (share, {name: int(size) for name, size in sizes.items()})
+        for share, sizes in ((1 / 3, fine), (2 / 3, coarse))
+    ]
+
+
+@dataclass
+class Fold:
+    """A model, and which rows of the training table it scores."""
+
+    model: CDE
+    scored: np.ndarray
+    share: float
+    shift: float = 0.0
+
+
 @dataclass(kw_only=True)
 class HeldOutScorer:
     """Ranks a table's own rows, among which anomalies may hide.
 
     The rows are dealt into three folds. Each fold is scored by a `CDE` of the other two, less the rows
     that a robust first pass suspects. A fold's log-densities are shifted so that the folds' unsuspected
-    rows have one median. With fewer than ten rows, one model learns and scores them all.
+    rows have one median. This is done twice, with a fine model and a coarse one, and a row's score is
+
+        s(x) = ⅓ log p_fine(x) + ⅔ log p_coarse(x)
+
+    With fewer than ten rows there is one fold, whose models learn and score them all.
+
+    Examples:
+        >>> X = np.random.default_rng(0).normal(size=(200, 5))
+        >>> X[7] += 9
+        >>> int(HeldOutScorer(max_steps=90).fit(X).training_scores_.argmin())
+        7
+
+    Attributes:
+        training_scores_: Each training row's score; the lowest is the most unusual.
 
     Args:
         max_steps: The most training steps, of all folds together.
@@ -48,41 +92,44 @@ class HeldOutScorer:
         """
         settings = {"members": 1, "batch_size": BATCH_SIZE} | settings | SCORES_ONLY
         self.scaler_ = Scaler.fit(X, "none" if settings.get("scaling") == "none" else "robust")
-        order = np.random.default_rng(self.random_state).permutation(len(X))
-        count, pool = FOLDS if len(X) >= FEWEST_ROWS else 1, order[:MOST_ROWS]
-        dealt = order.argsort() % count
+        generator = np.random.default_rng(self.random_state)
+        count, pool = FOLDS if len(X) >= FEWEST_ROWS else 1, generator.permutation(len(X))[:MOST_ROWS]
         if count > 1:
             pool = pool[~suspects(X[pool], self.random_state)]
-        steps = min(self.max_steps // count, int(np.clip(len(X) // ROWS_A_STEP, FEWEST_STEPS, MOST_STEPS)))
-        settings |= {"max_steps": steps, "device": self.device, "verbose": self.verbose}
-        self.models_ = [
-            CDE(**settings, random_state=(self.random_state + fold) % 2**32).fit(
-                self._in_units(X[pool[(dealt[pool] != fold) | (count == 1)]])
-            )
-            for fold in range(count)
-        ]
-        # Copies of a row go to the fold of the first, so that they get one score.
         first, copies = distinct_rows(X)
-        self.folds_, self.shifts_ = dealt[first][copies], np.zeros(count)
-        scores = self.score_as(X, np.arange(len(X)))
-        usual = [scores[pool[self.folds_[pool] == fold]] for fold in range(count)]
-        self.shifts_ = np.array(
-            [np.median(scores[pool]) - np.median(one) if len(one) else 0 for one in usual]
-        )
-        self.training_scores_ = scores + self.shifts_[self.folds_]
-        self.n_parameters_ = sum(model.n_parameters_ for model in self.models_)
+        kinds, self.folds_, self.training_scores_ = _sizes(*X.shape), list[Fold](), np.zeros(len(X))
+        for share, sizes in kinds:
+            steps = min(self.max_steps // (count * len(kinds)), sizes["max_steps"])
+            chosen = sizes | settings | {"max_steps": steps, "device": self.device, "verbose": self.verbose}
+            # Dealt among the rows that are learned from, so that no fold's model is left with none.
+            dealt = generator.integers(count, size=len(X))
+            dealt[generator.permutation(pool)] = np.arange(len(pool)) % count
+            folds, scores = [], np.empty(len(X))
+            for number in range(count):
+                model = CDE(**chosen, random_state=int(generator.integers(2**31)))
+                model.fit(self._in_units(X[pool[(dealt[pool] != number) | (count == 1)]]))
+                # Copies of a row go to the fold of the first, so that they get one score.
+                folds.append(fold := Fold(model, dealt[first][copies] == number, share))
+                scores[fold.scored] = self._score(fold, X[fold.scored])
+            for fold in folds:
+                if len(usual := pool[fold.scored[pool]]):
+                    fold.shift = np.median(scores[pool]) - np.median(scores[usual])
+                self.training_scores_[fold.scored] += share * (scores[fold.scored] + fold.shift)
+            self.folds_ += folds
+        self.n_parameters_ = sum(fold.model.n_parameters_ for fold in self.folds_)
         return self
 
     def score_as(self, X: np.ndarray, positions: np.ndarray) -> np.ndarray:
-        """Score altered training rows, each by the model that scored the original.
+        """Score altered training rows, each by the models that scored the original.
 
         Args:
             X: Rows with the training columns.
             positions: For each row of X, its original's position in the training table.
         """
-        scores = np.empty(len(X))
-        for fold in np.unique(folds := self.folds_[positions]):
-            scores[folds == fold] = self._score(fold, X[folds == fold])
+        scores = np.zeros(len(X))
+        for fold in self.folds_:
+            own = fold.scored[positions]
+            scores[own] += fold.share * self._score(fold, X[own])
         return scores
 
     def score_samples(self, X: np.ndarray) -> np.ndarray:
@@ -91,10 +138,11 @@ class HeldOutScorer:
         Args:
             X: Rows with the training columns.
         """
-        return np.mean([self._score(fold, X) for fold in range(len(self.models_))], axis=0)
+        shares = [fold.share for fold in self.folds_]
+        return np.average([self._score(fold, X) for fold in self.folds_], axis=0, weights=shares)
 
-    def _score(self, fold: int, X: np.ndarray) -> np.ndarray:
-        return self.models_[fold].score_samples(self._in_units(X)) + self.shifts_[fold]
+    def _score(self, fold: Fold, X: np.ndarray) -> np.ndarray:
+        return fold.model.score_samples(self._in_units(X)) + fold.shift if len(X) else np.empty(0)
 
     def _in_units(self, X: np.ndarray) -> np.ndarray:
         """The whole table's units, which a column keeps in a fold where it is constant."""
