@@ -15,6 +15,8 @@ MIXTURE_ROWS = 20_000
 
 
 class MixtureAutoencoder(Network):
+    """The autoencoder, with the mixture that is fitted when its training ends."""
+
     def __init__(self, columns: int, method: "AutoencoderGMM", generator: torch.Generator) -> None:
         super().__init__()
         self.components, self.seed = method.components, method.random_state
@@ -24,18 +26,23 @@ class MixtureAutoencoder(Network):
         self.autoencoder = DensityAutoencoder(shape, generator)
 
     def row_losses(self, rows: Tensor, generator: torch.Generator) -> Tensor:
+        """The reconstruction error of each of `rows`."""
         return self.autoencoder.row_losses(rows, generator, mu=0, rho=0)
 
     def calibrate(self, rows: Tensor) -> None:
+        """Store the moments of the codes of `rows`."""
         self.autoencoder.calibrate(rows)
 
     def finish(self, rows: Tensor) -> None:
+        """Fit the mixture to the codes of `rows`."""
         self.mixture = CodeMixture(self.autoencoder.encode(rows[:MIXTURE_ROWS]), self.components, self.seed)
 
     def log_prob(self, rows: Tensor) -> Tensor:
+        """The mixture's log-density of the codes of `rows`."""
         return self.mixture.log_prob(self.autoencoder.encode(rows))
 
     def sample(self, n: int, generator: torch.Generator) -> Tensor:
+        """Decode `n` draws of the mixture."""
         return self.autoencoder.decode(self.mixture.sample(n, generator))
 
 
@@ -58,4 +65,10 @@ class AutoencoderGMM(GenerativeMethod):
     bounded: Switch = False
 
     def build(self, columns: int, generator: torch.Generator) -> MixtureAutoencoder:
+        """The untrained network.
+
+        Args:
+            columns: How many the table has.
+            generator: The source of its first weights.
+        """
         return MixtureAutoencoder(columns, self, generator)

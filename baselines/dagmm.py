@@ -28,6 +28,7 @@ def fit_mixture(features: Tensor, memberships: Tensor) -> Mixture:
 
 
 def energy(features: Tensor, mixture: Mixture) -> Tensor:
+    """The negative log-density of each row of `features` under `mixture`."""
     weights, means, covariances = mixture
     roots = torch.linalg.cholesky_ex(covariances).L
     white = torch.linalg.solve_triangular(roots, (features - means[:, None]).mT, upper=False)
@@ -36,6 +37,8 @@ def energy(features: Tensor, mixture: Mixture) -> Tensor:
 
 
 class MixtureNetwork(Network):
+    """The compression network and the estimation network."""
+
     def __init__(self, columns: int, method: "DAGMM", generator: torch.Generator) -> None:
         super().__init__()
         widths = [columns, *method.hidden, method.latent_dim]
@@ -52,6 +55,7 @@ class MixtureNetwork(Network):
         return torch.cat([code, (distance / size)[:, None], cosine[:, None]], dim=1), distance * distance
 
     def row_losses(self, rows: Tensor, generator: torch.Generator) -> Tensor:
+        """Reconstruction error + λ1 · energy + λ2 · the penalty on narrow components."""
         features, error = self.describe(rows)
         mixture = self._mixture(features, generator)
         narrowness = mixture[2].diagonal(dim1=1, dim2=2).reciprocal().sum()
@@ -66,6 +70,7 @@ class MixtureNetwork(Network):
         self.frozen = self._mixture(torch.cat([self.describe(part)[0] for part in rows.split(2048)]), None)
 
     def log_prob(self, rows: Tensor) -> Tensor:
+        """The negative energy of `rows` under the frozen mixture."""
         return -energy(self.describe(rows)[0].double(), self.frozen)
 
     def _mixture(self, features: Tensor, generator: torch.Generator | None) -> Mixture:
@@ -100,4 +105,10 @@ class DAGMM(NeuralMethod):
     covariance_weight: Weight = 0.005
 
     def build(self, columns: int, generator: torch.Generator) -> MixtureNetwork:
+        """The untrained networks.
+
+        Args:
+            columns: How many the table has.
+            generator: The source of its first weights.
+        """
         return MixtureNetwork(columns, self, generator)

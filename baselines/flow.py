@@ -33,15 +33,18 @@ class Flow(Network):
         return rows, total
 
     def to_data(self, noise: Tensor) -> Tensor:
+        """The rows that `noise` maps to."""
         for layer in reversed(self.layers):
             noise, _ = layer(noise)
         return noise
 
     def log_prob(self, rows: Tensor) -> Tensor:
+        """The log-density of `rows`, by the change of variables."""
         noise, log_determinant = self.to_noise(rows)
         return log_determinant - 0.5 * (noise * noise).sum(1) - 0.5 * self.columns * math.log(2 * math.pi)
 
     def sample(self, n: int, generator: torch.Generator) -> Tensor:
+        """Map `n` normal draws to rows."""
         return self.to_data(torch.randn(n, self.columns, generator=generator).to(next(self.parameters())))
 
 

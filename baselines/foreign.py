@@ -28,6 +28,7 @@ class Foreign:
             self.sample = self._sample
 
     def fit(self, X: np.ndarray) -> Self:
+        """Scale X, and fit the estimator to it."""
         self.scaler_ = Scaler.fit(X, self.scaling)
         self.estimator.fit(self.scaler_.forward(X))
         return self

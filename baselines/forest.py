@@ -23,6 +23,12 @@ class Forest(Chained):
     leaf: Count = 1
 
     def learner(self, is_category: bool, categorical_inputs: np.ndarray) -> Any:
+        """Extra trees for one column.
+
+        Args:
+            is_category: Whether the column holds categories.
+            categorical_inputs: Which of its predictors do.
+        """
         kind = ExtraTreesClassifier if is_category else ExtraTreesRegressor
         return kind(
             self.trees, max_features=1 / 3, min_samples_leaf=self.leaf, random_state=self.random_state

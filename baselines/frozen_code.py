@@ -23,17 +23,22 @@ RIDGES = (1e-4, 1e-2, 0.3)
 
 
 class FourierHead(Trainable):
+    """A characteristic tensor on the sigmoid of the code."""
+
     def __init__(self, density: CharacteristicTensor) -> None:
         super().__init__()
         self.density = density
 
     def log_prob(self, codes: Tensor) -> Tensor:
+        """The log-density of `codes`, with the sigmoid's Jacobian."""
         return log_sum(self.density.log_terms(codes.sigmoid())) + log_jacobian(codes)
 
     def sample(self, n: int, generator: torch.Generator) -> Tensor:
+        """Draw `n` codes."""
         return self.density.sample(n, generator).logit(1e-7)
 
     def after_step(self) -> None:
+        """Put λ back on the simplex."""
         self.density.project()
 
 
@@ -55,12 +60,15 @@ class FrozenCode(CDE):
     head_steps: Annotated[Steps, AFTER_TRAINING] = 1000
 
     def fit(self, X: Any, y: Any = None) -> Self:
+        """Fit the paper's model to X, and then the other density to its codes."""
         return super().fit(X)._fit_head(X)
 
     def adopt(self, path: str | os.PathLike[str], X: Any) -> Self:
+        """Take the paper's model from `path`, and fit the other density to its codes of X."""
         return super().adopt(path, X)._fit_head(X)
 
     def score_samples(self, X: Any) -> np.ndarray:
+        """The other density's log-density of the codes of X."""
         network = self.ensemble_.members[0].network
         return self._apply(lambda rows: self.head_.log_prob(network.encode(rows)), X)
 
@@ -69,12 +77,14 @@ class FrozenCode(CDE):
 
     @torch.no_grad()
     def sample(self, n: int = 1, random_state: Any = None, as_frame: bool = False) -> Any:
+        """Decode `n` codes drawn from the other density."""
         codes = self.head_.sample(n, torch.Generator().manual_seed(self._draw_seed(n, random_state)))
         rows = self.scaler_.backward(self.ensemble_.members[0].network.decode(codes).cpu().numpy())
         return self._written(None, rows, as_frame)
 
     @property
     def weights_(self) -> np.ndarray:
+        """Absent: λ belongs to the density that was replaced."""
         raise AttributeError("λ belongs to the density that the head replaced")
 
     @property

@@ -36,6 +36,7 @@ class MixtureTail(torch.autograd.Function):
     def forward(
         ctx: Any, x: Tensor, side: Tensor, weights: Tensor, means: Tensor, rates: Tensor
     ) -> tuple[Tensor, Tensor]:
+        """The mixture's tail on the given `side` of `x`, and its density there."""
         tail, density, levels = torch.zeros_like(x), torch.zeros_like(x), []
         for weight, mean, rate in zip(weights, means, rates, strict=True):
             level = (x - mean).mul_(rate).mul_(side).clamp_(-40, 40).sigmoid_()
@@ -48,6 +49,7 @@ class MixtureTail(torch.autograd.Function):
     @staticmethod
     @torch.autograd.function.once_differentiable
     def backward(ctx: Any, for_tail: Tensor, for_density: Tensor) -> tuple[Tensor | None, ...]:
+        """The gradients for `x` and for the mixture's parameters."""
         x, side, weights, means, rates, *levels = ctx.saved_tensors
         for_x, sums = torch.zeros_like(x), []
         signed_tail, signed_density = for_tail * side, for_density * side
@@ -68,6 +70,8 @@ class MixtureTail(torch.autograd.Function):
 
 
 class Gaussianize(normflows.flows.Flow):
+    """Maps each column through the CDF of a mixture of logistics, and then the normal's inverse CDF."""
+
     def __init__(self, columns: int, components: int, bandwidth: float = 1.0) -> None:
         super().__init__()
         self.bandwidth = bandwidth
@@ -85,6 +89,7 @@ class Gaussianize(normflows.flows.Flow):
             ).log()
 
     def inverse(self, rows: Tensor) -> tuple[Tensor, Tensor]:
+        """`rows` as noise, and each one's log-determinant."""
         noise, density = self._map(rows, self._mixture())
         inner = noise - (rows - rows.clamp(-EDGE, EDGE))
         log_slope = density.log() + 0.5 * (inner * inner + math.log(2 * math.pi))
@@ -141,13 +146,16 @@ class Rotate(normflows.flows.Flow):
         self.vectors = nn.Parameter(vectors.repeat_interleave(2, dim=1))
 
     def start(self, rows: Tensor) -> None:
+        """Start from the principal axes of `rows`."""
         self.axes.copy_(torch.linalg.eigh(rows.double().T.cov()).eigenvectors)
 
     def inverse(self, rows: Tensor) -> tuple[Tensor, float]:
+        """`rows` rotated, and the log-determinant of zero."""
         rows = rows @ self.axes
         return rows - (rows @ self.vectors) @ self._core() @ self.vectors.T, 0.0
 
     def forward(self, noise: Tensor) -> tuple[Tensor, float]:
+        """The rotation of `noise` undone."""
         return (noise - (noise @ self.vectors) @ self._core().T @ self.vectors.T) @ self.axes.T, 0.0
 
     def _core(self) -> Tensor:
@@ -168,19 +176,25 @@ class Leading(normflows.flows.Flow):
         self.flow, self.temperature = flow, temperature
 
     def start(self, rows: Tensor) -> None:
+        """Start the inner flow from the leading directions of `rows`."""
         self.flow.start(rows[:, -self.flow.columns :])
 
     def inverse(self, rows: Tensor) -> tuple[Tensor, Tensor]:
+        """`rows` with their leading directions mapped to noise, and the log-determinant."""
         noise, log_determinant = self.flow.to_noise(rows[:, -self.flow.columns :])
         return torch.cat([rows[:, : -self.flow.columns], noise], dim=1), log_determinant
 
     def forward(self, noise: Tensor) -> tuple[Tensor, None]:
+        """Rows from `noise`, whose minor directions are scaled by the temperature."""
         rows = self.flow.to_data(noise[:, -self.flow.columns :])
         return torch.cat([self.temperature * noise[:, : -self.flow.columns], rows], dim=1), None
 
 
 class GaussianizationFlow(Flow):
+    """A flow whose layers start from the data."""
+
     def start(self, rows: Tensor) -> None:
+        """Start each layer from `rows` as the layers before it leave them."""
         rows = rows[:STARTING_ROWS]
         layer: Any
         for layer in self.layers:
@@ -228,6 +242,12 @@ class GF(ExactDensity):
     bandwidth: Positive = 1.0
 
     def build(self, columns: int, generator: torch.Generator) -> Flow:
+        """The untrained flow.
+
+        Args:
+            columns: How many the table has.
+            generator: The source of its first weights.
+        """
         layers = [
             Gaussianize(columns, self.components, self.bandwidth),
             *self._turns(columns, self.layers - 1, generator),

@@ -20,6 +20,8 @@ LOG_SCALE_RANGE = (-5.0, 3.0)
 
 
 class MixtureMADE(Network):
+    """The masked network, whose outputs are each column's mixture."""
+
     def __init__(self, columns: int, width: int, components: int, links: int = 0) -> None:
         super().__init__()
         self.columns, self.components, self.links = columns, components, min(links, columns - 1)
@@ -48,6 +50,7 @@ class MixtureMADE(Network):
         return terms.logsumexp(0) - logits.logsumexp(0) - 0.5 * math.log(2 * math.pi)
 
     def log_prob(self, rows: Tensor) -> Tensor:
+        """The sum of the conditional log-densities of each of `rows`."""
         return self.conditionals(rows).sum(1)
 
     def sample(self, n: int, generator: torch.Generator) -> Tensor:
@@ -105,16 +108,32 @@ class MADE(ExactDensity):
     links: Steps = 0
 
     def build(self, columns: int, generator: torch.Generator) -> Network:
+        """The untrained network: Bernoulli if `binary`, else with mixtures.
+
+        Args:
+            columns: How many the table has.
+            generator: The source of its first weights.
+        """
         if self.binary:
             return BernoulliMADE(columns, self.width)
         return MixtureMADE(columns, self.width, self.components, self.links)
 
     def impute(self, X: np.ndarray) -> np.ndarray:
+        """A copy of X with its holes filled by gradient ascent. A binary MADE refuses.
+
+        Args:
+            X: Rows with NaN for each missing cell.
+        """
         if self.binary:
             raise InputError("a binary MADE has no gradient to impute by")
         return super().impute(X)
 
     def log_likelihood(self, X: np.ndarray) -> np.ndarray:
+        """Each row's log-density; for a binary MADE, the log-probability of its bits.
+
+        Args:
+            X: Rows with the training columns.
+        """
         return self.score_samples(X) if self.binary else super().log_likelihood(X)
 
     def _training_rows(self, X: np.ndarray) -> Tensor:

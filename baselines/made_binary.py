@@ -22,6 +22,7 @@ class BernoulliMADE(Network):
         self.register_buffer("out_mask", (places[:, None] > degrees).float())
 
     def log_prob(self, rows: Tensor) -> Tensor:
+        """The log-probability of `rows`, binarised at one half."""
         bits, linear = (rows > 0.5).to(rows.dtype), nn.functional.linear
         hidden = linear(bits, self.into.weight * self.into_mask, self.into.bias).relu()
         logits = linear(hidden, self.out.weight * self.out_mask, self.out.bias) + linear(
@@ -30,6 +31,7 @@ class BernoulliMADE(Network):
         return -nn.functional.binary_cross_entropy_with_logits(logits, bits, reduction="none").sum(1)
 
     def sample(self, n: int, generator: torch.Generator) -> Tensor:
+        """Draw `n` images, a pixel at a time."""
         into, out = self.into.weight * self.into_mask, self.out.weight * self.out_mask
         bits, sums = into.new_zeros(len(self.direct), n), self.into.bias[:, None].repeat(1, n)
         for at in range(len(bits)):

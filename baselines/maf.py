@@ -22,9 +22,11 @@ class AutoregressiveLayer(normflows.flows.Flow):
         torch.nn.init.zeros_(self.layer.autoregressive_net.final_layer.weight)
 
     def forward(self, noise: Tensor) -> tuple[Tensor, Tensor]:
+        """Rows from `noise`, a column at a time."""
         return self.layer.inverse(noise)
 
     def inverse(self, rows: Tensor) -> tuple[Tensor, Tensor]:
+        """Noise from `rows`, in one pass."""
         return self.layer.forward(rows)
 
 
@@ -49,6 +51,12 @@ class MAF(ExactDensity):
     width: Count = 128
 
     def build(self, columns: int, generator: torch.Generator) -> Flow:
+        """The untrained flow.
+
+        Args:
+            columns: How many the table has.
+            generator: The source of its first weights.
+        """
         layers = []
         for _ in range(self.layers):
             # The layer can only shrink, so an ActNorm after it does the stretching.

@@ -11,6 +11,8 @@ from cde.training.networks import normal_like
 
 
 class CodeMixture(nn.Module):
+    """The fitted weights, means and roots of the covariances."""
+
     weights: Tensor
     means: Tensor
     # Cholesky factors (C, D, D), or deviations (C, D) if the covariances are diagonal.
@@ -33,6 +35,7 @@ class CodeMixture(nn.Module):
             self.register_buffer(name, torch.tensor(part).to(codes))
 
     def log_prob(self, codes: Tensor) -> Tensor:
+        """The log-density of `codes`."""
         offsets = codes.T - self.means[..., None]
         if self.full:
             white, sizes = (
@@ -45,6 +48,7 @@ class CodeMixture(nn.Module):
         return (heights[:, None] - 0.5 * (white * white).sum(1)).logsumexp(0)
 
     def sample(self, n: int, generator: torch.Generator) -> Tensor:
+        """Draw `n` codes."""
         chosen = torch.multinomial(self.weights.cpu(), n, replacement=True, generator=generator)
         means, roots = self.means[chosen], self.roots[chosen]
         noise = normal_like(means, generator)

@@ -21,6 +21,7 @@ class Conditioner(nn.Module):
         self.network = normflows.nets.MLP([inputs, width, width, 2 * outputs], init_zeros=True)
 
     def forward(self, half: Tensor) -> Tensor:
+        """From one `half` of a row, the shift and the bounded log-scale of the other."""
         shift, log_scale = self.network(half).chunk(2, dim=1)
         bounded = LARGEST_LOG_SCALE * torch.tanh(log_scale / LARGEST_LOG_SCALE)
         return torch.stack([shift, bounded], dim=2).flatten(1)
@@ -47,6 +48,12 @@ class RealNVP(ExactDensity):
     width: Count = 128
 
     def build(self, columns: int, generator: torch.Generator) -> Flow:
+        """The untrained flow.
+
+        Args:
+            columns: How many the table has.
+            generator: The source of its first weights.
+        """
         larger, smaller = columns - columns // 2, columns // 2
         layers = []
         for index in range(self.layers):

@@ -33,6 +33,7 @@ class VariationalNetwork(Network):
         self.register_buffer("draws", torch.cat([draws, -draws]))
 
     def start(self, rows: Tensor) -> None:
+        """Start the decoder's noise at a share of the deviation of `rows`."""
         # Deviations that start below the data's keep the code from being ignored.
         self.spreads.fill_(0.3 * rows[:5000].var(0, correction=0).mean().sqrt().item())
 
@@ -41,6 +42,7 @@ class VariationalNetwork(Network):
         return self._elbo(rows, None)
 
     def row_losses(self, rows: Tensor, generator: torch.Generator) -> Tensor:
+        """The negative evidence lower bound of each of `rows`."""
         return -self._elbo(rows, generator)
 
     def sample(self, n: int, generator: torch.Generator) -> Tensor:
@@ -96,4 +98,10 @@ class VAE(GenerativeMethod):
     bounded: Switch = False
 
     def build(self, columns: int, generator: torch.Generator) -> VariationalNetwork:
+        """The untrained networks.
+
+        Args:
+            columns: How many the table has.
+            generator: The source of its first weights.
+        """
         return VariationalNetwork(columns, self, generator)

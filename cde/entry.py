@@ -9,6 +9,7 @@ INTERRUPTED, INTERRUPTED_STATUS = "Interrupted; no file is left half written", 1
 
 
 def run_entry(work: Callable[[], object]) -> None:
+    """Call `work`, and end the process with a message on bad input or Ctrl-C."""
     try:
         work()
     except InputError as error:

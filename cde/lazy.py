@@ -26,11 +26,14 @@ class Forwarder:
         self.moved = moved
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: Any = None) -> ModuleSpec | None:
+        """Claim the module `name` if it has moved."""
         loader: Any = self
         return ModuleSpec(name, loader) if name in self.moved else None
 
     def create_module(self, spec: ModuleSpec) -> None:
-        return None
+        """Leave it to the import system."""
+        return None  # noqa: RET501 - None is the protocol's answer, not the lack of one
 
     def exec_module(self, module: ModuleType) -> None:
+        """Put the module's new home in its place."""
         sys.modules[module.__name__] = import_module(self.moved[module.__name__])

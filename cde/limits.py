@@ -18,11 +18,15 @@ from cde.errors import InputError
 
 @dataclass(frozen=True)
 class Limit:
+    """What is `wanted` of a setting, in words, and the test that a value `holds` to it."""
+
     wanted: str
     holds: Callable[[Any], bool]
 
 
 def whole(least: int) -> Limit:
+    """A whole number that is at least `least`."""
+
     def holds(value: Any) -> bool:
         return isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= least
 
@@ -30,6 +34,8 @@ def whole(least: int) -> Limit:
 
 
 def number(words: str, within: Callable[[float], bool]) -> Limit:
+    """A finite number that passes `within`, which `words` describes."""
+
     def holds(value: Any) -> bool:
         real = isinstance(value, Real) and not isinstance(value, bool)
         return real and math.isfinite(value) and within(value)
@@ -46,6 +52,7 @@ def between(low: float, high: float, ends: str = "[]") -> Limit:
 
 
 def one_of(*choices: str) -> Limit:
+    """One of `choices`."""
     return Limit("one of " + ", ".join(choices), lambda value: value in choices)
 
 

@@ -11,6 +11,7 @@ OUTSIDE = re.compile(r"\]\((?:\.\./)?(results/[^)#]+|LICENSE)")
 
 
 def on_files(files: Files, config: Any) -> Files:
+    """Add the outside pages, and the results that any page links to."""
     for source, name in PAGES.items():
         text = Path(source).read_text(encoding="utf-8").replace("](docs/", "](")
         files.append(File.generated(config, name, content=text))
@@ -26,5 +27,6 @@ def on_files(files: Files, config: Any) -> Files:
 
 
 def on_page_markdown(markdown: str, **_: Any) -> str:
+    """Point those links into the site, and drop the comments."""
     # Python-Markdown would take a comment for a row of the table beside it.
     return OUTSIDE.sub(r"](\1", re.sub(r"<!--.*?-->", "", markdown))

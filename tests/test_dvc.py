@@ -3,10 +3,26 @@ import re
 import shutil
 import subprocess
 
+from ruamel.yaml import YAML
+
+from cdebench.tasks.registry import TASKS
 from projects import ROOT, Project, models
 
 
+def keep_stages(project, *tasks):
+    """Each stage starts Snakemake, so those of the other tasks would be most of the test's time."""
+    project.edit("workflow/cdebench/tasks/registry.py", 'path.stem != "registry"', f"path.stem in {tasks}")
+    yaml = YAML()
+    document = yaml.load(path := project.folder / "dvc.yaml")
+    for name in set(TASKS) - set(tasks):
+        del document["stages"][name]
+    yaml.dump(document, path)
+    project.run("cde-bench", "stamp")
+
+
 def test_dvc_as_its_users_know_it(project, tmp_path):
+    # The suite has the first of these, and lacks the second.
+    keep_stages(project, "imputation", "toys")
     for command in ("git init -q", f"dvc remote add -d store {tmp_path / 'remote'}"):
         project.run(*command.split())
     assert project.trained_by("dvc", "repro") == []

@@ -7,10 +7,12 @@ from pyarrow import types
 
 
 def whole(values: pa.Array | pa.ChunkedArray) -> pa.Array:
+    """`values` as one array, with its chunks joined."""
     return values.combine_chunks() if isinstance(values, pa.ChunkedArray) else values
 
 
 def is_text(kind: pa.DataType) -> bool:
+    """Whether `kind` is any of Arrow's string types."""
     return types.is_string(kind) or types.is_large_string(kind) or types.is_string_view(kind)
 
 

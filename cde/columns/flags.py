@@ -19,10 +19,12 @@ class Flags:
 
     @property
     def spans(self) -> list[slice]:
+        """For each column, where its flags lie in the wide matrix."""
         edges = accumulate((min(len(counts), self.most) or 1 for counts in self.counts), initial=0)
         return [slice(*ends) for ends in pairwise(edges)]
 
     def spread(self, matrix: np.ndarray) -> np.ndarray:
+        """`matrix` with each column of category codes replaced by its flags. A hole makes all of them NaN."""
         if not any(self.counts):
             return matrix
         spans = self.spans

@@ -22,6 +22,8 @@ NUMERIC = ("integer", "floating", "mixed-integer-float", "decimal", "boolean")
 
 @dataclass(frozen=True)
 class Column:
+    """One column of a frame: its kind, its dtype, and for categories their levels and counts."""
+
     name: Any
     kind: str
     dtype: str = "float64"
@@ -33,6 +35,7 @@ class Column:
     ordered: bool = False
 
     def numbers(self, cells: pd.Series) -> np.ndarray:
+        """`cells` as floats, or as category codes, with NaN for a hole."""
         cells = _plain(cells)
         if self.kind == CATEGORY:
             codes, values = pd.factorize(cells)
@@ -59,6 +62,7 @@ class Column:
         return numbers.round() if types.is_integer_dtype(dtype) else numbers
 
     def series(self, numbers: np.ndarray) -> pd.Series:
+        """`numbers` as a series of the column's training dtype."""
         is_categorical = self.dtype == "category"
         dtype = pd.CategoricalDtype(self.declared, self.ordered) if is_categorical else self.dtype
         return pd.Series(self.values(numbers, types.pandas_dtype(dtype))).astype(dtype)
@@ -83,10 +87,13 @@ class Column:
 
 @dataclass(frozen=True)
 class Layout:
+    """The columns of the frame that a model was fitted to, in their order."""
+
     columns: list[Column]
 
     @classmethod
     def of_numbers(cls, names: Iterable[Any]) -> "Layout":
+        """The layout of a plain array, whose columns have these `names`."""
         return cls([Column(name, NUMBER) for name in names])
 
     @classmethod
@@ -111,6 +118,7 @@ class Layout:
         return [column.counts for column in self.modelled.values()]
 
     def matrix(self, frame: pd.DataFrame) -> np.ndarray:
+        """The modelled columns of `frame` as one float matrix. Infinities are refused."""
         matrix = np.empty((len(frame), len(self.modelled)))
         for index, (at, column) in enumerate(self.modelled.items()):
             matrix[:, index] = column.numbers(frame.iloc[:, at])
@@ -145,6 +153,7 @@ def as_array(frame: pd.DataFrame) -> np.ndarray:
 
 
 def position_of(name: Any, names: list[Any]) -> int:
+    """Where a column is among `names`; `name` may be its name or its position."""
     if name in names:
         return names.index(name)
     if isinstance(name, int | np.integer) and 0 <= name < len(names):

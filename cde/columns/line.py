@@ -19,6 +19,8 @@ ENDLESS = 1e4
 
 @dataclass(frozen=True)
 class Line:
+    """A monotone map from one column's values to places on a line, piecewise linear between `knots`."""
+
     # Shape (5, K): rising values; the start, the middle and the end of each one's interval; its normal score.
     knots: np.ndarray
     median: float
@@ -28,6 +30,7 @@ class Line:
 
     @classmethod
     def fit(cls, column: np.ndarray) -> "Line":
+        """The line of the known values of `column`."""
         known = column[~np.isnan(column)].astype(np.float64)
         values, counts = np.unique(known, return_counts=True)
         if len(values) < 2:
@@ -60,6 +63,7 @@ class Line:
         return np.where(np.isnan(x), np.nan, places)
 
     def score(self, x: np.ndarray) -> np.ndarray:
+        """The normal scores of the values `x`."""
         return np.interp(x, self.knots[0], self.knots[4])
 
     def interval(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -68,6 +72,7 @@ class Line:
         return self._edge(x - half, "left"), self._edge(x + half, "right")
 
     def value(self, places: np.ndarray) -> np.ndarray:
+        """The values at `places`, rounded to the column's decimals."""
         values = self.knots[0]
         found = np.interp(places, self.knots[[1, 3]].T.ravel(), values.repeat(2))
         if self.decimals is None:

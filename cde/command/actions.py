@@ -31,6 +31,7 @@ NOT_MEASURED = "To see how near the samples lie to the real rows, give that tabl
 
 
 def run_command(options: Namespace) -> None:
+    """Run the subcommand of `options`, turning file errors and divergence into messages."""
     check_options(options)
     try:
         {"fit": fit, "score": score, "impute": impute, "sample": sample}[options.command](options)
@@ -42,6 +43,7 @@ def run_command(options: Namespace) -> None:
 
 
 def fit(options: Namespace) -> None:
+    """Learn from the table, and save the model with what it must know of the file."""
     given = read(options)
     model = train(options, given.frame)
     remember(model, given.schema, given.table.header is not None, given.meaning)
@@ -49,6 +51,7 @@ def fit(options: Namespace) -> None:
 
 
 def score(options: Namespace) -> None:
+    """Write the table with each row's score, rank and unusual columns."""
     given = read(options)
     scores, reasons = scores_and_reasons(options, given)
     ranks = np.searchsorted(np.sort(scores), scores) + 1
@@ -61,6 +64,7 @@ def score(options: Namespace) -> None:
 
 
 def impute(options: Namespace) -> None:
+    """Write the table with its holes filled, once or for each draw, and list the holes that are left."""
     given = read(options)
     table, schema, frame = given.table, given.schema, given.frame
     holes, locked = fillable(table, schema, frame, options.out)
@@ -103,6 +107,7 @@ def impute(options: Namespace) -> None:
 
 
 def sample(options: Namespace) -> None:
+    """Write new rows, and say how near they lie to the real ones."""
     if options.data is None and options.model is None:
         raise InputError("give DATA to learn from, or --model")
     if options.data is None:

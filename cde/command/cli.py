@@ -56,6 +56,7 @@ def _add_reading_options(command: argparse.ArgumentParser) -> None:
 
 
 def build_parser() -> argparse.ArgumentParser:
+    """The parser of `cde` and its four subcommands."""
     parser = argparse.ArgumentParser(prog="cde", description="Impute, score and sample your own tables.")
     commands = parser.add_subparsers(dest="command", required=True)
     for name, summary in COMMANDS.items():
@@ -111,6 +112,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    """Run `cde` with `arguments`, by default those of the process."""
     options = build_parser().parse_args(arguments)
     # Threads wait for one another at every small step, and on a busy machine that is most of the time.
     os.environ.setdefault("OMP_NUM_THREADS", "1")

@@ -28,6 +28,8 @@ FEWEST_ROWS, FEW_ROWS = 2, 50
 
 @dataclass
 class Inputs:
+    """A table as read and typed, its blanks and rules, and the saved model if one was named."""
+
     table: Table
     schema: Schema
     frame: pd.DataFrame
@@ -37,11 +39,13 @@ class Inputs:
 
 
 def outputs(options: Namespace) -> list[Path]:
+    """The files that the command will write: one, or one for each draw."""
     out, draws = options.out, getattr(options, "draws", None)
     return [out.with_stem(f"{out.stem}-{number + 1}") for number in range(draws)] if draws else [out]
 
 
 def check_options(options: Namespace) -> None:
+    """Refuse, before any work, an output that cannot be written and options that do not fit."""
     for out in outputs(options):
         if out.is_dir():
             raise InputError(f"{out} is a folder; give -o a file's name")
@@ -63,6 +67,7 @@ def check_options(options: Namespace) -> None:
 
 
 def read(options: Namespace) -> Inputs:
+    """Read and describe the table that `options` names."""
     with stage(f"Reading {options.data}", options.quiet):
         header, model = options.header and options.header == "yes", None
         table = read_table(
@@ -118,6 +123,7 @@ def _caveats(options: Namespace, table: Table) -> list[str]:
 
 
 def load(options: Namespace) -> tuple["CDE", dict[str, Any]]:
+    """The model of `--model`, and what it remembers of its table."""
     # torch is imported only now, so that a table that cannot be read is refused at once.
     with importing():
         from cde.model.estimator import CDE
@@ -127,6 +133,7 @@ def load(options: Namespace) -> tuple["CDE", dict[str, Any]]:
 
 
 def check_rows(options: Namespace, frame: pd.DataFrame) -> None:
+    """Refuse a `frame` too short to learn from, and warn of one that is nearly so."""
     if len(frame) < FEWEST_ROWS:
         raise InputError(f"{options.data} has one row, which is too few to learn from; pass --model")
     if len(frame) < FEW_ROWS:
@@ -134,10 +141,12 @@ def check_rows(options: Namespace, frame: pd.DataFrame) -> None:
 
 
 def common_settings(options: Namespace) -> dict[str, Any]:
+    """The seed, device and verbosity of `options`, as a model's settings."""
     return {"random_state": options.seed, "device": options.device, "verbose": not options.quiet}
 
 
 def train(options: Namespace, frame: pd.DataFrame, **settings: Any) -> "CDE":
+    """Fit a model to `frame` within the command's budget. `settings` override it."""
     check_rows(options, frame)
     with stage("Learning", options.quiet):
         with importing():

@@ -15,6 +15,7 @@ from cde.tables.schema import Schema
 
 
 def remember(model: Any, schema: Schema, header: bool, meaning: Meaning | None = None) -> None:
+    """Attach the table's `schema`, `header` and `meaning` to `model`, to be saved with it."""
     columns = [asdict(column) for column in schema.modelled]
     model.table_ = {"columns": columns, "missing": schema.missing, "header": header}
     model.table_ |= meaning.described() if meaning else {}

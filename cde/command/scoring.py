@@ -14,6 +14,7 @@ from cde.tables.review import unusual_columns
 
 
 def scores_and_reasons(options: Namespace, given: Inputs) -> tuple[np.ndarray, list[str]]:
+    """Each row's score and unusual columns: by the saved model, or else out of fold."""
     if given.model is None:
         return _held_out(options, given.frame)
     with stage("Scoring", options.quiet):

@@ -23,6 +23,7 @@ SMALLEST_LOG_SHARE = -40.0
 
 
 def frequencies(cutoff: int, like: Tensor) -> Tensor:
+    """2πk for k from 1 to `cutoff`, with the dtype and device of `like`."""
     return 2 * math.pi * torch.arange(1, cutoff + 1, dtype=like.dtype, device=like.device)
 
 
@@ -71,6 +72,7 @@ class LogComponents(torch.autograd.Function):
 
     @staticmethod
     def forward(ctx: Any, z: Tensor, series: Tensor) -> Tensor:
+        """For each component and each point of `z`, the log of the product of its `series`."""
         waves = basis(z.T.contiguous(), series.shape[2] // 2)
         ctx.save_for_backward(series, waves)
         total = z.new_zeros(series.shape[1], len(z))
@@ -84,6 +86,7 @@ class LogComponents(torch.autograd.Function):
     @staticmethod
     @torch.autograd.function.once_differentiable
     def backward(ctx: Any, upstream: Tensor) -> tuple[Tensor | None, Tensor | None]:
+        """The gradients for the points and for the series."""
         series, waves = ctx.saved_tensors
         cutoff = series.shape[2] // 2
         rates = frequencies(cutoff, series)

@@ -13,6 +13,8 @@ from cde.training.networks import MLP, normal_like
 
 @dataclass(frozen=True)
 class Architecture:
+    """The sizes and options that decide a network's shape."""
+
     columns: int
     hidden: Sequence[int]
     latent_dim: int
@@ -28,6 +30,7 @@ class Architecture:
 
     @classmethod
     def of(cls, columns: int, settings: Mapping[str, Any]) -> Self:
+        """The shape that a CDE's `settings` give for this many `columns`."""
         return cls(columns, **{field.name: settings[field.name] for field in fields(cls)[1:]})
 
 
@@ -47,6 +50,7 @@ class CodeNormaliser(nn.Module):
         self.register_buffer("gain", torch.eye(dim) if whiten else torch.ones(dim))
 
     def moments(self, code: Tensor) -> tuple[Tensor, Tensor]:
+        """The mean of `code`, and the gain that standardises or whitens it."""
         mean = code.mean(0)
         centred = code - mean
         if not self.whiten:
@@ -58,11 +62,14 @@ class CodeNormaliser(nn.Module):
         return mean, torch.linalg.solve_triangular(root, identity, upper=True)
 
     def forward(self, code: Tensor) -> Tensor:
+        """Normalise `code` by the batch's moments in training, and by the stored ones after."""
         mean, gain = self.moments(code) if self.training else (self.mean, self.gain)
         return (code - mean) @ gain if self.whiten else (code - mean) * gain
 
 
 class Autoencoder(Trainable):
+    """Two mirrored networks, with a normaliser between them."""
+
     inputs_per_column = 1
 
     def __init__(self, shape: Architecture, generator: torch.Generator) -> None:
@@ -75,6 +82,7 @@ class Autoencoder(Trainable):
         self.normaliser = CodeNormaliser(shape.latent_dim, shape.whiten)
 
     def inputs(self, rows: Tensor) -> Tensor:
+        """What the encoder is given of `rows`."""
         return rows
 
     def encode(self, rows: Tensor, generator: torch.Generator | None = None) -> Tensor:
@@ -89,6 +97,7 @@ class Autoencoder(Trainable):
         return rows.sigmoid() if self.shape.bounded else rows
 
     def calibrate(self, rows: Tensor) -> None:
+        """Store the moments of the codes of `rows`."""
         mean, gain = self.normaliser.moments(self.encoder(self.inputs(rows)))
         self.normaliser.mean.copy_(mean)
         self.normaliser.gain.copy_(gain)

@@ -25,4 +25,5 @@ def has_cells(settings: Mapping[str, Any]) -> bool:
 
 
 def modules_of(settings: Mapping[str, Any]) -> set[str]:
+    """The modules, imported by name, that a CDE with these `settings` needs."""
     return {home_of(settings), *[BY_NAME["cells"]] * has_cells(settings)}

@@ -44,6 +44,7 @@ class Committee(nn.Module):
         return histories
 
     def log_prob(self, rows: Tensor) -> Tensor:
+        """The mean of the members' log-densities of `rows`."""
         return torch.stack([member.log_prob(rows) for member in self.members]).mean(0)
 
     def guess(self, rows: Tensor) -> Tensor:
@@ -51,6 +52,7 @@ class Committee(nn.Module):
         return self.median.where(rows.isnan(), rows)
 
     def sample(self, n: int, generator: torch.Generator) -> Tensor:
+        """Draw `n` rows, each from a member chosen at random."""
         if len(self.members) == 1:
             return self.members[0].sample(n, generator)
         rows = self.median.new_empty(n, len(self.median))

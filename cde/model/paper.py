@@ -62,6 +62,7 @@ class DensityAutoencoder(Autoencoder):
         return error + self.density_loss(code, mu, rho) if mu else error
 
     def loss(self, rows: Tensor, generator: torch.Generator, mu: float, rho: float) -> Tensor:
+        """The mean of `row_losses`."""
         return self.row_losses(rows, generator, mu, rho).mean()
 
     def after_step(self) -> None:
@@ -94,6 +95,7 @@ class Member(nn.Module):
         self.rule, self.jacobian, self.mu = settings["rule"], settings["jacobian"], settings["mu"]
 
     def build(self, columns: int, settings: Settings, generator: torch.Generator) -> DensityAutoencoder:
+        """An untrained network."""
         return DensityAutoencoder(Architecture.of(columns, settings), generator)
 
     def learn(
@@ -141,6 +143,8 @@ class Member(nn.Module):
 
 
 class Model(Committee):
+    """The paper's members, which fill holes and score rows by the chosen rule."""
+
     def __init__(self, columns: int, settings: Settings, generator: torch.Generator) -> None:
         if settings["mask_rate"]:
             raise InputError("mask_rate needs residual=True: the paper's encoder cannot be told of holes")

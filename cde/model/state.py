@@ -16,10 +16,12 @@ from cde.training.scaling import Scaler
 
 
 def cells_class() -> Any:
+    """The class of the cell network, imported only for a model that has one."""
     return import_module(BY_NAME["cells"]).Cells
 
 
 def state_of(model: Any) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    """What the model file holds of `model`: a description for JSON, and arrays."""
     plain = {"categories": None if model.categories is None else list(model.categories)}
     seed = (
         model.random_state if isinstance(model.random_state, int | None) else model.settings_["random_state"]
@@ -43,6 +45,8 @@ def state_of(model: Any) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
 
 @plain_torch()
 def restore(model: Any, description: dict[str, Any], arrays: dict[str, np.ndarray]) -> None:
+    """Make `model` the fitted estimator that `description` and `arrays` came from."""
+
     def part(prefix: str) -> dict[str, np.ndarray]:
         return {name.removeprefix(prefix): array for name, array in arrays.items() if name.startswith(prefix)}
 

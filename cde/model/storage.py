@@ -19,6 +19,7 @@ FORMAT, VERSION = "cde-model", 2
 def write_model(
     path: str | os.PathLike[str], description: dict[str, Any], arrays: dict[str, np.ndarray]
 ) -> None:
+    """Write `description` and `arrays` to `path`, with the version and a checksum."""
     arrays = {name: np.ascontiguousarray(array) for name, array in arrays.items()}
     text = json.dumps(description, default=lambda number: number.item())
     header = {
@@ -32,6 +33,7 @@ def write_model(
 
 
 def read_model(path: str | os.PathLike[str]) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    """The description and arrays at `path`. A damaged, foreign or newer file is refused."""
     if not Path(path).is_file():
         raise InputError(f"there is no model file at {path}")
     try:

@@ -86,6 +86,8 @@ def _read(path: Path) -> tuple[pa.Table, bool]:
 
 
 class Parquet(Sheet):
+    """A Parquet file. Its first record is its column names."""
+
     has_header = True
 
     def __init__(self, path: Path) -> None:
@@ -97,22 +99,27 @@ class Parquet(Sheet):
         self.widths = np.full(len(self.lines), self.table.num_columns)
 
     def column(self, index: int) -> pa.Array:
+        """The name of column `index`, then its cells as text."""
         name, values = self.table.column_names[index], whole(self.table.column(index))
         return pa.concat_arrays([pa.array([name]), _as_text(values)])
 
     def record(self, at: int) -> list[str]:
+        """Record `at` as text."""
         if at == 0:
             return self.table.column_names
         return [_as_text(whole(one))[0].as_py() for one in self.table.slice(at - 1, 1).columns]
 
     def passed(self, index: int) -> str:
+        """Why the type of column `index` is not modelled; empty if it is."""
         kind = self._value_type(index)
         return "" if is_modelled(kind) else DATES if types.is_temporal(kind) else f"of the type {kind}"[:60]
 
     def holds_text(self, index: int) -> bool:
+        """Whether column `index` has a string type."""
         return is_text(self._value_type(index))
 
     def typed_column(self, index: int, records: np.ndarray, change: Change | None) -> pa.Array:
+        """Column `index` in its own type, with `change` made."""
         old = whole(self.table.column(index))
         return old if change is None else self.put(index, old, np.isin(self.lines[1:], change[0]), change[1])
 
@@ -133,6 +140,7 @@ class Parquet(Sheet):
             ) from error
 
     def write(self, path: Path, changes: Changes) -> None:
+        """Write the table to `path` with `changes`, keeping its types."""
         table = self.table
         for column, change in sorted(changes.items()):
             if column >= self.table.num_columns:
@@ -148,6 +156,8 @@ class Parquet(Sheet):
 
 
 class Npy(Sheet):
+    """An NPY file of numbers, which has no header."""
+
     has_header = False
 
     def __init__(self, path: Path) -> None:
@@ -164,12 +174,15 @@ class Npy(Sheet):
         self.widths = np.full(len(self.array), self.array.shape[1])
 
     def column(self, index: int) -> pa.Array:
+        """Column `index` as text."""
         return _as_text(self.typed_column(index, self.lines, None))
 
     def holds_text(self, index: int) -> bool:
+        """Never: the array holds numbers."""
         return False
 
     def typed_column(self, index: int, records: np.ndarray, change: Change | None) -> pa.Array:
+        """Column `index` as numbers, with `change` made."""
         # Arrow takes neither another byte order nor long doubles.
         kind = self.array.dtype.newbyteorder("=") if 4 <= self.array.itemsize <= 8 else np.float64
         cells = self.array[:, index].astype(kind)
@@ -178,9 +191,11 @@ class Npy(Sheet):
         return pa.array(cells, from_pandas=True)
 
     def record(self, at: int) -> list[str]:
+        """Row `at` as text."""
         return self.array[at].astype(str).tolist()
 
     def write(self, path: Path, changes: Changes) -> None:
+        """Write the array to `path` with `changes`. Added columns make it one of floats."""
         extra = max(changes, default=0) + 1 - self.array.shape[1]
         array = np.pad(self.array.astype(float), ((0, 0), (0, extra))) if extra > 0 else self.array.copy()
         for column, (records, values) in changes.items():

@@ -36,9 +36,11 @@ class Blank:
 
     @property
     def is_any_value(self) -> bool:
+        """Whether any value at all in the other column makes this one blank."""
         return not self.values and self.low is None and self.high is None
 
     def applies(self, cells: pd.Series) -> np.ndarray:
+        """For each of the other column's `cells`, whether it calls for the blank."""
         if self.values or self.is_any_value:
             return (cells.isin(self.values) if self.values else cells.notna()).to_numpy()
         return (cells <= self.high if self.low is None else cells >= self.low).to_numpy()
@@ -107,6 +109,7 @@ def keep_blanks(
 
 
 def empty_blanks(blanks: list[Blank], filled: pd.DataFrame, given: pd.DataFrame) -> None:
+    """Empty again those holes of `given` that, by the values in `filled`, do not apply."""
     for rule in blanks:
         _put(
             filled,

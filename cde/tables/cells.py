@@ -46,6 +46,8 @@ _MEASURE = re.compile(
 
 @dataclass(frozen=True)
 class Number:
+    """A cell's value, and how it was written."""
+
     value: float
     # Digits after the decimal mark; None in scientific notation.
     places: int | None
@@ -102,14 +104,17 @@ def read_measure(text: str, decimal: str) -> Number | None:
 
 
 def is_limit(text: str) -> bool:
+    """Whether `text` is a limit of detection, such as <1.3."""
     return text[:1] in "<>≤≥" and bool(read_measure(text, ".") or read_measure(text, ","))
 
 
 def is_number(text: str) -> bool:
+    """Whether `text` is a number with either decimal mark."""
     return bool(read_number(text, ".") or read_number(text, ","))
 
 
 def is_missing(text: str) -> bool:
+    """Whether `text` is a usual word for a hole."""
     return text.casefold() in MISSING
 
 

@@ -26,6 +26,8 @@ SAMPLE_WORDS = 2000
 
 @dataclass(frozen=True)
 class Decoded:
+    """A text file's content as UTF-8, with the byte-order mark and encoding that it came in."""
+
     mark: bytes
     encoding: str
     # The same length: `content` is what is written back, and `readable` has a `_` for each stray byte.
@@ -34,6 +36,7 @@ class Decoded:
     doubt: str = ""
 
     def encoded(self, content: bytes) -> bytes:
+        """The UTF-8 `content` in the file's own encoding. A character that it lacks is refused."""
         if self.encoding == "utf-8":
             return self.mark + content
         try:
@@ -46,6 +49,7 @@ class Decoded:
 
 
 def decode(path: Path, named: str | None) -> Decoded:
+    """Read `path` in the encoding that its mark proves, the `named` one, or else the likeliest."""
     content = path.read_bytes()
     mark = next((mark for mark in MARKS if content.startswith(mark)), b"")
     content, doubt = content[len(mark) :], ""

@@ -18,6 +18,8 @@ NEARER = 0.9
 
 @dataclass(frozen=True)
 class Closeness:
+    """Counts of exact copies, and the distances from samples and from real rows to the nearest real row."""
+
     samples: int
     copies: int
     # The share of real rows that have a copy among the other real rows.
@@ -29,6 +31,7 @@ class Closeness:
     error: float
 
     def lines(self) -> list[str]:
+        """The report, with a warning if samples lie nearer."""
         lines = [
             f"{self.copies:,} of {self.samples:,} samples are exact copies of a real row; "
             f"{self.repeats:.1%} of the real rows are copies of another.",

@@ -25,6 +25,8 @@ SAMPLE_RECORDS, SAMPLE_BYTES = 400, 2**22
 
 
 class Delimited(Sheet):
+    """A text file of separated cells."""
+
     separator: str
 
     def __init__(self, path: Path, encoding: str | None, separator: str | None) -> None:
@@ -52,14 +54,17 @@ class Delimited(Sheet):
         self.doubts = [self.decoded.doubt] if self.decoded.doubt else []
 
     def column(self, index: int) -> pa.Array:
+        """Column `index`, unquoted."""
         return _unquoted(self.typed.take(2 * self.tokens.cells(np.arange(len(self.widths)), index)))
 
     def record(self, at: int) -> list[str]:
+        """Record `at`, unquoted."""
         return _unquoted(
             self.typed.take(2 * (self.tokens.first[at] + np.arange(self.widths[at])))
         ).to_pylist()
 
     def write(self, path: Path, changes: Changes) -> None:
+        """Write the file's bytes to `path`, with `changes` spliced in."""
         path.write_bytes(self.decoded.encoded(self._spliced(changes) if changes else self.decoded.content))
 
     def _spliced(self, changes: Changes) -> bytes:

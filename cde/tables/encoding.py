@@ -32,6 +32,7 @@ def encode(table: Table, schema: Schema) -> np.ndarray:
 
 
 def values_of(table: Table, schema: Schema, column: Column) -> np.ndarray | pd.Categorical:
+    """The cells of `column` as numbers or categories, with NaN for a hole."""
     texts, known = table.texts(column.index), schema.known(table, column)
     if column.kind == NUMBER:
         return np.where(known, texts.numbers(column.decimal).values, np.nan)[texts.codes]

@@ -18,6 +18,7 @@ FEWEST_DATES, SAMPLE_DATES, STEADY = 10, 500, 0.97
 
 
 def number_hints(table: Table, column: Column, known: np.ndarray) -> Iterator[str]:
+    """Doubts about a `column` of numbers, such as a value that may be a code for a hole."""
     texts = table.texts(column.index)
     numbers = texts.numbers(column.decimal).values
     values = np.unique(numbers[known])

@@ -47,6 +47,8 @@ MAGNITUDES = {
 
 @dataclass(frozen=True)
 class Column:
+    """One column of a file: its kind, and how its values are written."""
+
     name: str
     index: int
     kind: str

@@ -17,6 +17,8 @@ MOST_SHOWN = 30
 
 @dataclass(frozen=True)
 class Meaning:
+    """A table's meaningful blanks, its rules, and each number column's range."""
+
     blanks: list[Blank] = field(default_factory=list)
     rules: list[Rule] = field(default_factory=list)
     # Of the number columns.
@@ -24,6 +26,7 @@ class Meaning:
 
     @classmethod
     def found_in(cls, frame: pd.DataFrame, columns: Sequence[Column], blanks: bool, rules: bool) -> Self:
+        """The meaning of `frame`. `blanks` and `rules` say which to look for."""
         extents = {
             str(name): Extent(float(cells.min()), float(cells.max()), float(cells.std(ddof=0)))
             for name, cells in frame.items()
@@ -41,9 +44,11 @@ class Meaning:
         )
 
     def described(self) -> dict[str, Any]:
+        """The form in which a model file holds it."""
         return asdict(self)
 
     def lines(self) -> list[str]:
+        """What the command prints of the blanks and the rules."""
         parts = {
             "Blanks that do not apply, and stay blank (--fill-all fills them):": [
                 f"{one.column}, where {one}" for one in self.blanks

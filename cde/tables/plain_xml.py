@@ -10,10 +10,12 @@ _IN_ATTRIBUTES = {'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
 
 
 def as_content(text: str) -> str:
+    """`text` escaped for an element's content."""
     return escape(text, {"\r": "&#13;"})
 
 
 def as_attribute(text: str) -> str:
+    """`text` escaped for an attribute's value."""
     return escape(text, _IN_ATTRIBUTES)
 
 

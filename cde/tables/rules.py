@@ -50,6 +50,7 @@ class Rule:
 
 
 def find_rules(frame: pd.DataFrame, columns: Sequence[Column]) -> list[Rule]:
+    """The sums and orders among the number `columns` of `frame` that are too well supported to be chance."""
     numbers = [one for one in columns if one.kind == NUMBER and frame[one.name].max() > frame[one.name].min()]
     if not 1 < len(numbers) <= MOST_COLUMNS:
         return []

@@ -18,6 +18,8 @@ from cde.tables.texts import Texts
 
 @dataclass(frozen=True)
 class Schema:
+    """A table's columns, the user's words for a hole, and hints to print."""
+
     columns: list[Column]
     # What the user says marks a missing cell.
     missing: list[str]
@@ -25,6 +27,7 @@ class Schema:
 
     @property
     def modelled(self) -> list[Column]:
+        """The columns that are not passed through."""
         return [column for column in self.columns if column.kind != PASSED]
 
     def known(self, table: Table, column: Column) -> np.ndarray:
@@ -101,6 +104,7 @@ def match_schema(
 
 
 def describe(table: Table, schema: Schema) -> str:
+    """What the command prints of how it read `table`."""
     lines = [
         f"Read {table.path}: {len(table.rows):,} rows, {len(table.names)} columns ({'; '.join(table.notes)})"
     ]

@@ -19,6 +19,7 @@ Changes = Mapping[int, Change]
 
 
 def check_size(path: Path, rows: int, columns: int) -> None:
+    """Refuse the table at `path` if it has too many `rows`, `columns` or cells."""
     if rows > MOST_ROWS or columns > MOST_COLUMNS or rows * columns > MOST_CELLS:
         raise InputError(
             f"{path} has about {rows:,} rows and {columns:,} columns. The limits are {MOST_ROWS:,} rows, "
@@ -53,6 +54,7 @@ class Sheet:
         raise NotImplementedError
 
     def record(self, at: int) -> list[str]:
+        """The cells of record `at`, as text."""
         raise NotImplementedError
 
     def locked(self, index: int) -> dict[int, str]:
@@ -82,6 +84,8 @@ class Sheet:
 
 @dataclass
 class Table:
+    """A sheet, with the records that are its header and its rows."""
+
     path: Path
     sheet: Sheet
     # Indices of the sheet's records.
@@ -94,18 +98,22 @@ class Table:
     cache: dict[int, Texts] = field(default_factory=dict, repr=False)
 
     def column(self, index: int) -> list[str]:
+        """The rows' cells in column `index`."""
         return self.sheet.column(index).take(self.rows).to_pylist()
 
     def texts(self, index: int) -> Texts:
+        """Column `index` as its distinct texts, found once."""
         if index not in self.cache:
             self.cache[index] = Texts(self.sheet.column(index).take(self.rows))
         return self.cache[index]
 
     @property
     def first_free_column(self) -> int:
+        """Where an added column goes."""
         return max(len(self.names), self.sheet.taken_columns)
 
     def line(self, row: int) -> int:
+        """The number by which the user knows `row` in the file."""
         return int(self.sheet.lines[self.rows[row]])
 
     def index_of(self, name: str) -> int:

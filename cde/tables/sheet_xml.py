@@ -19,10 +19,12 @@ FORBIDDEN, LONGEST_TEXT = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def count_values(xml: bytes) -> int:
+    """How many cells of the sheet's `xml` hold a value."""
     return len(re.findall(rf"<{PREFIX}(?:v|is)[\s>]".encode(), xml))
 
 
 def has_formulas(xml: bytes) -> bool:
+    """Whether the sheet's `xml` has any formula."""
     return re.search(FORMULA.encode(), xml) is not None
 
 
@@ -77,6 +79,7 @@ def with_cells(
 
 
 def cell_xml(record: int, column: int, value: Value, style: str | None = None) -> str:
+    """The element of the cell at `record` and `column`, holding `value` in `style`."""
     opening = f'<c r="{get_column_letter(column + 1)}{record + 1}"' + (f' s="{style}"' if style else "")
     if not isinstance(value, str):
         return opening + (
@@ -97,6 +100,7 @@ def recalculating(book: str) -> str:
 
 
 def why_unwritable(text: str) -> str:
+    """Why a workbook cannot hold `text`; empty if it can."""
     if found := FORBIDDEN.search(text):
         return f"has the character U+{ord(found[0]):04X}, a control character that a workbook cannot hold"
     if (length := len(text.encode("utf-16-le")) // 2) > LONGEST_TEXT:
@@ -105,6 +109,7 @@ def why_unwritable(text: str) -> str:
 
 
 def writable(text: str) -> str:
+    """`text` itself, unless a workbook cannot hold it."""
     if why := why_unwritable(text):
         raise InputError(f"{text[:40]!r} {why}; write CSV or Parquet")
     return text

@@ -16,12 +16,15 @@ SCIENTIFIC = -1
 
 
 class Numbers(NamedTuple):
+    """For each distinct text, its value and its decimal places."""
+
     # For each distinct text: its value or NaN, and its digits after the decimal mark or SCIENTIFIC.
     values: np.ndarray
     places: np.ndarray
 
 
 def matching(texts: pa.Array, pattern: str) -> np.ndarray:
+    """For each of `texts`, whether `pattern` is found in it."""
     return pc.match_substring_regex(texts, pattern).to_numpy(zero_copy_only=False)
 
 
@@ -46,15 +49,19 @@ class Texts:
         self.others = dict(zip(self.listed(~self.plain), np.flatnonzero(~self.plain).tolist(), strict=True))
 
     def listed(self, mask: np.ndarray, most: int | None = None) -> list[str]:
+        """The first `most` of the distinct texts in `mask`."""
         return self.distinct.take(np.flatnonzero(mask)[:most]).to_pylist()
 
     def counted(self, mask: np.ndarray) -> int:
+        """How many cells have a text in `mask`."""
         return int(self.counts[mask].sum())
 
     def rows(self, mask: np.ndarray) -> np.ndarray:
+        """Which rows have a text in `mask`."""
         return np.flatnonzero(mask[self.codes])
 
     def cell(self, row: int) -> str:
+        """The text in `row`."""
         return self.distinct[self.codes[row]].as_py()
 
     def among(self, words: Collection[str]) -> np.ndarray:

@@ -14,6 +14,8 @@ class OpenQuoteError(Exception):
 
 @dataclass(frozen=True)
 class Tokens:
+    """The cells' edges, and each record's first cell, width and line number."""
+
     # Cell i is the bytes from edges[2i] to edges[2i + 1]. One more, empty, cell ends the text.
     edges: np.ndarray
     # For each record: its first cell, its number of cells, and its first line.

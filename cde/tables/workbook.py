@@ -35,6 +35,8 @@ MISREADING = (TypeError, ValueError, IndexError, AttributeError)
 
 
 class Workbook(Sheet):
+    """One sheet of an XLSX file."""
+
     def __init__(self, path: Path, sheet: str | None) -> None:
         try:
             # openpyxl warns of what it would drop in writing, which it does not do here.
@@ -85,20 +87,25 @@ class Workbook(Sheet):
             ]
 
     def column(self, index: int) -> pa.Array:
+        """Column `index` as text."""
         return pa.array([_text(row[index]) if index < len(row) else "" for row in self.values], pa.string())
 
     def record(self, at: int) -> list[str]:
+        """Record `at` as text."""
         return list(map(_text, self.values[at]))
 
     def locked(self, index: int) -> dict[int, str]:
+        """The records of column `index` that must not be filled, each with the reason."""
         return {record: reason for (record, column), reason in self.fixed.items() if column == index}
 
     def holds_text(self, index: int) -> bool:
+        """Whether column `index` keeps its figures mostly as text."""
         held = [row[index] for row in self.values if index < len(row) and row[index] is not None]
         texts = [one for one in held if isinstance(one, str) and re.match(r"[^<>≤≥]*\d", one)]
         return len(texts) > sum(isinstance(one, int | float) for one in held)
 
     def typed_column(self, index: int, records: np.ndarray, change: Change | None) -> pa.Array | None:
+        """The `records` of column `index` in the type that they share, with `change` made."""
         new = self._as_held(index, change) if change else {}
         old = (self.values[at][index] if index < len(self.values[at]) else None for at in records)
         cells: list[Any] = [new.get(at, one) for at, one in zip(records.tolist(), old, strict=True)]
@@ -114,12 +121,14 @@ class Workbook(Sheet):
         return pa.array(cells)
 
     def caveats_of_adding(self, column: int, record: int) -> list[str]:
+        """A warning if columns added at `column` cannot join the sheet's table or filter."""
         outside = [name for name, joins in self._ranges(column, record).items() if not joins]
         return ["the added columns lie outside the sheet's table or filter; widen it before you sort"] * bool(
             outside
         )
 
     def write(self, path: Path, changes: Changes) -> None:
+        """Copy the workbook to `path`, with `changes` in its sheet."""
         by_record: dict[int, dict[int, Value]] = {}
         for column, change in changes.items():
             for record, value in self._as_held(column, change).items():

@@ -31,6 +31,7 @@ Fills = Mapping[int, tuple[np.ndarray, np.ndarray]]
 
 
 def keeps_format(table: Table, path: Path) -> bool:
+    """Whether `path` has the format that `table` came in."""
     return path.suffix.lower() == table.path.suffix.lower()
 
 
@@ -137,6 +138,7 @@ def write_table(table: Table, schema: Schema, path: Path, fills: Fills, added: M
 def write_new(
     path: Path, columns: pd.DataFrame | Mapping[str, Sequence[Value | None]], header: bool = True
 ) -> None:
+    """Write `columns` to a new file, in the format that the suffix of `path` names."""
     write_columns(path, {name: _arrow(cells) for name, cells in pd.DataFrame(columns).items()}, header)
 
 

@@ -14,6 +14,7 @@ CHUNK_ROWS = 512
 
 
 def resolve_device(name: str) -> torch.device:
+    """The device of this `name`. A GPU that torch does not find is refused."""
     check_limits({"device": name}, {"device": Device})
     if name == "auto":
         name = "cuda" if torch.cuda.is_available() else "cpu"
@@ -37,6 +38,7 @@ def plain_torch() -> Iterator[None]:
 
 
 def to_tensor(rows: np.ndarray, device: torch.device) -> Tensor:
+    """A float32 copy of `rows` on `device`."""
     return torch.from_numpy(np.array(rows, dtype=np.float32, order="C")).to(device)
 
 

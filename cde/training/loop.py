@@ -36,6 +36,8 @@ class Trainable(nn.Module):
 
 @dataclass(frozen=True)
 class Budget:
+    """How long and how fast to train."""
+
     max_steps: int
     batch_size: int
     learning_rate: float
@@ -78,6 +80,7 @@ class Stepper:
         self.counts = [torch.zeros((), device=p.device) for p in self.parameters]
 
     def step(self, loss: Tensor) -> None:
+        """Descend on `loss`. One that is not finite raises `DivergenceError`."""
         self.taken += 1
         if not math.isfinite(loss.item()):
             raise DivergenceError(f"the training loss is {loss.item()} at step {self.taken}")
@@ -115,6 +118,7 @@ class Stepper:
                     average.lerp_(parameter, share)
 
     def swap_average(self) -> None:
+        """Exchange the parameters with their running average; a second call undoes it."""
         for index, parameter in enumerate(self.parameters):
             parameter.data, self.average[index] = self.average[index], parameter.data
 

@@ -11,11 +11,13 @@ ACTIVATIONS = {"relu": torch.relu, "tanh": torch.tanh, "silu": nn.functional.sil
 
 
 def uniform_like(like: Tensor, generator: torch.Generator) -> Tensor:
+    """Uniform draws with the shape, dtype and device of `like`."""
     # Drawn on the CPU, so one generator serves every device.
     return torch.rand(like.shape, generator=generator).to(like)
 
 
 def normal_like(like: Tensor, generator: torch.Generator) -> Tensor:
+    """Standard normal draws with the shape, dtype and device of `like`."""
     return torch.randn(like.shape, generator=generator).to(like)
 
 

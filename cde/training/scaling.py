@@ -26,6 +26,7 @@ class Scaler:
 
     @classmethod
     def fit(cls, X: np.ndarray, kind: str) -> "Scaler":
+        """The scaler of this `kind` for the known values of X."""
         if kind not in SCALINGS:
             raise ValueError(f"scaling must be one of {SCALINGS}, not {kind!r}")
         # A few columns at a time: a sorted copy of the whole table would be a job's largest array.
@@ -35,9 +36,11 @@ class Scaler:
 
     @property
     def varying(self) -> np.ndarray:
+        """Which columns had more than one value."""
         return self.highest > self.lowest
 
     def forward(self, X: np.ndarray) -> np.ndarray:
+        """X in scaled units."""
         with np.errstate(over="ignore"):
             scaled = (X - self.centre) / self.spread
         if self.kind == "robust":
@@ -45,6 +48,7 @@ class Scaler:
         return np.clip(scaled, -FARTHEST, FARTHEST)
 
     def backward(self, scaled: np.ndarray) -> np.ndarray:
+        """`scaled` in the data's own units."""
         if self.kind == "none":
             return scaled
         if self.kind == "robust":

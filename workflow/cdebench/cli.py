@@ -23,6 +23,7 @@ SPEED_ROWS = [
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    """Run `cde-bench` with `arguments`, by default those of the process."""
     parser = argparse.ArgumentParser(prog="cde-bench", description="Tools around the benchmark's workflow.")
     commands = parser.add_subparsers(dest="command", required=True)
 

@@ -44,6 +44,7 @@ def load_params(overrides: Mapping[str, Any] | None = None, path: Path = Path("p
 
 
 def suite_names() -> list[str]:
+    """The suites of `params.yaml`, then those of `studies/`."""
     return list(dict.fromkeys([*load_params().suites, *study_files(Path())]))
 
 
@@ -66,6 +67,7 @@ def resolve_method(params: Params, name: str, seen: tuple[str, ...] = ()) -> Met
 
 
 def resolve_settings(method: Method, name: str, task: TaskEntry, entry: DatasetEntry) -> Settings:
+    """The settings of `method`, under those of the `task` and of the dataset's `entry`."""
     settings = dict(method.settings)
     for level in (task, entry):
         settings |= {key: value for key, value in level.shared.items() if key in (method.shares or [])}
@@ -99,16 +101,19 @@ def grid_of(params: Params, name: str, task: TaskEntry) -> dict[str, list[Any]]:
 
 
 def combinations(grid: Mapping[str, list[Any]]) -> list[Settings]:
+    """Every point of `grid`; none if it is empty."""
     return [dict(zip(grid, point, strict=True)) for point in product(*grid.values())] if grid else []
 
 
 def seeds_of(params: Params, name: str, task: TaskEntry, entry: DatasetEntry) -> int:
+    """How many seeds the method `name` gets; never more than the method that it varies."""
     parent = params.methods[name].varies
     most = seeds_of(params, parent, task, entry) if parent else entry.seeds or task.seeds
     return min(most, (task.fewer_seeds | entry.fewer_seeds).get(name, most))
 
 
 def methods_of(task: TaskEntry, entry: DatasetEntry) -> list[str]:
+    """The methods that run on a dataset's `entry`, in order."""
     return list(dict.fromkeys([*(task.methods if entry.methods is None else entry.methods), *entry.also]))
 
 
@@ -124,6 +129,7 @@ def _explain(error: Any) -> str:
 
 
 def known(where: str, name: str, choices: Collection[str]) -> None:
+    """Refuse a `name` that is not among `choices`, suggesting the nearest. `where` is its key."""
     if name not in choices:
         close = get_close_matches(name, list(choices), n=1)
         hint = (
@@ -199,6 +205,7 @@ def _check_grid(params: Params, where: str, task: str, method: str, grid: dict[s
 
 
 def check_settings(params: Params, where: str, name: str, settings: Settings, values: bool = True) -> None:
+    """Refuse `settings` that the method `name` does not take and, if `values`, those out of limits."""
     known(where, name, params.methods)
     path = str(resolve_method(params, name).class_path)
     try:

@@ -29,6 +29,7 @@ def launch(order: dict[str, Any], import_seconds: float = 0.0) -> None:
 
 
 def launch_or_exit(order: dict[str, Any], import_seconds: float = 0.0) -> None:
+    """`launch`, ending the process with a message on bad input."""
     run_entry(lambda: launch(order, import_seconds))
 
 

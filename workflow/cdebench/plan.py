@@ -23,6 +23,8 @@ JUDGE = "classifier"
 
 
 class Plan:
+    """The jobs of one suite of `params`."""
+
     def __init__(self, params: Params, suite: str | None = None) -> None:
         if Path("Snakefile").exists():
             MEMO.mkdir(parents=True, exist_ok=True)
@@ -36,10 +38,12 @@ class Plan:
         self._by_manifest: dict[str, Job] = {}
 
     def datasets(self, task: str) -> dict[str, DatasetEntry]:
+        """The entries of the datasets of `task`; none if the suite lacks it."""
         entries = self.tasks[task].datasets if task in self.tasks else {}
         return {name: entry or DatasetEntry() for name, entry in entries.items()}
 
     def tickets(self, *tasks: str) -> list[str]:
+        """The paths of the tickets that `tasks` need."""
         return sorted({self.ticket(name).as_posix() for task in tasks for name in self.datasets(task)})
 
     def has_data(self, *tasks: str) -> bool:
@@ -47,6 +51,7 @@ class Plan:
         return all(Path(ticket).exists() for ticket in self.tickets(*tasks))
 
     def job(self, task: str, manifest: str) -> Job:
+        """The job of `task` that writes `manifest`."""
         if manifest not in self._by_manifest:
             self._by_manifest |= {one.manifest: one for job in self.jobs(task) for one in (job, *job.needs)}
         if manifest not in self._by_manifest:

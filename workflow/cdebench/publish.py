@@ -26,6 +26,7 @@ MANIFEST = "manifest.json"
 
 
 def publish(results: Path, manifests: list[Path], task_order: list[str]) -> None:
+    """Mirror the built tasks of `manifests` into `results`, and gather the suite's files."""
     described = {path.parent: json.loads(path.read_text()) for path in manifests}
     parts = {one["part"]: built for built, one in described.items() if one["part"] in task_order}
     # Two tasks may publish at once, and each reads the other's folder.

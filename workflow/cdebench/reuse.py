@@ -28,6 +28,7 @@ def _folders(suite: str, task: str) -> list[Path]:
 
 
 def published_digest(suite: str, task: str) -> str:
+    """A digest of the published files that `task` of `suite` could reuse."""
     return files_digest([path for folder in _folders(suite, task) for path in sorted(folder.glob("*.csv"))])
 
 

@@ -17,6 +17,8 @@ VARIED = "--"
 
 
 class Section(BaseModel):
+    """A part of `params.yaml`, which refuses unknown keys and values of another type."""
+
     model_config = ConfigDict(extra="forbid", strict=True, defer_build=True)
 
 

@@ -23,6 +23,7 @@ WIDTH = 108
 
 
 def is_ours() -> bool:
+    """Whether this folder's `dvc.yaml` has the present stages, not an earlier release's."""
     return STAGES.exists() and not has_released_stages()
 
 
@@ -39,11 +40,13 @@ def lost_dependencies() -> list[str]:
 
 
 def mend_stages() -> None:
+    """Rewrite `dvc.yaml` if it watches something that is gone."""
     if lost_dependencies():
         write_stages()
 
 
 def write_stages() -> None:
+    """Bring the lists in `dvc.yaml` up to date."""
     if is_ours() and (text := stages_text()) != STAGES.read_text(encoding="utf-8"):
         write_text(STAGES, text)
 

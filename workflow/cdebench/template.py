@@ -17,6 +17,7 @@ def template() -> Path:
 
 
 def copy_workflow(folder: Path) -> None:
+    """Copy the workflow into `folder`. If a file would be overwritten, nothing is."""
     source = template()
     inside = [
         path.relative_to(source) for name in FOLDERS for path in (source / name).rglob("*") if path.is_file()

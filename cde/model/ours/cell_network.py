@@ -55,6 +55,7 @@ class CellNetwork(Trainable):
             scales.view(numbers, 3, logistics.COMPONENTS)[:, 2] = torch.linspace(-3, -1, logistics.COMPONENTS)
 
     def flags(self, rows: Tensor) -> Tensor:
+        """A 0/1 column for each category in `rows`; NaN where the cell is hidden."""
         codes = rows[:, self.owner]
         return (codes == self.code).to(rows.dtype).masked_fill(codes.isnan(), torch.nan)
 

@@ -59,6 +59,7 @@ class Cells:
         settings: Settings,
         device: torch.device,
     ) -> tuple["Cells", History]:
+        """Train on the first part of `split`, and stop and calibrate on the second."""
         generator = torch.Generator().manual_seed(settings["random_state"])
         lines = [Line.fit(column) for column, levels in zip(X.T, counts, strict=True) if not levels]
         cells = cls(lines, counts, settings, device, generator)
@@ -81,6 +82,7 @@ class Cells:
 
     @property
     def n_parameters(self) -> int:
+        """How many fitted numbers the network and the lines hold."""
         return numbers_in(self.network) + sum(line.knots.size for line in self.lines)
 
     def quantile(self, X: np.ndarray, share: float) -> np.ndarray:
@@ -93,6 +95,7 @@ class Cells:
         return result
 
     def interval(self, X: np.ndarray, level: float) -> list[np.ndarray]:
+        """Two copies of X, with the ends of the calibrated interval of probability `level` in its holes."""
         low, high = np.interp([(1 - level) / 2, (1 + level) / 2], CALIBRATED_SHARES, self.calibration)
         # An interval always holds the fill.
         return [self.quantile(X, min(low, 0.5)), self.quantile(X, max(high, 0.5))]
@@ -143,6 +146,7 @@ class Cells:
         settings: Settings,
         device: torch.device,
     ) -> "Cells":
+        """The inverse of `state`."""
         lines = [Line(arrays[f"line.{at}"], **line) for at, line in enumerate(described)]
         cells = cls(lines, counts, settings, device, torch.Generator())
         cells.network.load_state_dict(

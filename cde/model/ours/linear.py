@@ -22,6 +22,7 @@ class LinearGuess(nn.Module):
         self.register_buffer("precision", torch.eye(columns))
 
     def fit(self, rows: Tensor) -> None:
+        """Estimate the mean and a ridged precision matrix from whole `rows`."""
         values = self._straight(rows).double()
         self.mean.copy_(values.mean(0))
         offsets = values - values.mean(0)

@@ -16,6 +16,7 @@ def _unpacked(parts: Tensor) -> tuple[Tensor, Tensor, Tensor]:
 
 
 def log_probability(parts: Tensor, start: Tensor, end: Tensor) -> Tensor:
+    """For each cell, the log of the mass between `start` and `end`."""
     log_weights, locations, sharpness = _unpacked(parts)
     width = (end - start).clamp(min=NARROWEST)[:, None]
     # σ(b) − σ(a) = σ(b) σ(−a) (1 − exp(a − b)), in which nothing cancels.
@@ -25,11 +26,13 @@ def log_probability(parts: Tensor, start: Tensor, end: Tensor) -> Tensor:
 
 
 def cdf(parts: Tensor, places: Tensor) -> Tensor:
+    """For each cell, the mass below its entry of `places`."""
     log_weights, locations, sharpness = _unpacked(parts)
     return (log_weights.exp() * ((places[:, None] - locations) * sharpness).sigmoid()).sum(1)
 
 
 def quantile(parts: Tensor, shares: Tensor) -> Tensor:
+    """For each cell, the place below which its entry of `shares` lies, by bisection."""
     log_weights, locations, sharpness = _unpacked(parts)
     weights = log_weights.exp()
     # It lies between the components' own quantiles.

@@ -22,6 +22,7 @@ class MaskedAutoencoder(DensityAutoencoder):
         self.mask_rate = mask_rate
 
     def inputs(self, rows: Tensor) -> Tensor:
+        """`rows` with zeros in their holes, beside a flag for each hole."""
         return torch.cat([rows.nan_to_num(0), rows.isnan().to(rows.dtype)], dim=1)
 
     def reconstruct(self, rows: Tensor, generator: torch.Generator | None) -> tuple[Tensor, Tensor]:

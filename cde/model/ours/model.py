@@ -28,18 +28,23 @@ TRUST_PRIOR_CELLS = 30
 
 
 class Member(paper.Member):
+    """A masked network, and the density of its residuals."""
+
     def __init__(self, columns: int, settings: Settings, generator: torch.Generator) -> None:
         super().__init__(columns, settings, generator)
         self.residual = Residual(columns, settings["rank"], settings["by_component"])
 
     def build(self, columns: int, settings: Settings, generator: torch.Generator) -> MaskedAutoencoder:
+        """An untrained masked network."""
         return MaskedAutoencoder(Architecture.of(columns, settings), settings["mask_rate"], generator)
 
     def fit_residual(self, rows: Tensor) -> None:
+        """Fit the residual density to what the network misses of `rows`."""
         code = self.network.encode(rows)
         self.residual.fit(rows - self.network.decode(code), self.network.log_terms(code).softmax(0))
 
     def log_prob(self, rows: Tensor) -> Tensor:
+        """log Σ_f λ_f p(h(x) | f) t_f(x − g(h(x))) for each of `rows`."""
         code = self.network.encode(rows)
         if self.rule == "code":
             return self._code_log_prob(code)
@@ -48,6 +53,7 @@ class Member(paper.Member):
         )
 
     def sample(self, n: int, generator: torch.Generator) -> Tensor:
+        """Decode `n` drawn codes, and add a drawn residual to each."""
         z, components = self.network.density.sample_with_components(n, generator)
         rows = self.network.decode(z.logit(1e-7))
         # An image is the decoder's output alone, as a VAE's is; a table needs its spread back.
@@ -55,6 +61,8 @@ class Member(paper.Member):
 
 
 class Model(Committee):
+    """Residual members, and the refinements by which they fill holes."""
+
     # For each column, how far to follow the ascent, and then how far to go towards the linear guess.
     ascent_trust: Tensor
     linear_trust: Tensor
@@ -80,6 +88,7 @@ class Model(Committee):
     def fit(
         self, rows: Tensor, validation: Tensor, settings: Settings, generator: torch.Generator
     ) -> dict[str, History]:
+        """Train the members, then fit the residuals, the linear guess and the trust in each refinement."""
         histories = super().fit(rows, validation, settings, generator)
         with torch.no_grad():
             completed = self.guess(rows[:RESIDUAL_ROWS])
@@ -101,9 +110,11 @@ class Model(Committee):
         return torch.stack(guesses).mean(0).clamp(self.lowest, self.highest).where(hidden, rows)
 
     def score(self, rows: Tensor) -> Tensor:
+        """The log-density of `rows`, once their holes are guessed."""
         return self.log_prob(self.guess(rows))
 
     def impute(self, rows: Tensor) -> Tensor:
+        """`rows` with their holes guessed, and then refined."""
         estimate, hidden = self.guess(rows), rows.isnan()
         for move, trust in self._refinements():
             estimate = estimate.lerp(move(estimate, hidden), trust)

@@ -12,6 +12,8 @@ SMALLEST_VARIANCE = 1e-4
 
 
 class Residual(nn.Module):
+    """The residual density, as whitening matrices and variances."""
+
     # (F or 1, N, N): r @ whiteners[f] has unit covariance times variances[f].
     whiteners: Tensor
     variances: Tensor
@@ -54,6 +56,7 @@ class Residual(nn.Module):
         return volumes[:, None] - (DEGREES_OF_FREEDOM + columns) / 2 * tails
 
     def sample(self, components: Tensor, generator: torch.Generator) -> Tensor:
+        """A residual for each of `components`, drawn from that component."""
         count, columns = len(components), self.whiteners.shape[1]
         chi_squared = (
             torch.randn(count, DEGREES_OF_FREEDOM, generator=generator).square().mean(1, keepdim=True)

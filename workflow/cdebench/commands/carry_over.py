@@ -14,6 +14,7 @@ from cdebench.tasks.registry import TASKS
 
 
 def carry_over(suites: list[str], cores: str, tasks: list[str] | None = None) -> None:
+    """Record the new code for the `tasks` of these `suites`, where training one seed again agrees."""
     if unknown := set(suites) - set(published_suites()):
         raise InputError(f"results/ has no suite {', '.join(sorted(unknown))}")
     for task in tasks or ():

@@ -11,6 +11,7 @@ MOST_SHOWN = 40
 def check(
     cores: str, no_training: bool, quick: bool = False, turn: int | None = None, download: bool = False
 ) -> None:
+    """Print every difference from the published results, and exit with status 1 if there is one."""
     problems = {
         suite: [f"{'/'.join(cell)}: {why}" for cell, why in outdated_cells(suite).items()]
         for suite in published_suites()

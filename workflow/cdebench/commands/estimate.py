@@ -27,6 +27,7 @@ def _jobs(suite: str) -> list[Job]:
 
 
 def estimate(suite: str) -> None:
+    """Print the jobs and core-hours of `suite`."""
     if not COSTS.exists():
         raise InputError(f"there is no {COSTS} to scale from; run the standard suite first")
     seconds = read_csv(COSTS).groupby(["task", "dataset", "method"])["seconds"].mean()

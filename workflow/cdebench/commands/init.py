@@ -9,6 +9,7 @@ from cdebench.template import copy_workflow
 
 
 def init(folder: Path) -> None:
+    """Lay out the workflow in `folder`."""
     copy_workflow(folder)
     with chdir(folder):
         stamp()

@@ -16,6 +16,7 @@ from cdebench.tasks.registry import TASKS
 
 
 def lock() -> None:
+    """Write `dvc.lock`, unless a result is missing or outdated."""
     plan = Plan(load_params())
     if not is_ours():
         raise InputError("this folder's dvc.yaml is from an earlier release; run `dvc repro`")

@@ -45,6 +45,7 @@ def _intervals(number: int) -> Iterator[dict[str, Any]]:
 
 
 def pooling(studies: int, output: Path) -> None:
+    """Simulate this many `studies`, write their intervals to `output`, and print the coverage."""
     torch.set_num_threads(1)
     found = pd.DataFrame(
         row

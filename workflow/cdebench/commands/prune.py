@@ -10,6 +10,7 @@ from cdebench.plan import RUNS, Plan
 
 
 def unused_runs() -> list[Path]:
+    """The run folders that no suite leads to. Those of a dataset that is not yet read are kept."""
     used, unknown = set(), set()
     for suite in suite_names():
         plan = Plan(load_params({"suite": suite}))
@@ -27,6 +28,7 @@ def unused_runs() -> list[Path]:
 
 
 def prune(yes: bool) -> None:
+    """List the unused runs, and remove them on `yes` or after asking."""
     unused = unused_runs()
     if not unused:
         print("Every run is in use.")

@@ -92,6 +92,7 @@ def outdated_pages() -> dict[Path, str]:
 
 
 def quote() -> None:
+    """Rewrite each outdated page."""
     for page, text in outdated_pages().items():
         write_text(page, text)
         print(f"Updated {page}")

@@ -11,6 +11,7 @@ from cdebench.results.reading import read_task
 
 
 def report(suites: list[str]) -> None:
+    """Remake the files of these `suites`, by default of all that have results."""
     found = sorted({path.parents[1].name for path in Path("results").glob("*/*/scores.csv")})
     for suite in suites or found or ["standard"]:
         results = Path("results", suite)

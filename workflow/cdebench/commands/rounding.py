@@ -20,6 +20,7 @@ ROUNDINGS = {
 
 
 def rounding(cores: str) -> None:
+    """Train what `check` trains under each other rounding, and write each number's largest move."""
     found = []
     for suite, cells in usual_slices(download=False).items():
         for name, environment in ROUNDINGS.items():

@@ -21,6 +21,7 @@ def run(
     metric: str | None,
     output: Path | None,
 ) -> None:
+    """Evaluate `method` on `task`, and print its scores and each dataset's comparison."""
     if output and output.is_dir():
         raise InputError(f"{output} is a folder; name a file")
     rows = evaluate(method, task, datasets, seeds, suite, settings=dict(map(_setting, settings)))

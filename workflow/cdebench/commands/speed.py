@@ -17,6 +17,7 @@ HOMES = {
 
 
 def speed(only: list[str], threads: int) -> None:
+    """Print the table of the measurements named in `only`, on this many `threads`."""
     # Before numpy and torch are imported, and for the processes that this starts.
     os.environ.update(
         dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], str(threads))

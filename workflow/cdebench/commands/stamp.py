@@ -14,6 +14,7 @@ from cdebench.tasks.registry import TASKS
 
 
 def stamp() -> None:
+    """Write the stamps, and mend the lists in `dvc.yaml`."""
     plan = Plan(load_params())
     lost = lost_dependencies()
     # Without reuse, results that came with a clone do not stand for runs.
@@ -27,6 +28,7 @@ def stamp() -> None:
 
 
 def write_stamps(plan: Plan, untrained: list[str]) -> None:
+    """Write a digest for each stage of `plan`. The `untrained` tasks get a new one in any case."""
     write_stages()
     stamps = {task: plan.inputs(task) for task in TASKS}
     stamps |= {"report": report_stamp(stamps.values()), "data": digest_of(plan.tickets(*TASKS))}

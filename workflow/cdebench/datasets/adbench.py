@@ -10,6 +10,7 @@ from cdebench.datasets.matrix import Matrix
 
 
 def npz(bundle: Bundle) -> Parsed:
+    """The arrays X and y of the bundle's NPZ file."""
     try:
         with np.load(io.BytesIO(bundle.read("*.npz")), allow_pickle=False) as stored:
             X, y = stored["X"].astype(np.float64), stored["y"]

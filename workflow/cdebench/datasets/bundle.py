@@ -23,16 +23,21 @@ DAMAGE = (zipfile.BadZipFile, tarfile.TarError, gzip.BadGzipFile, zlib.error, EO
 
 @dataclass(frozen=True)
 class Parsed:
+    """A parser's matrix, and the counts by which a whole copy is known."""
+
     matrix: Matrix
     # Rows of each class in the files, before any were dropped.
     census: tuple[int, ...] = ()
 
 
 def census_of(classes: np.ndarray) -> tuple[int, ...]:
+    """The sizes of `classes`, largest first."""
     return tuple(sorted(np.unique(classes, return_counts=True)[1].tolist(), reverse=True))
 
 
 class Bundle:
+    """The members of some files and of the archives among them."""
+
     def __init__(self, files: list[Path]) -> None:
         self.members = [member for path in files for member in _walk(path.name, path.read_bytes(), 0)]
         # Text files read so far that do not end in a line break, and so may be cut short.
@@ -46,6 +51,7 @@ class Bundle:
         return {name: _decompress(name, content) for name, content in sorted(single.items())}
 
     def read(self, name: str) -> bytes:
+        """The content of the first member that matches `name`."""
         for content in self.find(name).values():
             return content
         raise InputError(f"{name} is missing")

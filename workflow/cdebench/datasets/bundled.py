@@ -12,10 +12,12 @@ SURFACE_POINTS = 50_000
 
 
 def swiss_roll() -> Matrix:
+    """Points on scikit-learn's Swiss roll."""
     return Matrix(datasets.make_swiss_roll(SURFACE_POINTS, random_state=0)[0])
 
 
 def s_curve() -> Matrix:
+    """Points on scikit-learn's S-curve."""
     return Matrix(datasets.make_s_curve(SURFACE_POINTS, random_state=0)[0])
 
 
@@ -31,12 +33,14 @@ def fish_bowl() -> Matrix:
 
 
 def digits(classes: Sequence[int] = range(10)) -> Matrix:
+    """The 8 × 8 digits of these `classes`, as bytes; every fourth is a test image."""
     X, y = datasets.load_digits(return_X_y=True)
     kept, test = np.isin(y, classes), np.arange(len(y)) % 4 == 0
     return Matrix((X * 255 / 16).round().astype(np.uint8)[kept], y[kept], test[kept])
 
 
 def diabetes() -> Matrix:
+    """The diabetes table's ten columns, unscaled."""
     return Matrix(datasets.load_diabetes(scaled=False).data)
 
 

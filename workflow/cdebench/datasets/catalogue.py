@@ -13,6 +13,8 @@ RDATASETS = (
 
 @dataclass(frozen=True)
 class Source:
+    """A dataset's folder, files and addresses, and the members of its archives."""
+
     # The folder's name in a mirror and under data/downloads.
     folder: str
     # The files at the official address.
@@ -25,6 +27,8 @@ class Source:
 
 @dataclass(frozen=True)
 class Dataset:
+    """A dataset's parser and source, and the shape, census and digest of a whole copy."""
+
     # module.function under cdebench.datasets
     parser: str
     source: Source | None = None

@@ -27,7 +27,7 @@ RETRY_PAUSE, LONGEST_PAUSE = 0.5, 120
 
 
 class NotFoundError(InputError):
-    pass
+    """The address has no such file."""
 
 
 def download(source: Source, check: Callable[[list[Path]], Checked]) -> Checked:

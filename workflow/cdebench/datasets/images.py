@@ -26,6 +26,7 @@ def _idx_array(bundle: Bundle, name: str, axes: int) -> np.ndarray:
 
 
 def idx(bundle: Bundle, classes: Sequence[int] = range(10)) -> Parsed:
+    """The training and test images of these `classes`."""
     images = [_idx_array(bundle, f"{part}-images-idx3-ubyte", 3) for part in ("train", "t10k")]
     labels = [_idx_array(bundle, f"{part}-labels-idx1-ubyte", 1)[:, 0] for part in ("train", "t10k")]
     sizes = tuple(map(len, images))
@@ -44,6 +45,7 @@ def _grey(name: str, content: bytes) -> np.ndarray:
 
 
 def bsds300(bundle: Bundle) -> Parsed:
+    """Seeded patches of the training and the test photographs."""
     generator, parts, census = np.random.default_rng(0), [], []
     for part, count in PATCHES.items():
         files = {

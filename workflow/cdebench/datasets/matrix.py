@@ -14,6 +14,8 @@ from cde.files import replacing
 
 @dataclass(frozen=True)
 class Matrix:
+    """The rows, with their labels, official test split and category columns where they have them."""
+
     X: np.ndarray
     # 1 for an anomaly, or an image's class.
     y: np.ndarray | None = None
@@ -25,6 +27,7 @@ class Matrix:
     categories: tuple[int, ...] = ()
 
     def arrays(self) -> dict[str, np.ndarray]:
+        """The parts that are present, by name."""
         parts = {"X": self.X, "y": self.y, "test": self.test, "anomalies_drawn": self.anomalies_drawn}
         parts["categories"] = np.array(self.categories, dtype=np.int64) if self.categories else None
         return {name: np.asarray(part) for name, part in parts.items() if part is not None}
@@ -38,6 +41,7 @@ class Matrix:
         return Flags(counts, MOST_CATEGORIES)
 
     def untyped(self) -> "Matrix":
+        """The same rows with their categories as 0/1 columns."""
         return replace(self, X=self.flags().spread(self.X), categories=()) if self.categories else self
 
     def sorted(self) -> "Matrix":
@@ -54,6 +58,7 @@ class Matrix:
         return np.concatenate([[0], (self.X[1:] != self.X[:-1]).any(1).cumsum()])
 
     def digest(self) -> str:
+        """A digest of every part's type, shape and bytes."""
         hashed = hashlib.sha256()
         for name, array in self.arrays().items():
             hashed.update(f"{name} {array.dtype.str} {array.shape}".encode())
@@ -61,11 +66,13 @@ class Matrix:
         return hashed.hexdigest()[:16]
 
     def save(self, path: Path) -> None:
+        """Write an NPZ file at `path`."""
         with replacing(path) as temporary:
             np.savez_compressed(temporary, allow_pickle=False, **self.arrays())
 
     @classmethod
     def load(cls, path: Path) -> "Matrix":
+        """Read what `save` wrote at `path`."""
         with np.load(path, allow_pickle=False) as stored:
             drawn = int(stored["anomalies_drawn"]) if "anomalies_drawn" in stored else None
             categories = tuple(map(int, stored.get("categories", ())))

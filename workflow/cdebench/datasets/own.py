@@ -13,6 +13,7 @@ from cdebench.datasets.matrix import Matrix
 
 
 def read_own(entry: dict[str, Any]) -> Matrix:
+    """The matrix of an `entry` of `tables` in `params.yaml`."""
     table = read_table(Path(entry["path"]), **entry["reading"])
     label, odd = entry["label"], None
     ignored = [*entry["ignore"], *([] if label is None else [label])]

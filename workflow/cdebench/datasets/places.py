@@ -25,10 +25,12 @@ def mirror() -> Path | str | None:
 
 
 def partial_allowed() -> bool:
+    """Whether the user allows partial copies."""
     return os.environ.get("CDE_ALLOW_PARTIAL") == "1"
 
 
 def digest_accepted(digest: str) -> bool:
+    """Whether the user accepts a copy with this `digest` in place of the known one."""
     return digest in os.environ.get("CDE_ACCEPT_DIGEST", "").replace(",", " ").split()
 
 
@@ -38,6 +40,8 @@ def matches(name: str, pattern: str) -> bool:
 
 
 def files_in(folder: Path, source: Source) -> list[Path]:
+    """The files below `folder` that may belong to `source`."""
+
     def wanted(name: str) -> bool:
         named = any(matches(name, pattern) for pattern in (*source.files, *source.members))
         return named or (name.endswith(ARCHIVES) and source.files[0].endswith(ARCHIVES))

@@ -17,6 +17,7 @@ from cdebench.datasets.tickets import NOT_YET_FETCHED, files_digest
 
 
 def obtain(name: str, own: dict[str, Any] | None) -> verify.Checked:
+    """The checked dataset: the user's `own` table, or `name` generated, read or downloaded."""
     # Imported when needed: each of these takes longer to import than most datasets take to read.
     if own is not None:
         from cdebench.datasets.own import read_own
@@ -37,6 +38,7 @@ def obtain(name: str, own: dict[str, Any] | None) -> verify.Checked:
 
 
 def prepare(ticket: Path, own: dict[str, Any] | None) -> None:
+    """Save the dataset's matrix, and write its `ticket`."""
     name = ticket.parent.name
     checked = obtain(name, own)
     digest, (rows, columns) = checked.matrix.digest(), checked.matrix.X.shape

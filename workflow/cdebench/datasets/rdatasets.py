@@ -14,6 +14,7 @@ DROPPED = ["rownames", "emp_title"]
 
 
 def table(bundle: Bundle) -> Parsed:
+    """The bundle's CSV file, with its columns of text as category codes."""
     (lines,) = bundle.lines("*.csv").values()
     try:
         frame = pd.read_csv(io.StringIO("\n".join(lines)), keep_default_na=False, na_values=[""], dtype=str)

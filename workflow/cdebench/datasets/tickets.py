@@ -21,6 +21,7 @@ NOT_YET_FETCHED = "remote"
 
 
 def files_digest(files: list[Path]) -> str:
+    """A digest of the content of `files`."""
     return digest_of([_file_digest(path, path.stat().st_ctime_ns) for path in files])
 
 
@@ -38,10 +39,12 @@ def reader_of(name: str, own: dict[str, Any] | None) -> list[str]:
 
 
 def recipe_digest(name: str, own: dict[str, Any] | None) -> str:
+    """A digest of how the dataset is read: its entry, and its reader's code."""
     return digest_of([asdict(CATALOGUE[name]) if own is None else own, code_of(*reader_of(name, own))])
 
 
 def ticket_path(name: str, own: dict[str, Any] | None) -> Path:
+    """Where the dataset's ticket belongs, for the present recipe and files."""
     recipe = recipe_digest(name, own)
     if own is not None:
         if not Path(own["path"]).is_file():
@@ -70,6 +73,7 @@ def _allowed(ticket: dict[str, Any]) -> bool:
 
 
 def read_ticket(path: Path) -> dict[str, Any]:
+    """The ticket at `path`. Refuses a copy that is not allowed, or whose matrix is gone."""
     ticket = json.loads(path.read_text())
     if not _allowed(ticket):
         other = ticket["partial"] == OTHER_CONTENT

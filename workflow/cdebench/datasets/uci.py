@@ -38,6 +38,7 @@ def _table(
 
 
 def miniboone(bundle: Bundle) -> Parsed:
+    """MiniBooNE's events, less the failed and corrupt ones."""
     ((name, lines),) = bundle.lines("MiniBooNE_PID.txt").items()
     counts = numbers(name, lines[:1], 2, None)[0].astype(int)
     X = numbers(name, lines[1:], 50, None)
@@ -51,6 +52,7 @@ def miniboone(bundle: Bundle) -> Parsed:
 
 
 def gas(bundle: Bundle) -> Parsed:
+    """The gas sensors' readings, from the ten batches."""
     expected = {f"batch{number}.dat": rows for number, rows in enumerate(GAS_BATCH_ROWS, start=1)}
     parts = []
     for name, lines in bundle.lines("batch*.dat").items():
@@ -69,11 +71,13 @@ def gas(bundle: Bundle) -> Parsed:
 
 
 def musk(bundle: Bundle) -> Parsed:
+    """Musk, version 2, without its names and its class."""
     table = _table(bundle, "clean2.data", 169, skip=2)
     return Parsed(Matrix(table[:, :-1]), census_of(table[:, -1]))
 
 
 def ida2016(bundle: Bundle) -> Parsed:
+    """The training and test rows of the Scania trucks, without their class."""
     parts, classes = [], []
     for name, lines in bundle.lines("aps_failure_*_set.csv").items():
         header = next((at for at, line in enumerate(lines) if line.startswith("class,")), None)
@@ -86,16 +90,19 @@ def ida2016(bundle: Bundle) -> Parsed:
 
 
 def blogfeedback(bundle: Bundle) -> Parsed:
+    """BlogFeedback's 281 columns."""
     X = _table(bundle, "blogData_*.csv", 281)
     return Parsed(Matrix(X), (len(X),))
 
 
 def isolet(bundle: Bundle) -> Parsed:
+    """ISOLET's spoken letters, without their class."""
     table = _table(bundle, "isolet[15]*.data", 618)
     return Parsed(Matrix(table[:, :-1]), census_of(table[:, -1]))
 
 
 def thyroid(bundle: Bundle) -> Parsed:
+    """The six continuous columns, scaled to [0, 1]; class 1 is the anomaly."""
     table = _table(bundle, "ann-train.data", 22, None)
     X, odd = table[:, [0, 16, 17, 18, 19, 20]], table[:, -1] == 1
     spread = np.ptp(X, axis=0)
@@ -103,6 +110,7 @@ def thyroid(bundle: Bundle) -> Parsed:
 
 
 def arrhythmia(bundle: Bundle) -> Parsed:
+    """The patients, less five columns with holes; the small classes are the anomalies."""
     ((name, lines),) = bundle.lines("arrhythmia.data").items()
     table = numbers(name, [line.replace("?", "nan") for line in lines], 280)
     odd = np.isin(table[:, -1], ARRHYTHMIA_ANOMALIES)

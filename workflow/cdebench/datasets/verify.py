@@ -15,6 +15,8 @@ from cdebench.datasets.places import OTHER_CONTENT, digest_accepted, partial_all
 
 @dataclass(frozen=True)
 class Checked:
+    """A matrix, and if it is a `partial` copy, how much of the whole it holds."""
+
     matrix: Matrix
     # For a partial copy, what it has of the whole: "6,697 of 13,910 rows".
     partial: str | None = None
@@ -26,10 +28,12 @@ def _parser(dataset: Dataset) -> Any:
 
 
 def generate(dataset: Dataset) -> Checked:
+    """The matrix of a `dataset` that has no files."""
     return Checked(_parser(dataset)(**dataset.options).sorted())
 
 
 def parse(dataset: Dataset, files: list[Path]) -> Checked:
+    """The matrix of `files`. A copy that is not whole is refused, unless the user allows it."""
     bundle = Bundle(files)
     parsed: Parsed = _parser(dataset)(bundle, **dataset.options)
     assert dataset.census is not None

@@ -14,10 +14,12 @@ RESULTS = Path("results")
 
 
 def published_suites() -> list[str]:
+    """The suites that have results."""
     return [name for name in suite_names() if task_folders(RESULTS / name)]
 
 
 def committed_cells(suite: str) -> dict[Cell, Made]:
+    """What made each published result of `suite`."""
     return {
         (folder.name, *cell): made
         for folder in task_folders(RESULTS / suite)

@@ -9,6 +9,7 @@ CACHED = ("data", "runs")
 
 
 def stale_stages() -> list[str]:
+    """A line for each way in which `dvc.yaml` or `dvc.lock` is out of date."""
     if not (is_ours() and Path("dvc.lock").exists() and Path(".git").exists()):
         return []
     from dvc.repo import Repo

@@ -55,6 +55,7 @@ def differences(
 
 
 def vanished(committed: pd.DataFrame, fresh: pd.DataFrame) -> list[str]:
+    """A line for each `committed` measurement that `fresh` lacks."""
     old, new = (
         set(scores[[*CELL, "seed"]].itertuples(index=False, name=None)) for scores in (committed, fresh)
     )

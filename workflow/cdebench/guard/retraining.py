@@ -30,6 +30,8 @@ ROUNDING = RESULTS / "rounding.csv"
 
 @dataclass(frozen=True)
 class Retrained:
+    """Fresh scores, beside the committed ones."""
+
     committed: pd.DataFrame
     fresh: pd.DataFrame
     # The (task, method) that learn by gradient descent.
@@ -38,11 +40,13 @@ class Retrained:
     other_copies: tuple[str, ...] = ()
 
     def differences(self) -> list[str]:
+        """A line for each number that moved by more than its tolerance."""
         comparable = self.fresh[~self.fresh["dataset"].isin(self.other_copies)]
         return differences(self.committed, comparable, self.trained, measured_rounding())
 
 
 def measured_rounding() -> pd.DataFrame | None:
+    """What `cde-bench rounding` wrote, if it has been run."""
     return read_csv(ROUNDING) if ROUNDING.exists() else None
 
 

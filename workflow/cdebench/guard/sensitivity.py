@@ -1,5 +1,7 @@
 """Which numbers of Tables I and II the check would notice moving by a fifth."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from cdebench.config import load_params
@@ -15,14 +17,25 @@ from cdebench.results.scores import HEADLINE, read_csv
 TABLES = {"imputation": "Table I", "anomaly": "Table II"}
 
 
-def sensitivity() -> pd.DataFrame:
-    """For each result: the `seeds` that the check trains, and whether a move up and down is `noticed`."""
+def _results() -> Iterator[tuple[tuple[str, ...], pd.DataFrame, bool, int]]:
+    """Each headline number's key and runs, whether it is trained, and the seeds that the check trains."""
     scores, rounding = read_csv(RESULTS / MAIN_SUITE / "scores.csv"), measured_rounding()
     scores = scores[scores["task"].isin(TABLES) & (scores["metric"] == scores["task"].map(HEADLINE))]
-    plan, rows = Plan(load_params({"suite": MAIN_SUITE})), []
+    plan = Plan(load_params({"suite": MAIN_SUITE}))
     for cell, runs in scores.groupby(CELL, sort=False):
         is_trained = "torch" in plan.recipe(*cell[:3])["code"]["libraries"]
-        seeds = seeds_to_judge(cell, is_trained, rounding, runs["value"]) or 1
+        yield cell, runs, is_trained, seeds_to_judge(cell, is_trained, rounding, runs["value"]) or 1
+
+
+def seeds_needed() -> dict[tuple[str, ...], int]:
+    """For each result of the two tables, how many seeds make its tolerance tight."""
+    return {cell[:3]: seeds for cell, _, _, seeds in _results()}
+
+
+def sensitivity() -> pd.DataFrame:
+    """For each result: the `seeds` that the check trains, and whether a move up and down is `noticed`."""
+    rows, rounding = [], measured_rounding()
+    for cell, runs, is_trained, seeds in _results():
         fresh, trained = runs[runs["seed"] < seeds], {(cell[0], cell[2])} if is_trained else set()
         moved = (fresh.assign(value=fresh["value"] * (1 + sign * NOTICEABLE)) for sign in (1, -1))
         rows.append([*cell[:3], seeds, all(differences(runs, one, trained, rounding) for one in moved)])
@@ -30,6 +43,7 @@ def sensitivity() -> pd.DataFrame:
 
 
 def sensitivity_table() -> Exhibit:
+    """For each table, the share of its results whose move is noticed, and the others by name."""
     rows = []
     for task, here in sensitivity().reset_index().groupby("task", sort=False):
         missed = here[~here["noticed"]].groupby("method", sort=False)["dataset"].agg(", ".join)

@@ -5,7 +5,7 @@ from cdebench.config import load_params
 from cdebench.datasets.prepare import obtain
 from cdebench.guard.ledger import RESULTS, published_suites
 from cdebench.guard.retraining import at_hand, first_seed_costs
-from cdebench.guard.sensitivity import sensitivity
+from cdebench.guard.sensitivity import seeds_needed
 from cdebench.plan import Plan
 from cdebench.planning.cells import Cell
 from cdebench.results.folders import MAIN_SUITE
@@ -47,14 +47,12 @@ def turn_slices(turn: int, download: bool) -> Slices:
     """
     turns: list[Slices] = [{}]
     spent, partial = 0.0, set()
-    needed = sensitivity()["seeds"] if MAIN_SUITE in published_suites() else {}
+    needed = seeds_needed() if MAIN_SUITE in published_suites() else {}
     for suite in published_suites():
         for cell, run in first_seed_costs(suite).iterrows():
             if spent > TURN_SECONDS:
                 turns, spent = [*turns, {}], 0
-            turns[-1].setdefault(suite, {})[cell] = seeds = (
-                int(needed.get(cell, 1)) if suite == MAIN_SUITE else 1
-            )
+            turns[-1].setdefault(suite, {})[cell] = seeds = needed.get(cell, 1) if suite == MAIN_SUITE else 1
             spent += seeds * run["seconds"] + STARTUP_SECONDS
             partial |= {cell[1]} if run["partial"] else set()
     print(f"Part {turn % len(turns) + 1} of {len(turns)}")

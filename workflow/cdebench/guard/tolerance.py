@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 CELL = ["task", "dataset", "method", "metric"]
@@ -69,4 +70,4 @@ def _least(metric: str, size: float, trained: bool) -> float:
 def _alike(cell: tuple[str, ...], names: list[str], rounding: pd.DataFrame | None) -> pd.DataFrame:
     if rounding is None:
         return pd.DataFrame()
-    return rounding[(rounding[names] == [cell[CELL.index(name)] for name in names]).all(axis=1)]
+    return rounding[np.all([rounding[name].array == cell[CELL.index(name)] for name in names], axis=0)]

@@ -13,6 +13,8 @@ Cell = tuple[str, str, str]
 
 
 class Made(NamedTuple):
+    """A result's number of seeds, and the digests of its settings, code and data."""
+
     seeds: int
     settings: str
     code: str

@@ -28,6 +28,7 @@ MEMO = Path("build/syntax")
 
 
 def digest_of(value: Any) -> str:
+    """A short digest of `value`, which JSON must be able to hold."""
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
 
 
@@ -102,6 +103,7 @@ def _root(top: str) -> Path | None:
 
 @cache
 def source_file(module: str) -> Path | None:
+    """The file of `module`; None for an installed library's."""
     top, *rest = module.split(".")
     root = _root(top)
     if root is None:
@@ -123,6 +125,8 @@ def _version(library: str) -> str | None:
 
 
 class Analysis(NamedTuple):
+    """What one module's source says: its digest, and what it imports."""
+
     digest: str
     imports: list[str]
     # The module's `_HOMES` table, and the modules of its `BY_NAME` table.

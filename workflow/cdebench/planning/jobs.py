@@ -38,10 +38,12 @@ class Job:
 
     @property
     def needs(self) -> list["Job"]:
+        """The jobs that must end first: its judge, the one whose fit it shares, and its candidates."""
         return [*filter(None, [self.judge, self.leader]), *self.candidates]
 
     @property
     def made(self) -> Made:
+        """The fingerprint that its result will have."""
         return Made(self.seeds, *cell_digests(self.recipe), self.ticket["digest"])
 
     def order(self) -> str:

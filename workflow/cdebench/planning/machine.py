@@ -14,6 +14,7 @@ LIBRARIES = ("torch", "torchvision", "normflows", "numpy", "scipy", "scikit-lear
 
 @cache
 def device_kind(setting: str) -> str:
+    """The device that `setting` means here; for "auto", whether torch can use a GPU."""
     if setting != "auto":
         return setting
     if metadata.version("torch").endswith("+cpu"):
@@ -29,11 +30,13 @@ def device_kind(setting: str) -> str:
 
 
 def torch_runs_on_cuda() -> bool:
+    """Whether a sum on the GPU succeeds, tried in another process."""
     trial = "import torch; (torch.ones(1, device='cuda') + 1).item()"
     return subprocess.run([sys.executable, "-c", trial], capture_output=True).returncode == 0
 
 
 def processor() -> str:
+    """The processor's name, architecture and number of cores."""
     info = Path("/proc/cpuinfo")
     names = [
         line for line in (info.read_text().splitlines() if info.exists() else []) if "model name" in line
@@ -58,5 +61,6 @@ def commit() -> str:
 
 
 def provenance() -> dict[str, str]:
+    """The commit, the hardware and the libraries' versions."""
     versions = {name: metadata.version(name) for name in LIBRARIES}
     return {"commit": commit(), "hardware": processor(), "python": platform.python_version(), **versions}

@@ -15,6 +15,7 @@ from cdebench.planning.fingerprint import OWN_PACKAGES, real_name, source_file
 
 
 def is_foreign(class_path: str) -> bool:
+    """Whether `class_path` lies outside the project's packages."""
     return class_path.partition(".")[0] not in OWN_PACKAGES
 
 

@@ -1,6 +1,8 @@
 """Side studies: each file of `studies/` is one suite, with the variants that only it uses."""
 
 from collections.abc import Mapping
+from copy import deepcopy
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -11,19 +13,28 @@ from cdebench.schema import VARIED
 
 
 def read_yaml(path: Path) -> Any:
+    """The content of `path`; invalid YAML is an `InputError`."""
     try:
-        return YAML(typ="safe").load(path.read_bytes())
+        return deepcopy(_parsed(path.read_bytes()))
     except YAMLError as error:
         raise InputError(f"{path} is not valid YAML: {error}") from error
 
 
+@cache
+def _parsed(content: bytes) -> Any:
+    """The parser is pure Python, and every suite that is planned reads the same files."""
+    return YAML(typ="safe").load(content)
+
+
 def merged(base: Any, changes: Any) -> Any:
+    """`base` with `changes` laid over it, mapping by mapping."""
     if not (isinstance(base, Mapping) and isinstance(changes, Mapping)):
         return changes
     return {**base, **{key: merged(base.get(key), value) for key, value in changes.items()}}
 
 
 def study_files(folder: Path) -> dict[str, Path]:
+    """The studies of the project in `folder`, by name."""
     return {path.stem: path for path in sorted(folder.glob("studies/*.yaml"))}
 
 

@@ -23,6 +23,7 @@ SOURCES = {name: (look.paper, look.headline) for name, look in LOOKS.items() if 
 
 
 def beside_paper(task: str, scores: pd.DataFrame) -> Exhibit | None:
+    """Our means on `task` beside the paper's figures."""
     name, metric = SOURCES[task]
     paper = pd.read_csv(ASSETS / name).rename(columns={metric: "paper"})[["dataset", "method", "paper"]]
     both = summary(scores[scores["metric"] == metric]).merge(paper)
@@ -55,6 +56,7 @@ def _everywhere(scores: pd.DataFrame, but: str) -> list[str]:
 
 
 def paired_tests(task: str, scores: pd.DataFrame, method: str) -> Exhibit | None:
+    """The lead of `method` over each rival, on each dataset of `task`."""
     if not (rivals := _everywhere(scores, method)):
         return None
     rows = (

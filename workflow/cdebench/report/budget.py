@@ -15,6 +15,7 @@ __getattr__ = released_names(__name__)
 
 
 def mark_table(scores: pd.DataFrame) -> Exhibit:
+    """How often marked and unmarked runs moved with longer training."""
     runs, rows = budget_runs(scores), []
     for name, marked in (("†", runs["dagger"]), ("status unconverged", runs["status"] == "unconverged")):
         rows.append([name, *(f"{runs['moved'][part].sum()} of {part.sum()}" for part in (marked, ~marked))])
@@ -37,6 +38,7 @@ def _cells(scores: pd.DataFrame) -> pd.DataFrame:
 
 
 def order_table(scores: pd.DataFrame) -> Exhibit:
+    """Which methods change places with longer training."""
     rows = []
     for (dataset, metric), here in _cells(scores).groupby(["dataset", "metric"], sort=False):
         here = here.sort_values("value", ascending=metric not in HIGHER_IS_BETTER)
@@ -57,6 +59,7 @@ def order_table(scores: pd.DataFrame) -> Exhibit:
 
 
 def moves_table(scores: pd.DataFrame) -> Exhibit:
+    """Each number at the usual and at the longer training."""
     rows = (
         [
             *cell[:3],

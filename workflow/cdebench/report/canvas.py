@@ -15,10 +15,12 @@ COLOURS = dict(zip(KNOWN_METHODS, sns.color_palette("tab10"), strict=True)) | {"
 
 
 def colour(method: str) -> Any:
+    """The colour of `method`; grey if it has none."""
     return COLOURS.get(method, "0.7")
 
 
 def panels(count: int, across: int, size: tuple[float, float], **options: Any) -> tuple[Figure, list[Any]]:
+    """A figure of `count` axes, at most `across` in a row, each of `size` inches."""
     across = min(across, count)
     down = math.ceil(count / across)
     figure = Figure(figsize=(size[0] * across, size[1] * down), layout="constrained")
@@ -26,5 +28,6 @@ def panels(count: int, across: int, size: tuple[float, float], **options: Any) -
 
 
 def save(figure: Figure, path: Path) -> None:
+    """Write `figure` to `path`, with no metadata that would differ between runs."""
     with replacing(path) as temporary:
         figure.savefig(temporary, dpi=100, metadata={"Software": None})

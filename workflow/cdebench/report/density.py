@@ -11,6 +11,7 @@ __getattr__ = released_names(__name__)
 
 
 def density_table(scores: pd.DataFrame) -> Exhibit:
+    """Each density's measures, on each dataset."""
     scores, rows = scores[scores["density_seconds"].notna()], []
     for (task, dataset), here in scores.groupby(["task", "dataset"], sort=False):
         cells = summary(here)

@@ -26,6 +26,7 @@ SHOWN_SAMPLERS = ("cde-r", "copula")
 
 
 def draw_task(task: str, runs: list[Run], scores: pd.DataFrame, folder: Path) -> None:
+    """Draw into `folder` the curves, and the figures that the look of `task` names."""
     draw_curves(runs, folder / "curves.png")
     for name in LOOKS[task].figures:
         if name == "ranks":
@@ -71,6 +72,7 @@ def _mosaic(pictures: Sequence[Path | None], across: int, path: Path) -> None:
 
 
 def draw_grids(runs: list[Run], path: Path) -> None:
+    """A grid of sampled images for each of `runs`."""
     _mosaic([_panel(run, "grid", path) for run in runs], 4, path)
 
 
@@ -88,14 +90,17 @@ def draw_sweep(runs: list[Run], path: Path) -> None:
 
 
 def draw_weights(runs: list[Run], path: Path) -> None:
+    """The components' weights for each of `runs`."""
     _mosaic([_panel(run, "weights", path) for run in runs], 2, path)
 
 
 def draw_surfaces(runs: list[Run], path: Path) -> None:
+    """The sampled surface for each of `runs`."""
     _mosaic([_panel(run, "surface", path) for run in runs], 3, path)
 
 
 def draw_columns(runs: list[Run], path: Path) -> None:
+    """Real and sampled columns, for those of `runs` that have them."""
     _mosaic(list(filter(None, (_panel(run, "columns", path) for run in runs))), 4, path)
 
 
@@ -138,6 +143,7 @@ def draw_curves(runs: list[Run], path: Path) -> None:
 
 
 def draw_ranks(ranks: pd.Series, metric: str, path: Path) -> None:
+    """Bars of the methods' mean `ranks` by `metric`."""
     ranks = ranks.sort_values()
     figure, (axes,) = panels(1, 1, (5.5, 0.9 + 0.3 * len(ranks)))
     axes.bar_label(axes.barh(ranks.index, ranks, color=list(map(colour, ranks.index))), fmt="%.2f", padding=3)

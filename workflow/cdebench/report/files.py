@@ -9,6 +9,7 @@ from cdebench.results.scores import HEADLINE, as_csv, mean_ranks, summary
 
 
 def table_files(task: str, scores: pd.DataFrame) -> dict[str, str]:
+    """The text of each of the tables of `task`, by file name."""
     ranks = mean_ranks(scores, HEADLINE[task]).round(3).items() if len(scores) else []
     files = {"ranks.csv": as_csv(["method", "mean_rank"], ranks)}
     if len(scores):

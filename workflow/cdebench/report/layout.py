@@ -7,12 +7,16 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Entry:
+    """The text at one place in a table."""
+
     text: str
     bold: bool = False
 
 
 @dataclass(frozen=True)
 class Exhibit:
+    """A table with its title and notes."""
+
     title: str
     header: list[str]
     rows: list[list[Entry]]
@@ -20,16 +24,19 @@ class Exhibit:
 
 
 def plain_table(title: str, header: list[str], rows: Iterable[Iterable[Any]], *notes: str) -> Exhibit:
+    """An exhibit of `rows` in which nothing is bold."""
     return Exhibit(title, header, [[Entry(str(cell)) for cell in row] for row in rows], list(notes))
 
 
 def markdown(table: Exhibit) -> str:
+    """`table` as Markdown."""
     rows = [[f"**{cell.text}**" if cell.bold else cell.text for cell in row] for row in table.rows]
     lines = ["| " + " | ".join(row) + " |" for row in (table.header, ["---"] * len(table.header), *rows)]
     return "\n".join([f"**{table.title}**", "", *lines, "", " ".join(table.notes), ""])
 
 
 def latex(table: Exhibit) -> str:
+    """`table` as a LaTeX float."""
     symbols = str.maketrans(
         {"_": r"\_", "[": "{[}", "%": r"\%", "±": r"$\pm$", "†": r"$\dagger$", "é": r"\'e", "×": r"$\times$"}
     )

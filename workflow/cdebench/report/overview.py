@@ -56,6 +56,7 @@ def _measures(scores: pd.DataFrame) -> Iterator[tuple[str, pd.Series, dict[str, 
 
 
 def headline(scores: pd.DataFrame) -> Exhibit:
+    """Each summary measure: our models beside the best other method."""
     rows = []
     for title, values, texts in _measures(scores):
         tuned = [name for name in values.index if name.endswith(TUNED)]
@@ -72,6 +73,7 @@ def headline(scores: pd.DataFrame) -> Exhibit:
 
 
 def table_one(scores: pd.DataFrame) -> Exhibit:
+    """Table I, a method to a row."""
     scores = scores[(scores["task"] == "imputation") & (scores["metric"] == "mae")]
     labels, rows = dataset_labels(scores), []
     for method, runs in scores.groupby("method", sort=False):
@@ -88,6 +90,7 @@ def table_one(scores: pd.DataFrame) -> Exhibit:
 
 
 def images(scores: pd.DataFrame) -> Exhibit:
+    """The measures of each method's sampled images."""
     scores, metrics, rows = scores[scores["task"] == "sampling"], ("frechet", "precision", "recall"), []
     for (dataset, method), runs in scores[scores["metric"].isin(metrics)].groupby(
         ["dataset", "method"], sort=False
@@ -100,6 +103,7 @@ def images(scores: pd.DataFrame) -> Exhibit:
 
 
 def methods(scores: pd.DataFrame) -> Exhibit:
+    """Each summary measure of every method."""
     measures = {title: texts for title, _, texts in _measures(scores)}
     names = [name for name in scores["method"].unique() if any(name in one for one in measures.values())]
     rows = ([name, *(one.get(name, "") for one in measures.values())] for name in names)
@@ -107,6 +111,7 @@ def methods(scores: pd.DataFrame) -> Exhibit:
 
 
 def claims(scores: pd.DataFrame, readings: pd.DataFrame) -> Exhibit:
+    """Each claim's verdicts, and how they fare under the other choices in `readings`."""
     rows = []
     for claim in CLAIMS:
         texts = {
@@ -157,6 +162,7 @@ def contests(scores: pd.DataFrame, method: str) -> list[Exhibit]:
 
 
 def ablations(scores: pd.DataFrame) -> Exhibit:
+    """Each variant's mean, and its lead over the task's first method."""
     rows = []
     for task, here in scores[scores["method"] != "classifier"].groupby("task", sort=False):
         metric = HEADLINE[task]

@@ -19,11 +19,13 @@ def arrays_of(run: Run) -> dict[str, np.ndarray]:
 
 
 def caption(run: Run, name: str) -> str:
+    """`name`, with a mark if `run` failed, did not converge or had partial data."""
     marks = [run["records"][0]["status"]] + ["partial data"] * bool(run["data"]["partial"])
     return name + "".join(f" ({mark})" for mark in marks if mark != "ok")
 
 
 def grid(run: Run, path: Path) -> None:
+    """Draw the run's sampled images at `path`."""
     # Imported here: it brings in torch, which no other figure needs.
     import torch
     from torchvision.utils import make_grid
@@ -39,6 +41,7 @@ def grid(run: Run, path: Path) -> None:
 
 
 def weights(run: Run, path: Path) -> None:
+    """Draw the run's λ, largest first, at `path`."""
     figure, (axes,) = panels(1, 1, (4.5, 2.4))
     ordered = np.sort(arrays_of(run).get("weights", []))[::-1]
     axes.bar(np.arange(1, len(ordered) + 1), ordered, color=colour(run["method"]), linewidth=0)

@@ -8,6 +8,8 @@ METHODS = ("impute_draws", "without the model's uncertainty", "no holes")
 
 
 def coverage_table(found: pd.DataFrame) -> Exhibit:
+    """The coverage and width of the intervals in `found`, by kind of study."""
+
     def row(name: str, part: pd.DataFrame) -> list[str]:
         coverage = (part["error"].abs() <= part["half_width"]).groupby(part["method"]).mean()
         widths = part.pivot(index=["study", "term"], columns="method", values="half_width")

@@ -13,6 +13,7 @@ __getattr__ = released_names(__name__)
 
 
 def readings_table(claim: Claim, scores: pd.DataFrame, model: str) -> Exhibit | None:
+    """The verdict on `claim` for `model` under each other choice; None if there is none."""
     if not len(scores) or not (found := readings_of(claim, scores, model)):
         return None
     metric, labels = HEADLINE[str(claim.read_in)], dataset_labels(scores[scores["task"] == claim.read_in])

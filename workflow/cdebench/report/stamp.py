@@ -10,5 +10,6 @@ ASSETS = Path(__file__).with_name("assets")
 
 
 def report_stamp(task_stamps: Iterable[str]) -> str:
+    """A digest of `task_stamps`, the report's code and its assets."""
     assets = [path.read_text(encoding="utf-8") for path in sorted(ASSETS.iterdir())]
     return digest_of([list(task_stamps), code_of("cdebench.report.suite"), assets, repr(LOOKS)])

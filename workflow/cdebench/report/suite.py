@@ -94,6 +94,7 @@ def _studies(studies: dict[str, pd.DataFrame]) -> dict[str, Any]:
 
 
 def write_report(results: Path, built: Path) -> None:
+    """Write the files of the suite in `results` into `built`."""
     scores, origin, beside = read_suite(results), origin_of(results), studies_beside(results)
     studies = {name: read_suite(beside[name]) if name in beside else pd.DataFrame() for name in STUDIES}
     tasks, runs = dict(list(scores.groupby("task", sort=False))), scores.drop_duplicates(KEY)

@@ -51,6 +51,7 @@ def method_label(task: str, method: str) -> str:
 
 
 def dataset_labels(scores: pd.DataFrame) -> dict[str, str]:
+    """Each dataset's name, with its share if the copy is partial."""
     shares = scores.groupby("dataset", sort=False)["share"].first()
     return {name: f"{name} (partial: {share})" if share else name for name, share in shares.items()}
 

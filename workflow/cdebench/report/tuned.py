@@ -40,6 +40,7 @@ def _mean(rows: pd.DataFrame, method: str, metric: str = "f1") -> str:
 
 
 def tuned_table(scores: pd.DataFrame) -> Exhibit | None:
+    """F1 before and after tuning; None if no method was tuned."""
     scores = scores[scores["task"] == "anomaly"]
     tuned = [name.removesuffix(TUNED) for name in scores["method"].unique() if name.endswith(TUNED)]
     if not tuned or "chosen" not in scores:
@@ -78,6 +79,7 @@ def tuned_table(scores: pd.DataFrame) -> Exhibit | None:
 
 
 def choices_table(task: str, scores: pd.DataFrame) -> Exhibit | None:
+    """The settings that the seeds of `task` chose; None if no method was tuned."""
     scores = scores[scores["task"] == task]
     if "chosen" not in scores or (tuned := scores[scores["chosen"].notna()]).empty:
         return None

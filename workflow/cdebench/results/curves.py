@@ -11,6 +11,7 @@ MARK = ("late_of_whole", 0.1)
 
 
 def curves_csv(runs: list[Run]) -> str:
+    """A row for each phase of each seed of `runs`."""
     rows = [
         [*key, name, phase["steps"][-1], " ".join(f"{loss:.6g}" for loss in phase["losses"])]
         for key, _, record in seeds_of(runs)

@@ -17,6 +17,7 @@ MAIN_SUITE, STUDIES = "standard", ("readings", "density", "budget", "ablation")
 
 
 def task_folders(results: Path) -> list[Path]:
+    """The folders of `results` that have scores, in the tasks' order."""
     return [results / task for task in TASKS if (results / task / "scores.csv").exists()]
 
 

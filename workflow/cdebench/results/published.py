@@ -12,6 +12,7 @@ Rows = list[dict[str, str]]
 
 
 def rows_of(path: Path) -> Rows:
+    """The rows of the CSV file at `path`; none if there is no file."""
     if not path.exists():
         return []
     with path.open(encoding="utf-8", newline="") as stream:
@@ -36,9 +37,11 @@ class Published:
         }
 
     def partial(self, dataset: str) -> str | None:
+        """How much of `dataset` the results had, if not all."""
         return self.origin["data"].get(dataset, {}).get("partial")
 
     def panels(self, cell: tuple[str, str]) -> list[Path]:
+        """The pictures of a dataset and a method."""
         return sorted((self.folder / PANELS).glob("{}.{}.*.png".format(*cell)))
 
     def run(self, cell: tuple[str, str]) -> dict[str, Any]:
@@ -78,6 +81,7 @@ class Published:
 
 
 def commit_of(maker: dict[str, str]) -> str:
+    """The commit of a run's `maker`, as one word."""
     return maker["commit"].replace(" ", "-")
 
 

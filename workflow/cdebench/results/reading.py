@@ -35,6 +35,7 @@ def joined(
 
 
 def read_task(folder: Path) -> pd.DataFrame:
+    """The scores in a task's `folder`, joined with its costs, curves and choices."""
     curves, choices = (
         read_csv(path) if path.exists() else None for path in (folder / "curves.csv", folder / "choices.csv")
     )

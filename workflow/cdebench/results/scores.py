@@ -21,18 +21,21 @@ COST_COLUMNS += ["shared_seconds", "density_seconds", "scaling", "parameters"]
 
 
 def as_csv(columns: list[str], rows: Iterable[Iterable[Any]]) -> str:
+    """The CSV text of `rows` under the header `columns`."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([columns, *rows])
     return text.getvalue()
 
 
 def seeds_of(runs: list[Run]) -> Iterator[tuple[list[Any], Run, dict[str, Any]]]:
+    """For each seed of `runs`: its key, its run and its record."""
     for run in runs:
         for record in run["records"]:
             yield [run["task"], run["dataset"], run["method"], record["seed"]], run, record
 
 
 def scores_csv(runs: list[Run]) -> str:
+    """The text of `scores.csv` for `runs`."""
     rows = []
     for key, run, record in seeds_of(runs):
         share = run["data"]["partial"]
@@ -43,6 +46,7 @@ def scores_csv(runs: list[Run]) -> str:
 
 
 def costs_csv(runs: list[Run]) -> str:
+    """The text of `costs.csv` for `runs`."""
     rows = []
     for key, _, record in seeds_of(runs):
         steps = sum(phase["steps"][-1] for phase in record.get("history", {}).values() if phase["steps"])

@@ -25,6 +25,7 @@ NEEDS = {
 
 
 def method_class(path: str) -> type:
+    """Import the class at the dotted `path`."""
     module, _, name = path.rpartition(".")
     return getattr(import_module(module), name)
 

@@ -19,6 +19,7 @@ class SharedFit:
         return getattr(self.method, name)
 
     def fit(self, X: np.ndarray) -> Self:
+        """Adopt the saved fit of X if there is one; or else fit, and save it."""
         cost = self.path.with_suffix(".seconds")
         if self.path.exists() and cost.exists():
             self.method.adopt(self.path, X)

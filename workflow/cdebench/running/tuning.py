@@ -22,6 +22,7 @@ class FitOnce:
         self.divergence: DivergenceError | None = None
 
     def fitted(self, X: np.ndarray) -> Any:
+        """The method, fitted to X at the first call. A divergence is raised at every call."""
         if not self.is_fitted:
             self.is_fitted = True
             try:
@@ -43,6 +44,7 @@ class Candidate:
         return getattr(self.method, name)
 
     def fit(self, X: np.ndarray) -> Self:
+        """Take the shared fit of X, with this candidate's own later settings."""
         fitted = self.shared.fitted(X)
         self.method = fitted.with_settings(**self.late) if self.late else fitted
         return self
@@ -50,6 +52,8 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Tuned:
+    """The chosen candidate and its outcome, and every candidate's merit."""
+
     outcome: Outcome
     method: Any
     # For each candidate: its settings, its merit (None if it diverged), and whether it was chosen.

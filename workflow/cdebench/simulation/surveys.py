@@ -28,6 +28,7 @@ class Survey:
 
 
 def design(kind: str, table: pd.DataFrame) -> np.ndarray:
+    """The design matrix of the regression for this `kind` of `table`."""
     last = table["a"] * table["b"] if kind == "interaction" else table["c"]
     return np.column_stack([np.ones(len(table)), table["a"], table["b"], last])
 

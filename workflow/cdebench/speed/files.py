@@ -26,6 +26,7 @@ def _write(path: Path) -> None:
 
 
 def file() -> Iterator[Row | str]:
+    """The time, peak memory and silences of `cde impute`."""
     with tempfile.TemporaryDirectory() as scratch:
         given, out = Path(scratch, "in.csv"), Path(scratch, "out.csv")
         # In a process of its own, since a child's peak memory starts at its parent's.

@@ -41,6 +41,7 @@ def _density_rows(batch: int, dim: int, rank: int, cutoff: int) -> Iterator[Row]
 
 
 def density() -> Iterator[Row]:
+    """The density and its gradient, at each of `SHAPES`."""
     for shape in SHAPES:
         yield from _density_rows(*shape)
 
@@ -55,6 +56,7 @@ class _Autoencoder(Trainable):
 
 
 def step() -> Iterator[Row]:
+    """A joint training step, beside the autoencoder's alone."""
     generator, rows, budget = torch.Generator(), torch.rand(500, 784), Budget(0, 500, 1e-4)
     joint = DensityAutoencoder(Architecture(784, [128, 64], 32, 50, 5, bounded=True), generator)
     alone = _Autoencoder([784, 128, 64, 32], generator)

@@ -24,6 +24,7 @@ RELAY = "import subprocess, sys; sys.exit(subprocess.call(sys.argv[1:]))"
 
 
 def scoring() -> Iterator[Row]:
+    """Scoring KDD's test half, beside nearest neighbours."""
     matrix = obtain("kddcup99", None).matrix
     assert matrix.y is not None
     half, rest = np.array_split(np.random.default_rng(0).permutation(len(matrix.X)), 2)
@@ -91,6 +92,7 @@ def growth() -> Iterator[Row | str]:
 
 
 def default_fit() -> Iterator[Row]:
+    """A fit with the library's defaults."""
     yield Row(
         "a default fit, 20,000 rows of 50 columns", once(partial(CDE().fit, _table(20_000))), "a minute", 60
     )

@@ -24,6 +24,7 @@ imputer.fit_transform(pd.read_csv(sys.argv[1])).to_csv(sys.argv[2], index=False)
 
 
 def small() -> Iterator[Row]:
+    """Each subcommand, beside a forest imputer on the same file."""
     generator = np.random.default_rng(0)
     X = np.tanh(generator.normal(size=(ROWS, 3))) @ generator.normal(size=(3, COLUMNS))
     # Few distinct values, as in a questionnaire.

@@ -12,12 +12,15 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class Row:
+    """The time of some `work`, and of what it is measured `against`."""
+
     work: str
     seconds: float
     against: str
     other_seconds: float
 
     def markdown(self) -> str:
+        """Its line of the table."""
         ratio = self.seconds / self.other_seconds
         said = (
             f"{1 / ratio:.1f}× faster"

@@ -40,6 +40,7 @@ def overhead() -> Iterator[Row | str]:
 
 
 def idle() -> Iterator[Row]:
+    """A run with nothing to do, beside an empty Snakefile's."""
     _finished_plan()
     with tempfile.TemporaryDirectory() as empty:
         Path(empty, "Snakefile").touch()

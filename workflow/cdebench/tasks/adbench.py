@@ -9,6 +9,7 @@ from cdebench.tasks.trial import Outcome, Trial
 
 
 def run(trial: Trial) -> Outcome:
+    """The AUROC and average precision of one `trial`."""
     odd = labels(trial)
     rows = shuffled_rows(trial, trial.generator())[: trial.protocol["max_rows"]]
     normal = rows[~odd[rows]]

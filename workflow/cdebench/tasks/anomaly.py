@@ -12,18 +12,21 @@ VALIDATION_PART = 5
 
 
 def labels(trial: Trial) -> np.ndarray:
+    """Which rows are anomalies. A dataset without both kinds is refused."""
     if trial.matrix.y is None or set(np.unique(trial.matrix.y)) != {0, 1}:
         raise InputError("finding anomalies needs rows of both kinds; give the table a `label` and `anomaly`")
     return trial.matrix.y == 1
 
 
 def shuffled_rows(trial: Trial, generator: np.random.Generator) -> np.ndarray:
+    """The normal rows and the anomalies that the protocol draws, in random order."""
     odd = labels(trial)
     kept = generator.permutation(np.flatnonzero(odd))[: trial.matrix.anomalies_drawn]
     return generator.permutation(np.concatenate([np.flatnonzero(~odd), kept]))
 
 
 def fit_and_score(trial: Trial, train: np.ndarray, test: np.ndarray) -> np.ndarray:
+    """Fit the method to the `train` rows, and score the `test` rows."""
     if len(np.unique(labels(trial)[test])) < 2:
         raise InputError(
             f"the rows to score in seed {trial.seed} are all of one kind: too few anomalies to split"
@@ -43,6 +46,7 @@ def code_metrics(trial: Trial, scores: np.ndarray, odd: np.ndarray) -> dict[str,
 
 
 def ranking_metrics(scores: np.ndarray, odd: np.ndarray) -> dict[str, float]:
+    """How well low `scores` find the `odd` rows: AUROC and average precision."""
     from sklearn.metrics import average_precision_score, roc_auc_score
 
     return {"auroc": roc_auc_score(odd, -scores), "ap": average_precision_score(odd, -scores)}
@@ -51,6 +55,7 @@ def ranking_metrics(scores: np.ndarray, odd: np.ndarray) -> dict[str, float]:
 def flagging_metrics(
     scores: np.ndarray, odd: np.ndarray, share: float, generator: np.random.Generator
 ) -> dict[str, float]:
+    """Precision, recall and F1 when the lowest `share` of `scores` is flagged. Ties fall at random."""
     flagged = max(1, round(share * len(scores)))
     hits = odd[np.lexsort([generator.random(len(scores)), scores])[:flagged]].sum()
     return {"precision": hits / flagged, "recall": hits / odd.sum(), "f1": 2 * hits / (flagged + odd.sum())}
@@ -72,6 +77,7 @@ def validate(trial: Trial) -> float:
 
 
 def run(trial: Trial) -> Outcome:
+    """The flagging and ranking measures of one `trial`."""
     generator, odd = trial.generator(), labels(trial)
     train, others, test = split(trial, generator)
     scores = fit_and_score(trial, train, test)

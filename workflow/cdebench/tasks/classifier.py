@@ -18,6 +18,8 @@ FEATURES, CLASSES = 64, 10
 
 
 class ConvNet(Trainable):
+    """Convolutions that end in features, and a layer that names the class."""
+
     def __init__(self, pixels: int, seed: int = 0) -> None:
         super().__init__()
         side = math.isqrt(pixels)
@@ -36,14 +38,18 @@ class ConvNet(Trainable):
             self.head = nn.Linear(FEATURES, CLASSES)
 
     def forward(self, images: Tensor) -> Tensor:
+        """The classes' logits for `images`."""
         return self.head(self.features(images))
 
     def loss(self, labelled: Tensor, generator: torch.Generator) -> Tensor:
+        """The cross-entropy of `labelled` rows, whose last column is the class."""
         return nn.functional.cross_entropy(self(labelled[:, :-1]), labelled[:, -1].long())
 
 
 @dataclass(kw_only=True)
 class Classifier:
+    """The network's training, with settings like any method's."""
+
     max_steps: Steps = 1500
     batch_size: BatchSize = 128
     learning_rate: Positive = 3e-3
@@ -51,6 +57,7 @@ class Classifier:
     random_state: int = 0
 
     def fit(self, images: np.ndarray, classes: np.ndarray) -> Self:
+        """Learn the `classes` of `images`."""
         self.device_ = resolve_device(self.device)
         self.network_ = ConvNet(images.shape[1], self.random_state).to(self.device_)
         rows, validation = (
@@ -66,16 +73,19 @@ class Classifier:
 
 
 def pixels(images: np.ndarray) -> np.ndarray:
+    """`images` of bytes as floats in [0, 1]."""
     return images.astype(np.float32) / 255
 
 
 def features(images: np.ndarray, weights: dict[str, np.ndarray]) -> np.ndarray:
+    """The features of `images` in the network with these `weights`."""
     network = ConvNet(images.shape[1])
     network.load_state_dict({name: torch.tensor(array) for name, array in weights.items()})
     return in_chunks(network.features, images, torch.device("cpu"))
 
 
 def run(trial: Trial) -> Outcome:
+    """Train the classifier, and return its accuracy and its weights."""
     images, classes, test = pixels(trial.matrix.X), trial.matrix.y, trial.matrix.test
     assert classes is not None and test is not None
     fitted = trial.method.fit(images[~test], classes[~test])

@@ -10,6 +10,7 @@ HIDDEN_SHARE = 0.1
 
 
 def run(trial: Trial) -> Outcome:
+    """The mean absolute error of one `trial`, in the columns' deviations."""
     generator = trial.generator()
     rows = generator.permutation(len(trial.matrix.X))[: trial.protocol["max_rows"]]
     truth = trial.matrix.X[rows].astype(np.float64)

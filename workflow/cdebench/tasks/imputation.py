@@ -13,6 +13,7 @@ VALIDATION_ROWS = 512
 
 
 def split(trial: Trial, generator: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """The training and test rows: the official split if there is one, or a search's fold."""
     order = generator.permutation(len(trial.matrix.X))
     if trial.matrix.test is None:
         held = np.arange(len(order)) < round(TEST_SHARE * len(order))
@@ -52,6 +53,7 @@ def validate(trial: Trial) -> float:
 
 
 def run(trial: Trial) -> Outcome:
+    """The errors of one `trial`, and the test rows' log-likelihood if the method has one."""
     generator = trial.generator()
     train, test = (trial.matrix.X[rows].astype(np.float64) for rows in split(trial, generator))
     metrics, test = _errors(trial, train, test, generator)

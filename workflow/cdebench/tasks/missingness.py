@@ -35,6 +35,7 @@ def hide(mechanism: str, X: np.ndarray, generator: np.random.Generator) -> np.nd
 
 
 def run(trial: Trial) -> Outcome:
+    """For each mechanism, the errors of the fills, and the intervals' coverage if the method has them."""
     generator, method = trial.generator(), typed(trial.method, trial.matrix)
     truth = trial.matrix.X[generator.permutation(len(trial.matrix.X))[: trial.protocol["max_rows"]]].astype(
         float

@@ -34,11 +34,13 @@ def covered(points: np.ndarray, by: np.ndarray) -> float:
 
 
 def draw(trial: Trial, train: np.ndarray, held_out: np.ndarray) -> np.ndarray:
+    """Fit the method and draw its samples. The control of real rows is given `held_out`."""
     trial.method.fit(held_out if getattr(trial.method, "wants_held_out_rows", False) else train)
     return finite(samples_of(trial.method, trial.protocol["samples"], train.shape[1]), "sampled values")
 
 
 def run(trial: Trial) -> Outcome:
+    """The measures of one trial's samples, and the arrays for its pictures."""
     from sklearn.metrics import pairwise_distances_argmin_min
 
     from cdebench.tasks.classifier import features, pixels

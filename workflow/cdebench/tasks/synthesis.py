@@ -20,6 +20,7 @@ FOLDS, PREDICTED_COLUMNS, SHOWN_ROWS = 3, 3, 1000
 
 
 def without_holes(matrix: Matrix) -> Matrix:
+    """`matrix` less its columns with many holes, and then its rows with any."""
     kept = np.flatnonzero(np.isnan(matrix.X).mean(0) <= MOST_HOLES)
     X = matrix.X[np.ix_(~np.isnan(matrix.X[:, kept]).any(1), kept)].astype(np.float64)
     return replace(matrix, X=X, categories=tuple(np.flatnonzero(np.isin(kept, matrix.categories)).tolist()))
@@ -81,6 +82,7 @@ def prediction_error(train: np.ndarray, test: np.ndarray, targets: np.ndarray) -
 
 
 def run(trial: Trial) -> Outcome:
+    """The four measures of one trial's samples, and some columns for its picture."""
     from sklearn.metrics import pairwise_distances_argmin_min
 
     generator, matrix = trial.generator(), without_holes(trial.matrix)

@@ -18,6 +18,7 @@ def energy_distance(first: np.ndarray, second: np.ndarray) -> float:
 
 
 def run(trial: Trial) -> Outcome:
+    """Compare one trial's samples with held-out points of the surface."""
     from scipy.spatial import KDTree
 
     order = trial.generator().permutation(len(trial.matrix.X))

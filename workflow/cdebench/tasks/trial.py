@@ -63,20 +63,24 @@ def shaped(answer: Any, shape: tuple[int, ...], call: str) -> np.ndarray:
 
 
 def scores_of(method: Any, rows: np.ndarray) -> np.ndarray:
+    """The method's scores of `rows`, checked for their shape and for being finite."""
     return finite(shaped(method.score_samples(rows), (len(rows),), "score_samples"), "scores")
 
 
 def fills_of(method: Any, rows: np.ndarray) -> np.ndarray:
+    """The method's filled `rows`, checked for their shape."""
     return shaped(method.impute(rows), rows.shape, "impute")
 
 
 def samples_of(method: Any, count: int, columns: int) -> np.ndarray:
+    """At least `count` of the method's samples, checked to have this many `columns`."""
     drawn = method.sample(count)
     # More rows than were asked for do no harm.
     return shaped(drawn, (max([count, *np.shape(drawn)[:1]]), columns), "sample")
 
 
 def finite(values: np.ndarray, what: str) -> np.ndarray:
+    """`values`, unless some are not finite. `what` names them in the error."""
     if not np.isfinite(values).all():
         raise DivergenceError(f"{np.count_nonzero(~np.isfinite(values))} of the {what} are not finite")
     return values

@@ -16,17 +16,21 @@ class Flagged:
         self.method, self.flags = method, flags
 
     def fit(self, X: np.ndarray) -> Self:
+        """Fit the method to X with its categories as flags."""
         self.method.fit(self.flags.spread(X))
         return self
 
     def impute(self, X: np.ndarray) -> np.ndarray:
+        """X filled, with the flags turned back into codes."""
         return self.flags.gather(fills_of(self.method, self.flags.spread(X)))
 
     def sample(self, n: int) -> np.ndarray:
+        """Draw `n` rows, with the flags turned back into codes."""
         return self.flags.gather(self.method.sample(n))
 
 
 def typed(method: Any, matrix: Matrix) -> Any:
+    """`method`, told of the categories of `matrix` or else wrapped to get them as flags."""
     if not matrix.categories:
         return method
     if hasattr(method, "categories"):

@@ -29,6 +29,8 @@ MAJORITY = (
 
 @dataclass(frozen=True)
 class Verdict:
+    """An answer to a claim, and its evidence in words."""
+
     verdict: str
     evidence: str
     is_tuned: bool = False
@@ -39,6 +41,8 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Claim:
+    """A claim's text, its rule in words, and the function that applies the rule."""
+
     text: str
     rule: str
     judge: Callable[[pd.DataFrame, str], Verdict]
@@ -75,6 +79,7 @@ def _caveats(scores: pd.DataFrame, tasks: Sequence[str], methods: Sequence[str])
 def by_majority(
     scores: pd.DataFrame, method: str, tasks: Sequence[str], rivals: Sequence[str], metric: str | None = None
 ) -> Verdict:
+    """Whether `method` beats `rivals` on most datasets of `tasks`."""
     datasets = list(leads_of(scores, tasks, method, rivals, metric))
     if not datasets:
         return NOT_RUN
@@ -127,6 +132,7 @@ def _agreed(by_measure: dict[str, Verdict], caveats: str) -> Verdict:
 
 
 def by_margin(scores: pd.DataFrame, method: str, rivals: Sequence[str], holds_below: float) -> Verdict:
+    """Whether the images of `method` are good enough beside those of `rivals`, by both measures."""
     scores = with_coverage(scores)
     # For each measure, the image sets on which a rival is ahead by the margin.
     lost: list[set[str]] = []
@@ -154,6 +160,7 @@ def by_margin(scores: pd.DataFrame, method: str, rivals: Sequence[str], holds_be
 
 
 def by_sweep(scores: pd.DataFrame, _: str, larger: str, smaller: str) -> Verdict:
+    """Whether the variant `larger` draws better images than `smaller`, by both measures."""
     scores = with_coverage(scores)
 
     def judged(metric: str) -> Verdict:
@@ -169,6 +176,7 @@ def by_sweep(scores: pd.DataFrame, _: str, larger: str, smaller: str) -> Verdict
 
 
 def by_components(scores: pd.DataFrame, method: str) -> Verdict:
+    """Whether `method` uses about as many components as the paper says."""
     counts: dict[str, float] = {}
     for name in (method, *COUNTED * (method == "cde")):
         used, ranks = (_image_means(scores, metric, [name])[name] for metric in ("components", "rank"))
@@ -251,6 +259,7 @@ def verdicts_of(claim: Claim, scores: pd.DataFrame) -> dict[str, Verdict]:
 
 
 def claims_csv(scores: pd.DataFrame) -> str:
+    """The text of `claims.csv`."""
     rows = []
     for claim in CLAIMS:
         found = {

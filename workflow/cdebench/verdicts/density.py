@@ -38,4 +38,5 @@ QUESTIONS = [
 
 
 def density_verdicts(scores: pd.DataFrame) -> list[tuple[Claim, Verdict]]:
+    """Each question, with its verdict from `scores`."""
     return [(question, question.judge(scores, FOURIER)) for question in QUESTIONS]

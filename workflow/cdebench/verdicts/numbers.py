@@ -7,6 +7,7 @@ from cdebench.verdicts.statistics import half_interval
 
 
 def number(value: float) -> str:
+    """`value` with three decimals, one from ten on, and as a power of ten when very large."""
     size = abs(value)
     return f"{value:z.3f}" if size < 10 else f"{value:.1f}" if size < 1e5 else f"{value:.1e}"
 
