@@ -19,6 +19,8 @@ SPEED_ROWS = [
     "default-impute",
     "file",
     "small",
+    "small-real",
+    "busy",
 ]
 
 

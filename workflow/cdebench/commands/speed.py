@@ -13,6 +13,8 @@ HOMES = {
     "idle": "workflow",
     "file": "files",
     "small": "small",
+    "small-real": "small",
+    "busy": "small",
 }
 
 
