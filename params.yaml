@@ -133,7 +133,7 @@ suites:
         realnvp: &dequantised {dequantise: true} # noise on tied columns, each by its own spacing
         maf: *dequantised
         gf: *dequantised
-      fewer_seeds: {vae: 3, realnvp: 3, maf: 3, gf: 3, cde: 3, cde-r-task-scaling: 1, cde-two-stage: 3}
+      fewer_seeds: {vae: 3, realnvp: 3, maf: 3, gf: 3, cde: 3, cde-r-task-scaling: 3, cde-two-stage: 3}
       tune: &ascents # each seed chooses on hidden cells of its validation rows, with one fit
         vae: &ascent {ascent_steps: [1, 4, 12, 30]}
         realnvp: *ascent
@@ -157,17 +157,14 @@ suites:
           shared: {hidden: [128, 128, 64, 64], latent_dim: 32}
           also: [cde-two-stage]
           fewer_seeds: {cde-r: 3, forest: 3}
-        musk: &musk
+        musk:
           shared: {hidden: [128, 128, 64, 64], latent_dim: 32}
           also: [cde-two-stage]
-          fewer_seeds: {realnvp: 1, maf: 1, gf: 1}
         ida2016: &ida2016
           shared: {hidden: [128, 128, 64, 64], latent_dim: 32}
-          fewer_seeds: {realnvp: 1, maf: 1, gf: 1, cde-r: 1, forest: 1}
-        blogfeedback: &blogfeedback
-          shared: {hidden: [256, 128, 128, 64, 64], latent_dim: 48}
-          fewer_seeds: &widest {vae: 1, realnvp: 1, maf: 1, gf: 1, cde: 1}
-        isolet: &isolet {shared: {hidden: [256, 256, 128, 128, 128, 128], latent_dim: 64}, fewer_seeds: *widest}
+          fewer_seeds: {cde-r: 3, forest: 3}
+        blogfeedback: {shared: {hidden: [256, 128, 128, 64, 64], latent_dim: 48}}
+        isolet: {shared: {hidden: [256, 256, 128, 128, 128, 128], latent_dim: 64}}
     anomaly: &anomaly
       seeds: 20
       methods:
@@ -379,10 +376,7 @@ suites:
       tune: *ascents
       datasets:
         <<: *tables
-        musk: {<<: *musk, fewer_seeds: {}}
         ida2016: {<<: *ida2016, fewer_seeds: {}}
-        blogfeedback: {<<: *blogfeedback, fewer_seeds: {}}
-        isolet: {<<: *isolet, fewer_seeds: {}}
       search:
         folds: 5 # of each seed's training rows
         candidates: 100 # for each method below; 100 covers the paper's grid once

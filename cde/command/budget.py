@@ -6,7 +6,7 @@ MOST_STEPS = 3000
 # A smaller table is seen whole many times between two checks, so two without a gain are enough to stop.
 SMALL_ROWS, SMALL_PATIENCE = 2000, 2
 # A decoded row only starts a sample, whose every cell is then drawn again.
-SMALL_DECODER_STEPS = 150
+SMALL_DECODER_STEPS = 50
 
 
 def settings_for(command: str, rows: int, steps: int | None = None) -> dict[str, Any]:

@@ -75,6 +75,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     carry.add_argument("suites", nargs="*", metavar="SUITE", help="default: all that have results")
     carry.add_argument("--tasks", nargs="+", metavar="TASK", help="default: all")
     rounding = command("rounding", "measure how far other rounding moves the checked numbers")
+    rounding.add_argument(
+        "results", nargs="*", metavar="TASK/DATASET/METHOD", help="default: those that check trains"
+    )
     for trainer in (check, carry, rounding):
         trainer.add_argument("--cores", default="all", help="passed to Snakemake")
     report = command("report", "make the tables, verdicts and report again from results/, with no runs")

@@ -2,10 +2,11 @@
 
 import pandas as pd
 
+from cde.errors import InputError
 from cde.files import write_text
 from cdebench.guard.regression import CELL, ROUNDING_COLUMNS, moves
-from cdebench.guard.retraining import ROUNDING, retrain
-from cdebench.guard.slices import usual_slices
+from cdebench.guard.retraining import ROUNDING, measured_rounding, retrain
+from cdebench.guard.slices import named_slices, usual_slices
 
 # Each makes sums add up in another order, as another processor would.
 ROUNDINGS = {
@@ -19,16 +20,21 @@ ROUNDINGS = {
 }
 
 
-def rounding(cores: str) -> None:
-    """Train what `check` trains under each other rounding, and write each number's largest move."""
+def rounding(cores: str, results: list[str] | None = None) -> None:
+    """Train under each other rounding, and record each number's largest move.
+
+    `results` name some of the standard suite's; by default, those that `check` trains are measured.
+    The rows of any others are kept.
+    """
     found = []
-    for suite, cells in usual_slices(download=False).items():
+    for suite, cells in (named_slices(results) if results else usual_slices(download=False)).items():
         for name, environment in ROUNDINGS.items():
             again = retrain(suite, cells, cores, environment)
             found.append(seen := moves(again.committed, again.fresh).assign(suite=suite))
             print(f"  With {name}, {(seen['moved'] > 0).sum()} of {len(seen)} numbers moved", flush=True)
+    if not found:
+        raise InputError("nothing was measured")
     largest = pd.concat(found).groupby(["suite", *CELL], sort=False).max().reset_index()
-    write_text(
-        ROUNDING, largest[ROUNDING_COLUMNS].to_csv(index=False, float_format="%.3g", lineterminator="\n")
-    )
+    rows = pd.concat([measured_rounding(), largest]).drop_duplicates(["suite", *CELL], keep="last")
+    write_text(ROUNDING, rows[ROUNDING_COLUMNS].to_csv(index=False, float_format="%.3g", lineterminator="\n"))
     print(f"Wrote {ROUNDING}")

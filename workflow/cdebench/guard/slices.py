@@ -1,7 +1,7 @@
 """Which cells a check trains again."""
 
 from cde.errors import InputError
-from cdebench.config import load_params
+from cdebench.config import known, load_params
 from cdebench.datasets.prepare import obtain
 from cdebench.guard.ledger import RESULTS, published_suites
 from cdebench.guard.retraining import at_hand, first_seed_costs
@@ -38,6 +38,17 @@ def usual_slices(download: bool) -> Slices:
     }
     print("Skipped: training the rest of the standard suite, and the studies; --part goes through them")
     return {"demo": _planned("demo")} | _obtainable({MAIN_SUITE: cells}, set(), download)
+
+
+def named_slices(results: list[str]) -> Slices:
+    """The first seed of each of the standard suite's `results`, written as TASK/DATASET/METHOD."""
+    costs = first_seed_costs(MAIN_SUITE)
+    published = {"/".join(cell): cell for cell in costs.index}
+    for name in results:
+        known("the standard suite's results", name, published)
+    cells = [published[name] for name in results]
+    partial = {cell[1] for cell in cells if costs["partial"][cell]}
+    return _obtainable({MAIN_SUITE: dict.fromkeys(cells, 1)}, partial, download=False)
 
 
 def turn_slices(turn: int, download: bool) -> Slices:
