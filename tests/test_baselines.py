@@ -1,3 +1,4 @@
+import ast
 import inspect
 from pathlib import Path
 
@@ -93,6 +94,13 @@ def test_settings_read_from_source_are_the_constructors(path):
             == [getattr(mark, "wanted", mark) for mark in real]
             != []
         )
+
+
+def test_a_limit_that_cannot_be_read_from_source_is_named(monkeypatch):
+    source = "class Mine:\n    size: Annotated[int, whole(LEAST)] = 2"
+    monkeypatch.setattr("cdebench.planning.signatures._statements", lambda _: ast.parse(source).body)
+    with pytest.raises(InputError, match=r"whole\(LEAST\) is read from source"):
+        own_settings("baselines.mine.Mine")
 
 
 @pytest.mark.skipif(torch.cuda.is_available(), reason="needs a machine with no GPU")

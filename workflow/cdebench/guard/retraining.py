@@ -78,10 +78,12 @@ def retrain(
         copy_workflow(folder := Path(scratch))
         shutil.rmtree(folder / "studies")
         (folder / "params.yaml").write_text(json.dumps(settings))
-        command = [sys.executable, "-m", "snakemake", *settings["suites"][suite], "--cores", cores]
-        command += (
-            ["--set-threads", f"run={threads}"] if (threads := environment.get("OMP_NUM_THREADS")) else []
-        )
+        command = [sys.executable, "-m", "snakemake", *settings["suites"][suite]]
+        if threads := environment.get("OMP_NUM_THREADS"):
+            command += ["--set-threads", f"run={threads}"]
+            # Snakemake would silently give a job no more threads than there are cores.
+            cores = str(max(int(cores) if cores.isdigit() else os.cpu_count() or 1, int(threads)))
+        command += ["--cores", cores]
         done = subprocess.run(
             command,
             cwd=folder,

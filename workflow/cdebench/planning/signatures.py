@@ -63,7 +63,13 @@ def _meaning(node: ast.expr) -> Any:
         case ast.Subscript(ast.Name("Annotated"), ast.Tuple(parts)):
             return Annotated[tuple(map(_meaning, parts))]
         case ast.Call(ast.Name(name), arguments) if hasattr(limits, name):
-            return getattr(limits, name)(*map(ast.literal_eval, arguments))
+            try:
+                return getattr(limits, name)(*map(ast.literal_eval, arguments))
+            except ValueError as error:
+                raise InputError(
+                    f"the limit {ast.unparse(node)} is read from source, so its arguments must be literals; "
+                    "or give it a name in cde/limits.py"
+                ) from error
         case ast.Constant(None):
             return None
     return Any
