@@ -24,7 +24,7 @@ plugins:
             filters: ["!^_"]
             docstring_section_style: list
 nav:
-  - index.md
+  - Overview: index.md
   - Tutorials: [benchmark-your-method.md, your-table.md]
   - Findings: [results.md, method.md, protocols.md, datasets.md]
   - Guides: [library.md, extending.md, settings.md, clusters.md, speed.md]

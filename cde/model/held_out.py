@@ -100,7 +100,8 @@ class HeldOutScorer:
         kinds, self.folds_, self.training_scores_ = _sizes(*X.shape), list[Fold](), np.zeros(len(X))
         for share, sizes in kinds:
             steps = min(self.max_steps // (count * len(kinds)), sizes["max_steps"])
-            chosen = sizes | settings | {"max_steps": steps, "device": self.device, "verbose": self.verbose}
+            chosen: dict[str, Any] = {**sizes, **settings, "max_steps": steps}
+            chosen |= {"device": self.device, "verbose": self.verbose}
             # Dealt among the rows that are learned from, so that no fold's model is left with none.
             dealt = generator.integers(count, size=len(X))
             dealt[generator.permutation(pool)] = np.arange(len(pool)) % count
