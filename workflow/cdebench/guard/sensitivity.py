@@ -33,13 +33,13 @@ def seeds_needed() -> dict[tuple[str, ...], int]:
 
 
 def sensitivity() -> pd.DataFrame:
-    """For each result: the `seeds` that the check trains, and whether a move up and down is `noticed`."""
+    """For each result, whether a move up and down is `noticed` in the seeds that the check trains."""
     rows, rounding = [], measured_rounding()
     for cell, runs, is_trained, seeds in _results():
         fresh, trained = runs[runs["seed"] < seeds], {(cell[0], cell[2])} if is_trained else set()
         moved = (fresh.assign(value=fresh["value"] * (1 + sign * NOTICEABLE)) for sign in (1, -1))
-        rows.append([*cell[:3], seeds, all(differences(runs, one, trained, rounding) for one in moved)])
-    return pd.DataFrame(rows, columns=[*CELL[:3], "seeds", "noticed"]).set_index(CELL[:3])
+        rows.append([*cell[:3], all(differences(runs, one, trained, rounding) for one in moved)])
+    return pd.DataFrame(rows, columns=[*CELL[:3], "noticed"]).set_index(CELL[:3])
 
 
 def sensitivity_table() -> Exhibit:
