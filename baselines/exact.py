@@ -70,15 +70,17 @@ class ExactDensity(GenerativeMethod):
         return pixel_logits(pixels, uniform_like(pixels, self.generator_))
 
     def _prepare(self, rows: Tensor) -> None:
+        self.has_ties_ = False
         if self.dequantise and not self.bounded:
             self.noise_ = rows.new_tensor([tie_noise(column) for column in rows[:TIE_ROWS].T.cpu().numpy()])
+            self.has_ties_ = bool(self.noise_.any())
         super()._prepare(rows)
 
     def _loss(self, rows: Tensor, generator: torch.Generator) -> Tensor:
         if self.bounded:
             pixels = _bins(rows).floor().clamp(0, 255) / 255
             rows = pixel_logits(pixels, uniform_like(pixels, generator))
-        elif self.dequantise and self.noise_.any():
+        elif self.has_ties_:
             rows = rows + self.noise_ * normal_like(rows, generator)
         return super()._loss(rows, generator)
 

@@ -48,12 +48,19 @@ class Flow(Network):
         return self.to_data(torch.randn(n, self.columns, generator=generator).to(next(self.parameters())))
 
 
+class _StartedActNorm(normflows.flows.ActNorm):
+    """It does not ask at every call whether it has started, which a compiled step could not do."""
+
+    forward = normflows.flows.AffineConstFlow.forward
+    inverse = normflows.flows.AffineConstFlow.inverse
+
+
 def act_norm(columns: int) -> normflows.flows.Flow:
     """ActNorm that starts as the identity.
 
     The rows are scaled already, and its own start divides by zero on a sparse column that
     happens to be constant in the first batch.
     """
-    layer = normflows.flows.ActNorm(columns)
+    layer = _StartedActNorm(columns)
     layer.data_dep_init_done.fill_(1)
     return layer

@@ -116,7 +116,7 @@ class FrozenCode(CDE):
             density = CharacteristicTensor(dim, 1 if self.head == "rank-1" else rank, cutoff).to(codes)
             start_on_clusters(density, codes[:CLUSTERING_ROWS], generator)
             head = self.head_ = FourierHead(density)
-            budget = Budget(self.head_steps, self.batch_size, 0.01)
+            budget = Budget(self.head_steps, self.batch_size, 0.01, compile=self.compile)
             train(head, lambda batch, _: -head.log_prob(batch), codes, validation, budget, generator)
         self.density_seconds_ = time.process_time() - began
         return self

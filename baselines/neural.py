@@ -8,12 +8,12 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from cde.limits import BatchSize, Count, Device, Positive, Scaling, Steps, Weight
+from cde.limits import BatchSize, Count, Device, Positive, Scaling, Steps, Switch, Weight
 from cde.training.ascent import ascend
 from cde.training.devices import in_chunks, resolve_device, to_tensor
 from cde.training.loop import Budget, Trainable, train
 from cde.training.networks import numbers_in
-from cde.training.scaling import Scaler
+from cde.training.scaling import CACHED_CELLS, Scaler
 from cde.training.validation import VALIDATION_SHARE, hold_out
 
 
@@ -81,6 +81,7 @@ class NeuralMethod:
         weight_decay: Adam's decoupled weight decay.
         patience: The validation checks without improvement before training stops.
         scaling: "standard", "minmax", "robust" or "none".
+        compile: Whether to compile the training step, as `CDE` can.
         device: "auto", "cpu", "cuda" or "cuda:N".
         verbose: Whether to show progress.
         random_state: The seed.
@@ -92,6 +93,7 @@ class NeuralMethod:
     weight_decay: Weight = 0.0
     patience: Count = 5
     scaling: Scaling = "standard"
+    compile: Switch = False
     device: Device = "auto"
     verbose: bool = False
     random_state: int = 0
@@ -131,6 +133,7 @@ class NeuralMethod:
             self.patience,
             self.max_gradient_norm,
             self.weight_decay,
+            self.compile,
         )
         label = type(self).__name__ if self.verbose else None
         history = train(self.network_, self._loss, rows, validation, budget, self.generator_, label)
@@ -157,8 +160,11 @@ class NeuralMethod:
         return (self.network_.row_losses if by_row else self.network_.loss)(rows, generator)
 
     def _training_rows(self, X: np.ndarray) -> Tensor:
-        parts = [to_tensor(self._to_model(X[at : at + 4096]), self.device_) for at in range(0, len(X), 4096)]
-        return torch.cat(parts)
+        rows = np.empty((len(X), self._to_model(X[:1]).shape[1]), dtype=np.float32)
+        size = max(1, CACHED_CELLS // X.shape[1])
+        for start in range(0, len(X), size):
+            rows[start : start + size] = self._to_model(X[start : start + size])
+        return torch.from_numpy(rows).to(self.device_)
 
     def _to_model(self, X: np.ndarray) -> np.ndarray:
         return self.scaler_.forward(X)

@@ -29,7 +29,7 @@ def frequencies(cutoff: int, like: Tensor) -> Tensor:
 
 def basis(z: Tensor, cutoff: int) -> Tensor:
     """(1, cos 2πkz, sin 2πkz) for z of shape (D, N), as (D, 2K + 1, N)."""
-    if z.requires_grad and torch.is_grad_enabled():
+    if (z.requires_grad and torch.is_grad_enabled()) or torch.compiler.is_compiling():
         angles = frequencies(cutoff, z)[:, None] * z[:, None, :]
         return torch.cat([torch.ones_like(angles[:, :1]), angles.cos(), angles.sin()], dim=1)
     # A product costs far less than a cosine, so double the known waves by the addition formulas.

@@ -93,8 +93,10 @@ class CharacteristicTensor(nn.Module):
             series: What `series()` gives, if you already have it.
         """
         series = self.series() if series is None else series
-        if self.coefficients == "free":
-            terms = torch.bmm(series, basis(z.T, self.cutoff)).clamp(min=FLOOR).log().sum(0)
+        # A compiler cannot follow `LogComponents`, and does as well with the formula.
+        if self.coefficients == "free" or torch.compiler.is_compiling():
+            factors = torch.bmm(series, basis(z.T, self.cutoff))
+            terms = (factors.clamp(min=FLOOR) if self.coefficients == "free" else factors).log().sum(0)
         else:
             terms = LogComponents.apply(z, series)
         return terms + self.weights.log()[:, None]

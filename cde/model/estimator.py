@@ -102,6 +102,8 @@ class CDE(BaseEstimator):
             prints it; the training "loss"; or "projection", which uses no density.
             Our model also takes "code", which leaves the residual out of the score.
         jacobian: With `residual=False`, whether the ascent and the score count the sigmoid's Jacobian.
+        compile: Whether to compile the training step. That takes about a minute the first time that
+            a shape is met, and needs a C++ compiler; steps are then several times as quick.
         device: "auto", "cpu", "cuda" or "cuda:N".
         verbose: Whether to show progress.
         random_state: The seed. With None, fits differ, and so do draws from call to call.
@@ -137,6 +139,7 @@ class CDE(BaseEstimator):
     ascent_steps: Steps | None = None
     rule: Annotated[str, one_of("density", "code", "loss", "projection"), AFTER_TRAINING] = "density"
     jacobian: Annotated[Switch, AFTER_TRAINING] = True
+    compile: Switch = False
     device: Device = "auto"
     verbose: bool = False
     random_state: Seed = 0
@@ -176,6 +179,7 @@ class CDE(BaseEstimator):
             cells, history["cells"] = cells_class().fitted(
                 matrix, split, self.flags_.counts, settings, device
             )
+        settings["compile"] = any(phase.compiled for phase in history.values())
         self.history_, self.settings_, self.scaler_ = history, settings, scaler
         self.ensemble_, self.cells_ = ensemble, cells
         return self

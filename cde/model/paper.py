@@ -104,6 +104,7 @@ class Member(nn.Module):
         """Algorithm 1: pre-train the autoencoder, start the density, and descend on both."""
         network, steps, mu, rho = self.network, settings["max_steps"], settings["mu"], settings["rho"]
         budget = Budget(steps, settings["batch_size"], settings["learning_rate"], settings["patience"])
+        budget = replace(budget, compile=settings.get("compile", False))
         first = int(PRETRAINING_SHARE * steps)
 
         def run(phase: str, loss: Loss, max_steps: int) -> dict[str, History]:

@@ -32,7 +32,10 @@ def state_of(model: Any) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         "settings": model.settings_ | plain,
         "columns": list(getattr(model, "feature_names_in_", [])),
         "layout": [asdict(column) for column in model.layout_.columns],
-        "history": {phase: asdict(history) for phase, history in model.history_.items()},
+        "history": {
+            phase: {name: getattr(history, name) for name in ("steps", "losses", "converged")}
+            for phase, history in model.history_.items()
+        },
         "extras": {name: getattr(model, name) for name in ("offset_", "table_") if hasattr(model, name)},
     }
     arrays = {name: tensor.cpu().numpy() for name, tensor in model.ensemble_.state_dict().items()}
@@ -65,7 +68,10 @@ def restore(model: Any, description: dict[str, Any], arrays: dict[str, np.ndarra
     if "lines" in description:
         counts = model.flags_.counts
         model.cells_ = cells_class().restored(description["lines"], part("cells."), counts, settings, device)
-    model.history_ = {phase: History(**history) for phase, history in description["history"].items()}
+    model.history_ = {
+        phase: History(**history, compiled=settings.get("compile", False))
+        for phase, history in description["history"].items()
+    }
     if description["columns"]:
         model.feature_names_in_ = np.array(description["columns"], dtype=object)
     for name, value in description["extras"].items():

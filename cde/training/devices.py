@@ -7,22 +7,37 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from cde.errors import InputError
+from cde.errors import InputError, say_once
 from cde.limits import Device, check_limits
 
 CHUNK_ROWS = 512
 
 
 def resolve_device(name: str) -> torch.device:
-    """The device of this `name`. A GPU that torch does not find is refused."""
+    """The device of this `name`. A GPU that torch cannot use is refused, or with "auto" passed over."""
     check_limits({"device": name}, {"device": Device})
     if name == "auto":
-        name = "cuda" if torch.cuda.is_available() else "cpu"
+        if torch.cuda.is_available() and (fault := _fault_of("cuda")):
+            say_once(f"Using the processor, since torch cannot use the GPU: {fault}")
+            return torch.device("cpu")
+        return torch.device("cuda" if torch.cuda.is_available() else "cpu")
     device = torch.device(name)
     found = torch.cuda.device_count() if device.type == "cuda" and torch.cuda.is_available() else 0
     if device.type == "cuda" and (device.index or 0) >= found:
         raise InputError(f"device is {str(name)!r}, but torch finds {found or 'no'} GPU; use 'auto' or 'cpu'")
+    if device.type == "cuda" and (fault := _fault_of(str(name))):
+        raise InputError(f"device is {str(name)!r}, but torch cannot use it ({fault}); use 'auto' or 'cpu'")
     return device
+
+
+def _fault_of(name: str) -> str | None:
+    """torch also counts a card for which it has no kernels, so only running some tells."""
+    try:
+        ones = torch.ones(2, 2, device=name)
+        (ones @ ones).sum().item()
+    except (RuntimeError, AssertionError) as error:
+        return str(error).strip().partition("\n")[0] or type(error).__name__
+    return None
 
 
 @contextmanager
@@ -57,6 +72,7 @@ def in_chunks(
     with plain_torch(), torch.no_grad():
         for start in range(0, len(rows), CHUNK_ROWS):
             chunk = to_tensor(prepare(rows[start : start + CHUNK_ROWS]), device)
-            padded = torch.cat([chunk, chunk[:1].expand(CHUNK_ROWS - len(chunk), -1)])
+            short = CHUNK_ROWS - len(chunk)
+            padded = torch.cat([chunk, chunk[:1].expand(short, -1)]) if short else chunk
             results.append(function(padded)[: len(chunk)].cpu().numpy())
     return np.concatenate(results, dtype=np.float64)

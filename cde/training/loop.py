@@ -5,11 +5,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 import torch
-from torch import Tensor, nn
-from torch.optim.adam import adam
+from torch import Tensor
 from tqdm import tqdm
 
 from cde.errors import DivergenceError
+from cde.training.stepping import AVERAGE_EVERY as AVERAGE_EVERY
+from cde.training.stepping import WARMUP_STEPS as WARMUP_STEPS
+from cde.training.stepping import Budget, Stepper, Trainable
 from cde.training.validation import hold_out as hold_out
 
 # Gives one value for each row, or else their mean.
@@ -17,42 +19,19 @@ Loss = Callable[[Tensor, torch.Generator], Tensor]
 
 CHECKS = 20
 SHORTEST_CHECK_INTERVAL, LONGEST_CHECK_INTERVAL = 25, 200
-WARMUP_STEPS = 20
-AVERAGE_EVERY = 4
 CALIBRATION_ROWS = 2000
 # A validation row's loss is capped this many (90th − 50th percentile) gaps above the 90th.
 EXPLOSION = 3.0
 
 
-class Trainable(nn.Module):
-    """A model with the two hooks that the loop calls."""
-
-    def after_step(self) -> None:
-        """Restore constraints on the parameters."""
-
-    def calibrate(self, rows: Tensor) -> None:
-        """Freeze, from training rows, whatever training takes from each batch."""
-
-
-@dataclass(frozen=True)
-class Budget:
-    """How long and how fast to train."""
-
-    max_steps: int
-    batch_size: int
-    learning_rate: float
-    patience: int = 5
-    max_gradient_norm: float | None = None
-    weight_decay: float = 0.0
-
-
 @dataclass
 class History:
-    """The validation loss at each check."""
+    """The validation loss at each check, and whether the steps ran as compiled code."""
 
     steps: list[int] = field(default_factory=list)
     losses: list[float] = field(default_factory=list)
     converged: bool = True
+    compiled: bool = False
 
 
 def batches(rows: Tensor, size: int, generator: torch.Generator) -> Iterator[Tensor]:
@@ -62,65 +41,6 @@ def batches(rows: Tensor, size: int, generator: torch.Generator) -> Iterator[Ten
         order = torch.randperm(len(rows), generator=generator).to(rows.device)
         for start in range(0, len(rows) - size + 1, size):
             yield rows.index_select(0, order[start : start + size])
-
-
-class Stepper:
-    """One Adam step at a time, and the running average of the parameters.
-
-    Calls torch's functional Adam, because making a `torch.optim.Adam` imports the compiler
-    stack, which takes longer than many a fit.
-    """
-
-    def __init__(self, model: Trainable, budget: Budget) -> None:
-        self.model, self.budget, self.taken = model, budget, 0
-        self.parameters: list[Tensor] = list(model.parameters())
-        self.average = [p.detach().clone() for p in self.parameters]
-        self.first = [torch.zeros_like(p) for p in self.parameters]
-        self.second = [torch.zeros_like(p) for p in self.parameters]
-        self.counts = [torch.zeros((), device=p.device) for p in self.parameters]
-
-    def step(self, loss: Tensor) -> None:
-        """Descend on `loss`. One that is not finite raises `DivergenceError`."""
-        self.taken += 1
-        if not math.isfinite(loss.item()):
-            raise DivergenceError(f"the training loss is {loss.item()} at step {self.taken}")
-        gradients = [
-            g.contiguous() for g in torch.autograd.grad(loss, self.parameters, materialize_grads=True)
-        ]
-        with torch.no_grad():
-            excess = None
-            if self.budget.max_gradient_norm is not None:
-                norm = nn.utils.get_total_norm(gradients, foreach=True)
-                excess = (norm / self.budget.max_gradient_norm).clamp(min=1).float()
-            adam(
-                self.parameters,
-                gradients,
-                self.first,
-                self.second,
-                [],
-                self.counts,
-                fused=True,
-                grad_scale=excess,
-                lr=self.budget.learning_rate * min(1, self.taken / WARMUP_STEPS),
-                beta1=0.9,
-                beta2=0.99,
-                eps=1e-8,
-                weight_decay=self.budget.weight_decay,
-                decoupled_weight_decay=True,
-                amsgrad=False,
-                maximize=False,
-            )
-            self.model.after_step()
-            if self.taken % AVERAGE_EVERY == 0 or self.taken <= WARMUP_STEPS:
-                # Averaging the last twentieth of the steps does the job of a falling learning rate.
-                share = min(1.0, 20 * AVERAGE_EVERY / self.taken)
-                for average, parameter in zip(self.average, self.parameters, strict=True):
-                    average.lerp_(parameter, share)
-
-    def swap_average(self) -> None:
-        """Exchange the parameters with their running average; a second call undoes it."""
-        for index, parameter in enumerate(self.parameters):
-            parameter.data, self.average[index] = self.average[index], parameter.data
 
 
 def train(
@@ -141,9 +61,15 @@ def train(
     source = batches(rows, budget.batch_size, generator)
     best_loss, best_state, checks_since_best = math.inf, None, 0
     model.train()
+
+    def batch_loss(batch: Tensor) -> Tensor:
+        return loss(batch, generator).mean()
+
+    fast = stepper.compiled(batch_loss, rows, generator) if budget.compile and budget.max_steps else None
+    take_step, history.compiled = fast or (lambda batch: stepper.step(batch_loss(batch))), fast is not None
     with tqdm(total=budget.max_steps, desc=progress, disable=not progress, mininterval=1, leave=False) as bar:
         for step in range(1, budget.max_steps + 1):
-            stepper.step(loss(next(source), generator).mean())
+            take_step(next(source))
             bar.update()
             if step % interval and step < budget.max_steps:
                 continue

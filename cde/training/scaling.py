@@ -11,6 +11,8 @@ FARTHEST = 1e6
 KNEE = 3.0
 # In its spread, no value counts as further off than this many times the column's usual reach.
 WILD = 5.0
+# So many cells at a time stay in the processor's cache through several passes.
+CACHED_CELLS = 32_768
 
 
 @dataclass(frozen=True)
@@ -30,8 +32,8 @@ class Scaler:
         if kind not in SCALINGS:
             raise ValueError(f"scaling must be one of {SCALINGS}, not {kind!r}")
         # A few columns at a time: a sorted copy of the whole table would be a job's largest array.
-        blocks = (np.sort(X[:, at : at + 16].copy().T.copy()) for at in range(0, X.shape[1], 16))
-        summaries = np.array([_summary(column, kind) for block in blocks for column in block])
+        blocks = (_columns(X[:, at : at + 32]) for at in range(0, X.shape[1], 32))
+        summaries = np.array([_summary(_ordered(column), kind) for block in blocks for column in block])
         return cls(kind, *np.ascontiguousarray(summaries.T))
 
     @property
@@ -42,10 +44,13 @@ class Scaler:
     def forward(self, X: np.ndarray) -> np.ndarray:
         """X in scaled units."""
         with np.errstate(over="ignore"):
-            scaled = (X - self.centre) / self.spread
+            scaled = X - self.centre
+            scaled /= self.spread
         if self.kind == "robust":
-            scaled = KNEE * np.arcsinh(scaled / KNEE)
-        return np.clip(scaled, -FARTHEST, FARTHEST)
+            scaled /= KNEE
+            np.arcsinh(scaled, out=scaled)
+            scaled *= KNEE
+        return np.clip(scaled, -FARTHEST, FARTHEST, out=scaled)
 
     def backward(self, scaled: np.ndarray) -> np.ndarray:
         """`scaled` in the data's own units."""
@@ -69,14 +74,32 @@ class Scaler:
     def apply(self, X: np.ndarray, fill: bool = False) -> np.ndarray:
         """`forward` for a whole table, in float32 and with little memory to spare."""
         scaled = np.empty(X.shape, dtype=np.float32)
-        for start in range(0, len(X), 1024):
-            part = X[start : start + 1024]
-            scaled[start : start + 1024] = self.forward(self.filled(part) if fill else part)
+        size = max(1, CACHED_CELLS // X.shape[1])
+        for start in range(0, len(X), size):
+            part = X[start : start + size]
+            part = self.filled(part) if fill and np.isnan(part).any() else part
+            scaled[start : start + size] = self.forward(part)
         return scaled
 
 
-def _summary(ordered: np.ndarray, kind: str) -> tuple[float, float, float, float, float]:
-    values = ordered[~np.isnan(ordered)].astype(np.float64)
+def _columns(block: np.ndarray) -> np.ndarray:
+    """The transpose, made a piece at a time: at once, every cell would be a miss of the cache."""
+    columns, size = np.empty(block.shape[::-1], block.dtype), CACHED_CELLS // 4 // block.shape[1]
+    for start in range(0, len(block), size):
+        columns[:, start : start + size] = block[start : start + size].T
+    return columns
+
+
+def _ordered(column: np.ndarray) -> np.ndarray:
+    """Its known values, sorted. Flags and pixels are mostly at their lowest, which needs no sorting."""
+    lowest = np.fmin.reduce(column, initial=np.inf) if column.dtype.kind == "f" else column.min()
+    above = np.sort(column[column > lowest])
+    ordered = np.full(np.count_nonzero(column == lowest) + len(above), lowest, dtype=np.float64)
+    ordered[len(ordered) - len(above) :] = above
+    return ordered
+
+
+def _summary(values: np.ndarray, kind: str) -> tuple[float, float, float, float, float]:
     if len(values) == 0:
         return 0.0, 1.0, 0.0, 0.0, 0.0
     median = (values[(len(values) - 1) // 2] + values[len(values) // 2]) / 2

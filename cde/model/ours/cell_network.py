@@ -26,6 +26,7 @@ class CellNetwork(Trainable):
     owner: Tensor
     code: Tensor
     prior: Tensor
+    common: Tensor
 
     def __init__(
         self, numbers: int, counts: Sequence[Sequence[int]], linear: bool, generator: torch.Generator
@@ -40,9 +41,10 @@ class CellNetwork(Trainable):
             "code": torch.tensor([code for one in counts for code in range(len(one))], dtype=torch.float32),
             "prior": torch.tensor([count / sum(one) for one in counts for count in one], dtype=torch.float32),
         }
+        tables["common"] = (tables["code"] < MOST_FLAGS).nonzero()[:, 0]
         for name, table in tables.items():
             self.register_buffer(name, table, persistent=False)
-        guided = numbers + int((self.code < MOST_FLAGS).sum())
+        guided = numbers + len(self.common)
         steps = min(max(GUIDE_WORK // guided**2, GUIDE_STEPS[0]), GUIDE_STEPS[1], guided)
         self.guide = LinearGuess(guided, bent=False, steps=steps) if linear else None
         self.first = MLP([2 * numbers + len(self.code) + self.cells + guided, WIDTH], "silu", generator)
@@ -61,7 +63,7 @@ class CellNetwork(Trainable):
 
     def guided(self, rows: Tensor) -> Tensor:
         """What the linear guess works on: the places, and the flags of the commonest categories."""
-        return torch.cat([rows[:, : self.numbers], self.flags(rows)[:, self.code < MOST_FLAGS]], dim=1)
+        return torch.cat([rows[:, : self.numbers], self.flags(rows)[:, self.common]], dim=1)
 
     def forward(
         self, rows: Tensor, generator: torch.Generator | None = None
@@ -91,7 +93,7 @@ class CellNetwork(Trainable):
         asked = ((draws < shares) | (draws == draws.amin(1, keepdim=True))) & ~cells.isnan()
         return torch.cat([cells.masked_fill(asked, torch.nan), scores], dim=1), asked
 
-    def intervals(self, examples: Tensor, cells: Tensor, centres: Tensor) -> list[Tensor]:
+    def intervals(self, examples: Tensor, cells: Tensor | slice, centres: Tensor) -> list[Tensor]:
         """An example is a row, and then where each of its numbers' intervals starts, and where it ends."""
         edges = examples[:, self.cells + self.numbers :].tensor_split(2, dim=1)
         return [(edge.flatten() - centres)[cells] for edge in edges]
@@ -101,10 +103,14 @@ class CellNetwork(Trainable):
         rows, asked = self.hide(examples, uniform_like(examples[:, :1], generator) ** 2, generator)
         weights = asked / asked.sum(1, keepdim=True).clamp(min=1).sqrt()
         parts, centres, logits = self(rows, generator)
-        cells = asked[:, : self.numbers].flatten().nonzero()[:, 0]
-        found = logistics.log_probability(
-            parts.index_select(0, cells), *self.intervals(examples, cells, centres)
-        )
+        cells: Tensor | slice
+        if torch.compiler.is_compiling():
+            # Compiled shapes are fixed, so the cells that are not asked stay, with their weight of zero.
+            cells, known = slice(None), examples.masked_fill(examples.isnan(), 0)
+        else:
+            cells, known = asked[:, : self.numbers].flatten().nonzero()[:, 0], examples
+            parts = parts.index_select(0, cells)
+        found = logistics.log_probability(parts, *self.intervals(known, cells, centres))
         total = found @ weights[:, : self.numbers].flatten()[cells]
         if self.levels:
             chances = torch.cat([one.log_softmax(1) for one in logits.split(self.levels, dim=1)], dim=1)

@@ -73,7 +73,8 @@ class Cells:
         if network.guide is not None:
             rounds = min(GUIDE_ROUNDS, 2 * network.guide.steps + 2)
             network.guide.fit_with_holes(network.guided(_repeated(rows[:GUIDE_ROWS])), rounds, generator)
-        budget = Budget(steps, batch, LEARNING_RATE, settings["patience"], 1.0, WEIGHT_DECAY)
+        compiles = settings.get("compile", False)
+        budget = Budget(steps, batch, LEARNING_RATE, settings["patience"], 1.0, WEIGHT_DECAY, compiles)
         label = "cells" if settings["verbose"] else None
         history = train(network, network.loss, rows, validation, budget, generator, label)
         network.requires_grad_(False)

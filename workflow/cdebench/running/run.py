@@ -36,7 +36,7 @@ def build_method(recipe: dict[str, Any], settings: dict[str, Any], seed: int) ->
     accepted = inspect.signature(cls).parameters
     given = {"random_state": seed, "device": recipe["device"]}
     if not recipe["foreign"]:
-        given["verbose"] = True
+        given |= {"verbose": True, "compile": recipe.get("compile", False)}
     given = {key: value for key, value in given.items() if key in accepted} | settings
     if not recipe["foreign"]:
         return cls(**given)
