@@ -5,6 +5,7 @@
 suite: standard # which of `suites` or of studies/ runs; or pass --config suite=demo
 reuse: nothing # or published: take from results/ what has the same settings, code, seeds and data
 device: auto # auto, cpu, cuda or cuda:N
+compile: auto # true, false, or auto: compile the training step where the planned steps repay it
 
 tables: {} # your own tables; see docs/extending.md
 

@@ -67,6 +67,10 @@ class FrozenCode(CDE):
         """Take the paper's model from `path`, and fit the other density to its codes of X."""
         return super().adopt(path, X)._fit_head(X)
 
+    def with_settings(self, **settings: Any) -> Self:
+        """The same code, with the density that these settings ask for."""
+        return super().with_settings(**settings)._fit_head(self.rows_)
+
     def score_samples(self, X: Any) -> np.ndarray:
         """The other density's log-density of the codes of X."""
         network = self.ensemble_.members[0].network
@@ -97,6 +101,7 @@ class FrozenCode(CDE):
         return components * _numbers_a_gaussian(dim, self.head_.full)
 
     def _fit_head(self, X: np.ndarray) -> Self:
+        self.rows_ = X
         network, seed = self.ensemble_.members[0].network, self.settings_["random_state"]
         codes, validation = (
             torch.tensor(self._apply(network.encode, X[part[:CODES]])).to(network.density.spectrum)

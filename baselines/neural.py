@@ -2,13 +2,24 @@
 
 import copy
 from dataclasses import dataclass
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 import torch
 from torch import Tensor
 
-from cde.limits import BatchSize, Count, Device, Positive, Scaling, Steps, Switch, Weight
+from cde.limits import (
+    AFTER_TRAINING,
+    BatchSize,
+    Count,
+    Device,
+    MarkedAfterTraining,
+    Positive,
+    Scaling,
+    Steps,
+    Switch,
+    Weight,
+)
 from cde.training.ascent import ascend
 from cde.training.devices import in_chunks, resolve_device, to_tensor
 from cde.training.loop import Budget, Trainable, train
@@ -181,9 +192,9 @@ class GenerativeMethod(NeuralMethod):
         ascent_steps: The steps of the gradient ascent on the density that fills holes.
     """
 
-    ascent_steps: Steps = 30
+    ascent_steps: Annotated[Steps, AFTER_TRAINING] = 30
 
-    free_after_fit = ("ascent_steps",)
+    free_after_fit = MarkedAfterTraining()
 
     def with_settings(self, ascent_steps: int) -> Self:
         """The same fit, imputing with another number of steps.

@@ -1,17 +1,15 @@
 """The words in which a method declares the limits of its settings, as `layers: Count = 5`.
 
 The workflow reads such annotations from the source, with no other names than this module's and only
-literal arguments, so that it
-can refuse a setting without importing torch.
+literal arguments, so that it can refuse a setting without importing torch.
 """
 
-import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Integral, Real
+from functools import cache
 from types import NoneType
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, get_args, get_type_hints
 
 from cde.errors import InputError
 
@@ -24,31 +22,39 @@ class Limit:
     holds: Callable[[Any], bool]
 
 
-def whole(least: int) -> Limit:
-    """A whole number that is at least `least`."""
+def _limit(wanted: str, kind: Any, **bounds: Any) -> Limit:
+    """pydantic does the checking, and is imported only when there is something to check."""
+
+    @cache
+    def adapter() -> Any:
+        from pydantic import ConfigDict, Field, TypeAdapter
+
+        return TypeAdapter(
+            Annotated[kind, Field(**bounds)], config=ConfigDict(strict=True, allow_inf_nan=False)
+        )
 
     def holds(value: Any) -> bool:
-        return isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= least
+        # Strict types refuse numpy's numbers, which a search often gives.
+        plain = value.item() if getattr(value, "ndim", None) == 0 else value
+        return adapter().validator.isinstance_python(plain)
 
-    return Limit(f"a whole number, at least {least}", holds)
+    return Limit(wanted, holds)
+
+
+def whole(least: int) -> Limit:
+    """A whole number that is at least `least`."""
+    return _limit(f"a whole number, at least {least}", int, ge=least)
 
 
 def number(words: str, within: Callable[[float], bool]) -> Limit:
     """A finite number that passes `within`, which `words` describes."""
-
-    def holds(value: Any) -> bool:
-        real = isinstance(value, Real) and not isinstance(value, bool)
-        return real and math.isfinite(value) and within(value)
-
-    return Limit(f"a number {words}", holds)
+    return Limit(f"a number {words}", lambda value: _FINITE.holds(value) and within(value))
 
 
 def between(low: float, high: float, ends: str = "[]") -> Limit:
     """`ends` is written as in mathematics: a round bracket leaves that end out."""
-    left_out = [end for end, bracket in zip((low, high), ends, strict=True) if bracket in "()"]
-    return number(
-        f"in {ends[0]}{low}, {high}{ends[1]}", lambda value: low <= value <= high and value not in left_out
-    )
+    bounds = {"gt" if ends[0] == "(" else "ge": low, "lt" if ends[1] == ")" else "le": high}
+    return _limit(f"a number in {ends[0]}{low}, {high}{ends[1]}", float, **bounds)
 
 
 def one_of(*choices: str) -> Limit:
@@ -57,21 +63,22 @@ def one_of(*choices: str) -> Limit:
 
 
 def _widths(value: Any) -> bool:
-    return isinstance(value, list | tuple) and all(map(whole(1).holds, value))
+    return isinstance(value, list | tuple) and all(map(_COUNT.holds, value))
 
 
 def _listed(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | Mapping)
 
 
-# Marks a setting that training never reads. Methods that differ only in such settings share one fit.
+_FINITE, _COUNT = _limit("a number", float), whole(1)
+# Marks a setting that a fitted model can change. Candidates and methods that differ only in such share a fit.
 AFTER_TRAINING = "after training"
 
-Count = Annotated[int, whole(1)]
+Count = Annotated[int, _COUNT]
 Steps = Annotated[int, whole(0)]
 BatchSize = Annotated[int, whole(2)]
-Weight = Annotated[float, number("of at least 0", lambda value: value >= 0)]
-Positive = Annotated[float, number("above 0", lambda value: value > 0)]
+Weight = Annotated[float, _limit("a number of at least 0", float, ge=0)]
+Positive = Annotated[float, _limit("a number above 0", float, gt=0)]
 Dropout = Annotated[float, between(0, 1, "[)")]
 Switch = Annotated[bool, Limit("true or false", lambda value: value in (True, False))]
 Widths = Annotated[Sequence[int], Limit("a list of layer widths", _widths)]
@@ -89,6 +96,14 @@ def marks_of(annotation: Any) -> list[Any]:
     return [
         mark for part in (annotation, *get_args(annotation)) for mark in getattr(part, "__metadata__", ())
     ]
+
+
+class MarkedAfterTraining:
+    """As a class's `free_after_fit`: the names of its settings that are annotated `AFTER_TRAINING`."""
+
+    def __get__(self, _: object, owner: type) -> tuple[str, ...]:
+        hints = get_type_hints(owner, include_extras=True)
+        return tuple(name for name, hint in hints.items() if AFTER_TRAINING in marks_of(hint))
 
 
 def check_limits(settings: Mapping[str, Any], annotations: Mapping[str, Any], prefix: str = "") -> None:

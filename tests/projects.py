@@ -11,7 +11,7 @@ from py_compile import PycInvalidationMode
 
 import numpy as np
 
-from cdebench.template import copy_workflow
+from cdebench.provenance.template import copy_workflow
 
 ROOT = Path(__file__).parents[1]
 TINY_CDE = {"residual": False, "max_steps": 10, "hidden": [4], "rank": 2, "cutoff": 3, "ascent_steps": 3}

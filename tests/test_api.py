@@ -12,7 +12,7 @@ from sklearn.impute import SimpleImputer
 from baselines.knn import KNN
 from cde.errors import InputError
 from cdebench import compare, evaluate, load_results
-from cdebench.cli import main
+from cdebench.commands.cli import main
 from cdebench.results.scores import read_csv
 from projects import ROOT
 

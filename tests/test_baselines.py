@@ -27,9 +27,9 @@ from baselines.realnvp import RealNVP
 from baselines.vae import VAE
 from cde.errors import InputError
 from cde.limits import marks_of
-from cdebench.config import load_params
-from cdebench.planning.signatures import is_foreign, own_settings
 from cdebench.running.run import build_method, method_class
+from cdebench.settings.config import load_params
+from cdebench.settings.signatures import is_foreign, own_settings
 
 PARAMS = load_params(path=Path(__file__).parents[1] / "params.yaml")
 OWN = {name: m.class_path for name, m in PARAMS.methods.items() if m.class_path and name != "classifier"}
@@ -98,7 +98,7 @@ def test_settings_read_from_source_are_the_constructors(path):
 
 def test_a_limit_that_cannot_be_read_from_source_is_named(monkeypatch):
     source = "class Mine:\n    size: Annotated[int, whole(LEAST)] = 2"
-    monkeypatch.setattr("cdebench.planning.signatures._statements", lambda _: ast.parse(source).body)
+    monkeypatch.setattr("cdebench.settings.signatures._statements", lambda _: ast.parse(source).body)
     with pytest.raises(InputError, match=r"whole\(LEAST\) is read from source"):
         own_settings("baselines.mine.Mine")
 

@@ -164,8 +164,8 @@ def test_a_bug_fails_the_job(project):
 
 PLANNED = """
 import json
-from cdebench.config import load_params
-from cdebench.plan import Plan
+from cdebench.settings.config import load_params
+from cdebench.planning.plan import Plan
 plan = Plan(load_params({"suite": "demo"}))
 print(json.dumps({job.method: job.fingerprint for job in plan.dataset_jobs("imputation", "diabetes")}))
 print(plan.ticket("diabetes"))

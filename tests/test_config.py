@@ -4,12 +4,12 @@ from types import SimpleNamespace
 import pytest
 
 from cde.errors import InputError
-from cdebench.config import load_params, resolve_method, resolve_settings
-from cdebench.planning import machine
-from cdebench.planning.fingerprint import code_of, digest_of, plain
 from cdebench.planning.search import candidates
-from cdebench.planning.studies import study_files
-from cdebench.schema import Range
+from cdebench.provenance import machine
+from cdebench.provenance.fingerprint import code_of, digest_of, plain
+from cdebench.settings.config import load_params, resolve_method, resolve_settings
+from cdebench.settings.schema import Range
+from cdebench.settings.studies import study_files
 from projects import ROOT
 
 

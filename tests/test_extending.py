@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cdebench.cli import main
-from cdebench.planning.studies import merged, read_yaml
+from cdebench.commands.cli import main
+from cdebench.provenance.template import copy_workflow
 from cdebench.results.scores import read_csv
-from cdebench.template import copy_workflow
+from cdebench.settings.studies import merged, read_yaml
 from projects import ROOT, Project
 
 

@@ -12,7 +12,7 @@ from scipy import stats
 
 from cde.command.cli import main
 from cdebench.report.params import PLACES, params_reference
-from cdebench.schema import Section
+from cdebench.settings.schema import Section
 from projects import ROOT
 
 DOCUMENTED = [

@@ -10,13 +10,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from cdebench.cli import main as bench_main
+from cdebench.config import load_params
 
 import cde
 from cde import CDEDetector
 from cde.cli import build_parser, main
 from cde.model.storage import VERSION
-from cdebench.cli import main as bench_main
-from cdebench.config import load_params
 from cdebench.results.scores import read_csv
 from projects import Project
 

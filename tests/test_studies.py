@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
+from cdebench.running.sharing import SharedFit
 
 from cde import CDE
-from cdebench.config import load_params, methods_of, settings_in_place
-from cdebench.running.sharing import SharedFit
-from cdebench.schema import DatasetEntry
+from cdebench.settings.config import load_params, methods_of, settings_in_place
+from cdebench.settings.schema import DatasetEntry
 from projects import ROOT
 
 SHORT = {"max_steps": 4, "hidden": [8], "rank": 2, "bounded": False}

@@ -5,12 +5,12 @@ import shutil
 import pandas as pd
 import pytest
 
-from cdebench.cli import main
+from cdebench.commands.cli import main
 from cdebench.guard.regression import ROUNDING_COLUMNS
 from cdebench.guard.retraining import Retrained
 from cdebench.guard.sensitivity import sensitivity
 from cdebench.guard.tolerance import CELL, allowed_move, seeds_to_judge
-from cdebench.template import copy_workflow
+from cdebench.provenance.template import copy_workflow
 from projects import ROOT
 
 KDD = ("anomaly", "kddcup99", "dagmm", "f1")

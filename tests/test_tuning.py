@@ -10,10 +10,10 @@ from baselines.gaussian import Gaussian
 from baselines.vae import VAE
 from cde import CDE
 from cde.errors import DivergenceError, InputError
-from cdebench.config import combinations, grid_of, load_params
 from cdebench.datasets.matrix import Matrix
 from cdebench.running.run import run_seed
 from cdebench.running.tuning import tune
+from cdebench.settings.config import combinations, grid_of, load_params
 from cdebench.tasks import anomaly, imputation
 from cdebench.tasks.trial import Trial
 from projects import ROOT

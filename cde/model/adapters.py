@@ -7,7 +7,7 @@ import numpy as np
 from sklearn import get_config
 from sklearn.base import OneToOneFeatureMixin, OutlierMixin, TransformerMixin
 
-from cde.limits import Steps, between
+from cde.limits import AFTER_TRAINING, Steps, between
 from cde.model.estimator import CDE
 from cde.model.held_out import HeldOutScorer
 
@@ -59,7 +59,7 @@ class CDEDetector(OutlierMixin, CDE):
 
     contamination: Annotated[float, between(0, 0.5, "(]")] = 0.1
     # Scores use neither the ascent nor the cell network, so a detector need not spend time on them.
-    ascent_steps: Steps | None = 0
+    ascent_steps: Annotated[Steps, AFTER_TRAINING] | None = 0
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Learn from a table, and score each of its rows as if it were new.

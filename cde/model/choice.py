@@ -6,6 +6,9 @@ from typing import Any
 # Imported by name, so that a run's fingerprint holds only the model that it trains.
 # A fingerprint follows all of these unless it is told which are unused.
 BY_NAME = {"paper": "cde.model.paper", "residual": "cde.model.ours.model", "cells": "cde.model.ours.cells"}
+# A fitted model can take another value, but its own fit would differ: this decides whether there is a
+# cell network, and how far the ascent is trusted.
+READ_BY_THE_FIT = "ascent_steps"
 
 
 def home_of(settings: Mapping[str, Any]) -> str:

@@ -26,6 +26,7 @@ from cde.limits import (
     Count,
     Device,
     Dropout,
+    MarkedAfterTraining,
     Positive,
     Scaling,
     Steps,
@@ -34,7 +35,6 @@ from cde.limits import (
     Widths,
     between,
     check_limits,
-    marks_of,
     one_of,
 )
 from cde.model.choice import has_cells, home_of
@@ -136,7 +136,7 @@ class CDE(BaseEstimator):
     batch_size: BatchSize = 256
     learning_rate: Positive | None = None
     patience: Count = 5
-    ascent_steps: Steps | None = None
+    ascent_steps: Annotated[Steps, AFTER_TRAINING] | None = None
     rule: Annotated[str, one_of("density", "code", "loss", "projection"), AFTER_TRAINING] = "density"
     jacobian: Annotated[Switch, AFTER_TRAINING] = True
     compile: Switch = False
@@ -144,7 +144,7 @@ class CDE(BaseEstimator):
     verbose: bool = False
     random_state: Seed = 0
 
-    free_after_fit = ("rule", "jacobian", "ascent_steps")
+    free_after_fit = MarkedAfterTraining()
 
     @plain_torch()
     def fit(self, X: Any, y: Any = None) -> Self:
@@ -372,12 +372,7 @@ class CDE(BaseEstimator):
             X: The rows that it was fitted to.
         """
         description, arrays = read_model(path)
-        hints = get_type_hints(type(self), include_extras=True)
-        late = {
-            name: value
-            for name, value in self.get_params().items()
-            if AFTER_TRAINING in marks_of(hints[name])
-        }
+        late = {name: value for name in self.free_after_fit if (value := getattr(self, name)) is not None}
         restore(self, description | {"settings": description["settings"] | late}, arrays)
         return self
 

@@ -36,7 +36,9 @@ def compiled(
     """`step` for batches of `size` rows, with the same draws and the same changes to its tensors."""
     if rows.device.type != "cpu":
         raise NotCompilableError("steps are compiled only for the processor")
-    recording, again = (record(step, batch, generator) for batch in (rows[:size].clone(), rows[-size:].flip(0)))
+    recording, again = (
+        record(step, batch, generator) for batch in (rows[:size].clone(), rows[-size:].flip(0))
+    )
     digest = recording.digest()
     if digest != again.digest() or not _same_inputs(recording, again):
         raise NotCompilableError("it does not do the same at every step")

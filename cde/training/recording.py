@@ -125,7 +125,9 @@ class _Recorder(TorchDispatchMode):
         kwargs, recording = kwargs or {}, self.recording
         if torch.Tag.nondeterministic_seeded in function.tags:
             if any(isinstance(one, Tensor) for one in args):
-                raise NotCompilableError(f"it draws with {function}, and not by `uniform_like` or `normal_like`")
+                raise NotCompilableError(
+                    f"it draws with {function}, and not by `uniform_like` or `normal_like`"
+                )
             draw = partial(function, *args, **kwargs)
             recording.draws[self.named(drawn := draw())] = draw
             return drawn

@@ -8,3 +8,6 @@ scheduler: greedy
 keep-going: true
 # Jobs go to workers that keep torch loaded, in place of a new Snakemake for each.
 force-use-threads: true
+# A job that trains on the GPU asks for one `gpu`, so this many share the card. Or pass --resources gpu=N.
+resources:
+  gpu: 2

@@ -4,7 +4,7 @@ import sys
 from typing import TYPE_CHECKING
 
 from cde.lazy import Forwarder, lazily
-from cdebench.released import MOVED
+from cdebench.released import MOVED, RENAMED
 
 if TYPE_CHECKING:
     from cdebench.api.comparing import compare, load_results
@@ -18,4 +18,4 @@ _HOMES = {
     "load_results": "cdebench.api.comparing",
 }
 __getattr__ = lazily(__name__, _HOMES)
-sys.meta_path.append(Forwarder(MOVED))
+sys.meta_path.insert(0, Forwarder(MOVED, RENAMED))

@@ -2,15 +2,21 @@ import json
 import shlex
 import sys
 import uuid
+from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
+from cdebench.provenance.checkout import use_this_checkout
+
+use_this_checkout()
+
 from cde.errors import InputError
-from cdebench.config import load_params
-from cdebench.plan import Plan
-from cdebench.stages import mend_stages
+from cdebench.settings.config import load_params
+from cdebench.planning.plan import Plan
+from cdebench.report.publish import publish_finished
+from cdebench.guard.stages import mend_stages
 from cdebench.tasks.registry import TASKS
-from cdebench.workers import run_job
+from cdebench.running.workers import ending, run_job
 
 try:
     plan = Plan(load_params(config))
@@ -19,13 +25,19 @@ except InputError as error:
     sys.exit(f"Error: {error}")
 
 PYTHON = shlex.quote(sys.executable)
-PUBLISH = f"{PYTHON} -m cdebench.publish results/{plan.suite} {','.join(TASKS)} {{input.built:q}}"
+PUBLISH = f"{PYTHON} -m cdebench.report.publish results/{plan.suite} {','.join(TASKS)} {{input.built:q}}"
 # New at every start, so that a checkpoint left by an earlier run never vouches for missing data.
 START = uuid.uuid4().hex[:8]
+# The tasks that this run is to publish.
+asked = []
 
 
 onstart:
     mend_stages()
+
+
+onerror:
+    publish_finished(Path("results", plan.suite), [Path(built_task(task)) for task in asked], list(TASKS))
 
 
 wildcard_constraints:
@@ -41,6 +53,11 @@ def built_task(task):
 
 def run_manifests(*tasks):
     """A run's path holds the digest of its data, so these are known only once the data are read."""
+    for task in (task for task in tasks if task not in asked):
+        asked.append(task)
+        if gone := plan.removals(task):
+            heading = f"The suite no longer has these, so the run removes them from results/{plan.suite}:"
+            print(heading, *gone, sep="\n  ", file=sys.stderr)
     if not plan.has_data(*tasks):
         checkpoints.data_ready.get(tasks="+".join(tasks), start=START)
     try:

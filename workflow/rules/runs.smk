@@ -10,6 +10,7 @@ rule run:
     threads: 1
     resources:
         mem_mb=3000,
+        gpu=lambda wildcards: job_of(wildcards).gpus,
         runtime=lambda wildcards: job_of(wildcards).minutes,
     params:
         order=lambda wildcards: job_of(wildcards).order(),
@@ -17,4 +18,4 @@ rule run:
         "{wildcards.task}: {wildcards.method} on {wildcards.dataset}, {wildcards.seeds} seed(s); progress in {log}"
     run:
         if status := run_job(params.order, log[0], threads):
-            raise WorkflowError(f"the job ended with status {status}; see {log[0]}")
+            raise WorkflowError(f"{ending(status)}; see {log[0]}")

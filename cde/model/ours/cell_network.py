@@ -69,6 +69,10 @@ class CellNetwork(Trainable):
         self, rows: Tensor, generator: torch.Generator | None = None
     ) -> tuple[Tensor, Tensor, Tensor]:
         """The numbers' logistics, what to add to their locations, and the categories' logits."""
+        parts, centres, logits = self._outputs(rows, generator)
+        return parts.flatten(0, 1), centres.flatten(), logits
+
+    def _outputs(self, rows: Tensor, generator: torch.Generator | None) -> tuple[Tensor, Tensor, Tensor]:
         hidden, given = rows[:, : self.cells].isnan(), self.guided(rows)
         holes = given.isnan()
         guess = (
@@ -81,10 +85,16 @@ class CellNetwork(Trainable):
         state = self.first(torch.cat([*known, hidden.to(rows.dtype), guess * holes], dim=1))
         for block in self.blocks:
             state = state + block(nn.functional.layer_norm(state, [WIDTH]), generator)
-        out = self.last(HEAD_GAIN * nn.functional.silu(nn.functional.layer_norm(state, [WIDTH])))
+        state = HEAD_GAIN * nn.functional.silu(nn.functional.layer_norm(state, [WIDTH]))
+        if torch.compiler.is_compiling():
+            # The same product, with the rows adjacent in memory: a cell's three logistics fill no vector.
+            weight, bias = self.last.parameters()
+            out = torch.addmm(bias[:, None], weight.T, state.T).T
+        else:
+            out = self.last(state)
         parts, logits = out.split([out.shape[1] - len(self.code), len(self.code)], dim=1)
-        parts = parts.reshape(len(rows) * self.numbers, 3, logistics.COMPONENTS)
-        return parts, guess[:, : self.numbers].flatten(), logits + self.prior.log()
+        parts = parts.view(len(rows), self.numbers, 3, logistics.COMPONENTS)
+        return parts, guess[:, : self.numbers], logits + self.prior.log()
 
     def hide(self, examples: Tensor, shares: Tensor, generator: torch.Generator) -> tuple[Tensor, Tensor]:
         """The rows with about `shares` of their cells hidden, at least one; and which cells those are."""
@@ -93,7 +103,7 @@ class CellNetwork(Trainable):
         asked = ((draws < shares) | (draws == draws.amin(1, keepdim=True))) & ~cells.isnan()
         return torch.cat([cells.masked_fill(asked, torch.nan), scores], dim=1), asked
 
-    def intervals(self, examples: Tensor, cells: Tensor | slice, centres: Tensor) -> list[Tensor]:
+    def intervals(self, examples: Tensor, cells: Tensor, centres: Tensor) -> list[Tensor]:
         """An example is a row, and then where each of its numbers' intervals starts, and where it ends."""
         edges = examples[:, self.cells + self.numbers :].tensor_split(2, dim=1)
         return [(edge.flatten() - centres)[cells] for edge in edges]
@@ -102,16 +112,19 @@ class CellNetwork(Trainable):
         """The surprise at hidden cells. Most rows hide a few, as in filling; some all, as in sampling."""
         rows, asked = self.hide(examples, uniform_like(examples[:, :1], generator) ** 2, generator)
         weights = asked / asked.sum(1, keepdim=True).clamp(min=1).sqrt()
-        parts, centres, logits = self(rows, generator)
-        cells: Tensor | slice
+        parts, centres, logits = self._outputs(rows, generator)
         if torch.compiler.is_compiling():
             # Compiled shapes are fixed, so the cells that are not asked stay, with their weight of zero.
-            cells, known = slice(None), examples.masked_fill(examples.isnan(), 0)
+            edges = examples[:, self.cells + self.numbers :].tensor_split(2, dim=1)
+            found = logistics.log_probability(
+                parts, *(one.masked_fill(one.isnan(), 0) - centres for one in edges)
+            )
+            total = (found * weights[:, : self.numbers]).sum()
         else:
-            cells, known = asked[:, : self.numbers].flatten().nonzero()[:, 0], examples
-            parts = parts.index_select(0, cells)
-        found = logistics.log_probability(parts, *self.intervals(known, cells, centres))
-        total = found @ weights[:, : self.numbers].flatten()[cells]
+            cells = asked[:, : self.numbers].flatten().nonzero()[:, 0]
+            ends = self.intervals(examples, cells, centres.flatten())
+            found = logistics.log_probability(parts.flatten(0, 1).index_select(0, cells), *ends)
+            total = found @ weights[:, : self.numbers].flatten()[cells]
         if self.levels:
             chances = torch.cat([one.log_softmax(1) for one in logits.split(self.levels, dim=1)], dim=1)
             total = total + (chances * self.flags(examples).nan_to_num() * weights[:, self.owner]).sum()

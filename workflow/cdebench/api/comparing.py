@@ -4,10 +4,11 @@ import pandas as pd
 
 from cde.errors import InputError
 from cdebench.api.home import results_of
-from cdebench.config import known
 from cdebench.report.tables import method_label
+from cdebench.results.folders import merged, task_folders
 from cdebench.results.published import Published
-from cdebench.results.scores import KEY, SCORE_COLUMNS, read_csv
+from cdebench.results.scores import KEY, SCORE_COLUMNS, ranked, read_csv
+from cdebench.settings.config import known
 from cdebench.tasks.registry import HEADLINE, HIGHER_IS_BETTER
 from cdebench.verdicts.statistics import FEWEST_SEEDS, half_interval
 
@@ -26,7 +27,10 @@ def load_results(suite: str = "standard", task: str | None = None) -> pd.DataFra
         suite: In a project's folder its own results come first; elsewhere, those of the package.
         task: Only this task's rows.
     """
-    scores = read_csv(results_of(suite) / "scores.csv")
+    results = results_of(suite)
+    # The suite's own file is only a copy of these, and has no digests.
+    paths = [Published(folder).whole().folder / "scores.csv" for folder in task_folders(results)]
+    scores = read_csv(merged(paths) if paths else results / "scores.csv")
     if task is not None:
         known("task", task, set(scores["task"]))
     return scores if task is None else scores[scores["task"] == task].reset_index(drop=True)
@@ -44,6 +48,7 @@ def compare(mine: pd.DataFrame, metric: str | None = None, suite: str | None = N
         For each dataset, a row a method, best first. `lead` is how far yours is ahead of that method,
         over the `seeds` that both finished, and `low` and `high` are its paired 95% interval. A method
         with fewer seeds than yours is ranked by that lead, so its mean may look out of order.
+        One with failed seeds ranks behind those with fewer.
 
     Raises:
         InputError: If your copy of a dataset is not the one behind the published numbers.
@@ -93,9 +98,10 @@ def _ranked(own: pd.DataFrame, rivals: pd.DataFrame, sign: int) -> pd.DataFrame:
             _row(method_label(own["task"].iloc[0], str(method)), theirs) | span | {"seeds": len(leads)}
         )
     table = pd.DataFrame(rows).reindex(columns=["method", "mean", "seeds", "lead", "low", "high", "notes"])
+    failed = pd.Series([row["failed"] for row in rows])
     # If every seed of yours failed there is no lead, and the means decide.
     order = table["lead"] if values.notna().any() else -sign * table["mean"]
-    ranks = order.rank(method="min", na_option="bottom").astype(int)
+    ranks = ranked(order, failed).rank(method="min").astype(int)
     return table.assign(rank=ranks).sort_values("rank", kind="stable")
 
 
@@ -108,4 +114,5 @@ def _row(method: str, runs: pd.DataFrame) -> dict[str, object]:
         "mean": runs["value"].mean(),
         "seeds": runs["value"].count(),
         "notes": ", ".join(notes),
+        "failed": counts["failed"] / len(runs),
     }

@@ -3,28 +3,29 @@
 import inspect
 import json
 import sys
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, redirect_stdout
-from importlib import import_module
+from collections.abc import Mapping, Sequence
+from contextlib import redirect_stdout
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from cde.errors import InputError
 from cde.limits import Count, Scaling, check_limits
 from cdebench.api.home import home
 from cdebench.api.methods import class_named, copier, keywords_of
-from cdebench.config import check_settings, known, load_params, methods_of, seeds_of
 from cdebench.datasets.catalogue import CATALOGUE
 from cdebench.datasets.prepare import obtain
-from cdebench.plan import JUDGE, Plan
-from cdebench.planning.signatures import is_foreign, own_settings
+from cdebench.planning.compiling import compiles
+from cdebench.planning.plan import JUDGE, Plan
+from cdebench.provenance.machine import device_kind
 from cdebench.results.scores import Run, read_csv, scores_csv
+from cdebench.running.numerics import as_in_a_job
 from cdebench.running.run import run_seed
-from cdebench.schema import Settings
+from cdebench.settings.config import check_settings, known, load_params, methods_of, seeds_of
+from cdebench.settings.schema import MOST_SEEDS, Settings
+from cdebench.settings.signatures import is_foreign, own_settings
 from cdebench.tasks.registry import TASKS
 
 
@@ -66,6 +67,8 @@ def evaluate(
     known(f"the {suite} suite's tasks", task, plan.tasks)
     if seeds is not None:
         check_limits({"seeds": seeds}, {"seeds": Count})
+        if seeds > MOST_SEEDS:
+            raise InputError(f"seeds must be at most {MOST_SEEDS:,}, not {seeds:,}")
     if isinstance(method, str) and not set(method) & set(".:"):
         known("method", method, plan.params.methods)
         check_settings(plan.params, "settings", method, settings)
@@ -89,10 +92,13 @@ def evaluate(
     with tqdm(total=sum(counts.values()), unit="seed", disable=not progress) as bar:
         for dataset, recipe in recipes.items():
             bar.set_description(f"{name or label} on {dataset}")
+            recipe["compile"] = isinstance(method, str) and compiles(
+                plan.params.compile, recipe, counts[dataset]
+            )
             checked, records = _obtained(plan, dataset), []
             judge = _judge(plan, task, dataset) if TASKS[task].judged else {}
             for seed in range(counts[dataset]):
-                with _as_in_a_job(recipe):
+                with as_in_a_job(recipe):
                     record, _ = run_seed(recipe, recipe["settings"], checked.matrix, seed, judge)
                 records.append(record | {"seed": seed})
                 bar.update()
@@ -150,7 +156,7 @@ def _recipe(plan: Plan, task: str, dataset: str, method: Any, settings: Settings
         "maker": cls if cls is method else copier(method),
         "foreign": is_foreign(path),
         "settings": settings | (_quiet(path) if cls is method else {}),
-        "device": plan.params.device if not is_foreign(path) else "cpu",
+        "device": device_kind(plan.params.device) if not is_foreign(path) else "cpu",
         "modules": [cls.__module__] * (not is_foreign(path)),
     }
 
@@ -169,23 +175,8 @@ def _obtained(plan: Plan, dataset: str) -> Any:
 def _judge(plan: Plan, task: str, dataset: str) -> dict[str, np.ndarray]:
     judged = plan.datasets(task)[dataset].judge or dataset
     recipe, matrix = plan.recipe(task, judged, JUDGE), _obtained(plan, judged).matrix
-    with _as_in_a_job(recipe):
+    with as_in_a_job(recipe):
         record, weights = run_seed(recipe, recipe["settings"], matrix, 0, {})
     if not weights:
         raise InputError(f"the classifier of {judged} diverged: {record['reason']}")
     return weights
-
-
-@contextmanager
-def _as_in_a_job(recipe: dict[str, Any]) -> Iterator[None]:
-    """One thread, and no denormal numbers: either would change the rounding, and so the published numbers."""
-    for module in recipe["modules"]:
-        import_module(module)
-    with ExitStack() as undo:
-        if torch := sys.modules.get("torch"):
-            undo.callback(torch.set_num_threads, torch.get_num_threads())
-            undo.callback(torch.set_flush_denormal, sys.float_info.min / 2 == 0)
-            torch.set_num_threads(1)
-            torch.set_flush_denormal(True)
-        undo.enter_context(threadpool_limits(1))
-        yield

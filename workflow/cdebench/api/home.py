@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from cdebench.config import known
-from cdebench.template import template
+from cdebench.provenance.template import template
+from cdebench.settings.config import known
 
 
 def home() -> Path:

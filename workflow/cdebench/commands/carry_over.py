@@ -1,15 +1,16 @@
 """`cde-bench carry-over`: keeping results through a change of code that moves no number."""
 
-import json
 import shutil
 import sys
 
 from cde.errors import InputError
-from cdebench.config import known, load_params
 from cdebench.guard.ledger import CODE_CHANGED, committed_cells, outdated_cells, published_suites, vouch
 from cdebench.guard.retraining import at_hand, first_seed_costs, retrain
-from cdebench.plan import Plan
-from cdebench.planning.cells import Cell, Made, cell_digests
+from cdebench.planning.jobs import essence
+from cdebench.planning.plan import Plan
+from cdebench.provenance.cells import Cell, Made, cell_digests
+from cdebench.provenance.seals import read_sealed
+from cdebench.settings.config import known, load_params
 from cdebench.tasks.registry import TASKS
 
 
@@ -20,15 +21,17 @@ def carry_over(suites: list[str], cores: str, tasks: list[str] | None = None) ->
     for task in tasks or ():
         known("--tasks", task, TASKS)
     refused = [
-        f"{suite}: {line}" for suite in suites or published_suites() for line in _carry(suite, cores, tasks)
+        f"{suite}: {line}"
+        for suite in suites or published_suites()
+        for line in carry_suite(suite, cores, tasks)
     ]
     if refused:
         print("Not carried over; these need their suite run again:", *refused, sep="\n  ")
         sys.exit(1)
 
 
-def _carry(suite: str, cores: str, tasks: list[str] | None) -> list[str]:
-    """Returns what cannot be carried over."""
+def carry_suite(suite: str, cores: str, tasks: list[str] | None = None) -> list[str]:
+    """Carry over what can be, and return a line for each thing that cannot."""
     outdated = {cell: why for cell, why in outdated_cells(suite).items() if not tasks or cell[0] in tasks}
     touched = [cell for cell, why in outdated.items() if why == CODE_CHANGED]
     refused = [f"{'/'.join(cell)}: {why}" for cell, why in outdated.items() if why != CODE_CHANGED]
@@ -61,8 +64,10 @@ def _carry_runs(plan: Plan, cells: dict[Cell, Made]) -> None:
         for job in plan.jobs(task):
             made = cells.get((task, job.dataset, job.method))
             for manifest in job.folder.parent.glob(f"*/seeds-{job.seeds}.json") if made else ():
-                run = json.loads(manifest.read_text())
+                if (run := read_sealed(manifest)) is None:
+                    continue
                 same = Made(job.seeds, *cell_digests(run["recipe"]), run["data"]["digest"]) == made
                 same = same and run["data"]["digest"] == job.ticket["digest"]
+                same = same and essence(run["recipe"])["device"] == essence(job.recipe)["device"]
                 if same and not job.folder.exists():
                     shutil.copytree(manifest.parent, job.folder, ignore=shutil.ignore_patterns("seeds-*"))

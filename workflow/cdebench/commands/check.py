@@ -2,7 +2,7 @@
 
 import sys
 
-from cdebench.guard.ledger import CODE_CHANGED, RESULTS, outdated_cells, published_suites
+from cdebench.guard.ledger import RESULTS, outdated_cells, published_suites
 from cdebench.guard.lock import stale_stages
 
 MOST_SHOWN = 40
@@ -25,15 +25,11 @@ def check(
         more = [f"and {len(found) - MOST_SHOWN} more"] * (len(found) > MOST_SHOWN)
         # What training found comes last in the list, and must not be the part that is cut.
         print(f"{suite}: {len(found) or 'no'} difference(s)", *found[-MOST_SHOWN:], *more, sep="\n  ")
-        if any(line.endswith(CODE_CHANGED) for line in found):
-            print("  If the change should move no number: cde-bench carry-over")
-        if found:
-            print(f"  If this is intended: snakemake --cores 2 --config suite={suite} && cde-bench quote")
-    if pages:
-        print(*pages, "If the scores are right: cde-bench quote", sep="\n")
-    if lock := [] if quick else stale_stages():
-        print(*lock, "Once the results are right: cde-bench lock", sep="\n")
+    lock = [] if quick else stale_stages()
+    for line in (*pages, *lock):
+        print(line)
     if pages or lock or any(problems.values()):
+        print("If the change is intended: cde-bench accept")
         sys.exit(1)
 
 

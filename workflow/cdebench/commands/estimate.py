@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from cde.errors import InputError
-from cdebench.config import load_params
-from cdebench.plan import Job, Plan
+from cdebench.planning.plan import Job, Plan
 from cdebench.results.scores import read_csv
+from cdebench.settings.config import load_params
 
 COSTS = Path("results/standard/costs.csv")
 

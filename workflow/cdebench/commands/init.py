@@ -5,7 +5,7 @@ from contextlib import chdir
 from pathlib import Path
 
 from cdebench.commands.stamp import stamp
-from cdebench.template import copy_workflow
+from cdebench.provenance.template import copy_workflow
 
 
 def init(folder: Path) -> None:

@@ -7,11 +7,11 @@ from dvc.repo import Repo
 
 from cde.errors import InputError
 from cdebench.commands.stamp import write_stamps
-from cdebench.config import load_params
 from cdebench.guard.ledger import RESULTS, outdated_cells
 from cdebench.guard.regression import stale_files
-from cdebench.plan import Plan
-from cdebench.stages import DONE, STAMPS, is_ours
+from cdebench.guard.stages import DONE, STAMPS, is_ours
+from cdebench.planning.plan import Plan
+from cdebench.settings.config import load_params
 from cdebench.tasks.registry import TASKS
 
 

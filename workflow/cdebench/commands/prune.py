@@ -5,8 +5,8 @@ import sys
 from pathlib import Path
 
 from cde.errors import InputError
-from cdebench.config import load_params, suite_names
-from cdebench.plan import RUNS, Plan
+from cdebench.planning.plan import RUNS, Plan
+from cdebench.settings.config import load_params, suite_names
 
 
 def unused_runs() -> list[Path]:

@@ -19,7 +19,7 @@ from cdebench.report.params import params_reference
 from cdebench.report.pooling import coverage_table
 from cdebench.report.readings import readings_table
 from cdebench.report.tuned import tuned_table
-from cdebench.results.folders import studies_beside
+from cdebench.results.folders import origin_of, studies_beside
 from cdebench.results.reading import read_suite
 from cdebench.verdicts.claims import CLAIMS
 from cdebench.verdicts.density import density_verdicts
@@ -61,8 +61,13 @@ BLOCKS: dict[str, Callable[[pd.DataFrame], Exhibit | None]] = {
 
 
 def _block(name: str, results: Path, read: Callable[[Path], pd.DataFrame]) -> str:
+    if name == "carried-over":
+        text = overview.carried_over(origin_of(results))
+        return f"{text}\n" * bool(text)
     if name != "claims" and name not in BLOCKS:
-        raise InputError(f"a page asks for the block {name}; choose from: claims, {', '.join(BLOCKS)}")
+        raise InputError(
+            f"a page asks for the block {name}; choose from: carried-over, claims, {', '.join(BLOCKS)}"
+        )
     if (scores := read(results)).empty:
         raise InputError(f"a page quotes {results}, which has no scores")
     readings = studies_beside(results).get("readings")

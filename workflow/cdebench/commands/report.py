@@ -4,8 +4,8 @@ from pathlib import Path
 
 from cde.errors import InputError
 from cde.files import write_text
-from cdebench.publish import gather
 from cdebench.report.files import table_files
+from cdebench.report.publish import gather
 from cdebench.results.folders import task_folders
 from cdebench.results.reading import read_task
 

@@ -4,7 +4,7 @@ import os
 from importlib import import_module
 
 from cde.errors import InputError
-from cdebench.planning.machine import provenance
+from cdebench.provenance.machine import provenance
 
 HOMES = {
     "density": "kernels",

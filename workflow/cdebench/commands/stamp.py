@@ -2,14 +2,17 @@
 
 import os
 import uuid
+from pathlib import Path
 
 from cde.errors import InputError
 from cde.files import write_text
-from cdebench.config import load_params
-from cdebench.plan import RUNS, Plan
-from cdebench.planning.fingerprint import digest_of
+from cdebench.guard.stages import DONE, STAMPS, is_ours, lost_dependencies, write_stages
+from cdebench.planning.plan import RUNS, Plan
+from cdebench.provenance.cells import ANOTHER
+from cdebench.provenance.fingerprint import digest_of
 from cdebench.report.stamp import report_stamp
-from cdebench.stages import DONE, STAMPS, is_ours, lost_dependencies, write_stages
+from cdebench.results.published import Published
+from cdebench.settings.config import load_params
 from cdebench.tasks.registry import TASKS
 
 
@@ -18,13 +21,18 @@ def stamp() -> None:
     plan = Plan(load_params())
     lost = lost_dependencies()
     # Without reuse, results that came with a clone do not stand for runs.
-    write_stamps(
-        plan, untrained=[task for task in plan.tasks if not plan.reuses and not (RUNS / task).exists()]
-    )
+    untrained = [task for task in plan.tasks if not plan.reuses and not (RUNS / task).exists()]
+    write_stamps(plan, untrained + [task for task in plan.tasks if _has_changed_helper(plan.suite, task)])
     if lost and "DVC_STAGE" in os.environ:
         raise InputError(
             f"dvc.yaml watched {', '.join(lost[:3])}, now gone. It is mended; run the same command again"
         )
+
+
+def _has_changed_helper(suite: str, task: str) -> bool:
+    return any(
+        made.code.startswith(ANOTHER) for made in Published(Path("results", suite, task)).made.values()
+    )
 
 
 def write_stamps(plan: Plan, untrained: list[str]) -> None:

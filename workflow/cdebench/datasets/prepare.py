@@ -9,11 +9,12 @@ from typing import Any
 
 from cde.entry import run_entry
 from cde.errors import InputError
-from cde.files import write_text
 from cdebench.datasets import verify
 from cdebench.datasets.catalogue import CATALOGUE
 from cdebench.datasets.places import local_files
-from cdebench.datasets.tickets import NOT_YET_FETCHED, files_digest
+from cdebench.datasets.tickets import NOT_YET_FETCHED, files_digest, ticket_path
+from cdebench.provenance.seals import write_sealed
+from cdebench.provenance.sources import import_as_digested
 
 
 def obtain(name: str, own: dict[str, Any] | None) -> verify.Checked:
@@ -40,22 +41,37 @@ def obtain(name: str, own: dict[str, Any] | None) -> verify.Checked:
 def prepare(ticket: Path, own: dict[str, Any] | None) -> None:
     """Save the dataset's matrix, and write its `ticket`."""
     name = ticket.parent.name
+    before = _state(name, own)
     checked = obtain(name, own)
+    # A download has no files until it is read. Any other dataset must be the one that its ticket names.
+    planned = ticket.stem if not ticket.stem.endswith(NOT_YET_FETCHED) else None
+    if planned and (_state(name, own) != before or ticket_path(name, own).stem != planned):
+        source = own["path"] if own else f"a file of {name}"
+        raise InputError(
+            f"{source}, or the code that reads it, changed during the run; start Snakemake again"
+        )
     digest, (rows, columns) = checked.matrix.digest(), checked.matrix.X.shape
     matrix = ticket.with_name(f"{digest}.npz")
-    if not matrix.exists():
-        checked.matrix.save(matrix)
+    checked.matrix.save(matrix)
     facts = {"matrix": matrix.as_posix(), "digest": digest, "rows": rows, "columns": columns}
-    text = json.dumps(facts | {"partial": checked.partial, "made": time.time()}, indent=1)
+    facts |= {"partial": checked.partial, "made": time.time()}
     if ticket.stem.endswith(NOT_YET_FETCHED) and (source := CATALOGUE[name].source):
         # The name that the next run will ask for, now that the files are here.
-        write_text(str(ticket).replace(NOT_YET_FETCHED, files_digest(local_files(source))), text)
-    write_text(ticket, text)
+        write_sealed(Path(str(ticket).replace(NOT_YET_FETCHED, files_digest(local_files(source)))), facts)
+    write_sealed(ticket, facts)
     print(
         f"{name}: {rows:,} rows, {columns} columns"
         + (f"; PARTIAL, {checked.partial}" if checked.partial else "")
     )
 
 
+def _state(name: str, own: dict[str, Any] | None) -> list[int]:
+    """When each of its files last changed, which shows even a change that was undone."""
+    source = None if own else CATALOGUE[name].source
+    files = [Path(own["path"])] if own else local_files(source) if source else []
+    return [path.stat().st_ctime_ns for path in files if path.exists()]
+
+
 if __name__ == "__main__":
+    import_as_digested()
     run_entry(lambda: prepare(Path(sys.argv[1]), json.loads(sys.argv[2])))

@@ -5,7 +5,10 @@ a ticket that does not exist yet. The matrix is named by its own digest.
 """
 
 import hashlib
-import json
+import sys
+import zipfile
+import zlib
+from contextlib import suppress
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
@@ -13,8 +16,10 @@ from typing import Any
 
 from cde.errors import InputError
 from cdebench.datasets.catalogue import CATALOGUE
+from cdebench.datasets.matrix import Matrix
 from cdebench.datasets.places import OTHER_CONTENT, digest_accepted, local_files, mirror, partial_allowed
-from cdebench.planning.fingerprint import code_of, digest_of
+from cdebench.provenance.fingerprint import code_of, digest_of
+from cdebench.provenance.seals import read_sealed
 
 MATRICES = Path("data/matrices")
 NOT_YET_FETCHED = "remote"
@@ -57,10 +62,8 @@ def ticket_path(name: str, own: dict[str, Any] | None) -> Path:
     if source is None or files:
         return MATRICES / name / f"{recipe}-{files_digest(files)}.json"
     # The files are not here, but `dvc pull` may have brought what was made of them.
-    known = {
-        path: json.loads(path.read_text()) for path in sorted((MATRICES / name).glob(f"{recipe}-*.json"))
-    }
-    usable = [path for path, ticket in known.items() if _allowed(ticket)]
+    known = {path: read_sealed(path) or {} for path in sorted((MATRICES / name).glob(f"{recipe}-*.json"))}
+    usable = [path for path, ticket in known.items() if ticket and _allowed(ticket)]
     if usable:
         return max(usable, key=lambda path: (not known[path]["partial"], known[path]["made"]))
     return MATRICES / name / f"{recipe}-{NOT_YET_FETCHED}.json"
@@ -74,7 +77,8 @@ def _allowed(ticket: dict[str, Any]) -> bool:
 
 def read_ticket(path: Path) -> dict[str, Any]:
     """The ticket at `path`. Refuses a copy that is not allowed, or whose matrix is gone."""
-    ticket = json.loads(path.read_text())
+    if (ticket := read_sealed(path)) is None:
+        raise InputError(f"{path} is damaged; run the same command again, and it is made anew")
     if not _allowed(ticket):
         other = ticket["partial"] == OTHER_CONTENT
         leave = f"CDE_ACCEPT_DIGEST={ticket['digest']}" if other else "CDE_ALLOW_PARTIAL=1"
@@ -85,3 +89,21 @@ def read_ticket(path: Path) -> dict[str, Any]:
     if not Path(ticket["matrix"]).is_file():
         raise InputError(f"{ticket['matrix']} is missing; delete {path.parent} and it will be made again")
     return ticket
+
+
+def discard_if_damaged(path: Path) -> None:
+    """Remove a ticket that is damaged, or whose matrix is cut short or gone, so that both are made again."""
+    if not path.exists() or ((ticket := read_sealed(path)) and zipfile.is_zipfile(ticket["matrix"])):
+        return
+    print(f"Reading {path.parent.name} again: its files in {path.parent} are damaged", file=sys.stderr)
+    path.unlink()
+
+
+def matrix_of(ticket: dict[str, Any]) -> Matrix:
+    """The matrix that `ticket` names. One with other content is removed, and refused."""
+    path = Path(ticket["matrix"])
+    with suppress(OSError, EOFError, ValueError, KeyError, zipfile.BadZipFile, zlib.error):
+        if (matrix := Matrix.load(path)).digest() == ticket["digest"]:
+            return matrix
+    path.unlink(missing_ok=True)
+    raise InputError(f"{path} is damaged; run the same command again, and it is made anew")

@@ -2,13 +2,12 @@
 
 from pathlib import Path
 
-from cde.files import write_text
-from cdebench.config import load_params, suite_names
-from cdebench.plan import Plan
-from cdebench.planning.cells import CELL_COLUMNS, Cell, Made, difference
-from cdebench.planning.cells import CODE_CHANGED as CODE_CHANGED
-from cdebench.results.folders import FINGERPRINTS, ORIGIN, task_folders
+from cdebench.planning.plan import Plan
+from cdebench.provenance.cells import CODE_CHANGED as CODE_CHANGED
+from cdebench.provenance.cells import Cell, Made, difference
+from cdebench.results.folders import ORIGIN, task_folders
 from cdebench.results.published import Published, commit_of
+from cdebench.settings.config import load_params, suite_names
 
 RESULTS = Path("results")
 
@@ -23,7 +22,7 @@ def committed_cells(suite: str) -> dict[Cell, Made]:
     return {
         (folder.name, *cell): made
         for folder in task_folders(RESULTS / suite)
-        for cell, made in Published(folder).made.items()
+        for cell, made in Published(folder).whole().made.items()
     }
 
 
@@ -50,10 +49,17 @@ def outdated_cells(suite: str) -> dict[Cell, str]:
 def vouch(suite: str, codes: dict[Cell, str]) -> None:
     """Record that this code gives these cells' numbers, and keep the digest of the code that trained them."""
     for task in {cell[0] for cell in codes}:
-        published, rows = Published(RESULTS / suite / task), [CELL_COLUMNS]
+        published = Published(RESULTS / suite / task).whole()
         commits = " ".join(sorted(set(map(commit_of, published.origin["made_by"]))))
         for cell, row in published.fingerprints.items():
+            row.setdefault("commits", commits)
             if code := codes.get((task, *cell)):
                 row |= {"code": code, "trained_by": row["trained_by"] or row["code"]}
-            rows.append([({"commits": commits} | row)[name] for name in CELL_COLUMNS])
-        write_text(published.folder / FINGERPRINTS, "".join(",".join(row) + "\n" for row in rows))
+        published.seal()
+
+
+def upgrade(suite: str) -> None:
+    """Give the task folders that a release published the digests of their rows."""
+    for folder in task_folders(RESULTS / suite):
+        if (published := Published(folder).whole()).fingerprints and "format" not in published.origin:
+            published.seal()

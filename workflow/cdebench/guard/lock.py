@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from cdebench.stages import STAGES, is_ours, stages_text
+from cdebench.guard.stages import STAGES, is_ours, stages_text
 
 # These are in DVC's cache, not in git, so a clone lacks them and any run changes them.
 CACHED = ("data", "runs")

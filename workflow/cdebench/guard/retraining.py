@@ -14,16 +14,16 @@ from typing import Any
 import pandas as pd
 
 from cde.errors import InputError
-from cdebench.config import load_params
 from cdebench.datasets.catalogue import CATALOGUE
 from cdebench.datasets.places import DOWNLOADS, local_files, mirror, partial_allowed
 from cdebench.guard.ledger import RESULTS
 from cdebench.guard.regression import differences
-from cdebench.plan import JUDGE
-from cdebench.planning.cells import Cell
+from cdebench.planning.plan import JUDGE
+from cdebench.provenance.cells import Cell
+from cdebench.provenance.template import copy_workflow
 from cdebench.results.reading import read_suite
 from cdebench.results.scores import read_csv
-from cdebench.template import copy_workflow
+from cdebench.settings.config import load_params
 
 ROUNDING = RESULTS / "rounding.csv"
 
@@ -120,4 +120,5 @@ def _narrowed(suite: str, seeds: Mapping[Cell, int]) -> dict[str, Any]:
             entries[dataset]["fewer_seeds"][method] = count
     for table in (settings["tables"] or {}).values():
         table["path"] = str(Path(table["path"]).resolve())
-    return settings | {"reuse": "nothing", "suites": {suite: tasks}}
+    # The tolerances were measured on the processor, and a few seeds do not repay a compiler.
+    return settings | {"device": "cpu", "compile": False, "reuse": "nothing", "suites": {suite: tasks}}

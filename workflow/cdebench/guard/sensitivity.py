@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from cdebench.config import load_params
 from cdebench.guard.ledger import RESULTS
 from cdebench.guard.regression import differences
 from cdebench.guard.retraining import measured_rounding
 from cdebench.guard.tolerance import CELL, NOTICEABLE, seeds_to_judge
-from cdebench.plan import Plan
+from cdebench.planning.plan import Plan
 from cdebench.report.layout import Exhibit, plain_table
 from cdebench.results.folders import MAIN_SUITE
 from cdebench.results.scores import HEADLINE, read_csv
+from cdebench.settings.config import load_params
 
 TABLES = {"imputation": "Table I", "anomaly": "Table II"}
 

@@ -1,14 +1,14 @@
 """Which cells a check trains again."""
 
 from cde.errors import InputError
-from cdebench.config import known, load_params
 from cdebench.datasets.prepare import obtain
 from cdebench.guard.ledger import RESULTS, published_suites
 from cdebench.guard.retraining import at_hand, first_seed_costs
 from cdebench.guard.sensitivity import seeds_needed
-from cdebench.plan import Plan
-from cdebench.planning.cells import Cell
+from cdebench.planning.plan import Plan
+from cdebench.provenance.cells import Cell
 from cdebench.results.folders import MAIN_SUITE
+from cdebench.settings.config import known, load_params
 
 # Of the standard suite: for each task, the datasets and how many of their seeds.
 SLICE = {"anomaly": (["thyroid", "arrhythmia"], 2), "imputation": (["musk"], 1)}

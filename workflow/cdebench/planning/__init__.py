@@ -1,1 +1,1 @@
-"""Fingerprints, and what they are made of. Nothing here imports torch."""
+"""Jobs, and which stored runs and published results still stand. Nothing here imports torch."""

@@ -1,16 +1,25 @@
 """A job trains one cell, in a folder named by a fingerprint of all that makes its numbers."""
 
 import json
+import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from cdebench.planning.cells import Made, cell_digests
-from cdebench.planning.fingerprint import digest_of
-from cdebench.planning.signatures import settings_of_the_fit
+from cdebench.provenance.cells import Made, cell_digests
+from cdebench.provenance.fingerprint import digest_of
+from cdebench.provenance.runs import fault_of
+from cdebench.provenance.seals import read_sealed
+from cdebench.settings.signatures import settings_of_the_fit
 
 RUNS = Path("runs")
 FITS = Path("build/fits")
+
+
+def essence(recipe: dict[str, Any]) -> dict[str, Any]:
+    """Without what only changes the rounding, as another processor would: compiling, and which card."""
+    kept = {key: value for key, value in recipe.items() if key != "compile"}
+    return kept | {"device": recipe["device"].partition(":")[0]}
 
 
 @dataclass
@@ -31,7 +40,7 @@ class Job:
     leader: "Job | None" = None
 
     def __post_init__(self) -> None:
-        made_from = [self.recipe, self.ticket["digest"], self.ticket["partial"]]
+        made_from = [essence(self.recipe), self.ticket["digest"], self.ticket["partial"]]
         self.fingerprint: str = digest_of([*made_from, [job.fingerprint for job in self.needs]])
         self.folder = RUNS / self.task / self.dataset / self.method / self.fingerprint
         self.manifest = (self.folder / f"seeds-{self.seeds}.json").as_posix()
@@ -46,8 +55,13 @@ class Job:
         """The fingerprint that its result will have."""
         return Made(self.seeds, *cell_digests(self.recipe), self.ticket["digest"])
 
+    @property
+    def gpus(self) -> int:
+        """How many it asks for."""
+        return int(self.recipe["device"] != "cpu")
+
     def order(self) -> str:
-        """What `cdebench.launch` is told."""
+        """What `cdebench.running.launch` is told."""
         return json.dumps(
             {
                 **{name: getattr(self, name) for name in ("task", "dataset", "method", "seeds", "recipe")},
@@ -67,9 +81,19 @@ def share_fits(jobs: list[Job]) -> None:
         settings = settings_of_the_fit(job.recipe["class"], job.recipe["settings"])
         if settings is not None and not job.candidates:
             groups.setdefault(
-                digest_of([job.recipe | {"settings": settings}, job.ticket["digest"]]), []
+                digest_of([essence(job.recipe) | {"settings": settings}, job.ticket["digest"]]), []
             ).append(job)
     for digest, (leader, *followers) in groups.items():
         for job in followers:
             job.leader = leader
             job.fits = leader.fits = (FITS / digest).as_posix()
+
+
+def discard_unsound(jobs: list[Job]) -> None:
+    """Remove the manifests that are damaged or outdated. Their jobs then train the seeds that are."""
+    for job in {one.manifest: one for top in jobs for one in (top, *top.needs)}.values():
+        if (manifest := Path(job.manifest)).is_relative_to(RUNS) and manifest.exists():
+            records = (read_sealed(manifest) or {}).get("records") or [None]
+            if fault := next(filter(None, (fault_of(record, job.folder) for record in records)), None):
+                print(f"Making {job.folder} again: {fault}", file=sys.stderr)
+                manifest.unlink(missing_ok=True)

@@ -5,7 +5,7 @@ import random
 from itertools import cycle, product
 from typing import Any
 
-from cdebench.schema import Range, Settings
+from cdebench.settings.schema import Range, Settings
 
 
 def candidates(space: dict[str, list[Any] | Range], count: int) -> list[Settings]:

@@ -41,8 +41,8 @@ def _rows(scores: pd.DataFrame, task: str, metric: str) -> pd.DataFrame:
 
 
 def _mean(rows: pd.DataFrame, method: str) -> str:
-    rows = rows[rows["method"] == method]
-    return marked(rows.groupby("dataset")["value"].mean().mean(), rows)
+    own = rows[rows["method"] == method]
+    return marked(own.groupby("dataset")["value"].mean().mean(), own, rows["dataset"].nunique())
 
 
 def _tally(verdict: Verdict) -> str:

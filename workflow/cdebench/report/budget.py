@@ -5,13 +5,10 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from cdebench.released import released_names
 from cdebench.report.tables import Exhibit, method_label, number, plain_table
 from cdebench.results.curves import MARK
 from cdebench.results.scores import HIGHER_IS_BETTER
 from cdebench.verdicts.budget import MOVED, budget_runs, choose_mark
-
-__getattr__ = released_names(__name__)
 
 
 def mark_table(scores: pd.DataFrame) -> Exhibit:

@@ -2,12 +2,9 @@
 
 import pandas as pd
 
-from cdebench.released import released_names
 from cdebench.report.tables import Exhibit, cell_text, plain_table
 from cdebench.results.scores import HEADLINE, summary
 from cdebench.verdicts.density import LIKELIHOOD
-
-__getattr__ = released_names(__name__)
 
 
 def density_table(scores: pd.DataFrame) -> Exhibit:

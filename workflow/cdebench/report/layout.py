@@ -1,8 +1,16 @@
 """A table as it is shown, and its Markdown and LaTeX."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
+
+LATEX = str.maketrans(
+    {mark: "\\" + mark for mark in "_%&#${}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "\n": " ", "\r": " "}
+    | {"±": r"$\pm$", "†": r"$\dagger$", "é": r"\'e", "×": r"$\times$"}
+)
 
 
 @dataclass(frozen=True)
@@ -11,6 +19,8 @@ class Entry:
 
     text: str
     bold: bool = False
+    # For a user's own words, in which nothing may act as Markdown.
+    verbatim: bool = False
 
 
 @dataclass(frozen=True)
@@ -25,29 +35,32 @@ class Exhibit:
 
 def plain_table(title: str, header: list[str], rows: Iterable[Iterable[Any]], *notes: str) -> Exhibit:
     """An exhibit of `rows` in which nothing is bold."""
-    return Exhibit(title, header, [[Entry(str(cell)) for cell in row] for row in rows], list(notes))
+    entries = [[cell if isinstance(cell, Entry) else Entry(str(cell)) for cell in row] for row in rows]
+    return Exhibit(title, header, entries, list(notes))
+
+
+def _as_markdown(cell: Entry) -> str:
+    # An underscore inside a word is only an underscore.
+    live = r"[\\`*\[\]<>|&$~]|(?<![^\W_])_|_(?![^\W_])|(?<=:)/|(?<=www)\." if cell.verbatim else r"[|<]"
+    text = re.sub(live, r"\\\g<0>", re.sub(r"[\r\n]+", " ", cell.text))
+    return f"**{text}**" if cell.bold else text
 
 
 def markdown(table: Exhibit) -> str:
     """`table` as Markdown."""
-    rows = [[f"**{cell.text}**" if cell.bold else cell.text for cell in row] for row in table.rows]
+    rows = [list(map(_as_markdown, row)) for row in table.rows]
     lines = ["| " + " | ".join(row) + " |" for row in (table.header, ["---"] * len(table.header), *rows)]
     return "\n".join([f"**{table.title}**", "", *lines, "", " ".join(table.notes), ""])
 
 
 def latex(table: Exhibit) -> str:
     """`table` as a LaTeX float."""
-    symbols = str.maketrans(
-        {"_": r"\_", "[": "{[}", "%": r"\%", "±": r"$\pm$", "†": r"$\dagger$", "é": r"\'e", "×": r"$\times$"}
-    )
 
     def line(cells: list[Entry]) -> str:
-        texts = [
-            (rf"\textbf{{{cell.text}}}" if cell.bold else cell.text).translate(symbols) for cell in cells
-        ]
-        return " & ".join(texts) + r" \\"
+        texts = ((cell.text.translate(LATEX), cell.bold) for cell in cells)
+        return " & ".join(rf"\textbf{{{text}}}" if bold else text for text, bold in texts) + r" \\"
 
-    caption = " ".join([table.title.split(". ", 1)[-1] + ".", *table.notes]).translate(symbols)
+    caption = " ".join([table.title.split(". ", 1)[-1] + ".", *table.notes]).translate(LATEX)
     lines = [
         r"% Needs \usepackage{booktabs,adjustbox}",
         r"\begin{table*}\centering",

@@ -1,6 +1,7 @@
 """Tables that sum a suite up, for the report and for the README and the docs."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -49,6 +50,9 @@ def _measures(scores: pd.DataFrame) -> Iterator[tuple[str, pd.Series, dict[str, 
                 if {"cde", "cde-r"} & set(rows["method"])
             ]
         for title, values, rows in parts:
+            # A mean that leaves out failed seeds is no one's best.
+            failed = rows["status"].eq("failed").groupby(rows["method"]).any()
+            values = values.loc[failed[values.index].sort_values(kind="stable").index]
             texts = {
                 m: marked(value, rows[rows["method"] == m]) + _no_cde(task, m) for m, value in values.items()
             }
@@ -129,7 +133,8 @@ def averages(task: str, scores: pd.DataFrame) -> Exhibit:
     for metric in (name for name in METRIC_COLUMNS[task] if name in set(scores["metric"])):
         means = dataset_means(scores, metric)
         values = average(means, metric)
-        figures = (marked(values[m], scores[scores["method"] == m]) if m in values else "" for m in names)
+        rows_of = dict(list(scores[scores["metric"] == metric].groupby("method")))
+        figures = (marked(values[m], rows_of[m], len(means)) if m in values else "" for m in names)
         extremes = " to ".join(map(number, means["cde-r"].agg(["min", "max"]))) if "cde-r" in means else ""
         rows.append([f"{metric} ({len(means)} sets)", *figures, extremes])
     note = f"{scores['seed'].nunique()} seed(s). Errors are geometric means. " + DAGGER
@@ -174,9 +179,18 @@ def ablations(scores: pd.DataFrame) -> Exhibit:
                 [
                     f"{task}: {metric}",
                     method_label(task, name),
-                    marked(value, here[here["method"] == name]),
+                    marked(value, here[(here["method"] == name) & (here["metric"] == metric)], len(means)),
                     better,
                 ]
             )
     header = ["measure", "variant", "over all sets", "sets on which it beats the first"]
     return plain_table("What each part of cde-r is worth, on development sets", header, rows, DAGGER)
+
+
+def carried_over(origin: dict[str, Any]) -> str:
+    """How many results the present code did not train; empty if it trained them all."""
+    text = (
+        f"{origin['carried_over']} of the {origin['results']} results were trained by earlier code and "
+        "carried over. For each task and method, the present code was checked on one seed of one dataset."
+    )
+    return text * bool(origin["carried_over"])

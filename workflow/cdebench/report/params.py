@@ -5,7 +5,7 @@ import json
 import re
 from typing import Any
 
-from cdebench.schema import DatasetEntry, Method, OwnTable, Params, Range, Search, Section, TaskEntry
+from cdebench.settings.schema import DatasetEntry, Method, OwnTable, Params, Range, Search, Section, TaskEntry
 
 TASK = "suites.SUITE.TASK"
 PLACES: dict[type[Section], str] = {

@@ -2,14 +2,11 @@
 
 import pandas as pd
 
-from cdebench.released import released_names
 from cdebench.report.layout import Exhibit, plain_table
 from cdebench.report.tables import dataset_labels, marked
 from cdebench.results.scores import HEADLINE, dataset_means
 from cdebench.verdicts.claims import Claim
 from cdebench.verdicts.readings import readings_of
-
-__getattr__ = released_names(__name__)
 
 
 def readings_table(claim: Claim, scores: pd.DataFrame, model: str) -> Exhibit | None:

@@ -4,19 +4,25 @@ import json
 import sys
 from pathlib import Path
 
+from cde.entry import run_entry
+from cde.errors import InputError
 from cde.files import write_text
-from cdebench.planning.cells import CELL_COLUMNS, cell_digests
+from cdebench.provenance.cells import CELL_COLUMNS, cell_digests
+from cdebench.provenance.seals import read_sealed, seal_folder
 from cdebench.report.files import table_files
 from cdebench.results.curves import curves_csv
 from cdebench.results.folders import FINGERPRINTS, ORIGIN
-from cdebench.results.published import commit_of
+from cdebench.results.published import Published, commit_of
 from cdebench.results.reading import joined
 from cdebench.results.scores import Run, as_csv, choices_csv, costs_csv, notices, read_csv, scores_csv
 
 
 def render(task: str, manifest: Path, run_manifests: list[Path]) -> None:
     """A run is one that was trained here, or a published cell in the same shape."""
-    runs = [json.loads(path.read_text()) | {"folder": path.parent} for path in run_manifests]
+    runs = [_run_in(path) for path in run_manifests]
+    # What an earlier, broken attempt left must not be sealed with the rest.
+    for left in [path for path in manifest.parent.rglob("*") if path.is_file()]:
+        left.unlink()
     files = {"scores.csv": scores_csv(runs), "costs.csv": costs_csv(runs), "curves.csv": curves_csv(runs)}
     records = [record for run in runs for record in run["records"]]
     if any(record.get("choices") for record in records):
@@ -35,8 +41,15 @@ def render(task: str, manifest: Path, run_manifests: list[Path]) -> None:
         "data": {run["dataset"]: {k: v for k, v in run["data"].items() if k != "matrix"} for run in runs},
         "reused": [f"{task}/{run['dataset']}/{run['method']}" for run in runs if "published" in run],
     }
-    write_text(manifest.with_name(ORIGIN), json.dumps(origin, indent=1) + "\n")
-    write_text(manifest, json.dumps({"part": task, "empty": not runs, "notices": notices(scores)}))
+    write_text(manifest.with_name(ORIGIN), json.dumps(origin))
+    Published(manifest.parent).seal()
+    seal_folder(manifest, part=task, empty=not runs, notices=notices(scores))
+
+
+def _run_in(manifest: Path) -> Run:
+    if (run := read_sealed(manifest)) is None:
+        raise InputError(f"{manifest} is damaged; run the same command again, and it is made anew")
+    return run | {"folder": manifest.parent}
 
 
 def _makers(run: Run) -> list[dict[str, str]]:
@@ -44,21 +57,16 @@ def _makers(run: Run) -> list[dict[str, str]]:
 
 
 def _fingerprint(run: Run) -> list[object]:
-    if published := run.get("published"):
-        digests = [published[name] for name in ("settings", "code", "trained_by")]
-    else:
-        digests = [*cell_digests(run["recipe"]), ""]
-    commits = " ".join(sorted(set(map(commit_of, _makers(run)))))
-    return [
-        run["task"],
-        run["dataset"],
-        run["method"],
-        len(run["records"]),
-        *digests,
-        run["data"]["digest"],
-        commits,
-    ]
+    row = run.get("published")
+    if row is None:
+        used = {name: one for record in run["records"] for name, one in record.get("helpers", {}).items()}
+        row = dict(zip(("settings", "code"), cell_digests(run["recipe"]), strict=True))
+        row["helpers"] = json.dumps(used, sort_keys=True) if used else ""
+    row = row | {name: run[name] for name in ("task", "dataset", "method")}
+    row |= {"seeds": len(run["records"]), "data": run["data"]["digest"], "rows": ""}
+    row["commits"] = " ".join(sorted(set(map(commit_of, _makers(run)))))
+    return [row.get(name) for name in CELL_COLUMNS]
 
 
 if __name__ == "__main__":
-    render(sys.argv[1], Path(sys.argv[2]), [Path(path) for path in sys.argv[3:]])
+    run_entry(lambda: render(sys.argv[1], Path(sys.argv[2]), list(map(Path, sys.argv[3:]))))

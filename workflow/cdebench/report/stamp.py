@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from cdebench.planning.fingerprint import code_of, digest_of
+from cdebench.provenance.fingerprint import code_of, digest_of
 from cdebench.tasks.registry import LOOKS
 
 ASSETS = Path(__file__).with_name("assets")

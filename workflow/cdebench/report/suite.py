@@ -132,6 +132,7 @@ def write_report(results: Path, built: Path) -> None:
         tasks=[_task(task, here, results / task) for task, here in tasks.items()],
         minutes=(runs["seconds"] - runs["shared_seconds"].fillna(0) + runs["startup_seconds"]).sum() / 60,
         **_studies(studies),
+        carried=overview.carried_over(origin),
         **origin,
     )
     write_text(built / "claims.csv", claims_csv(scores))

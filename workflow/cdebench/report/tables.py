@@ -5,17 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cdebench.released import released_names
 from cdebench.report.layout import Entry, Exhibit
 from cdebench.report.layout import plain_table as plain_table
 from cdebench.results.scores import HEADLINE, by_seed, daggers, dataset_means, mean_ranks, summary
-from cdebench.schema import VARIED
+from cdebench.settings.schema import VARIED
 from cdebench.tasks.registry import LOOKS, TASKS
 from cdebench.verdicts.numbers import lead_text as lead_text
 from cdebench.verdicts.numbers import number
 from cdebench.verdicts.statistics import FEWEST_SEEDS, half_interval, supported_leader
-
-__getattr__ = released_names(__name__)
 
 TITLES = {name: look.title for name, look in LOOKS.items()}
 TITLES["log_likelihood"] = "Test log-likelihood of the exact densities, in nats (higher is better)"
@@ -38,10 +35,20 @@ def cell_text(row: Any, intervals: bool = False) -> str:
     return text + (f" ({row.failed} failed)" if row.failed else "")
 
 
-def marked(value: float, rows: pd.DataFrame) -> str:
-    """A figure that sums up these rows of the scores, with their marks. A † needs a quarter of the runs."""
+def failures(rows: pd.DataFrame) -> str:
+    """The mark of a figure that leaves out the failed seeds among these rows of the scores."""
     failed = len(rows[rows["status"] == "failed"].drop_duplicates(["dataset", "seed"]))
-    return number(value) + "†" * bool(daggers(rows).mean() >= 0.25) + f" ({failed} failed)" * bool(failed)
+    return f" ({failed} failed)" * bool(failed)
+
+
+def marked(value: float, rows: pd.DataFrame, datasets: int = 0) -> str:
+    """A figure that sums up these rows of the scores, with their marks. A † needs a quarter of the runs.
+
+    `datasets` is how many the figures beside it sum up.
+    """
+    own = rows.loc[rows["value"].notna(), "dataset"].nunique()
+    fewer = f" ({own} of {datasets} sets)" * (0 < own < datasets)
+    return number(value) + "†" * bool(daggers(rows).mean() >= 0.25) + failures(rows) + fewer
 
 
 def method_label(task: str, method: str) -> str:
@@ -74,7 +81,7 @@ def task_table(
     cells = {
         (row.dataset, row.method, row.metric): Entry(
             cell_text(row, intervals) + f" [{row.seeds}]" * bool(row.seeds < seeds[row.dataset]),
-            leaders.get((row.dataset, row.metric)) == row.method,
+            leaders.get((row.dataset, row.metric)) == row.method and not row.failed,
         )
         for row in summary(scores).itertuples()
     }
@@ -91,7 +98,10 @@ def task_table(
         header = ["dataset", *(method_label(task, m) for m in methods)]
         rows = [[Entry(labels[d]), *(cells.get((d, m, metrics[0]), blank) for m in methods)] for d in labels]
         for name, values in overall(task, scores).items() if len(labels) > 1 and not metric else ():
-            rows.append([Entry(name), *(Entry(number(values[m])) if m in values else blank for m in methods)])
+            texts = {
+                m: number(value) + failures(scores[scores["method"] == m]) for m, value in values.items()
+            }
+            rows.append([Entry(name), *(Entry(texts.get(m, "")) for m in methods)])
         facts = [_facts(scores[scores["method"] == m]) for m in methods]
         rows += [[Entry(name), *(Entry(one[name]) for one in facts)] for name in _facts(scores)]
         if len(methods) > MOST_METHOD_COLUMNS:
@@ -157,6 +167,7 @@ def _notes(scores: pd.DataFrame, intervals: bool) -> list[str]:
         notes.append("Parameters are a median, and seconds the mean processor time of a run.")
     if (scores["status"] == "failed").any():
         notes.append("Failed seeds diverged; the mean is of the others, and scores.csv has the reasons.")
+        notes.append("On each dataset, a method ranks behind those with fewer failures.")
     if scores["dataset"].str.startswith(DEVELOPMENT).any():
         notes.append(
             "These are development sets: cde-r's defaults were chosen on them, less the thyroid two."

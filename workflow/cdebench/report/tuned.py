@@ -5,7 +5,7 @@ from collections import Counter
 
 import pandas as pd
 
-from cdebench.report.layout import Exhibit, plain_table
+from cdebench.report.layout import Entry, Exhibit, plain_table
 from cdebench.report.stamp import ASSETS
 from cdebench.report.tables import dataset_labels, marked, method_label
 from cdebench.results.scores import KEY
@@ -35,8 +35,9 @@ def chosen_text(runs: pd.DataFrame) -> str:
 
 
 def _mean(rows: pd.DataFrame, method: str, metric: str = "f1") -> str:
-    rows = rows[(rows["method"] == method) & (rows["metric"] == metric)]
-    return marked(rows.groupby("dataset")["value"].mean().mean(), rows) if len(rows) else ""
+    own = rows[(rows["method"] == method) & (rows["metric"] == metric)]
+    mean = own.groupby("dataset")["value"].mean().mean()
+    return marked(mean, own, rows["dataset"].nunique()) if len(own) else ""
 
 
 def tuned_table(scores: pd.DataFrame) -> Exhibit | None:
@@ -52,6 +53,8 @@ def tuned_table(scores: pd.DataFrame) -> Exhibit | None:
         here = scores[scores["dataset"].isin(names)]
         for method in [*tuned, *["cde-r"] * ("cde-r" in set(here["method"]))]:
             fixed, runs = (here[here["method"] == name] for name in (method, method + TUNED))
+            if fixed.empty and runs.empty:
+                continue
             figures = [
                 _mean(here, method),
                 _mean(here, method + TUNED),
@@ -59,8 +62,9 @@ def tuned_table(scores: pd.DataFrame) -> Exhibit | None:
             ]
             theirs = paper.reindex([(name, method) for name in names]).mean(skipna=False)
             seeds = " / ".join(str(one["seed"].nunique()) for one in (fixed, runs) if len(one))
+            untuned = "not tuned here" if method in tuned else "keeps its defaults"
             choices = (
-                [seeds, chosen_text(runs) if len(runs) else "keeps its defaults"]
+                [seeds, Entry(chosen_text(runs) if len(runs) else untuned, verbatim=True)]
                 if len(names) == 1
                 else ["", ""]
             )
@@ -85,7 +89,7 @@ def choices_table(task: str, scores: pd.DataFrame) -> Exhibit | None:
         return None
     labels = dataset_labels(scores)
     rows = (
-        [labels[dataset], method_label(task, method), chosen_text(runs)]
+        [labels[dataset], method_label(task, method), Entry(chosen_text(runs), verbatim=True)]
         for (dataset, method), runs in tuned.groupby(["dataset", "method"], sort=False)
     )
     return plain_table(

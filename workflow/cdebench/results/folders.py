@@ -9,6 +9,8 @@ from typing import Any
 from cdebench.tasks.registry import TASKS
 
 MERGED = ("scores.csv", "costs.csv")
+# The files of a task folder that hold each result's rows, and the version of the folder's format.
+TABLES, FORMAT = (*MERGED, "curves.csv", "choices.csv", "settings.csv"), 2
 WHOLE_SUITE = ("report.html", "metrics.json", "claims.csv", "provenance.json")
 CHART, ORIGIN, FINGERPRINTS = "verdict.png", "origin.json", "fingerprints.csv"
 # A picture for each cell that has one, from which the task's figures are put together.
@@ -47,7 +49,11 @@ def origin_of(results: Path) -> dict[str, Any]:
     paths = sorted(filter(Path.exists, paths), key=lambda path: path.name == ORIGIN)
     parts = [json.loads(path.read_text()) for path in paths]
     makers = {json.dumps(maker): maker for part in parts for maker in part["made_by"]}
+    fingerprints = [path for folder in task_folders(results) if (path := folder / FINGERPRINTS).exists()]
+    rows = list(csv.DictReader(io.StringIO(merged(fingerprints))))
     return {
+        "results": len(rows),
+        "carried_over": sum(bool(row["trained_by"]) for row in rows),
         "made_by": list(makers.values()),
         "data": {name: facts for part in parts for name, facts in part["data"].items()},
         "reused": [

@@ -1,64 +1,123 @@
-"""A task folder's cells, read back into the shape of the runs that they came from. Imports no pandas."""
+"""A task folder's results, verified, and read back into the shape of their runs. Imports no pandas."""
 
 import csv
+import io
 import json
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from cdebench.planning.cells import Made
-from cdebench.results.folders import FINGERPRINTS, ORIGIN, PANELS
+from cde.errors import InputError
+from cde.files import write_text
+from cdebench.provenance.cells import ANOTHER, CELL_COLUMNS, Made
+from cdebench.provenance.helpers import changed_helper
+from cdebench.provenance.seals import digest_of, file_digest
+from cdebench.results.folders import FINGERPRINTS, FORMAT, ORIGIN, PANELS, TABLES
 
 Rows = list[dict[str, str]]
+# A dataset and a method.
+Pair = tuple[str, str]
 
 
 def rows_of(path: Path) -> Rows:
-    """The rows of the CSV file at `path`; none if there is no file."""
+    """The rows of the CSV file at `path`; none if there is no file. One that is cut or garbled is refused."""
     if not path.exists():
         return []
-    with path.open(encoding="utf-8", newline="") as stream:
-        return list(csv.DictReader(stream))
+    try:
+        text = path.read_text(encoding="utf-8")
+        rows = list(csv.DictReader(io.StringIO(text), strict=True))
+    except (UnicodeDecodeError, csv.Error) as error:
+        raise InputError(f"{path} is not CSV ({error})") from error
+    if not text.endswith("\n"):
+        raise InputError(f"{path} is cut short")
+    for line, row in enumerate(rows, start=2):
+        if None in row or None in row.values():
+            raise InputError(f"{path} has too many or too few cells in row {line}")
+    return rows
 
 
 class Published:
-    """One task folder. Its cells are keyed by (dataset, method)."""
+    """One task folder. Its results are keyed by (dataset, method), and `made` has only the whole ones."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self._tables = folder, dict[str, dict[tuple[str, str], Rows]]()
-        has_origin = (folder / ORIGIN).exists()
-        self.origin = json.loads((folder / ORIGIN).read_text()) if has_origin else {"made_by": [], "data": {}}
-        # A released folder names its data only in its origin.
-        self.fingerprints = {
-            cell: row | {"data": row.get("data") or self.origin["data"].get(cell[0], {}).get("digest", "")}
-            for cell, (row,) in self._table(FINGERPRINTS).items()
+        self.folder, self.faults = folder, dict[Pair | None, str]()
+        self.origin: dict[str, Any] = {"made_by": [], "data": {}}
+        self.tables: dict[str, dict[Pair, Rows]] = {name: {} for name in (*TABLES, FINGERPRINTS)}
+        self.fingerprints, self.made = dict[Pair, dict[str, str]](), dict[Pair, Made]()
+        try:
+            self._read()
+        except InputError as error:
+            self.faults[None] = str(error)
+            return
+        for pair in dict.fromkeys(pair for table in self.tables.values() for pair in table):
+            if fault := self._fault(pair):
+                self.faults[pair] = f"{folder / 'scores.csv'}: {'/'.join(pair)} {fault}"
+            elif row := self.fingerprints.get(pair):
+                helpers = json.loads(row.get("helpers") or "{}")
+                code = ANOTHER + changed if (changed := changed_helper(helpers)) else row["code"]
+                self.made[pair] = Made(int(row["seeds"]), row["settings"], code, row["data"])
+
+    def whole(self) -> "Published":
+        """This folder, unless any of it is damaged."""
+        if self.faults:
+            suite, task = self.folder.parent.name, self.folder.name
+            raise InputError(
+                f"{next(iter(self.faults.values()))}. Restore {self.folder} from git, or make it again: "
+                f"snakemake --cores 2 {task} --config suite={suite} reuse=published"
+            )
+        return self
+
+    def digest(self, pair: Pair) -> str:
+        """Of the result's rows and pictures, and of the fingerprint that they are published under."""
+        tables = {name: table[pair] for name, table in self.tables.items() if pair in table}
+        # Without blank cells, so that a column can be added.
+        filled = {
+            name: [{key: text for key, text in row.items() if text and key != "rows"} for row in rows]
+            for name, rows in tables.items()
         }
-        self.made = {
-            cell: Made(int(row["seeds"]), row["settings"], row["code"], row["data"])
-            for cell, row in self.fingerprints.items()
-        }
+        return digest_of([filled, {path.name: file_digest(path) for path in self.panels(pair)}])
+
+    def seal(self) -> None:
+        """Write `fingerprints` again, each with its result's digest."""
+        writer = csv.DictWriter(text := io.StringIO(), CELL_COLUMNS, lineterminator="\n")
+        writer.writeheader()
+        for pair, row in self.fingerprints.items():
+            self.tables[FINGERPRINTS][pair] = [row]
+            writer.writerow(row | {"rows": self.digest(pair)})
+        write_text(self.folder / FINGERPRINTS, text.getvalue())
+        write_text(self.folder / ORIGIN, json.dumps({"format": FORMAT} | self.origin, indent=1) + "\n")
 
     def partial(self, dataset: str) -> str | None:
         """How much of `dataset` the results had, if not all."""
         return self.origin["data"].get(dataset, {}).get("partial")
 
-    def panels(self, cell: tuple[str, str]) -> list[Path]:
+    def panels(self, cell: Pair) -> list[Path]:
         """The pictures of a dataset and a method."""
         return sorted((self.folder / PANELS).glob("{}.{}.*.png".format(*cell)))
 
-    def run(self, cell: tuple[str, str]) -> dict[str, Any]:
+    def run(self, cell: Pair) -> dict[str, Any]:
         """Writing this run's rows again gives the same text."""
         records: dict[str, dict[str, Any]] = {}
-        for row in self._table("scores.csv").get(cell, []):
+        tables = {name: table.get(cell, []) for name, table in self.tables.items()}
+        for row in tables["scores.csv"]:
             facts = {"seed": int(row["seed"]), "status": row["status"], "reason": row["reason"] or None}
-            record = records.setdefault(row["seed"], facts | {"metrics": {}, "history": {}, "choices": []})
+            empty: dict[str, Any] = {"metrics": {}, "history": {}, "choices": [], "lost": {}}
+            record = records.setdefault(row["seed"], facts | empty)
             record["metrics"][row["metric"]] = _number(row["value"])
-        for row in self._table("costs.csv").get(cell, []):
+            if row["status"] != record["status"]:
+                record["lost"][row["metric"]] = row["reason"]
+        for row in tables["costs.csv"]:
             times = {name: _number(row[name]) for name in ("seconds", "startup_seconds", "density_seconds")}
-            texts = {name: row[name] for name in ("peak_mb", "threads", "scaling", "parameters")}
-            records[row["seed"]] |= times | texts | {"borrowed_seconds": _number(row["shared_seconds"])}
-        for row in self._table("curves.csv").get(cell, []):
+            texts = {name: row.get(name) for name in ("peak_mb", "threads", "scaling", "parameters")}
+            others = {
+                "borrowed_seconds": _number(row["shared_seconds"]),
+                "compiled": row.get("compiled") == "1",
+            }
+            records[row["seed"]] |= times | texts | others
+        for row in tables["curves.csv"]:
             losses = list(map(float, row["losses"].split()))
             records[row["seed"]]["history"][row["phase"]] = {"steps": [int(row["steps"])], "losses": losses}
-        for row in self._table("choices.csv").get(cell, []):
+        for row in tables["choices.csv"]:
             choice = {"settings": json.loads(row["settings"]), "merit": _number(row["merit"])}
             records[row["seed"]]["choices"].append(choice | {"chosen": row["chosen"] == "1"})
         commits = self.fingerprints[cell].get("commits", "").split()
@@ -72,12 +131,42 @@ class Published:
             "made_by": [one for one in self.origin["made_by"] if not commits or commit_of(one) in commits],
         }
 
-    def _table(self, name: str) -> dict[tuple[str, str], Rows]:
-        if name not in self._tables:
-            self._tables[name] = {}
+    def _read(self) -> None:
+        if (path := self.folder / ORIGIN).exists():
+            try:
+                origin = json.loads(path.read_bytes())
+                self.origin = origin | {name: origin[name] for name in self.origin}
+            except (ValueError, TypeError, KeyError) as error:
+                raise InputError(f"{path} is damaged ({error})") from error
+        if self.origin.get("format", 1) > FORMAT:
+            raise InputError(f"{self.folder} is from a later release; upgrade cde-bench")
+        for name, table in self.tables.items():
             for row in rows_of(self.folder / name):
-                self._tables[name].setdefault((row["dataset"], row["method"]), []).append(row)
-        return self._tables[name]
+                if not {"dataset", "method"} <= set(row):
+                    raise InputError(f"{self.folder / name} has lost its header")
+                table.setdefault((row["dataset"], row["method"]), []).append(row)
+        for pair, (row, *_) in self.tables[FINGERPRINTS].items():
+            # A released folder names its data only in its origin.
+            data = row.get("data") or self.origin["data"].get(pair[0], {}).get("digest", "")
+            self.fingerprints[pair] = row | {"data": data}
+
+    def _fault(self, pair: Pair) -> str | None:
+        row = self.fingerprints.get(pair)
+        if row is None:
+            # The first release published no fingerprints.
+            return f"is not in {FINGERPRINTS}" if self.fingerprints or "format" in self.origin else None
+        if row.get("rows") or "format" in self.origin:
+            if pair[0] not in self.origin["data"]:
+                return f"has no data in {ORIGIN}"
+            return (
+                None if row.get("rows") == self.digest(pair) else "does not have the rows that were published"
+            )
+        # A released folder has no digests, so its rows can only be counted.
+        scores, seeds = self.tables["scores.csv"].get(pair, []), set(map(str, range(int(row["seeds"]))))
+        if any({one["seed"] for one in self.tables[name].get(pair, [])} != seeds for name in TABLES[:2]):
+            return f"does not have its {len(seeds)} seed(s)"
+        measures = Counter(one["seed"] for one in scores if one["status"] != "failed")
+        return "has lost a row" if len(set(measures.values())) > 1 else None
 
 
 def commit_of(maker: dict[str, str]) -> str:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from cdebench.results.curves import curve_facts
 from cdebench.results.folders import task_folders
+from cdebench.results.published import Published
 from cdebench.results.scores import COST_COLUMNS, KEY, daggers, read_csv
 
 
@@ -35,7 +36,8 @@ def joined(
 
 
 def read_task(folder: Path) -> pd.DataFrame:
-    """The scores in a task's `folder`, joined with its costs, curves and choices."""
+    """The scores in a task's `folder`, joined with its costs, curves and choices. Damage is refused."""
+    Published(folder).whole()
     curves, choices = (
         read_csv(path) if path.exists() else None for path in (folder / "curves.csv", folder / "choices.csv")
     )

@@ -17,7 +17,7 @@ KEY = ["task", "dataset", "method", "seed"]
 SCORE_COLUMNS = [*KEY, "metric", "value", "status", "data", "share", "reason"]
 COST_COLUMNS = [*KEY, "steps", "seconds", "startup_seconds", "peak_mb", "threads"]
 # The time of a fit that another method's run made; what is needed to compare like with like.
-COST_COLUMNS += ["shared_seconds", "density_seconds", "scaling", "parameters"]
+COST_COLUMNS += ["shared_seconds", "density_seconds", "scaling", "parameters", "compiled"]
 
 
 def as_csv(columns: list[str], rows: Iterable[Iterable[Any]]) -> str:
@@ -39,8 +39,10 @@ def scores_csv(runs: list[Run]) -> str:
     rows = []
     for key, run, record in seeds_of(runs):
         share = run["data"]["partial"]
-        marks = [record["status"], "partial" if share else "whole", share, record.get("reason")]
         for metric, value in record["metrics"].items():
+            lost = record.get("lost", {}).get(metric)
+            status, reason = ("failed", lost) if lost else (record["status"], record.get("reason"))
+            marks = [status, "partial" if share else "whole", share, reason]
             rows.append([*key, metric, None if value is None else f"{value:.6g}", *marks])
     return as_csv(SCORE_COLUMNS, rows)
 
@@ -53,7 +55,17 @@ def costs_csv(runs: list[Run]) -> str:
         times = [f"{record[name]:.2f}" for name in ("seconds", "startup_seconds")]
         shared = [record.get(name) for name in ("borrowed_seconds", "density_seconds")]
         facts = [*(one and f"{one:.2f}" for one in shared), record.get("scaling"), record.get("parameters")]
-        rows.append([*key, steps, *times, record["peak_mb"], record["threads"], *facts])
+        rows.append(
+            [
+                *key,
+                steps,
+                *times,
+                record["peak_mb"],
+                record["threads"],
+                *facts,
+                1 if record.get("compiled") else None,
+            ]
+        )
     return as_csv(COST_COLUMNS, rows)
 
 
@@ -132,12 +144,21 @@ def summary(scores: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def failed_shares(scores: pd.DataFrame, metric: str) -> pd.DataFrame:
+    """Datasets by methods: the share of the seeds that failed."""
+    return dataset_means(scores.assign(value=scores["status"] == "failed"), metric).astype(float)
+
+
+def ranked(losses: pd.Series, failed: pd.Series) -> pd.Series:
+    """1 for the lowest loss. A mean without its failed seeds may flatter, so more failures rank behind."""
+    return (failed.rank(method="dense") * (len(losses) + 1) + losses.rank(na_option="bottom")).rank()
+
+
 def mean_ranks(scores: pd.DataFrame, metric: str) -> pd.Series:
-    """Of the methods that ran on every dataset; one that always failed comes last."""
-    rows = scores[scores["metric"] == metric]
-    everywhere = rows.groupby("method", sort=False)["dataset"].nunique() == rows["dataset"].nunique()
-    means = rows.groupby(["dataset", "method"])["value"].mean().unstack()[everywhere.index[everywhere]]
-    return means.rank(axis=1, ascending=metric not in HIGHER_IS_BETTER, na_option="bottom").mean()
+    """Of the methods that ran on every dataset."""
+    failed = failed_shares(scores, metric).dropna(axis=1)
+    losses = dataset_means(scores, metric)[failed.columns] * (-1 if metric in HIGHER_IS_BETTER else 1)
+    return pd.DataFrame([ranked(losses.loc[name], failed.loc[name]) for name in losses.index]).mean()
 
 
 def metrics_json(scores: pd.DataFrame) -> str:
@@ -157,8 +178,8 @@ def notices(scores: pd.DataFrame) -> list[str]:
     """What a reader must know before any number: partial data, and failed seeds."""
     partial = scores[scores["data"] == "partial"].drop_duplicates(["dataset", "share"])
     lines = [f"Partial data: {row.dataset} has {row.share}" for row in partial.itertuples()]
-    for (task, dataset, method), seeds in scores.drop_duplicates(KEY).groupby(KEY[:3], sort=False):
-        if len(reasons := seeds.loc[seeds["status"] == "failed", "reason"]):
-            where = f"{method} on {dataset} ({task})"
-            lines.append(f"FAILED: {len(reasons)} of {len(seeds)} seeds of {where}: {reasons.iloc[0]}")
+    for (task, dataset, method), seeds in scores.groupby(KEY[:3], sort=False):
+        if len(reasons := seeds[seeds["status"] == "failed"].drop_duplicates("seed")["reason"]):
+            count, where = f"{len(reasons)} of {seeds['seed'].nunique()}", f"{method} on {dataset} ({task})"
+            lines.append(f"FAILED: {count} seeds of {where}: {reasons.iloc[0]}")
     return lines

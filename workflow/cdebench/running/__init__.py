@@ -1,1 +1,1 @@
-"""What happens inside one job."""
+"""Workers, and a job's seeds and candidates: the only code that trains."""

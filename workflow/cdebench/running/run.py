@@ -1,7 +1,7 @@
 """One seed of one method on one dataset. All that this imports is part of a run's fingerprint."""
 
-import hashlib
 import inspect
+import math
 from collections.abc import Callable
 from dataclasses import asdict
 from importlib import import_module
@@ -12,8 +12,8 @@ import numpy as np
 
 from cde.errors import DivergenceError, InputError
 from cdebench.datasets.matrix import Matrix
-from cdebench.running.sharing import SharedFit
-from cdebench.running.tuning import tune
+from cdebench.running.fits import Fits
+from cdebench.running.tuning import choose
 from cdebench.tasks.task import task_in
 from cdebench.tasks.trial import Trial
 
@@ -75,35 +75,43 @@ def run_seed(
                 raise InputError(
                     f"{recipe['class']} cannot run this task: it offers no `{needed}`{NEEDS.get(needed, '')}"
                 )
-        name = f"seed-{seed}" + f"-{hashlib.sha256(repr(changes).encode()).hexdigest()[:12]}" * bool(changes)
-        return SharedFit(method, Path(fits, f"{name}.cde")) if fits else method
+        return method
 
     outcomes, tuning = [], {}
     try:
         for fold in folds:
-            trial = Trial(matrix, method := build({}), seed, recipe["protocol"], fold, judge)
+            made = Fits(build, Path(fits, f"seed-{seed}") if fits and fold is None else None)
+            trial = made.trial(Trial(matrix, None, seed, recipe["protocol"], fold, judge), {})
             if recipe.get("tune"):
-                tuned = tune(task, trial, recipe["tune"], build)
-                method, tuning = (
-                    tuned.method,
-                    {"choices": tuned.choices, "borrowed_seconds": tuned.borrowed_seconds},
-                )
-            outcomes.append(tuned.outcome if tuning else task.run(trial))
+                outcome, model, tuning["choices"] = choose(task, trial, recipe["tune"], made)
+            else:
+                outcome, model = made.measure(task, trial)
+            outcomes.append(outcome)
+        metrics = {name: float(np.mean([one.metrics[name] for one in outcomes])) for name in outcome.metrics}
+        lost = {name: f"{name} is {value}" for name, value in metrics.items() if not math.isfinite(value)}
+        if needed := [lost[name] for name in task.metrics if name in lost]:
+            raise DivergenceError(needed[0])
     except DivergenceError as error:
         return {"status": "failed", "reason": str(error), "metrics": dict.fromkeys(task.metrics)}, {}
+    # Only a side measure is lost: it alone counts as failed.
+    record = {
+        "metrics": metrics | dict.fromkeys(lost),
+        "lost": lost,
+        "borrowed_seconds": made.borrowed_seconds,
+    }
+    return _facts(model) | record | tuning, outcome.arrays
+
+
+def _facts(model: Any) -> dict[str, Any]:
+    """How training went, and what a reader needs to judge whether a comparison is like for like."""
+    phases = {name: asdict(history) for name, history in getattr(model, "history_", {}).items()}
     # Pre-training ends on its budget by design, so only the later phases count.
-    phases = {name: asdict(history) for name, history in getattr(method, "history_", {}).items()}
     converged = all(phase["converged"] for name, phase in phases.items() if "pretraining" not in name)
-    metrics = {name: float(np.mean([one.metrics[name] for one in outcomes])) for name in outcomes[0].metrics}
-    record = {"status": "ok" if converged else "unconverged", "metrics": metrics, "history": phases}
-    return record | _facts(method) | tuning, outcomes[-1].arrays
-
-
-def _facts(method: Any) -> dict[str, Any]:
-    """What a reader needs to judge whether a comparison is like for like."""
     return {
-        "scaling": getattr(getattr(method, "scaler_", None), "kind", "none"),
-        "parameters": getattr(method, "n_parameters_", None),
-        "borrowed_seconds": getattr(method, "borrowed_seconds_", 0.0),
-        "density_seconds": getattr(method, "density_seconds_", None),
+        "status": "ok" if converged else "unconverged",
+        "history": phases,
+        "compiled": any(phase.get("compiled") for phase in phases.values()),
+        "scaling": getattr(getattr(model, "scaler_", None), "kind", "none"),
+        "parameters": getattr(model, "n_parameters_", None),
+        "density_seconds": getattr(model, "density_seconds_", None),
     }

@@ -7,10 +7,10 @@ from functools import partial
 from pathlib import Path
 
 from cde.errors import InputError
-from cdebench.config import load_params
 from cdebench.datasets.prepare import obtain
-from cdebench.plan import Plan
+from cdebench.planning.plan import Plan
 from cdebench.results.scores import read_csv
+from cdebench.settings.config import load_params
 from cdebench.speed.timing import Row, once, python_seconds
 
 

@@ -1,5 +1,9 @@
 """Table II: train on the normal rows of one half, and flag the least typical rows of the other."""
 
+import copy
+from dataclasses import replace
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from cde.errors import InputError
@@ -25,17 +29,36 @@ def shuffled_rows(trial: Trial, generator: np.random.Generator) -> np.ndarray:
     return generator.permutation(np.concatenate([np.flatnonzero(~odd), kept]))
 
 
+class Question(NamedTuple):
+    """Some rows to score. Copies of a row are asked about once."""
+
+    distinct: np.ndarray
+    copies: np.ndarray
+    odd: np.ndarray
+
+    def scores(self, model: Any) -> np.ndarray:
+        """The model's score of each row."""
+        return scores_of(model, self.distinct)[self.copies]
+
+
+def questions(trial: Trial, train: np.ndarray, *parts: np.ndarray) -> tuple[np.ndarray, list[Question]]:
+    """The `train` rows, and a question for each of the other `parts`."""
+    known, odd, asked = trial.matrix.X[train], labels(trial), []
+    for part in parts:
+        if len(np.unique(odd[part])) < 2:
+            raise InputError(
+                f"the rows to score in seed {trial.seed} are all of one kind: too few anomalies to split"
+            )
+        _, first, copies = np.unique(trial.matrix.row_ids[part], return_index=True, return_inverse=True)
+        whole, distinct = fill_holes(known, trial.matrix.X[part[first]])
+        asked.append(Question(distinct, copies, odd[part]))
+    return whole, asked
+
+
 def fit_and_score(trial: Trial, train: np.ndarray, test: np.ndarray) -> np.ndarray:
-    """Fit the method to the `train` rows, and score the `test` rows."""
-    if len(np.unique(labels(trial)[test])) < 2:
-        raise InputError(
-            f"the rows to score in seed {trial.seed} are all of one kind: too few anomalies to split"
-        )
-    # Copies of a row are scored once.
-    _, first, copies = np.unique(trial.matrix.row_ids[test], return_index=True, return_inverse=True)
-    known, asked = fill_holes(trial.matrix.X[train], trial.matrix.X[test[first]])
-    trial.method.fit(known)
-    return scores_of(trial.method, asked)[copies]
+    """The scores of the `test` rows by a model of the `train` rows."""
+    known, (asked,) = questions(trial, train, test)
+    return asked.scores(trial.fitted(known))
 
 
 def code_metrics(trial: Trial, scores: np.ndarray, odd: np.ndarray) -> dict[str, float]:
@@ -70,20 +93,27 @@ def split(trial: Trial, generator: np.random.Generator) -> tuple[np.ndarray, np.
     return train, np.concatenate([kept_out, half[odd]]), test
 
 
+def _rows(trial: Trial) -> tuple[np.ndarray, list[Question], float, np.random.Generator]:
+    """The training rows, the test and the validation question, the anomalies' share, and the generator."""
+    train, others, test = split(trial, generator := trial.generator())
+    share = labels(trial)[np.concatenate([train, others, test])].mean()
+    return *questions(trial, train, test, *[others] * trial.tuned), share, generator
+
+
 def validate(trial: Trial) -> float:
     """The average precision on the training half's anomalies and its normal rows that were kept out."""
-    train, validation, _ = split(trial, trial.generator())
-    return ranking_metrics(fit_and_score(trial, train, validation), labels(trial)[validation])["ap"]
+    from sklearn.metrics import average_precision_score
+
+    known, (_, asked), _, _ = replace(trial, tuned=True).once(_rows)
+    return average_precision_score(asked.odd, -asked.scores(trial.fitted(known)))
 
 
 def run(trial: Trial) -> Outcome:
     """The flagging and ranking measures of one `trial`."""
-    generator, odd = trial.generator(), labels(trial)
-    train, others, test = split(trial, generator)
-    scores = fit_and_score(trial, train, test)
-    share = odd[np.concatenate([train, others, test])].mean()
-    flagging = flagging_metrics(scores, odd[test], share, generator)
-    return Outcome(flagging | ranking_metrics(scores, odd[test]) | code_metrics(trial, scores, odd[test]))
+    known, (asked, *_), share, generator = trial.once(_rows)
+    scores = asked.scores(trial.fitted(known))
+    flagging = flagging_metrics(scores, asked.odd, share, copy.deepcopy(generator))
+    return Outcome(flagging | ranking_metrics(scores, asked.odd) | code_metrics(trial, scores, asked.odd))
 
 
 TASK = Task(

@@ -8,7 +8,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from cde.limits import BatchSize, Device, Positive, Steps
+from cde.limits import BatchSize, Device, Positive, Steps, Switch
 from cde.training.devices import in_chunks, resolve_device, to_tensor
 from cde.training.loop import Budget, Trainable, hold_out, train
 from cdebench.tasks.task import Task
@@ -53,6 +53,7 @@ class Classifier:
     max_steps: Steps = 1500
     batch_size: BatchSize = 128
     learning_rate: Positive = 3e-3
+    compile: Switch = False
     device: Device = "auto"
     random_state: int = 0
 
@@ -64,7 +65,7 @@ class Classifier:
             to_tensor(np.column_stack([images[part], classes[part].astype(np.float32)]), self.device_)
             for part in hold_out(len(images), 0.1, self.random_state)
         )
-        budget = Budget(self.max_steps, self.batch_size, self.learning_rate)
+        budget = Budget(self.max_steps, self.batch_size, self.learning_rate, compile=self.compile)
         generator = torch.Generator().manual_seed(self.random_state)
         self.history_ = {
             "training": train(self.network_, self.network_.loss, rows, validation, budget, generator)
@@ -88,7 +89,7 @@ def run(trial: Trial) -> Outcome:
     """Train the classifier, and return its accuracy and its weights."""
     images, classes, test = pixels(trial.matrix.X), trial.matrix.y, trial.matrix.test
     assert classes is not None and test is not None
-    fitted = trial.method.fit(images[~test], classes[~test])
+    fitted = trial.fitted(images[~test], classes[~test])
     guesses = in_chunks(fitted.network_, images[test], fitted.device_).argmax(1)
     weights = {name: tensor.cpu().numpy() for name, tensor in fitted.network_.state_dict().items()}
     return Outcome({"accuracy": np.mean(guesses == classes[test])}, weights)

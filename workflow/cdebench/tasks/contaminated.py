@@ -13,9 +13,9 @@ def run(trial: Trial) -> Outcome:
     odd, table = labels(trial)[rows], fill_holes(trial.matrix.X[rows], trial.matrix.X[rows])[0]
     if odd.all() or not odd.any():
         raise InputError(f"the rows drawn in seed {trial.seed} are all of one kind; raise max_rows")
-    trial.method.fit(table.copy())
-    if (own := getattr(trial.method, "training_scores_", None)) is None:
-        return Outcome(ranking_metrics(scores_of(trial.method, table), odd))
+    model = trial.fitted(table.copy())
+    if (own := getattr(model, "training_scores_", None)) is None:
+        return Outcome(ranking_metrics(scores_of(model, table), odd))
     return Outcome(ranking_metrics(finite(shaped(own, odd.shape, "training_scores_"), "scores"), odd))
 
 

@@ -19,10 +19,10 @@ def run(trial: Trial) -> Outcome:
     deviations = np.nanstd(table, axis=0)
     varying = np.nanmax(table, axis=0) > np.nanmin(table, axis=0)
 
-    trial.method.fit(table.copy())
+    model = trial.fitted(table.copy())
     asked = slice(trial.protocol["max_test_rows"])
     where = np.nonzero((hidden & varying)[asked])
-    estimates = finite(fills_of(trial.method, table[asked])[where], "estimates")
+    estimates = finite(fills_of(model, table[asked])[where], "estimates")
     return Outcome({"mae": np.mean(np.abs(estimates - truth[where]) / deviations[where[1]])})
 
 

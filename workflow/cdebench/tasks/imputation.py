@@ -1,5 +1,8 @@
 """Table I: hide one cell in each test row, and estimate it."""
 
+import copy
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from cde.training.validation import VALIDATION_SHARE, hold_out
@@ -26,39 +29,54 @@ def split(trial: Trial, generator: np.random.Generator) -> tuple[np.ndarray, np.
     return train, test[: trial.protocol["max_test_rows"]]
 
 
-def _errors(
-    trial: Trial, given_train: np.ndarray, given_test: np.ndarray, generator: np.random.Generator
-) -> tuple[dict[str, float], np.ndarray]:
-    """Fit, and fill one hidden cell of each other row. Also returns those rows, whole."""
-    train, test = fill_holes(given_train, given_test)
-    candidates = ~np.isnan(given_test) & (np.ptp(train, axis=0) > 0)
-    rows = np.flatnonzero(candidates.any(1))
-    columns = np.where(candidates, generator.random(test.shape), -1).argmax(1)[rows]
-    question = test.copy()
-    question[rows, columns] = np.nan
-    deviations = train.std(0)
+class _Question(NamedTuple):
+    whole: np.ndarray
+    # The hidden cell of each row that has one to hide.
+    rows: np.ndarray
+    columns: np.ndarray
 
-    trial.method.fit(train)
-    estimates = finite(fills_of(trial.method, question)[rows, columns], "estimates")
-    errors = np.abs(estimates - test[rows, columns])
-    return {"mae": np.mean(errors / deviations[columns]), "mae_raw": errors.mean()}, test
+
+class _Rows(NamedTuple):
+    train: np.ndarray
+    deviations: np.ndarray
+    test: _Question
+    validation: _Question
+
+
+def _rows(trial: Trial) -> _Rows:
+    generator = trial.generator()
+    given, test = (trial.matrix.X[rows].astype(np.float64) for rows in split(trial, generator))
+    held = given[hold_out(len(given), VALIDATION_SHARE, trial.seed)[1][:VALIDATION_ROWS]]
+    train, whole = fill_holes(given, both := np.concatenate([test, held]))
+    candidates, asked = ~np.isnan(both) & (np.ptp(train, axis=0) > 0), []
+    for part in (slice(len(test)), slice(len(test), None)):
+        rows, draws = (
+            np.flatnonzero(candidates[part].any(1)),
+            copy.deepcopy(generator).random(whole[part].shape),
+        )
+        asked.append(_Question(whole[part], rows, np.where(candidates[part], draws, -1).argmax(1)[rows]))
+    return _Rows(train, train.std(0), *asked)
+
+
+def _errors(model: Any, asked: _Question, deviations: np.ndarray) -> dict[str, float]:
+    holed, hidden = asked.whole.copy(), (asked.rows, asked.columns)
+    holed[hidden] = np.nan
+    errors = np.abs(finite(fills_of(model, holed)[hidden], "estimates") - asked.whole[hidden])
+    return {"mae": np.mean(errors / deviations[asked.columns]), "mae_raw": errors.mean()}
 
 
 def validate(trial: Trial) -> float:
     """Minus the error on the training rows that a trained method holds out for early stopping."""
-    generator = trial.generator()
-    train = trial.matrix.X[split(trial, generator)[0]].astype(np.float64)
-    held = hold_out(len(train), VALIDATION_SHARE, trial.seed)[1][:VALIDATION_ROWS]
-    return -float(_errors(trial, train, train[held], generator)[0]["mae"])
+    rows = trial.once(_rows)
+    return -float(_errors(trial.fitted(rows.train), rows.validation, rows.deviations)["mae"])
 
 
 def run(trial: Trial) -> Outcome:
     """The errors of one `trial`, and the test rows' log-likelihood if the method has one."""
-    generator = trial.generator()
-    train, test = (trial.matrix.X[rows].astype(np.float64) for rows in split(trial, generator))
-    metrics, test = _errors(trial, train, test, generator)
-    if hasattr(trial.method, "log_likelihood"):
-        metrics["log_likelihood"] = trial.method.log_likelihood(test).mean()
+    rows = trial.once(_rows)
+    metrics = _errors(model := trial.fitted(rows.train), rows.test, rows.deviations)
+    if hasattr(model, "log_likelihood"):
+        metrics["log_likelihood"] = model.log_likelihood(rows.test.whole).mean()
     return Outcome(metrics)
 
 

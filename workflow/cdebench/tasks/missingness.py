@@ -6,7 +6,7 @@ from cde.errors import InputError
 from cdebench.tasks.look import Look
 from cdebench.tasks.task import Task
 from cdebench.tasks.trial import Outcome, Trial, fills_of, finite
-from cdebench.tasks.typed import typed
+from cdebench.tasks.typed import typed_model
 
 MECHANISMS = ("mcar", "mar", "mnar")
 HIDDEN_SHARE, LEVEL = 0.3, 0.9
@@ -36,7 +36,7 @@ def hide(mechanism: str, X: np.ndarray, generator: np.random.Generator) -> np.nd
 
 def run(trial: Trial) -> Outcome:
     """For each mechanism, the errors of the fills, and the intervals' coverage if the method has them."""
-    generator, method = trial.generator(), typed(trial.method, trial.matrix)
+    generator = trial.generator()
     truth = trial.matrix.X[generator.permutation(len(trial.matrix.X))[: trial.protocol["max_rows"]]].astype(
         float
     )
@@ -47,7 +47,7 @@ def run(trial: Trial) -> Outcome:
     for name in MECHANISMS[: trial.protocol["mechanisms"]]:
         hidden = hide(name, truth, generator)
         table = np.where(hidden, np.nan, truth)
-        method.fit(table.copy())
+        method = typed_model(trial, trial.matrix, table.copy())
         filled = fills_of(method, table)
         finite(filled[hidden], "estimates")
         cells = np.nonzero(hidden & ~coded & (deviations > 0))

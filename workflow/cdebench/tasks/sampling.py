@@ -1,5 +1,7 @@
 """Draw images, and compare them with the training images."""
 
+from typing import Any
+
 import numpy as np
 
 from cdebench.tasks.look import Look
@@ -33,10 +35,15 @@ def covered(points: np.ndarray, by: np.ndarray) -> float:
     return float(np.concatenate([(distances <= reach).any(1) for distances in parts]).mean())
 
 
-def draw(trial: Trial, train: np.ndarray, held_out: np.ndarray) -> np.ndarray:
-    """Fit the method and draw its samples. The control of real rows is given `held_out`."""
-    trial.method.fit(held_out if getattr(trial.method, "wants_held_out_rows", False) else train)
-    return finite(samples_of(trial.method, trial.protocol["samples"], train.shape[1]), "sampled values")
+def sampler(trial: Trial, train: np.ndarray, held_out: np.ndarray) -> Any:
+    """The model of the `train` rows. The control of real rows is given `held_out`."""
+    return trial.fitted(held_out if getattr(trial.method, "wants_held_out_rows", False) else train)
+
+
+def draw(trial: Trial, train: np.ndarray, held_out: np.ndarray, model: Any = None) -> np.ndarray:
+    """The samples of that `model`."""
+    model = sampler(trial, train, held_out) if model is None else model
+    return finite(samples_of(model, trial.protocol["samples"], train.shape[1]), "sampled values")
 
 
 def run(trial: Trial) -> Outcome:
@@ -49,7 +56,8 @@ def run(trial: Trial) -> Outcome:
     assert test is not None
     train = pixels(trial.matrix.X[trial.generator().permutation(np.flatnonzero(~test))])
     held_out = pixels(trial.matrix.X[test])
-    samples = draw(trial, train, held_out).clip(0, 1).astype(np.float32)
+    model = sampler(trial, train, held_out)
+    samples = draw(trial, train, held_out, model).clip(0, 1).astype(np.float32)
     drawn, real = features(samples, trial.judge), features(train[:REFERENCE_IMAGES], trial.judge)
     metrics = {
         "frechet": frechet(drawn, real),
@@ -57,11 +65,11 @@ def run(trial: Trial) -> Outcome:
         "recall": covered(real[: len(drawn)], drawn),
         "nearest": pairwise_distances_argmin_min(samples[:NEAREST_SAMPLES], train)[1].mean(),
     }
-    if hasattr(trial.method, "code_log_likelihood"):
-        metrics["code_log_likelihood"] = trial.method.code_log_likelihood(held_out).mean()
+    if hasattr(model, "code_log_likelihood"):
+        metrics["code_log_likelihood"] = model.code_log_likelihood(held_out).mean()
     arrays = {"grid": (255 * samples[:GRID_SAMPLES]).round().astype(np.uint8)}
-    if hasattr(trial.method, "weights_"):
-        arrays["weights"] = weights = trial.method.weights_
+    if hasattr(model, "weights_"):
+        arrays["weights"] = weights = model.weights_
         metrics["rank"] = len(weights)
         # The fewest components that hold 99% of λ.
         metrics["components"] = np.searchsorted(np.sort(weights)[::-1].cumsum(), 0.99) + 1

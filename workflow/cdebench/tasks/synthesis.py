@@ -10,7 +10,7 @@ from cdebench.datasets.matrix import Matrix
 from cdebench.tasks.look import Look
 from cdebench.tasks.task import Task
 from cdebench.tasks.trial import Outcome, Trial, finite, samples_of
-from cdebench.tasks.typed import typed
+from cdebench.tasks.typed import typed_model
 
 TEST_SHARE, FEWEST_ROWS = 1 / 3, 30
 # No method draws holes, and they would give the real rows away.
@@ -90,9 +90,7 @@ def run(trial: Trial) -> Outcome:
     if len(rows) < FEWEST_ROWS or rows.shape[1] < 2:
         raise InputError(f"judging samples needs {FEWEST_ROWS} whole rows of two columns; found {rows.shape}")
     test, train = np.split(rows, [round(TEST_SHARE * len(rows))])
-    method = typed(trial.method, matrix)
-    method.fit(train.copy())
-    drawn = whole_rows(method, *train.shape)
+    drawn = whole_rows(typed_model(trial, matrix, train.copy()), *train.shape)
     samples = tidied(finite(drawn, "sampled values"), train)
 
     shuffled = generator.permutation(np.flatnonzero(np.ptp(test, axis=0) > 0))

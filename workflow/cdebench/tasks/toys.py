@@ -3,7 +3,7 @@
 import numpy as np
 
 from cdebench.tasks.look import Look
-from cdebench.tasks.sampling import draw
+from cdebench.tasks.sampling import draw, sampler
 from cdebench.tasks.task import Task
 from cdebench.tasks.trial import Outcome, Trial
 
@@ -24,17 +24,18 @@ def run(trial: Trial) -> Outcome:
     order = trial.generator().permutation(len(trial.matrix.X))
     ends = np.cumsum([trial.protocol["train_points"], trial.protocol["samples"]])
     train, held_out, surface = np.split(trial.matrix.X[order], ends)
-    samples = draw(trial, train, held_out)
+    model = sampler(trial, train, held_out)
+    samples = draw(trial, train, held_out, model)
     size = np.sqrt(train.var(0).mean())
     metrics = {
         "energy": energy_distance(samples[:ENERGY_POINTS], surface[:ENERGY_POINTS]) / size,
         "off_manifold": KDTree(surface).query(samples)[0].mean() / size,
     }
     arrays = {"train": train, "samples": samples}
-    if hasattr(trial.method, "sample_codes"):
+    if hasattr(model, "sample_codes"):
         arrays |= {
-            "train_codes": trial.method.encode(train),
-            "codes": trial.method.sample_codes(len(samples)),
+            "train_codes": model.encode(train),
+            "codes": model.sample_codes(len(samples)),
         }
     return Outcome(metrics, {name: array.astype(np.float32) for name, array in arrays.items()})
 

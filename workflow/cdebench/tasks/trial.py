@@ -1,12 +1,15 @@
 """What a task is given, and what it gives back."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from cde.errors import DivergenceError, InputError
 from cdebench.datasets.matrix import Matrix
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -15,12 +18,14 @@ class Trial:
 
     Args:
         matrix: The dataset.
-        method: Unfitted, and already seeded.
+        method: Unfitted, and already seeded. It shows what the method offers; `fitted` gives its models.
         seed: Decides the split.
         protocol: The task's `protocol` from `params.yaml`.
         fold: In a search, which fold of how many stands in for the test rows.
         judge: The arrays of the run that this one builds on: the classifier, for sampling.
         tuned: Whether the method's settings are being chosen, so that the task must leave it validation rows.
+        fitter: Answers `fitted`. Without one, `method` itself is fitted.
+        kept: What `once` has made; a seed's candidates share it.
     """
 
     matrix: Matrix
@@ -30,6 +35,33 @@ class Trial:
     fold: tuple[int, int] | None = None
     judge: dict[str, np.ndarray] = field(default_factory=dict)
     tuned: bool = False
+    fitter: Callable[..., Any] | None = None
+    kept: dict[Hashable, Any] = field(default_factory=dict)
+
+    def fitted(self, rows: np.ndarray, *labels: np.ndarray, **settings: Any) -> Any:
+        """A model of these rows: a new one, unless this very array was given before.
+
+        Args:
+            rows: The training rows.
+            *labels: What else its `fit` takes.
+            **settings: What the task tells the method, such as its `categories`.
+        """
+        if self.fitter is not None:
+            return self.fitter(rows, *labels, **settings)
+        vars(self.method).update(settings)
+        self.method.fit(rows, *labels)
+        return self.method
+
+    def once(self, make: Callable[["Trial"], T]) -> T:
+        """`make(self)`, made once for all of a seed's candidates, which then also share their fits.
+
+        Args:
+            make: Gives rows, and does not look at the method.
+        """
+        key = make, id(self.matrix), self.seed, self.fold, self.tuned
+        if key not in self.kept:
+            self.kept[key] = self.matrix, make(self)
+        return self.kept[key][1]
 
     def generator(self) -> np.random.Generator:
         """The protocol's random numbers: alike for every method, and apart from the method's own."""

@@ -1,24 +1,19 @@
 """Giving a method a table with categories, whether or not it knows of such things."""
 
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
 from cde.columns.flags import Flags
 from cdebench.datasets.matrix import Matrix
-from cdebench.tasks.trial import fills_of
+from cdebench.tasks.trial import Trial, fills_of
 
 
-class Flagged:
-    """Wraps a method that takes only numbers: categories go in as 0/1 columns, and the highest wins."""
+class Decoded:
+    """A model that takes only numbers: categories go in as 0/1 columns, and the highest wins."""
 
     def __init__(self, method: Any, flags: Flags) -> None:
         self.method, self.flags = method, flags
-
-    def fit(self, X: np.ndarray) -> Self:
-        """Fit the method to X with its categories as flags."""
-        self.method.fit(self.flags.spread(X))
-        return self
 
     def impute(self, X: np.ndarray) -> np.ndarray:
         """X filled, with the flags turned back into codes."""
@@ -29,11 +24,11 @@ class Flagged:
         return self.flags.gather(self.method.sample(n))
 
 
-def typed(method: Any, matrix: Matrix) -> Any:
-    """`method`, told of the categories of `matrix` or else wrapped to get them as flags."""
+def typed_model(trial: Trial, matrix: Matrix, rows: np.ndarray) -> Any:
+    """A model of `rows` that was told of the categories of `matrix`, or else got them as flags."""
     if not matrix.categories:
-        return method
-    if hasattr(method, "categories"):
-        method.categories = list(matrix.categories)
-        return method
-    return Flagged(method, matrix.flags())
+        return trial.fitted(rows)
+    if hasattr(trial.method, "categories"):
+        return trial.fitted(rows, categories=list(matrix.categories))
+    flags = matrix.flags()
+    return Decoded(trial.fitted(flags.spread(rows)), flags)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from cdebench.results.curves import signs
 from cdebench.results.scores import HEADLINE
-from cdebench.schema import VARIED
+from cdebench.settings.schema import VARIED
 
 LONGER = VARIED + "longer"
 # A number has moved if it changed by this share of itself.

@@ -6,12 +6,9 @@ from functools import partial
 
 import pandas as pd
 
-from cdebench.released import released_names
 from cdebench.results.scores import HEADLINE, KEY, as_csv, by_seed, daggers
 from cdebench.verdicts.numbers import lead_text, number
 from cdebench.verdicts.statistics import LEVEL, contest, majority
-
-__getattr__ = released_names(__name__)
 
 HOLDS, FAILS, UNKNOWN = "holds", "does not hold", "can't tell"
 TUNED = "-tuned"

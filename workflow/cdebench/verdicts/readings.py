@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from cdebench.schema import VARIED
+from cdebench.settings.schema import VARIED
 from cdebench.verdicts.claims import FAILS, HOLDS, NOT_RUN, UNKNOWN, Claim, Verdict
 
 AS_PUBLISHED = "as in the tables"

@@ -9,7 +9,7 @@ from typing import Any
 from ruamel.yaml import YAML, YAMLError
 
 from cde.errors import InputError
-from cdebench.schema import VARIED
+from cdebench.settings.schema import VARIED
 
 
 def read_yaml(path: Path) -> Any:

@@ -1,18 +1,17 @@
 """`reuse: published`: taking from `results/` the cells that training would only make again."""
 
-import json
 import shutil
 import sys
 from pathlib import Path
 
-from cde.files import write_text
 from cdebench.datasets.tickets import files_digest
-from cdebench.planning.cells import DATA_CHANGED, difference
-from cdebench.planning.fingerprint import digest_of
 from cdebench.planning.jobs import Job
+from cdebench.provenance.cells import DATA_CHANGED, difference
+from cdebench.provenance.fingerprint import digest_of
+from cdebench.provenance.seals import read_sealed, write_sealed
+from cdebench.provenance.template import template
 from cdebench.results.folders import FINGERPRINTS
 from cdebench.results.published import Published
-from cdebench.template import template
 
 TAKEN = Path("build/reused")
 
@@ -37,6 +36,8 @@ def take_published(suite: str, task: str, jobs: list[Job]) -> list[Job]:
     sources, lines = list(map(Published, _folders(suite, task))), []
     found: dict[str, Published] = {}
     own = next((one for one in sources if one.folder.parent.name == suite), None)
+    for other in (one for one in sources if one.faults and one is not own):
+        print(f"Passed over: {next(iter(other.faults.values()))}", file=sys.stderr)
     for job in jobs:
         cell = job.dataset, job.method
         if source := next((one for one in sources if one.made.get(cell) == job.made), None):
@@ -59,7 +60,8 @@ def take_published(suite: str, task: str, jobs: list[Job]) -> list[Job]:
 
 def _why_not(job: Job, source: Published | None) -> str | None:
     if source is None or (cell := (job.dataset, job.method)) not in source.made:
-        return "it is not published"
+        faults = source.faults if source else {}
+        return faults.get(None) or faults.get((job.dataset, job.method)) or "it is not published"
     if source.made[cell].data == job.made.data:
         return difference(source.made[cell], job.made)
     then, now = (share or "a whole copy" for share in (source.partial(job.dataset), job.ticket["partial"]))
@@ -71,9 +73,11 @@ def _take(job: Job, source: Published) -> None:
     cell = job.dataset, job.method
     run, panels = source.run(cell), source.panels(cell)
     manifest = TAKEN / digest_of([run, files_digest(panels)]) / "run.json"
-    if not manifest.exists():
+    if read_sealed(manifest) is None or files_digest(sorted(manifest.parent.glob("*.png"))) != files_digest(
+        panels
+    ):
         manifest.parent.mkdir(parents=True, exist_ok=True)
         for panel in panels:
             shutil.copyfile(panel, manifest.with_name(panel.name))
-        write_text(manifest, json.dumps(run))
+        write_sealed(manifest, run)
     job.manifest, job.judge, job.candidates = manifest.as_posix(), None, []

@@ -10,8 +10,9 @@ from typing import Annotated, Any, Union
 
 from cde import limits
 from cde.errors import InputError
-from cde.model.choice import BY_NAME, modules_of
-from cdebench.planning.fingerprint import OWN_PACKAGES, real_name, source_file
+from cde.model.choice import BY_NAME, READ_BY_THE_FIT, modules_of
+from cdebench.provenance.fingerprint import OWN_PACKAGES, real_name, source_file
+from cdebench.provenance.sources import source_of
 
 
 def is_foreign(class_path: str) -> bool:
@@ -31,12 +32,18 @@ def own_settings(class_path: str) -> dict[str, Any]:
 
 def free_after_fit(class_path: str) -> tuple[str, ...]:
     """The settings that one of the project's classes can change without a new fit."""
-    found = [
+    if is_foreign(class_path):
+        return ()
+    listed = [
         ast.literal_eval(line.value)
-        for line in ([] if is_foreign(class_path) else _class_body(class_path))
-        if isinstance(line, ast.Assign) and ast.unparse(line.targets[0]) == "free_after_fit"
+        for line in _class_body(class_path)
+        if isinstance(line, ast.Assign)
+        and ast.unparse(line.targets[0]) == "free_after_fit"
+        and isinstance(line.value, ast.Tuple | ast.List)
     ]
-    return found[-1] if found else ()
+    hints = own_settings(class_path).items()
+    marked = (name for name, hint in hints if limits.AFTER_TRAINING in limits.marks_of(hint))
+    return tuple(listed[-1] if listed else marked)
 
 
 def _class_body(class_path: str) -> list[ast.stmt]:
@@ -82,18 +89,18 @@ def unused_models(class_path: str, settings: dict[str, Any]) -> set[str]:
 
 
 def settings_of_the_fit(class_path: str, settings: dict[str, Any]) -> dict[str, Any] | None:
-    """Those that training reads; None if the class has no others, and so cannot share a fit."""
-    fields = {} if is_foreign(class_path) else own_settings(class_path)
-    late = {
-        name for name, annotation in fields.items() if limits.AFTER_TRAINING in limits.marks_of(annotation)
-    }
-    return {name: value for name, value in settings.items() if name not in late} if late else None
+    """Those that training reads; None if the class cannot take over another's fit."""
+    body = [] if is_foreign(class_path) else _class_body(class_path)
+    if not any(isinstance(line, ast.FunctionDef) and line.name == "adopt" for line in body):
+        return None
+    late = set(free_after_fit(class_path)) - {READ_BY_THE_FIT}
+    return {name: value for name, value in settings.items() if name not in late}
 
 
 @cache
 def _statements(module: str) -> list[ast.stmt]:
     path = source_file(module)
-    return [] if path is None else ast.parse(path.read_bytes()).body
+    return [] if path is None else ast.parse(source_of(path)).body
 
 
 @cache

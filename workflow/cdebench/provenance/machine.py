@@ -9,6 +9,8 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
+from cde.errors import say_once
+
 LIBRARIES = ("torch", "torchvision", "normflows", "numpy", "scipy", "scikit-learn", "snakemake")
 
 
@@ -26,12 +28,17 @@ def device_kind(setting: str) -> str:
     count = ctypes.c_int()
     working = driver.cuInit(0) == 0 and driver.cuDeviceGetCount(ctypes.byref(count)) == 0
     # The driver only saves asking torch. A torch built for another CUDA or another card cannot use it.
-    return "cuda" if working and count.value and torch_runs_on_cuda() else "cpu"
+    if not (working and count.value):
+        return "cpu"
+    if torch_runs_on_cuda():
+        return "cuda"
+    say_once("device is auto, and this torch cannot use the GPU that is here: using the processor")
+    return "cpu"
 
 
 def torch_runs_on_cuda() -> bool:
-    """Whether a sum on the GPU succeeds, tried in another process."""
-    trial = "import torch; (torch.ones(1, device='cuda') + 1).item()"
+    """Whether the library can compute on the GPU, tried in another process."""
+    trial = "from cde.training.devices import resolve_device; resolve_device('cuda')"
     return subprocess.run([sys.executable, "-c", trial], capture_output=True).returncode == 0
 
 

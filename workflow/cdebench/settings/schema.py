@@ -5,15 +5,14 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, PositiveInt
 
 from cde.limits import DEVICES
-from cdebench.released import released_names
-
-__getattr__ = released_names(__name__)
 
 # Names become folders, table cells and parts of commands.
 Name = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9_-]*$")]
 Settings = dict[str, Any]
 # Between a method's name and its variant's, in a study.
 VARIED = "--"
+MOST_SEEDS, MOST_CANDIDATES, MOST_FOLDS, MOST_GRID_POINTS = 1000, 1000, 100, 100_000
+Seeds = Annotated[int, Field(gt=0, le=MOST_SEEDS)]
 
 
 class Section(BaseModel):
@@ -96,13 +95,13 @@ class Search(Section):
     """A cross-validated search.
 
     Attributes:
-        folds: How many parts each seed's training rows are cut into.
-        candidates: How many candidates each method gets.
+        folds: How many parts each seed's training rows are cut into, at most 100.
+        candidates: How many candidates each method gets, at most 1,000.
         spaces: For each method and setting, a list of values for the grid, or a range to draw from.
     """
 
-    folds: int = Field(ge=2)
-    candidates: PositiveInt
+    folds: int = Field(ge=2, le=MOST_FOLDS)
+    candidates: int = Field(gt=0, le=MOST_CANDIDATES)
     spaces: dict[Name, dict[str, Annotated[list[Any], Field(min_length=1)] | Range]]
 
 
@@ -119,20 +118,20 @@ class DatasetEntry(Section):
         fewer_seeds: The number of seeds for a slow method.
     """
 
-    seeds: PositiveInt | None = None
+    seeds: Seeds | None = None
     methods: list[Name] | None = None
     also: list[Name] = []
     shared: Settings = {}
     settings: dict[Name, Settings] = {}
     judge: Name | None = None
-    fewer_seeds: dict[Name, PositiveInt] = {}
+    fewer_seeds: dict[Name, Seeds] = {}
 
 
 class TaskEntry(Section):
     """One task of a suite.
 
     Attributes:
-        seeds: How many runs each method gets, each with its own split.
+        seeds: How many runs each method gets, each with its own split; at most 1,000.
         methods: The methods that run.
         datasets: The datasets by name, each with `null` or with keys of its own.
         protocol: The task's own limits, such as `max_rows`; `null` lifts one.
@@ -140,17 +139,17 @@ class TaskEntry(Section):
         settings: Settings for one method each.
         fewer_seeds: The number of seeds for a slow method.
         search: A cross-validated search with a job for each candidate.
-        tune: For each method, the values among which every seed chooses on validation rows.
+        tune: For each method, the values among which every seed chooses; at most 1,000 combinations.
         minutes: The run time that a job asks of a cluster.
     """
 
-    seeds: PositiveInt
+    seeds: Seeds
     methods: list[Name]
     datasets: dict[Name, DatasetEntry | None]
     protocol: dict[str, PositiveInt | None] = {}
     shared: Settings = {}
     settings: dict[Name, Settings] = {}
-    fewer_seeds: dict[Name, PositiveInt] = {}
+    fewer_seeds: dict[Name, Seeds] = {}
     search: Search | None = None
     tune: dict[Name, dict[str, Annotated[list[Any], Field(min_length=1)]]] = {}
     minutes: PositiveInt = 120
@@ -162,6 +161,7 @@ class Params(Section):
     Attributes:
         suite: Which of `suites`, or which file of `studies/`, runs.
         device: `auto`, `cpu`, `cuda` or `cuda:N`.
+        compile: Whether to compile the training steps; `auto` does where their number repays it.
         reuse: With `published`, results with the same settings, code, seeds and data are not trained again.
         tables: Your own tables, each under the dataset name that you give it.
         methods: Every method, by name.
@@ -170,6 +170,7 @@ class Params(Section):
 
     suite: Name
     device: str = Field("auto", pattern=f"^({DEVICES})$")
+    compile: bool | Literal["auto"] = "auto"
     reuse: Literal["nothing", "published"] = "nothing"
     tables: dict[Name, OwnTable] | None = None
     methods: dict[Name, Method]

@@ -2,7 +2,6 @@
 
 import ast
 import hashlib
-import json
 import sys
 from collections.abc import Collection, Iterator
 from functools import cache
@@ -12,24 +11,19 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import cde.released
-import cdebench.released
-from cde.files import write_text
+from cde.lazy import FORWARDED
+from cdebench.provenance.seals import digest_of as digest_of
+from cdebench.provenance.seals import read_sealed, write_sealed
+from cdebench.provenance.sources import OWN_PACKAGES as OWN_PACKAGES
+from cdebench.provenance.sources import is_installed, source_of
 
-MOVED = cde.released.MOVED | cdebench.released.MOVED
-OWN_PACKAGES = ("cde", "baselines", "cdebench")
 DISTRIBUTIONS = {"sklearn": "scikit-learn", "PIL": "pillow"}
 BUILT_ON = {"sklearn": ("numpy", "scipy"), "normflows": ("torch",), "pyod": ("sklearn", "numpy", "scipy")}
 NOT_COMPUTING = {"tqdm", "safetensors", "pooch", "requests", "urllib3"}
 # These only say where names live, or how results are shown.
-NO_NUMBERS = {"cde.released", "cdebench", "cdebench.released", "cdebench.tasks.look"}
+NO_NUMBERS = {"cde.released", "cdebench", "cdebench.tasks.look"}
 # Parsing every module on every start would be most of a run that has nothing to do.
 MEMO = Path("build/syntax")
-
-
-def digest_of(value: Any) -> str:
-    """A short digest of `value`, which JSON must be able to hold."""
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def code_of(*modules: str, without: Collection[str] = ()) -> dict[str, Any]:
@@ -48,9 +42,9 @@ def files_of(*modules: str, without: Collection[str] = ()) -> list[Path]:
 def real_name(name: str) -> str:
     """Where a module or a class is defined, if it has moved or a package offers it lazily."""
     owner, _, last = name.rpartition(".")
-    if name in MOVED or not owner:
-        return MOVED.get(name, name)
-    owner = MOVED.get(owner, owner)
+    if name in FORWARDED or not owner:
+        return FORWARDED.get(name, name)
+    owner = FORWARDED.get(owner, owner)
     path = source_file(owner)
     return f"{_analysis(owner, path).homes.get(last, owner) if path else owner}.{last}"
 
@@ -77,7 +71,7 @@ def _reach(modules: tuple[str, ...], without: frozenset[str]) -> tuple[dict[str,
                 packages = [(one, source_file(one)) for one in found.imports]
                 waiting += [home for one, at in packages if at for home in _analysis(one, at).homes.values()]
         else:
-            owner = MOVED.get(name) or real_name(name).rpartition(".")[0]
+            owner = FORWARDED.get(name) or real_name(name).rpartition(".")[0]
             waiting += [owner] if owner else []
     return digests, libraries
 
@@ -97,8 +91,7 @@ def _root(top: str) -> Path | None:
     if spec is None:
         return None
     place = Path(next(iter(spec.submodule_search_locations or ()), spec.origin or "").removesuffix(".py"))
-    installed = {"site-packages", "dist-packages"} & set(place.parts)
-    return place if top in OWN_PACKAGES or not installed else None
+    return place if top in OWN_PACKAGES or not is_installed(place) else None
 
 
 @cache
@@ -136,11 +129,11 @@ class Analysis(NamedTuple):
 
 @cache
 def _analysis(module: str, path: Path) -> Analysis:
-    source = path.read_bytes()
-    key = hashlib.sha256(module.encode() + source + Path(__file__).read_bytes()).hexdigest()[:24]
+    source = source_of(path)
+    key = hashlib.sha256(module.encode() + source + source_of(Path(__file__))).hexdigest()[:24]
     memo = MEMO / f"{key}.json"
-    if memo.is_file():
-        return Analysis(*json.loads(memo.read_text()))
+    if kept := read_sealed(memo):
+        return Analysis(**kept)
     tree = ast.parse(source, str(path))
     package = module if path.name == "__init__.py" else module.rpartition(".")[0]
     tables = {
@@ -151,7 +144,7 @@ def _analysis(module: str, path: Path) -> Analysis:
     imports, by_name = sorted(set(_imports(tree, package))), list(tables.get("BY_NAME", {}).values())
     found = Analysis(digest_of(plain(tree)), imports, tables.get("_HOMES", {}), by_name)
     if MEMO.is_dir():
-        write_text(memo, json.dumps(found))
+        write_sealed(memo, found._asdict())
     return found
 
 

@@ -1,5 +1,6 @@
 """Reading `params.yaml`, and refusing it before any job if something in it is wrong."""
 
+import math
 from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 from itertools import product
@@ -11,12 +12,21 @@ from pydantic import ValidationError
 from cde.errors import InputError
 from cde.limits import Scaling, check_limits
 from cdebench.datasets.catalogue import CATALOGUE
-from cdebench.planning.signatures import foreign_settings, free_after_fit, is_foreign, own_settings
-from cdebench.planning.studies import merged, read_yaml, study_as_params, study_files
-from cdebench.schema import DatasetEntry, Method, Params, Range, Settings, TaskEntry
+from cdebench.settings.schema import (
+    MOST_CANDIDATES,
+    MOST_GRID_POINTS,
+    DatasetEntry,
+    Method,
+    Params,
+    Range,
+    Settings,
+    TaskEntry,
+)
+from cdebench.settings.signatures import foreign_settings, free_after_fit, is_foreign, own_settings
+from cdebench.settings.studies import merged, read_yaml, study_as_params, study_files
 from cdebench.tasks.registry import TASKS
 
-SET_BY_THE_RUN = {"random_state", "device", "verbose"}
+SET_BY_THE_RUN = {"random_state", "device", "verbose", "compile"}
 
 
 def load_params(overrides: Mapping[str, Any] | None = None, path: Path = Path("params.yaml")) -> Params:
@@ -187,14 +197,21 @@ def _check_task(params: Params, where: str, name: str, task: TaskEntry) -> None:
         if name != "imputation":
             raise InputError(f"{where}.search: only imputation can be searched without test labels")
         for method, space in task.search.spaces.items():
+            _check_size(f"{where}.search.spaces.{method}", space, MOST_GRID_POINTS)
             for key, options in space.items():
                 for value in (options.low, options.high) if isinstance(options, Range) else options:
                     check_settings(params, f"{where}.search.spaces.{method}", method, {key: value})
 
 
+def _check_size(where: str, grid: Mapping[str, Any], most: int) -> None:
+    if (size := math.prod(len(values) for values in grid.values() if isinstance(values, list))) > most:
+        raise InputError(f"{where} has {size:,} combinations, and the most is {most:,}")
+
+
 def _check_grid(params: Params, where: str, task: str, method: str, grid: dict[str, list[Any]]) -> None:
     if TASKS[task].validate is None:
         raise InputError(f"{where}: the {task} task has no validation rows to tune on")
+    _check_size(where, grid, MOST_CANDIDATES)
     for key, values in grid.items():
         for value in values:
             check_settings(params, where, method, {key: value})

@@ -6,10 +6,12 @@ from importlib import import_module
 from pathlib import Path
 
 from cde.entry import run_entry
+from cdebench.provenance.checkout import use_this_checkout
 
 SPEED_ROWS = [
     "density",
     "step",
+    "compiled",
     "scoring",
     "sampling",
     "overhead",
@@ -26,6 +28,9 @@ SPEED_ROWS = [
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run `cde-bench` with `arguments`, by default those of the process."""
+    if arguments is None and use_this_checkout():
+        import_module("cdebench.commands.cli").main()
+        return
     parser = argparse.ArgumentParser(prog="cde-bench", description="Tools around the benchmark's workflow.")
     commands = parser.add_subparsers(dest="command", required=True)
 
@@ -78,7 +83,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
     rounding.add_argument(
         "results", nargs="*", metavar="TASK/DATASET/METHOD", help="default: those that check trains"
     )
-    for trainer in (check, carry, rounding):
+    accept = command("accept", "after a change: mend all that check finds, and list what must be trained")
+    restore = command("restore", "put back a task's results that a run replaced or removed")
+    restore.add_argument(
+        "folder", nargs="?", type=Path, metavar="DIR", help="default: list those that are kept"
+    )
+    for trainer in (check, carry, rounding, accept):
         trainer.add_argument("--cores", default="all", help="passed to Snakemake")
     report = command("report", "make the tables, verdicts and report again from results/, with no runs")
     report.add_argument("suites", nargs="*", metavar="SUITE", help="default: all that have results")

@@ -9,13 +9,13 @@ from typing import Any
 from ruamel.yaml import YAML
 
 from cde.files import write_text
-from cdebench.config import load_params, methods_of
 from cdebench.datasets.tickets import reader_of
-from cdebench.plan import JUDGE, Plan
-from cdebench.planning.fingerprint import files_of
-from cdebench.planning.studies import read_yaml
-from cdebench.released import has_released_stages
+from cdebench.planning.plan import JUDGE, Plan
+from cdebench.provenance.fingerprint import files_of
+from cdebench.provenance.template import has_released_stages
 from cdebench.report.stamp import ASSETS
+from cdebench.settings.config import load_params, methods_of
+from cdebench.settings.studies import read_yaml
 from cdebench.tasks.registry import TASKS
 
 STAGES, STAMPS, DONE = Path("dvc.yaml"), Path("build/stamps"), Path("build/done")

@@ -11,7 +11,7 @@ FOLDERS = ("studies", "profiles", "workflow/rules", "workflow/profiles")
 
 def template() -> Path:
     """The wheel's copy of the workflow, or else the checkout that this code is in."""
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
     packed = package.with_name("cdebench_template")
     return packed if (packed / "Snakefile").exists() else package.parents[1]
 
@@ -33,3 +33,9 @@ def copy_workflow(folder: Path) -> None:
     for name in names:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(source / name, folder / name)
+
+
+def has_released_stages() -> bool:
+    """Whether `dvc.yaml` is from a release's `init`. Its stages need a folder even for an absent task."""
+    stages = Path("dvc.yaml")
+    return stages.exists() and "results/${suite}/imputation:" in stages.read_text(encoding="utf-8")

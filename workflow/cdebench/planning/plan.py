@@ -1,22 +1,33 @@
 """From settings to jobs."""
 
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from cde.errors import InputError
-from cdebench.config import combinations, grid_of, methods_of, resolve_method, seeds_of, settings_in_place
 from cdebench.datasets.catalogue import CATALOGUE
-from cdebench.datasets.tickets import read_ticket, ticket_path
-from cdebench.planning.cells import Cell, Made, cell_digests
-from cdebench.planning.fingerprint import MEMO, code_of, digest_of, real_name
+from cdebench.datasets.tickets import discard_if_damaged, read_ticket, ticket_path
+from cdebench.planning.compiling import compiles
 from cdebench.planning.jobs import RUNS as RUNS
-from cdebench.planning.jobs import Job, share_fits
-from cdebench.planning.machine import device_kind
+from cdebench.planning.jobs import Job, discard_unsound, essence, share_fits
+from cdebench.planning.reuse import published_digest, take_published
 from cdebench.planning.search import candidates
-from cdebench.planning.signatures import is_foreign, unused_models
-from cdebench.reuse import published_digest, take_published
-from cdebench.schema import DatasetEntry, Params, Settings
+from cdebench.provenance.cells import Cell, Made, cell_digests
+from cdebench.provenance.fingerprint import MEMO, code_of, digest_of, real_name
+from cdebench.provenance.machine import device_kind
+from cdebench.provenance.seals import read_folder
+from cdebench.results.publishing import removals
+from cdebench.settings.config import (
+    combinations,
+    grid_of,
+    methods_of,
+    resolve_method,
+    seeds_of,
+    settings_in_place,
+)
+from cdebench.settings.schema import DatasetEntry, Params, Settings
+from cdebench.settings.signatures import is_foreign, unused_models
 from cdebench.tasks.registry import TASKS
 
 JUDGE = "classifier"
@@ -92,31 +103,44 @@ class Plan:
     def cells(self) -> dict[Cell, Made]:
         """What a run of the suite would make now, from whole copies of the data. This reads none."""
         found = {}
-        for task, spec in self.tasks.items():
-            for dataset, entry in self.datasets(task).items():
+        for task in self.tasks:
+            for dataset, method, seeds in self.results(task):
                 whole = (CATALOGUE[dataset].digest if dataset in CATALOGUE else None) or ""
-                if TASKS[task].judged and entry.judge in (None, dataset):
-                    found[task, dataset, JUDGE] = Made(
-                        1, *cell_digests(self.recipe(task, dataset, JUDGE)), whole
-                    )
-                for method in methods_of(spec, entry):
-                    digests = cell_digests(self.recipe(task, dataset, method))
-                    found[task, dataset, method] = Made(
-                        seeds_of(self.params, method, spec, entry), *digests, whole
-                    )
+                digests = cell_digests(self.recipe(task, dataset, method))
+                found[task, dataset, method] = Made(seeds, *digests, whole)
         return found
 
     def _ticket(self, dataset: str) -> Path:
-        return ticket_path(dataset, self.params.own_table(dataset))
+        discard_if_damaged(path := ticket_path(dataset, self.params.own_table(dataset)))
+        return path
 
     def _jobs(self, task: str) -> list[Job]:
         jobs = [job for dataset in self.datasets(task) for job in self.dataset_jobs(task, dataset)]
+        discard_unsound(jobs)
         share_fits(take_published(self.suite, task, jobs) if self.reuses and jobs else jobs)
         return jobs
 
     def _stamp(self, task: str) -> str:
         """Names the task's folder in `build/`."""
-        return digest_of([self.inputs(task), self.reuses and published_digest(self.suite, task)])
+        stamp = digest_of([self.inputs(task), self.reuses and published_digest(self.suite, task)])
+        manifest = Path("build", self.suite, task, stamp, "manifest.json")
+        if read_folder(manifest) is None:
+            # A damaged folder is built again.
+            manifest.unlink(missing_ok=True)
+        return stamp
+
+    def removals(self, task: str) -> list[str]:
+        """The published results and seeds of `task` that the suite no longer has."""
+        wanted = {(dataset, method): seeds for dataset, method, seeds in self.results(task)}
+        return removals(Path("results", self.suite, task), wanted)
+
+    def results(self, task: str) -> Iterator[tuple[str, str, int]]:
+        """Each dataset and method of `task`, with its number of seeds."""
+        for dataset, entry in self.datasets(task).items():
+            if TASKS[task].judged and entry.judge in (None, dataset):
+                yield dataset, JUDGE, 1
+            for method in methods_of(self.tasks[task], entry):
+                yield dataset, method, seeds_of(self.params, method, self.tasks[task], entry)
 
     def inputs(self, task: str) -> str:
         """A digest of all that the task's results depend on, known before any data are read."""
@@ -126,7 +150,7 @@ class Plan:
             parts.append(self.tasks[task].model_dump_json())
         for dataset, entry in self.datasets(task).items():
             methods = methods_of(self.tasks[task], entry) + [JUDGE] * TASKS[task].judged
-            parts += [self.recipe(task, dataset, method) for method in methods]
+            parts += [essence(self.recipe(task, dataset, method)) for method in methods]
         return digest_of(parts)
 
     def frame(self, task: str) -> dict[str, Any]:
@@ -159,7 +183,7 @@ class Plan:
         if TASKS[task].judged and name != JUDGE:
             judged = self.datasets(task)[dataset].judge or dataset
             around["judge"] = digest_of([judged, self.recipe(task, judged, JUDGE)["settings"]])
-        return (
+        recipe = (
             around
             | frame
             | {
@@ -173,6 +197,8 @@ class Plan:
                 "code": code,
             }
         )
+        seeds = 1 if name == JUDGE else seeds_of(self.params, name, spec, self.datasets(task)[dataset])
+        return recipe | {"compile": compiles(self.params.compile, recipe, seeds)}
 
     def _tried(self, task: str, method: str) -> list[Settings]:
         search = self.tasks[task].search

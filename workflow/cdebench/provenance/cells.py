@@ -2,12 +2,16 @@
 
 from typing import Any, NamedTuple
 
-from cdebench.planning.fingerprint import digest_of
+from cdebench.provenance.fingerprint import digest_of
 
 # `trained_by` is empty, unless the numbers were carried over; then it is the code that made them.
 CELL_COLUMNS = ["task", "dataset", "method", "seeds", "settings", "code", "trained_by", "data", "commits"]
+# The digests of the files that it turned out to use, as JSON; and the digest of its published rows.
+CELL_COLUMNS += ["helpers", "rows"]
 SETTINGS = ("class", "settings", "protocol", "search", "judge")
 CODE_CHANGED, DATA_CHANGED = "its code has changed", "its data have changed"
+# With a file's name, it stands for the code of a result that used that file as it no longer is.
+ANOTHER = "another "
 
 Cell = tuple[str, str, str]
 
@@ -36,4 +40,6 @@ def difference(then: Made, now: Made) -> str | None:
         return f"it has {then.seeds} seed(s), and the suite asks for {now.seeds}"
     if now.data and then.data != now.data:
         return DATA_CHANGED
+    if then.code.startswith(ANOTHER):
+        return f"{then.code.removeprefix(ANOTHER)} has changed"
     return CODE_CHANGED if then.code != now.code else None

@@ -1,0 +1,66 @@
+"""The files that a method turns out to use: those that its settings name, and modules that it imports late.
+
+No reading of its source finds them all, so each run records those that it used, and stands while they do.
+"""
+
+import hashlib
+import os
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from cdebench.provenance import sources
+from cdebench.provenance.seals import digest_of, file_digest
+
+# In place of a digest; no file's content matches it.
+UNSURE = "changed-during-the-run"
+
+
+def named_files(settings: Any) -> Iterator[Path]:
+    """The files that any value among `settings` names, and the folders that one names with a slash."""
+    if isinstance(settings, Mapping | list | tuple):
+        for value in settings.values() if isinstance(settings, Mapping) else settings:
+            yield from named_files(value)
+    elif isinstance(settings, str) and (
+        os.path.isfile(settings) or ("/" in settings.strip(".") and os.path.isdir(settings))
+    ):
+        yield Path(settings)
+
+
+@contextmanager
+def watching(settings: Any, watched: Collection[Path]) -> Iterator[dict[str, str]]:
+    """Yields a dictionary that, after the block, has the digest of each helper that is not `watched`."""
+    named = {path: (_changed_at(path), _digest(path)) for path in named_files(settings)}
+    yield (used := {})
+    for path, (then, digest) in named.items():
+        used[_name(path)] = digest if _changed_at(path) == then else UNSURE
+    for module, path in sources.imported.items():
+        if path not in watched and module.partition(".")[0] not in sources.OWN_PACKAGES:
+            used[_name(path)] = hashlib.sha256(sources.source_of(path)).hexdigest()[:16]
+
+
+def changed_helper(used: Mapping[str, str]) -> str | None:
+    """The first of these files that is no longer what was `used`."""
+    return next((name for name, digest in used.items() if _digest(Path(name)) != digest), None)
+
+
+def _files(path: Path) -> list[Path]:
+    found = sorted(path.rglob("*")) if path.is_dir() else [path]
+    return [one for one in found if one.is_file() and "__pycache__" not in one.parts]
+
+
+def _digest(path: Path) -> str:
+    if not path.is_dir():
+        return file_digest(path)
+    return digest_of({one.relative_to(path).as_posix(): file_digest(one) for one in _files(path)})
+
+
+def _changed_at(path: Path) -> list[int]:
+    return [one.stat().st_ctime_ns for one in _files(path)]
+
+
+def _name(path: Path) -> str:
+    """From the project's folder where it can be, so that it also holds in a clone."""
+    here = Path.cwd()
+    return (path.relative_to(here) if path.is_relative_to(here) else path).as_posix()

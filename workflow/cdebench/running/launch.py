@@ -1,0 +1,107 @@
+"""The job that runs the missing seeds of one method on one dataset, and lists them in a manifest."""
+
+import json
+import os
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+from cde.entry import run_entry
+from cde.errors import InputError
+from cde.files import replacing
+from cdebench.provenance.fingerprint import code_of, files_of
+from cdebench.provenance.helpers import watching
+from cdebench.provenance.machine import provenance
+from cdebench.provenance.runs import fault_of, seed_path
+from cdebench.provenance.seals import file_digest, read_sealed, write_sealed
+from cdebench.provenance.sources import import_as_digested
+
+# The exit status of a job whose process holds other code than was planned.
+OTHER_CODE = 75
+
+
+def launch(order: dict[str, Any], import_seconds: float = 0.0) -> None:
+    """`import_seconds` is the start-up that another process did for this job."""
+    manifest = Path(order["manifest"])
+    print(f"{order['task']}: {order['method']} on {order['dataset']}, {order['seeds']} seed(s)")
+    print(f"settings: {order['recipe']['settings']}", flush=True)
+    paths = {seed: seed_path(manifest.parent, seed) for seed in range(order["seeds"])}
+    missing = {seed: path for seed, path in paths.items() if fault_of(read_sealed(path), manifest.parent)}
+    if missing:
+        _run_seeds(order, missing, import_seconds)
+    described = {key: order[key] for key in ("task", "dataset", "method", "data", "recipe")}
+    write_sealed(manifest, described | {"records": list(map(read_sealed, paths.values()))})
+
+
+def launch_or_exit(order: dict[str, Any], import_seconds: float = 0.0) -> None:
+    """`launch`, ending the process with a message on bad input."""
+    run_entry(lambda: launch(order, import_seconds))
+
+
+def _run_seeds(order: dict[str, Any], paths: dict[int, Path], import_seconds: float) -> None:
+    recipe = order["recipe"]
+    # From here on, whatever is imported is the very text that this digest is of.
+    import_as_digested()
+    if code_of(*recipe["modules"], without=recipe["unused"]) != recipe["code"]:
+        print("Error: the code or a library changed after this run was planned; start Snakemake again")
+        sys.exit(OTHER_CODE)
+    # Imported here, so that a job whose seeds are all there ends at once.
+    import numpy as np
+
+    from cdebench.datasets.tickets import matrix_of
+    from cdebench.running.numerics import as_in_a_job, device_name
+    from cdebench.running.run import best_settings, run_seed
+
+    threads, watched = int(os.environ.get("OMP_NUM_THREADS", "1")), files_of(*recipe["modules"])
+    matrix, made_by, judge = matrix_of(order["data"]), provenance(), {}
+    if order["judge"]:
+        weights = seed_path(Path(order["judge"]), 0).with_suffix(".npz")
+        if not weights.exists():
+            raise InputError(f"the classifier in {order['judge']} diverged; lower its learning_rate")
+        judge = dict(np.load(weights, allow_pickle=False))
+    tried = [json.loads(Path(path).read_text()) for path in order["candidates"]]
+    with as_in_a_job(recipe, threads):
+        startup = import_seconds + _seconds()
+        for seed, path in paths.items():
+            began = _seconds()
+            settings = best_settings(tried, seed) if tried else recipe["settings"]
+            with watching([settings, recipe.get("tune")], watched) as helpers:
+                record, arrays = run_seed(recipe, settings, matrix, seed, judge, order["fits"])
+            record |= {"seconds": _seconds() - began, "startup_seconds": startup, "peak_mb": _peak_mb()}
+            if arrays:
+                with replacing(path.with_suffix(".npz")) as temporary:
+                    np.savez_compressed(temporary, allow_pickle=False, **arrays)
+                record["arrays"] = file_digest(path.with_suffix(".npz"))
+            how = {"device": device_name(recipe["device"]), "steps": _steps(record)}
+            context = {"seed": seed, "settings": settings, "threads": threads, "helpers": helpers}
+            # The record goes last: it is what says that the seed is done.
+            write_sealed(path, context | {"made_by": made_by | how} | record)
+            print(
+                f"\nseed {seed}: {record['status']} {record.get('reason') or record['metrics']}", flush=True
+            )
+            startup = 0.0
+
+
+def _steps(record: dict[str, Any]) -> str:
+    return "compiled" if record.get("compiled") else "plain"
+
+
+def _seconds() -> float:
+    """Processor time, with that of child processes such as the compiler."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
+
+
+def _peak_mb() -> int | None:
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // (
+        2**20 if sys.platform == "darwin" else 2**10
+    )
+
+
+if __name__ == "__main__":
+    launch_or_exit(json.loads(sys.argv[1]))

@@ -1,0 +1,1 @@
+"""`params.yaml`: its shape, its layers, and where each value came from."""
