@@ -1,6 +1,8 @@
 PYTHON ?= python3
 CORES ?= 2
 BIN := .venv/bin
+# The nightly check reaches the studies.
+CHECK ?= --suites demo standard
 
 .PHONY: demo test lint docs check
 
@@ -16,7 +18,7 @@ lint: .venv/ready $(BIN)/actionlint
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 	$(BIN)/lint-imports
-	$(BIN)/actionlint
+	$(BIN)/actionlint .github/workflows/*.yml workflow/github/*.yml
 
 docs: .venv/ready
 	PATH="$(CURDIR)/$(BIN):$$PATH" mkdocs build

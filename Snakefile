@@ -1,4 +1,5 @@
-# snakemake --cores N [TASK] [--config suite=demo]. The settings are in params.yaml.
+# snakemake --cores N [TASK] [--config suite=demo methods=cde,vae datasets=wine seeds=3]
+# The settings are in params.yaml.
 
 from snakemake.utils import min_version
 
@@ -15,9 +16,11 @@ rule all:
     """Every task of the suite, and the report."""
     default_target: True
     input:
-        built=[built_task(task) for task in TASKS],
+        built=built_tasks(*TASKS),
         runs=lambda _: run_manifests(*TASKS),
     localrule: True
+    params:
+        absent=absent(*TASKS),
     message:
         f"Publishing the {plan.suite} suite"
     shell:

@@ -1,5 +1,6 @@
 # DVC keeps the versions; each stage calls Snakemake, which trains only what is missing.
 # `cde-bench stamp` keeps a stage for each task here, and writes every `deps` and `params` of `stages`.
+# The stamp of a task that the suite lacks is empty.
 stages:
   stamp:
     desc: Digests of what DVC cannot watch, such as the data's files and installed code
@@ -21,7 +22,7 @@ stages:
     params: [suite]
   imputation:
     cmd:
-      - snakemake --cores all imputation
+      - test ! -s build/stamps/imputation || snakemake --cores all imputation
       - cp build/stamps/imputation build/done/imputation
     deps: [build/stamps/imputation, baselines/__init__.py, baselines/chained.py, baselines/exact.py,
       baselines/flow.py, baselines/forest.py, baselines/gaussian.py, baselines/gf.py, baselines/knn.py,
@@ -66,7 +67,7 @@ stages:
           cache: false
   anomaly:
     cmd:
-      - snakemake --cores all anomaly
+      - test ! -s build/stamps/anomaly || snakemake --cores all anomaly
       - cp build/stamps/anomaly build/done/anomaly
     deps: [build/stamps/anomaly, baselines/__init__.py, baselines/ae_gmm.py, baselines/dagmm.py,
       baselines/exact.py, baselines/flow.py, baselines/gaussian.py, baselines/iforest.py, baselines/knn.py,
@@ -111,7 +112,7 @@ stages:
           cache: false
   sampling:
     cmd:
-      - snakemake --cores all sampling
+      - test ! -s build/stamps/sampling || snakemake --cores all sampling
       - cp build/stamps/sampling build/done/sampling
     deps: [build/stamps/sampling, baselines/__init__.py, baselines/ae_gmm.py, baselines/exact.py,
       baselines/flow.py, baselines/gf.py, baselines/made.py, baselines/made_binary.py, baselines/masks.py,
@@ -154,7 +155,7 @@ stages:
           cache: false
   toys:
     cmd:
-      - snakemake --cores all toys
+      - test ! -s build/stamps/toys || snakemake --cores all toys
       - cp build/stamps/toys build/done/toys
     deps: [build/stamps/toys, baselines/__init__.py, baselines/truth.py, cde/__init__.py,
       cde/columns/__init__.py, cde/columns/arrow.py, cde/columns/flags.py, cde/columns/kinds.py,
@@ -192,7 +193,7 @@ stages:
           cache: false
   adbench:
     cmd:
-      - snakemake --cores all adbench
+      - test ! -s build/stamps/adbench || snakemake --cores all adbench
       - cp build/stamps/adbench build/done/adbench
     deps: [build/stamps/adbench, baselines/__init__.py, baselines/ae_gmm.py, baselines/dagmm.py,
       baselines/exact.py, baselines/flow.py, baselines/gaussian.py, baselines/iforest.py, baselines/knn.py,
@@ -236,7 +237,7 @@ stages:
           cache: false
   adbench-imputation:
     cmd:
-      - snakemake --cores all adbench-imputation
+      - test ! -s build/stamps/adbench-imputation || snakemake --cores all adbench-imputation
       - cp build/stamps/adbench-imputation build/done/adbench-imputation
     deps: [build/stamps/adbench-imputation, baselines/__init__.py, baselines/iterative.py, baselines/knn.py,
       baselines/median.py, baselines/neighbours.py, cde/__init__.py, cde/columns/__init__.py,
@@ -276,7 +277,7 @@ stages:
           cache: false
   missingness:
     cmd:
-      - snakemake --cores all missingness
+      - test ! -s build/stamps/missingness || snakemake --cores all missingness
       - cp build/stamps/missingness build/done/missingness
     deps: [build/stamps/missingness, baselines/__init__.py, baselines/boosted.py, baselines/chained.py,
       baselines/forest.py, baselines/median.py, cde/__init__.py, cde/columns/__init__.py,
@@ -317,7 +318,7 @@ stages:
           cache: false
   synthesis:
     cmd:
-      - snakemake --cores all synthesis
+      - test ! -s build/stamps/synthesis || snakemake --cores all synthesis
       - cp build/stamps/synthesis build/done/synthesis
     deps: [build/stamps/synthesis, baselines/__init__.py, baselines/copula.py, baselines/exact.py,
       baselines/flow.py, baselines/maf.py, baselines/masks.py, baselines/neural.py, baselines/vae.py,
@@ -359,7 +360,7 @@ stages:
           cache: false
   contaminated:
     cmd:
-      - snakemake --cores all contaminated
+      - test ! -s build/stamps/contaminated || snakemake --cores all contaminated
       - cp build/stamps/contaminated build/done/contaminated
     deps: [build/stamps/contaminated, baselines/__init__.py, baselines/iforest.py, baselines/knn.py,
       baselines/neighbours.py, baselines/robust.py, cde/__init__.py, cde/columns/__init__.py,
@@ -428,10 +429,11 @@ stages:
     outs:
       - runs: {persist: true}
       - results/${suite}: {persist: true, cache: false}
-
     params: [suite, methods, suites]
+
+# A file for each task and dataset.
 metrics:
-  - results/${suite}/metrics.json
+  - results/${suite}/metrics
 
 # Every setting, for `dvc params diff` and `dvc exp show`.
 params:
@@ -443,6 +445,7 @@ params:
   - studies/readings.yaml
 
 plots:
-  - results/${suite}/imputation/ranks.csv: {template: bar_horizontal, x: mean_rank, y: method, title: Table I}
-  - results/${suite}/anomaly/ranks.csv: {template: bar_horizontal, x: mean_rank, y: method, title: Table II}
-  - results/${suite}/adbench/ranks.csv: {template: bar_horizontal, x: mean_rank, y: method, title: ADBench}
+  - results/${suite}/plots/ranks.csv:
+      {template: workflow/plots/ranks.json, x: mean_rank, y: method, title: Mean ranks}
+  - results/${suite}/plots/curves.csv:
+      {template: workflow/plots/curves.json, x: step, y: loss, title: Validation loss of the first seed}

@@ -13,10 +13,10 @@ tasks:
   sampling:
     like: standard
     seeds: 1
-    methods: &heads [code-fourier, code-rank-1, code-diagonal, code-full, code-diagonal-equal-rank]
+    methods: [code-fourier, code-rank-1, code-diagonal, code-full, code-diagonal-equal-rank]
     datasets: {mnist: null}
   adbench:
     like: standard
     seeds: 5
-    methods: *heads
+    methods: [code-fourier, code-rank-1, code-diagonal, code-full, code-diagonal-equal-rank]
     datasets: {adbench-cardio: null, adbench-fault: null, adbench-magic-gamma: null, adbench-vowels: null}

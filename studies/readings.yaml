@@ -1,12 +1,12 @@
 # What the paper leaves open and `tune` does not cover, changed one choice at a time.
 variants:
   projection: {of: [cde], settings: {rule: projection}} # the autoencoder alone, with no density
-  z-scores: {of: &models [cde, cde-loss], settings: {scaling: standard}}
-  min-max: {of: *models, settings: {scaling: minmax}}
-  rho-0: {of: *models, settings: {rho: 0.0}}
-  rho-paper: {of: *models, settings: {rho: 0.05}} # the low end of the paper's range
-  batch-500: {of: *models, settings: {batch_size: 500}} # four times the rows that the rivals see
-  free: {of: *models, settings: {coefficients: free}}
+  z-scores: {of: [cde, cde-loss], settings: {scaling: standard}}
+  min-max: {of: [cde, cde-loss], settings: {scaling: minmax}}
+  rho-0: {of: [cde, cde-loss], settings: {rho: 0.0}}
+  rho-paper: {of: [cde, cde-loss], settings: {rho: 0.05}} # the low end of the paper's range
+  batch-500: {of: [cde, cde-loss], settings: {batch_size: 500}} # four times the rows that the rivals see
+  free: {of: [cde, cde-loss], settings: {coefficients: free}}
 
 tasks:
   imputation:

@@ -7,7 +7,8 @@ from cde.errors import InputError
 from cdebench.planning.search import candidates
 from cdebench.provenance import machine
 from cdebench.provenance.fingerprint import code_of, digest_of, plain
-from cdebench.settings.config import load_params, resolve_method, resolve_settings
+from cdebench.settings.config import load_params
+from cdebench.settings.layers import resolve_method, resolve_settings
 from cdebench.settings.schema import Range
 from cdebench.settings.studies import study_files
 from projects import ROOT

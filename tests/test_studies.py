@@ -5,7 +5,8 @@ import pytest
 from cdebench.running.sharing import SharedFit
 
 from cde import CDE
-from cdebench.settings.config import load_params, methods_of, settings_in_place
+from cdebench.settings.config import load_params
+from cdebench.settings.layers import methods_of, settings_in_place
 from cdebench.settings.schema import DatasetEntry
 from projects import ROOT
 

@@ -13,7 +13,8 @@ from cde.errors import DivergenceError, InputError
 from cdebench.datasets.matrix import Matrix
 from cdebench.running.run import run_seed
 from cdebench.running.tuning import tune
-from cdebench.settings.config import combinations, grid_of, load_params
+from cdebench.settings.config import load_params
+from cdebench.settings.layers import combinations, grid_of
 from cdebench.tasks import anomaly, imputation
 from cdebench.tasks.trial import Trial
 from projects import ROOT

@@ -25,4 +25,4 @@ jobs:
         run: .ci/run
         env:
           PIP_NO_CACHE_DIR: "1"
-          CHECK: --download
+          CHECK: --download --suites demo standard

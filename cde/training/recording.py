@@ -110,7 +110,8 @@ class _Recorder(TorchDispatchMode):
         if not isinstance(one, Tensor):
             return one
         if id(one) not in self.slots:
-            self.recording.inputs[self.new(one)] = one
+            self.new(one)
+            self.recording.inputs[self.slots[id(one)]] = one
             self.originals.append((one, one.clone()))
         return self.slots[id(one)]
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import torch
 from torch import Tensor, nn
@@ -69,7 +70,7 @@ class Stepper:
         factors = torch.ones(3)
 
         def whole_step(batch: Tensor) -> Tensor:
-            self._descend(value := loss(batch), lambda *given: self._adam_as_formula(*given, factors))
+            self._descend(value := loss(batch), partial(self._adam_as_formula, factors))
             return value.detach()
 
         try:
@@ -132,7 +133,7 @@ class Stepper:
             maximize=False,
         )
 
-    def _adam_as_formula(self, gradients: list[Tensor], excess: Tensor | None, factors: Tensor) -> None:
+    def _adam_as_formula(self, factors: Tensor, gradients: list[Tensor], excess: Tensor | None) -> None:
         """The compiler cannot look into the fused kernel. `factors` hold what changes from step to step."""
         decay, size, unbias = factors
         share = None if excess is None else excess.reciprocal()

@@ -12,20 +12,24 @@ use_this_checkout()
 
 from cde.errors import InputError
 from cdebench.settings.config import load_params
+from cdebench.planning.notes import notes
 from cdebench.planning.plan import Plan
+from cdebench.settings.part import split_part
 from cdebench.report.publish import publish_finished
 from cdebench.guard.stages import mend_stages
 from cdebench.tasks.registry import TASKS
 from cdebench.running.workers import ending, run_job
 
 try:
-    plan = Plan(load_params(config))
+    changes, part = split_part(config)
+    plan = Plan(load_params(changes), part=part)
     plan.tickets(*TASKS)
 except InputError as error:
     sys.exit(f"Error: {error}")
 
 PYTHON = shlex.quote(sys.executable)
 PUBLISH = f"{PYTHON} -m cdebench.report.publish results/{plan.suite} {','.join(TASKS)} {{input.built:q}}"
+PUBLISH += " --part" * bool(part) + " --absent {params.absent}"
 # New at every start, so that a checkpoint left by an earlier run never vouches for missing data.
 START = uuid.uuid4().hex[:8]
 # The tasks that this run is to publish.
@@ -37,7 +41,8 @@ onstart:
 
 
 onerror:
-    publish_finished(Path("results", plan.suite), [Path(built_task(task)) for task in asked], list(TASKS))
+    if not part:
+        publish_finished(Path("results", plan.suite), list(map(Path, built_tasks(*asked))), list(TASKS))
 
 
 wildcard_constraints:
@@ -47,20 +52,25 @@ wildcard_constraints:
     stamp="[0-9a-f]+",
 
 
-def built_task(task):
-    return f"build/{plan.suite}/{task}/{plan.stamp(task)}/manifest.json"
+def built_tasks(*tasks):
+    return [
+        f"build/{plan.suite}/{task}/{plan.stamp(task)}/manifest.json" for task in tasks if plan.datasets(task)
+    ]
+
+
+def absent(*tasks):
+    return [task for task in tasks if not plan.datasets(task)]
 
 
 def run_manifests(*tasks):
     """A run's path holds the digest of its data, so these are known only once the data are read."""
-    for task in (task for task in tasks if task not in asked):
-        asked.append(task)
-        if gone := plan.removals(task):
-            heading = f"The suite no longer has these, so the run removes them from results/{plan.suite}:"
-            print(heading, *gone, sep="\n  ", file=sys.stderr)
-    if not plan.has_data(*tasks):
-        checkpoints.data_ready.get(tasks="+".join(tasks), start=START)
     try:
+        for task in (task for task in tasks if task not in asked):
+            asked.append(task)
+            for line in notes(plan, task, workflow.dryrun):
+                print(line, file=sys.stderr)
+        if not plan.has_data(*tasks):
+            checkpoints.data_ready.get(tasks="+".join(tasks), start=START)
         return [job.manifest for task in tasks for job in plan.jobs(task)]
     except InputError as error:
         raise WorkflowError(str(error)) from None

@@ -23,9 +23,11 @@ for task_name in TASKS:
         name:
             task_name
         input:
-            built=[built_task(task_name)],
+            built=built_tasks(task_name),
             runs=lambda _, task=task_name: run_manifests(task),
         localrule: True
+        params:
+            absent=absent(task_name),
         message:
             f"Publishing {task_name}"
         shell:

@@ -116,10 +116,9 @@ class CellNetwork(Trainable):
         if torch.compiler.is_compiling():
             # Compiled shapes are fixed, so the cells that are not asked stay, with their weight of zero.
             edges = examples[:, self.cells + self.numbers :].tensor_split(2, dim=1)
-            found = logistics.log_probability(
-                parts, *(one.masked_fill(one.isnan(), 0) - centres for one in edges)
-            )
-            total = (found * weights[:, : self.numbers]).sum()
+            ends = [(one.masked_fill(one.isnan(), 0) - centres).T for one in edges]
+            found = logistics.log_probability(parts.permute(1, 2, 3, 0), *ends)
+            total = (found * weights[:, : self.numbers].T).sum()
         else:
             cells = asked[:, : self.numbers].flatten().nonzero()[:, 0]
             ends = self.intervals(examples, cells, centres.flatten())

@@ -1,6 +1,6 @@
 """Mixtures of logistics, whose CDF is closed. `parts` has shape (cells, 3, components).
 
-For `log_probability`, the cells may lie along several axes.
+For `log_probability`, it and the intervals may have one more axis at the end.
 """
 
 import torch
@@ -14,18 +14,18 @@ BISECTIONS = 24
 
 def _unpacked(parts: Tensor) -> tuple[Tensor, Tensor, Tensor]:
     """Log-weights, locations and the reciprocals of the scales."""
-    logits, locations, log_scales = parts.unbind(-2)
-    return logits.log_softmax(-1), locations, (-log_scales.clamp(-8, 3)).exp()
+    logits, locations, log_scales = parts.unbind(1)
+    return logits.log_softmax(1), locations, (-log_scales.clamp(-8, 3)).exp()
 
 
 def log_probability(parts: Tensor, start: Tensor, end: Tensor) -> Tensor:
     """For each cell, the log of the mass between `start` and `end`."""
     log_weights, locations, sharpness = _unpacked(parts)
-    width = (end - start).clamp(min=NARROWEST)[..., None]
+    width = (end - start).clamp(min=NARROWEST)[:, None]
     # σ(b) − σ(a) = σ(b) σ(−a) (1 − exp(a − b)), in which nothing cancels.
-    below = nn.functional.logsigmoid((end[..., None] - locations) * sharpness)
-    above = nn.functional.logsigmoid((locations - start[..., None]) * sharpness)
-    return (log_weights + below + above + (-(-(width * sharpness).clamp(max=30)).expm1()).log()).logsumexp(-1)
+    below = nn.functional.logsigmoid((end[:, None] - locations) * sharpness)
+    above = nn.functional.logsigmoid((locations - start[:, None]) * sharpness)
+    return (log_weights + below + above + (-(-(width * sharpness).clamp(max=30)).expm1()).log()).logsumexp(1)
 
 
 def cdf(parts: Tensor, places: Tensor) -> Tensor:

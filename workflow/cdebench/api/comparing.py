@@ -8,7 +8,7 @@ from cdebench.report.tables import method_label
 from cdebench.results.folders import merged, task_folders
 from cdebench.results.published import Published
 from cdebench.results.scores import KEY, SCORE_COLUMNS, ranked, read_csv
-from cdebench.settings.config import known
+from cdebench.settings.layers import known
 from cdebench.tasks.registry import HEADLINE, HIGHER_IS_BETTER
 from cdebench.verdicts.statistics import FEWEST_SEEDS, half_interval
 

@@ -23,7 +23,8 @@ from cdebench.provenance.machine import device_kind
 from cdebench.results.scores import Run, read_csv, scores_csv
 from cdebench.running.numerics import as_in_a_job
 from cdebench.running.run import run_seed
-from cdebench.settings.config import check_settings, known, load_params, methods_of, seeds_of
+from cdebench.settings.config import check_settings, load_params
+from cdebench.settings.layers import known, methods_of, seeds_of
 from cdebench.settings.schema import MOST_SEEDS, Settings
 from cdebench.settings.signatures import is_foreign, own_settings
 from cdebench.tasks.registry import TASKS

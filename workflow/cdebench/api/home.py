@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from cdebench.provenance.template import template
-from cdebench.settings.config import known
+from cdebench.settings.layers import known
 
 
 def home() -> Path:

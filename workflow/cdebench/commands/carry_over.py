@@ -10,7 +10,8 @@ from cdebench.planning.jobs import essence
 from cdebench.planning.plan import Plan
 from cdebench.provenance.cells import Cell, Made, cell_digests
 from cdebench.provenance.seals import read_sealed
-from cdebench.settings.config import known, load_params
+from cdebench.settings.config import load_params
+from cdebench.settings.layers import known
 from cdebench.tasks.registry import TASKS
 
 

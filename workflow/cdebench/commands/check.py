@@ -1,17 +1,35 @@
 """`cde-bench check`: the regression test of the reported numbers."""
 
 import sys
+from collections.abc import Sequence
 
+from cde.errors import InputError
 from cdebench.guard.ledger import RESULTS, outdated_cells, published_suites
 from cdebench.guard.lock import stale_stages
+from cdebench.provenance.cells import Cell
+from cdebench.settings.part import Part, names_in
 
 MOST_SHOWN = 40
 
 
 def check(
-    cores: str, no_training: bool, quick: bool = False, turn: int | None = None, download: bool = False
+    cores: str,
+    no_training: bool,
+    quick: bool = False,
+    turn: int | None = None,
+    download: bool = False,
+    suites: Sequence[str] = (),
+    methods: Sequence[str] = (),
+    datasets: Sequence[str] = (),
+    seeds: int | None = None,
+    minutes: float | None = None,
 ) -> None:
     """Print every difference from the published results, and exit with status 1 if there is one."""
+    part = Part(names_in(methods), names_in(datasets), seeds)
+    if turn is not None and (part or suites or minutes is not None):
+        raise InputError("--part chooses its own results, and does not go with another choice")
+    if not published_suites() and not any(RESULTS.glob("*/scores.csv")):
+        raise InputError("results/ has nothing to check; run a suite first: snakemake --cores 2")
     problems = {
         suite: [f"{'/'.join(cell)}: {why}" for cell, why in outdated_cells(suite).items()]
         for suite in published_suites()
@@ -20,7 +38,14 @@ def check(
     if quick or no_training:
         print("Skipped: all training" + ", and the tables and docs" * quick)
     else:
-        _check_by_training(problems, cores, turn, download)
+        from cdebench.guard.choosing import chosen_slices
+        from cdebench.guard.slices import turn_slices
+
+        if turn is None:
+            slices = chosen_slices(names_in(suites), part, minutes, download)
+        else:
+            slices = turn_slices(turn, download)
+        _check_by_training(problems, slices, cores)
     for suite, found in problems.items():
         more = [f"and {len(found) - MOST_SHOWN} more"] * (len(found) > MOST_SHOWN)
         # What training found comes last in the list, and must not be the part that is cut.
@@ -43,14 +68,15 @@ def _check_files(problems: dict[str, list[str]]) -> list[str]:
     return [f"{page} quotes figures that scores.csv does not give" for page in outdated_pages()]
 
 
-def _check_by_training(problems: dict[str, list[str]], cores: str, turn: int | None, download: bool) -> None:
+def _check_by_training(
+    problems: dict[str, list[str]], slices: dict[str, dict[Cell, int]], cores: str
+) -> None:
     from cdebench.guard.regression import vanished
     from cdebench.guard.retraining import retrain
-    from cdebench.guard.slices import turn_slices, usual_slices
 
-    for suite, cells in (usual_slices(download) if turn is None else turn_slices(turn, download)).items():
+    for suite, cells in slices.items():
         again = retrain(suite, cells, cores)
         print(f"  {len(again.fresh)} measurements compared")
-        problems[suite] += again.differences()
-        if suite == "demo" and turn is None:
-            problems[suite] += vanished(again.committed, again.fresh)
+        runs = again.committed[["task", "dataset", "method", "seed"]].itertuples(index=False, name=None)
+        trained = again.committed[[run[3] < cells.get(run[:3], 0) for run in runs]]
+        problems[suite] += again.differences() + vanished(trained, again.fresh)

@@ -76,6 +76,21 @@ def main(arguments: Sequence[str] | None = None) -> None:
         help="train the Nth part of all published results instead",
     )
     check.add_argument("--download", action="store_true", help="fetch the data that are not at hand")
+    for choice in ("suites", "methods", "datasets"):
+        check.add_argument(f"--{choice}", nargs="+", default=[], metavar="NAME", help="train only these")
+    check.add_argument("--seeds", type=int, metavar="N", help="train at most the first N of each result")
+    check.add_argument("--minutes", type=float, metavar="M", help="train what took this much processor time")
+    show = command("show", "print a result's settings, their keys, and whether its published numbers stand")
+    show.add_argument("result", metavar="TASK/DATASET/METHOD")
+    show.add_argument("--suite", help="default: the one that params.yaml names")
+    sweep = command(
+        "sweep", "tabulate and plot a metric against the values that DVC's experiments gave a key"
+    )
+    sweep.add_argument("key", metavar="KEY", help="as given to dvc exp run -S")
+    sweep.add_argument("--metric", help="default: each task's headline")
+    sweep.add_argument(
+        "-o", "--output", type=Path, default=Path("sweep"), metavar="STEM", help="of the CSV and the PNG"
+    )
     carry = command("carry-over", "after a refactor: keep the results if their cheapest seeds still agree")
     carry.add_argument("suites", nargs="*", metavar="SUITE", help="default: all that have results")
     carry.add_argument("--tasks", nargs="+", metavar="TASK", help="default: all")

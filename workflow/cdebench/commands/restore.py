@@ -5,14 +5,14 @@ from pathlib import Path
 from cde.errors import InputError
 from cdebench.report.publish import publishing_lock, refresh
 from cdebench.results.published import Published
-from cdebench.results.publishing import REPLACED, replace_task
+from cdebench.results.publishing import REPLACED, files_in, replace_task
 
 
 def restore(folder: Path | None) -> None:
     """Publish the kept `folder` again; without one, list those that are kept."""
     kept = sorted(path.parent for path in REPLACED.glob("*/*/*/scores.csv"))
     if folder is None:
-        print(*kept or ["Nothing has been replaced."], sep="\n")
+        print("\n".join(map(str, kept)) or "Nothing has been replaced.")
         return
     if folder.resolve() not in map(Path.resolve, kept):
         raise InputError(f"{folder} is not a kept task folder; `cde-bench restore` lists them")
@@ -20,8 +20,7 @@ def restore(folder: Path | None) -> None:
         Published(folder.resolve()).whole().folder,
         Path("results", folder.resolve().parent.name),
     )
-    files = {path.relative_to(folder).as_posix(): path for path in folder.rglob("*") if path.is_file()}
     with publishing_lock(results):
-        replace_task(results / folder.name, files)
+        replace_task(results / folder.name, files_in(folder))
         refresh(results)
     print(f"Restored {results / folder.name}. Put back the settings too, or the next run replaces it again.")

@@ -43,8 +43,7 @@ def write_stamps(plan: Plan, untrained: list[str]) -> None:
     for name, digest in stamps.items():
         # The second line is new whenever the stage must train in any case, and otherwise stays.
         kept = (STAMPS / name).read_text().splitlines()[1:] if (STAMPS / name).exists() else []
-        write_text(
-            STAMPS / name, "\n".join([digest, *([uuid.uuid4().hex[:8]] if name in untrained else kept), ""])
-        )
+        lines = [digest, *([uuid.uuid4().hex[:8]] if name in untrained else kept), ""]
+        write_text(STAMPS / name, "" if name in TASKS and name not in plan.tasks else "\n".join(lines))
         if name in TASKS and is_ours() and not (DONE / name).exists():
             write_text(DONE / name, "")

@@ -1,12 +1,15 @@
 """The committed fingerprints, beside those of the present settings and code."""
 
+import shutil
+import tempfile
 from pathlib import Path
 
 from cdebench.planning.plan import Plan
 from cdebench.provenance.cells import CODE_CHANGED as CODE_CHANGED
-from cdebench.provenance.cells import Cell, Made, difference
+from cdebench.provenance.cells import SETTINGS_COLUMNS, Cell, Made, difference, settings_row
 from cdebench.results.folders import ORIGIN, task_folders
-from cdebench.results.published import Published, commit_of
+from cdebench.results.published import Pair, Published, commit_of
+from cdebench.results.publishing import files_in, replace_task
 from cdebench.settings.config import load_params, suite_names
 
 RESULTS = Path("results")
@@ -26,12 +29,18 @@ def committed_cells(suite: str) -> dict[Cell, Made]:
     }
 
 
+def why_outdated(published: Published, pair: Pair, now: Made) -> str | None:
+    """Why a published result cannot stand for the one that is wanted `now`."""
+    # A partial copy is marked as one wherever it is shown, and is not held to the whole copy's digest.
+    return difference(published.made[pair], now._replace(data="") if published.partial(pair[0]) else now)
+
+
 def outdated_cells(suite: str) -> dict[Cell, str]:
     """The cells of the published tasks that the present settings and code did not produce, and why."""
     # A released task folder has neither an origin nor fingerprints.
     tasks = {one.name: Published(one) for one in task_folders(RESULTS / suite) if (one / ORIGIN).exists()}
     then, now, found = (
-        committed_cells(suite),
+        {(task, *pair): made for task, one in tasks.items() for pair, made in one.whole().made.items()},
         Plan(load_params({"suite": suite, "device": "cpu"})).cells(),
         {},
     )
@@ -39,9 +48,7 @@ def outdated_cells(suite: str) -> dict[Cell, str]:
         if cell not in then or cell not in now:
             found[cell] = "it has no results" if cell in now else "the suite no longer has it"
             continue
-        # A partial copy is marked as one wherever it is shown, and is not held to the whole copy's digest.
-        wanted = now[cell]._replace(data="") if tasks[cell[0]].partial(cell[1]) else now[cell]
-        if why := difference(then[cell], wanted):
+        if why := why_outdated(tasks[cell[0]], cell[1:], now[cell]):
             found[cell] = why
     return found
 
@@ -55,11 +62,27 @@ def vouch(suite: str, codes: dict[Cell, str]) -> None:
             row.setdefault("commits", commits)
             if code := codes.get((task, *cell)):
                 row |= {"code": code, "trained_by": row["trained_by"] or row["code"]}
-        published.seal()
+        reseal(published)
 
 
 def upgrade(suite: str) -> None:
-    """Give the task folders that a release published the digests of their rows."""
+    """Record the present keys of the results whose settings stand. A release's folder gains its digests."""
+    plan = Plan(load_params({"suite": suite, "device": "cpu"}))
+    now = plan.cells()
     for folder in task_folders(RESULTS / suite):
-        if (published := Published(folder).whole()).fingerprints and "format" not in published.origin:
-            published.seal()
+        published = Published(folder).whole()
+        for pair, made in published.made.items():
+            if (cell := (folder.name, *pair)) in now and now[cell].settings == made.settings:
+                names = dict(zip(SETTINGS_COLUMNS, cell, strict=False))
+                published.tables["settings.csv"][pair] = [names | settings_row(plan.recipe(*cell))]
+        if published.fingerprints:
+            reseal(published)
+
+
+def reseal(published: Published) -> None:
+    """Write what has been changed of `published`, all at once."""
+    folder = published.folder
+    with tempfile.TemporaryDirectory() as scratch:
+        published.folder = Path(shutil.copytree(folder, Path(scratch, folder.name)))
+        published.seal()
+        replace_task(folder, files_in(published.folder))

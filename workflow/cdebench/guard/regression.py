@@ -9,6 +9,8 @@ from cdebench.guard.tolerance import CELL as CELL
 from cdebench.guard.tolerance import FIRST_LOSS, allowed_move
 from cdebench.report.files import table_files
 from cdebench.results.folders import merged, task_folders
+from cdebench.results.for_dvc import dvc_files, present_files
+from cdebench.results.published import Published
 from cdebench.results.reading import read_suite, read_task
 from cdebench.results.scores import KEY, metrics_json
 from cdebench.verdicts.claims import claims_csv
@@ -69,6 +71,8 @@ def stale_files(folder: Path) -> list[str]:
     """The files of one suite's results that are not what its scores.csv gives."""
     scores, tasks = read_suite(folder), task_folders(folder)
     expected = {folder / "scores.csv": merged([task / "scores.csv" for task in tasks])}
+    if present_files(folder):
+        expected |= {folder / name: text for name, text in dvc_files(list(map(Published, tasks))).items()}
     for task in tasks:
         expected |= {task / name: text for name, text in table_files(task.name, read_task(task)).items()}
     if (folder / "report.html").exists():

@@ -16,6 +16,7 @@ import pandas as pd
 from cde.errors import InputError
 from cdebench.datasets.catalogue import CATALOGUE
 from cdebench.datasets.places import DOWNLOADS, local_files, mirror, partial_allowed
+from cdebench.datasets.tickets import MATRICES
 from cdebench.guard.ledger import RESULTS
 from cdebench.guard.regression import differences
 from cdebench.planning.plan import JUDGE
@@ -26,6 +27,7 @@ from cdebench.results.scores import read_csv
 from cdebench.settings.config import load_params
 
 ROUNDING = RESULTS / "rounding.csv"
+CACHES = ("results", "runs", "build", "logs", "data", "replaced", "studies", "dvc.lock")
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,7 @@ def retrain(
         copy_workflow(folder := Path(scratch))
         shutil.rmtree(folder / "studies")
         (folder / "params.yaml").write_text(json.dumps(settings))
+        _lend_own_files(folder)
         command = [sys.executable, "-m", "snakemake", *settings["suites"][suite]]
         if threads := environment.get("OMP_NUM_THREADS"):
             command += ["--set-threads", f"run={threads}"]
@@ -87,7 +90,7 @@ def retrain(
         done = subprocess.run(
             command,
             cwd=folder,
-            env={**os.environ, **variables, **environment},
+            env={**os.environ, **variables, "DVC_ROOT": "", **environment},
             capture_output=True,
             text=True,
         )
@@ -103,6 +106,17 @@ def retrain(
     if others := tuple(shares.loc[shares["share_x"] != shares["share_y"], "dataset"].unique()):
         print(f"Skipped: {', '.join(others)}, whose copy here is not the published one")
     return Retrained(committed, fresh, trained, others)
+
+
+def _lend_own_files(folder: Path) -> None:
+    """A method's settings and code may name files of the project, by paths that start here."""
+    for path in Path().iterdir():
+        if path.name not in CACHES and not path.name.startswith(".") and not (folder / path.name).exists():
+            (folder / path.name).symlink_to(path.resolve())
+    for path in Path("data").glob("*"):
+        if path not in (MATRICES, DOWNLOADS):
+            (folder / "data").mkdir(exist_ok=True)
+            (folder / path).symlink_to(path.resolve())
 
 
 def _narrowed(suite: str, seeds: Mapping[Cell, int]) -> dict[str, Any]:

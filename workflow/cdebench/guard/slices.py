@@ -1,14 +1,14 @@
 """Which cells a check trains again."""
 
-from cde.errors import InputError
 from cdebench.datasets.prepare import obtain
-from cdebench.guard.ledger import RESULTS, published_suites
+from cdebench.guard.ledger import published_suites
 from cdebench.guard.retraining import at_hand, first_seed_costs
 from cdebench.guard.sensitivity import seeds_needed
 from cdebench.planning.plan import Plan
 from cdebench.provenance.cells import Cell
 from cdebench.results.folders import MAIN_SUITE
-from cdebench.settings.config import known, load_params
+from cdebench.settings.config import load_params
+from cdebench.settings.layers import known
 
 # Of the standard suite: for each task, the datasets and how many of their seeds.
 SLICE = {"anomaly": (["thyroid", "arrhythmia"], 2), "imputation": (["musk"], 1)}
@@ -20,24 +20,28 @@ TURN_SECONDS, STARTUP_SECONDS = 1800, 5
 Slices = dict[str, dict[Cell, int]]
 
 
-def _planned(suite: str) -> dict[Cell, int]:
-    return {cell: made.seeds for cell, made in Plan(load_params({"suite": suite})).cells().items()}
+def planned(suite: str) -> dict[Cell, int]:
+    """The suite's results, each with its number of seeds."""
+    plan = Plan(load_params({"suite": suite}))
+    return {(task, name, method): n for task in plan.tasks for name, method, n in plan.results(task)}
+
+
+def usual_cells(suite: str, cells: dict[Cell, int]) -> dict[Cell, int] | None:
+    """Of the demo, all; of the standard suite, the small datasets. None if the suite has no such choice."""
+    if suite == "demo":
+        return cells
+    small = {
+        cell: min(seeds, SLICE[cell[0]][1])
+        for cell, seeds in cells.items()
+        if cell[0] in SLICE and cell[1] in SLICE[cell[0]][0] and cell[2] not in LEFT_TO_NIGHTS
+    }
+    return small if small and suite == MAIN_SUITE else None
 
 
 def usual_slices(download: bool) -> Slices:
     """The whole demo, and the small datasets of the standard suite."""
-    if not (RESULTS / "demo/scores.csv").exists():
-        raise InputError("there is no results/demo/scores.csv to compare with; run the demo first")
-    if MAIN_SUITE not in published_suites():
-        print("Skipped: the standard suite, which has no scores in results/")
-        return {"demo": _planned("demo")}
-    cells = {
-        cell: min(seeds, SLICE[cell[0]][1])
-        for cell, seeds in _planned(MAIN_SUITE).items()
-        if cell[0] in SLICE and cell[1] in SLICE[cell[0]][0] and cell[2] not in LEFT_TO_NIGHTS
-    }
-    print("Skipped: training the rest of the standard suite, and the studies; --part goes through them")
-    return {"demo": _planned("demo")} | _obtainable({MAIN_SUITE: cells}, set(), download)
+    found = {suite: usual_cells(suite, planned(suite)) for suite in published_suites()}
+    return obtainable({suite: cells for suite, cells in found.items() if cells}, set(), download)
 
 
 def named_slices(results: list[str]) -> Slices:
@@ -48,7 +52,7 @@ def named_slices(results: list[str]) -> Slices:
         known("the standard suite's results", name, published)
     cells = [published[name] for name in results]
     partial = {cell[1] for cell in cells if costs["partial"][cell]}
-    return _obtainable({MAIN_SUITE: dict.fromkeys(cells, 1)}, partial, download=False)
+    return obtainable({MAIN_SUITE: dict.fromkeys(cells, 1)}, partial, download=False)
 
 
 def turn_slices(turn: int, download: bool) -> Slices:
@@ -67,10 +71,11 @@ def turn_slices(turn: int, download: bool) -> Slices:
             spent += seeds * run["seconds"] + STARTUP_SECONDS
             partial |= {cell[1]} if run["partial"] else set()
     print(f"Part {turn % len(turns) + 1} of {len(turns)}")
-    return _obtainable(turns[turn % len(turns)], partial, download)
+    return obtainable(turns[turn % len(turns)], partial, download)
 
 
-def _obtainable(slices: Slices, partial: set[str], download: bool) -> Slices:
+def obtainable(slices: Slices, partial: set[str], download: bool) -> Slices:
+    """`slices`, less the datasets whose published copy cannot be had. `partial` names the partial ones."""
     names = sorted({cell[1] for cells in slices.values() for cell in cells})
     for name in names:
         if download and name not in partial and not at_hand(name):

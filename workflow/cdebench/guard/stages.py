@@ -14,7 +14,8 @@ from cdebench.planning.plan import JUDGE, Plan
 from cdebench.provenance.fingerprint import files_of
 from cdebench.provenance.template import has_released_stages
 from cdebench.report.stamp import ASSETS
-from cdebench.settings.config import load_params, methods_of
+from cdebench.settings.config import load_params
+from cdebench.settings.layers import lineage, methods_of
 from cdebench.settings.studies import read_yaml
 from cdebench.tasks.registry import TASKS
 
@@ -61,7 +62,7 @@ def stages_text() -> str:
     for name, (files, keys) in _watched().items():
         if name not in stages:
             commands = [
-                f"snakemake --cores all {name}",
+                f"test ! -s {STAMPS.as_posix()}/{name} || snakemake --cores all {name}",
                 f"cp {STAMPS.as_posix()}/{name} {DONE.as_posix()}/{name}",
             ]
             stage = {
@@ -108,7 +109,7 @@ def _watched() -> dict[str, tuple[list[str], list[str]]]:
                 for method in methods_of(plan.tasks[task], entry) + [JUDGE] * TASKS[task].judged:
                     recipe = plan.recipe(task, dataset, method)
                     files.update(files_of(*recipe["modules"], without=recipe["unused"]))
-                    keys.update(f"methods.{name}" for name in _lineage(params, method))
+                    keys.update(f"methods.{name}" for name in lineage(params, method))
         found[task] = _listed(files), sorted(key for key in keys if _has(written, key))
     shown = _listed([*files_of("cdebench.report.suite"), *ASSETS.iterdir()])
     return found | {
@@ -118,12 +119,6 @@ def _watched() -> dict[str, tuple[list[str], list[str]]]:
             ["suite", "methods", "suites"],
         ),
     }
-
-
-def _lineage(params: Any, name: str | None) -> Iterable[str]:
-    while name:
-        yield name
-        name = params.methods[name].like or params.methods[name].varies
 
 
 def _listed(files: Iterable[Path]) -> list[str]:

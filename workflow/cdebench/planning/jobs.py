@@ -1,11 +1,13 @@
 """A job trains one cell, in a folder named by a fingerprint of all that makes its numbers."""
 
 import json
+import shutil
 import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from cdebench.datasets.places import workspace
 from cdebench.provenance.cells import Made, cell_digests
 from cdebench.provenance.fingerprint import digest_of
 from cdebench.provenance.runs import fault_of
@@ -17,8 +19,8 @@ FITS = Path("build/fits")
 
 
 def essence(recipe: dict[str, Any]) -> dict[str, Any]:
-    """Without what only changes the rounding, as another processor would: compiling, and which card."""
-    kept = {key: value for key, value in recipe.items() if key != "compile"}
+    """Without its settings' keys, and without what changes only the rounding: compiling, and which card."""
+    kept = {key: value for key, value in recipe.items() if key not in ("compile", "given")}
     return kept | {"device": recipe["device"].partition(":")[0]}
 
 
@@ -97,3 +99,12 @@ def discard_unsound(jobs: list[Job]) -> None:
             if fault := next(filter(None, (fault_of(record, job.folder) for record in records)), None):
                 print(f"Making {job.folder} again: {fault}", file=sys.stderr)
                 manifest.unlink(missing_ok=True)
+
+
+def borrow_from_workspace(jobs: list[Job]) -> None:
+    """DVC runs a queued experiment in a copy of the project, which lacks the runs that DVC never recorded."""
+    if (root := workspace()) is None:
+        return
+    for folder in {one.folder for job in jobs for one in (job, *job.needs)}:
+        if (root / folder).is_dir() and not folder.exists():
+            shutil.copytree(root / folder, folder)

@@ -10,15 +10,15 @@ from cdebench.datasets.catalogue import CATALOGUE
 from cdebench.datasets.tickets import discard_if_damaged, read_ticket, ticket_path
 from cdebench.planning.compiling import compiles
 from cdebench.planning.jobs import RUNS as RUNS
-from cdebench.planning.jobs import Job, discard_unsound, essence, share_fits
+from cdebench.planning.jobs import Job, borrow_from_workspace, discard_unsound, essence, share_fits
 from cdebench.planning.reuse import published_digest, take_published
 from cdebench.planning.search import candidates
 from cdebench.provenance.cells import Cell, Made, cell_digests
 from cdebench.provenance.fingerprint import MEMO, code_of, digest_of, real_name
 from cdebench.provenance.machine import device_kind
 from cdebench.provenance.seals import read_folder
-from cdebench.results.publishing import removals
-from cdebench.settings.config import (
+from cdebench.settings.layers import (
+    all_given,
     combinations,
     grid_of,
     methods_of,
@@ -26,6 +26,7 @@ from cdebench.settings.config import (
     seeds_of,
     settings_in_place,
 )
+from cdebench.settings.part import Part
 from cdebench.settings.schema import DatasetEntry, Params, Settings
 from cdebench.settings.signatures import is_foreign, unused_models
 from cdebench.tasks.registry import TASKS
@@ -34,9 +35,9 @@ JUDGE = "classifier"
 
 
 class Plan:
-    """The jobs of one suite of `params`."""
+    """The jobs of one suite of `params`, or of a `part` of it."""
 
-    def __init__(self, params: Params, suite: str | None = None) -> None:
+    def __init__(self, params: Params, suite: str | None = None, part: Part | None = None) -> None:
         if Path("Snakefile").exists():
             MEMO.mkdir(parents=True, exist_ok=True)
         self.params, self.suite = params, suite or params.suite
@@ -47,15 +48,39 @@ class Plan:
         self.jobs = cache(self._jobs)
         self.stamp = cache(self._stamp)
         self._by_manifest: dict[str, Job] = {}
+        self.part = Part()
+        if part:
+            part.check(
+                {one[:2] for task in self.tasks for one in self.results(task)}, f"the {self.suite} suite"
+            )
+            self.part = part
 
     def datasets(self, task: str) -> dict[str, DatasetEntry]:
         """The entries of the datasets of `task`; none if the suite lacks it."""
-        entries = self.tasks[task].datasets if task in self.tasks else {}
-        return {name: entry or DatasetEntry() for name, entry in entries.items()}
+        entries = (
+            {name: self._entry(task, name) for name in self.tasks[task].datasets}
+            if task in self.tasks
+            else {}
+        )
+        return {name: entry for name, entry in entries.items() if not self.part or self._methods(task, name)}
 
     def tickets(self, *tasks: str) -> list[str]:
         """The paths of the tickets that `tasks` need."""
-        return sorted({self.ticket(name).as_posix() for task in tasks for name in self.datasets(task)})
+        entries = [one for task in tasks for one in self.datasets(task).items()]
+        names = {name for dataset, entry in entries for name in (dataset, entry.judge or dataset)}
+        return sorted(self.ticket(name).as_posix() for name in names)
+
+    def _entry(self, task: str, dataset: str) -> DatasetEntry:
+        return self.tasks[task].datasets[dataset] or DatasetEntry()
+
+    def _methods(self, task: str, dataset: str) -> dict[str, int]:
+        """Those that run on the dataset, each with its number of seeds."""
+        spec, entry = self.tasks[task], self._entry(task, dataset)
+        return {
+            name: self.part.seeds or seeds_of(self.params, name, spec, entry)
+            for name in methods_of(spec, entry)
+            if self.part.has(dataset, name)
+        }
 
     def has_data(self, *tasks: str) -> bool:
         """Whether these tasks' datasets are read, so that their jobs can be planned."""
@@ -74,7 +99,7 @@ class Plan:
 
     def dataset_jobs(self, task: str, dataset: str) -> list[Job]:
         """The dataset's ticket must exist."""
-        spec, entry = self.tasks[task], self.datasets(task)[dataset]
+        spec, entry = self.tasks[task], self._entry(task, dataset)
         ticket = read_ticket(self.ticket(dataset))
         jobs, judge = [], None
         if TASKS[task].judged:
@@ -82,8 +107,7 @@ class Plan:
             recipe = self.recipe(task, judged, JUDGE)
             judge = Job(task, judged, JUDGE, 1, recipe, read_ticket(self.ticket(judged)), spec.minutes)
             jobs += [judge] if judged == dataset else []
-        for method in methods_of(spec, entry):
-            seeds = seeds_of(self.params, method, spec, entry)
+        for method, seeds in self._methods(task, dataset).items():
             trials = [
                 Job(
                     task,
@@ -116,6 +140,7 @@ class Plan:
 
     def _jobs(self, task: str) -> list[Job]:
         jobs = [job for dataset in self.datasets(task) for job in self.dataset_jobs(task, dataset)]
+        borrow_from_workspace(jobs)
         discard_unsound(jobs)
         share_fits(take_published(self.suite, task, jobs) if self.reuses and jobs else jobs)
         return jobs
@@ -129,18 +154,13 @@ class Plan:
             manifest.unlink(missing_ok=True)
         return stamp
 
-    def removals(self, task: str) -> list[str]:
-        """The published results and seeds of `task` that the suite no longer has."""
-        wanted = {(dataset, method): seeds for dataset, method, seeds in self.results(task)}
-        return removals(Path("results", self.suite, task), wanted)
-
     def results(self, task: str) -> Iterator[tuple[str, str, int]]:
         """Each dataset and method of `task`, with its number of seeds."""
         for dataset, entry in self.datasets(task).items():
             if TASKS[task].judged and entry.judge in (None, dataset):
                 yield dataset, JUDGE, 1
-            for method in methods_of(self.tasks[task], entry):
-                yield dataset, method, seeds_of(self.params, method, self.tasks[task], entry)
+            for method, seeds in self._methods(task, dataset).items():
+                yield dataset, method, seeds
 
     def inputs(self, task: str) -> str:
         """A digest of all that the task's results depend on, known before any data are read."""
@@ -148,8 +168,9 @@ class Plan:
         if task in self.tasks:
             # Through JSON text, because the order of datasets and methods shapes the tables.
             parts.append(self.tasks[task].model_dump_json())
-        for dataset, entry in self.datasets(task).items():
-            methods = methods_of(self.tasks[task], entry) + [JUDGE] * TASKS[task].judged
+        parts += [repr(self.part)] * bool(self.part)
+        for dataset in self.datasets(task):
+            methods = [*self._methods(task, dataset), *[JUDGE] * TASKS[task].judged]
             parts += [essence(self.recipe(task, dataset, method)) for method in methods]
         return digest_of(parts)
 
@@ -165,9 +186,7 @@ class Plan:
         spec, method = self.tasks[task], resolve_method(self.params, name)
         class_path, frame = str(method.class_path), self.frame(task)
         frame |= {"task_module": f"cdebench.tasks.{JUDGE}", "protocol": {}} if name == JUDGE else {}
-        settings = settings_in_place(self.params, name, spec, self.datasets(task)[dataset]) | (
-            candidate or {}
-        )
+        settings = settings_in_place(self.params, name, spec, self._entry(task, dataset)) | (candidate or {})
         modules = ["cdebench.running.run", frame["task_module"], real_name(class_path).rpartition(".")[0]]
         modules += ["baselines.foreign"] * is_foreign(class_path)
         # The run after a search may take any candidate's settings.
@@ -181,7 +200,7 @@ class Plan:
         if spec.search and candidate is None and (tried := self._tried(task, name)):
             around["search"] = digest_of([tried, spec.search.folds])
         if TASKS[task].judged and name != JUDGE:
-            judged = self.datasets(task)[dataset].judge or dataset
+            judged = self._entry(task, dataset).judge or dataset
             around["judge"] = digest_of([judged, self.recipe(task, judged, JUDGE)["settings"]])
         recipe = (
             around
@@ -197,8 +216,10 @@ class Plan:
                 "code": code,
             }
         )
-        seeds = 1 if name == JUDGE else seeds_of(self.params, name, spec, self.datasets(task)[dataset])
-        return recipe | {"compile": compiles(self.params.compile, recipe, seeds)}
+        seeds = 1 if name == JUDGE else seeds_of(self.params, name, spec, self._entry(task, dataset))
+        given = {one.key: one.value for one in all_given(self.params, self.suite, task, dataset, name)}
+        # By the whole suite's seeds, so that a part trains the very seeds that the whole would.
+        return recipe | {"compile": compiles(self.params.compile, recipe, seeds), "given": given}
 
     def _tried(self, task: str, method: str) -> list[Settings]:
         search = self.tasks[task].search

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cdebench.datasets.tickets import files_digest
 from cdebench.planning.jobs import Job
-from cdebench.provenance.cells import DATA_CHANGED, difference
+from cdebench.provenance.cells import DATA_CHANGED, difference, settings_row
 from cdebench.provenance.fingerprint import digest_of
 from cdebench.provenance.seals import read_sealed, write_sealed
 from cdebench.provenance.template import template
@@ -16,7 +16,7 @@ from cdebench.results.published import Published
 TAKEN = Path("build/reused")
 
 
-def _folders(suite: str, task: str) -> list[Path]:
+def published_folders(suite: str, task: str) -> list[Path]:
     """Those of this folder, and then those that came with the package. The suite's own go first."""
     found = [
         path.parent.resolve()
@@ -28,12 +28,14 @@ def _folders(suite: str, task: str) -> list[Path]:
 
 def published_digest(suite: str, task: str) -> str:
     """A digest of the published files that `task` of `suite` could reuse."""
-    return files_digest([path for folder in _folders(suite, task) for path in sorted(folder.glob("*.csv"))])
+    return files_digest(
+        [path for folder in published_folders(suite, task) for path in sorted(folder.glob("*.csv"))]
+    )
 
 
 def take_published(suite: str, task: str, jobs: list[Job]) -> list[Job]:
     """Point each job that a published cell can answer at a copy of that cell. Returns the others."""
-    sources, lines = list(map(Published, _folders(suite, task))), []
+    sources, lines = list(map(Published, published_folders(suite, task))), []
     found: dict[str, Published] = {}
     own = next((one for one in sources if one.folder.parent.name == suite), None)
     for other in (one for one in sources if one.faults and one is not own):
@@ -54,7 +56,7 @@ def take_published(suite: str, task: str, jobs: list[Job]) -> list[Job]:
         print("Not taken:", *lines, sep="\n", file=sys.stderr)
     left = [job for job in jobs if job.manifest not in found]
     for job in [job for job in jobs if job.manifest in found]:
-        _take(job, found[job.manifest])
+        _take(job, found[job.manifest], suite)
     return left
 
 
@@ -68,10 +70,14 @@ def _why_not(job: Job, source: Published | None) -> str | None:
     return f"{DATA_CHANGED}: {then} then ({source.made[cell].data}), {now} now ({job.made.data})"
 
 
-def _take(job: Job, source: Published) -> None:
+def _take(job: Job, source: Published, suite: str) -> None:
     """The copy is named by its content, so it stays right when `results/` is written again."""
     cell = job.dataset, job.method
     run, panels = source.run(cell), source.panels(cell)
+    if run["settings"] is None or source.folder.parent.name != suite:
+        run["settings"] = {name: run[name] for name in ("task", "dataset", "method")} | settings_row(
+            job.recipe
+        )
     manifest = TAKEN / digest_of([run, files_digest(panels)]) / "run.json"
     if read_sealed(manifest) is None or files_digest(sorted(manifest.parent.glob("*.png"))) != files_digest(
         panels

@@ -6,7 +6,7 @@ from pathlib import Path
 from cde.errors import InputError
 
 PARTS = ("Snakefile", "params.yaml", "dvc.yaml", ".gitignore", ".dvcignore", ".dvc/config", ".dvc/.gitignore")
-FOLDERS = ("studies", "profiles", "workflow/rules", "workflow/profiles")
+FOLDERS = ("studies", "profiles", "workflow/rules", "workflow/profiles", "workflow/plots")
 
 
 def template() -> Path:

@@ -47,6 +47,10 @@ _LEFT = {
     "report.readings": dict.fromkeys(["AS_PUBLISHED", "survival", "under"], "verdicts.readings"),
     "report.tables": {"latex": "report.layout", "markdown": "report.layout", "table_files": "report.files"},
     "running.tuning": dict.fromkeys(["Candidate", "FitOnce", "Tuned", "tune"], "released.fits"),
+    "settings.config": dict.fromkeys(
+        ["combinations", "grid_of", "methods_of", "resolve_settings", "seeds_of", "settings_in_place"],
+        "settings.layers",
+    ),
     "settings.schema": {"TASKS": "released.names"},
     "tasks.typed": {"Flagged": "released.fits", "typed": "released.fits"},
     "verdicts.claims": {"judge_claims": "released.names"},

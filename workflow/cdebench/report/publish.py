@@ -1,8 +1,10 @@
 """Copying what was built from the runs into `results/`. It happens on every run, so it stays light."""
 
+import argparse
 import shutil
-import sys
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock
 
@@ -23,21 +25,20 @@ from cdebench.results.folders import (
     studies_beside,
     task_folders,
 )
+from cdebench.results.for_dvc import dvc_files, present_files
 from cdebench.results.published import Published
 from cdebench.results.publishing import replace_task
 
 MANIFEST = "manifest.json"
 
 
-def publish(results: Path, manifests: list[Path], task_order: list[str]) -> None:
-    """Mirror the built tasks of `manifests` into `results`, and gather the suite's files."""
-    described = {}
-    for path in manifests:
-        if (facts := read_folder(path)) is None:
-            raise InputError(f"{path.parent} is damaged; run the same command again, and it is made anew")
-        described[path.parent] = facts
+def publish(results: Path, manifests: list[Path], task_order: list[str], absent: Sequence[str] = ()) -> None:
+    """Mirror the built tasks of `manifests` into `results`, remove the `absent` ones, and gather the rest."""
+    described = {path.parent: _facts(path) for path in manifests}
     parts = {one["part"]: built for built, one in described.items() if one["part"] in task_order}
     with publishing_lock(results):
+        for part in absent:
+            replace_task(results / part, {})
         for part, built in parts.items():
             if has_released_stages():
                 Path("runs", part).mkdir(parents=True, exist_ok=True)
@@ -47,14 +48,31 @@ def publish(results: Path, manifests: list[Path], task_order: list[str]) -> None
             )
         # DVC wants it to exist, even if every cell was reused.
         Path("runs").mkdir(exist_ok=True)
-        if not task_folders(results):
-            print(f"The {results.name} suite has no such task")
-            return
-        with_report = refresh(results, with_report=len(parts) == len(task_order))
+        has_tasks = task_folders(results)
+        with_report = has_tasks and refresh(results, with_report=len(parts) + len(absent) == len(task_order))
+    if not (has_tasks and parts):
+        print(f"The {results.name} suite has no such task")
+        return
     for notice in dict.fromkeys(notice for one in described.values() for notice in one["notices"]):
         print(notice)
     shown = results / "report.html" if with_report else results / next(iter(parts))
     print(f"Results are in {results}/. Start with {shown}")
+
+
+def show_part(manifests: list[Path]) -> None:
+    """Print the tables of a part of a suite, which is not published."""
+    if not manifests:
+        raise InputError("that task has none of the chosen methods and datasets")
+    for path in manifests:
+        facts = _facts(path)
+        print("", path.with_name("table.md").read_text(encoding="utf-8"), *facts["notices"], sep="\n")
+        print(f"Its scores, tables and figures are in {path.parent}/. results/ is as it was.")
+
+
+def _facts(manifest: Path) -> dict[str, Any]:
+    if (facts := read_folder(manifest)) is None:
+        raise InputError(f"{manifest.parent} is damaged; run the same command again, and it is made anew")
+    return facts
 
 
 def publish_finished(results: Path, manifests: list[Path], task_order: list[str]) -> None:
@@ -79,11 +97,14 @@ def refresh(results: Path, with_report: bool = False) -> bool:
 
 def gather(results: Path, with_report: bool) -> None:
     """Bring the suite's own files into line with its task folders."""
-    folders = [Published(folder).whole().folder for folder in task_folders(results)]
-    for name in MERGED:
-        text = merged([folder / name for folder in folders])
+    folders = task_folders(results)
+    files = dvc_files([Published(folder).whole() for folder in folders])
+    files |= {name: merged([folder / name for folder in folders]) for name in MERGED}
+    for name, text in files.items():
         if not (results / name).exists() or (results / name).read_bytes() != text.encode():
             write_text(results / name, text)
+    for path in set(present_files(results)) - {results / name for name in files}:
+        path.unlink()
     if with_report:
         folders += [folder for study in studies_beside(results).values() for folder in task_folders(study)]
         inputs = sorted(path for folder in folders for path in folder.iterdir() if path.is_file())
@@ -108,5 +129,19 @@ def _copy(source: Path, target: Path) -> None:
             shutil.copyfile(source, temporary)
 
 
+def _main() -> None:
+    parser = argparse.ArgumentParser()
+    parser.add_argument("results", type=Path)
+    parser.add_argument("tasks")
+    parser.add_argument("manifests", type=Path, nargs="*")
+    parser.add_argument("--absent", nargs="*", default=[])
+    parser.add_argument("--part", action="store_true")
+    given = parser.parse_args()
+    if given.part:
+        show_part(given.manifests)
+    else:
+        publish(given.results, given.manifests, given.tasks.split(","), given.absent)
+
+
 if __name__ == "__main__":
-    run_entry(lambda: publish(Path(sys.argv[1]), list(map(Path, sys.argv[3:])), sys.argv[2].split(",")))
+    run_entry(_main)

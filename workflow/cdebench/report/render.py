@@ -7,7 +7,7 @@ from pathlib import Path
 from cde.entry import run_entry
 from cde.errors import InputError
 from cde.files import write_text
-from cdebench.provenance.cells import CELL_COLUMNS, cell_digests
+from cdebench.provenance.cells import CELL_COLUMNS, SETTINGS_COLUMNS, cell_digests, settings_row
 from cdebench.provenance.seals import read_sealed, seal_folder
 from cdebench.report.files import table_files
 from cdebench.results.curves import curves_csv
@@ -29,6 +29,7 @@ def render(task: str, manifest: Path, run_manifests: list[Path]) -> None:
         files["choices.csv"] = choices_csv(runs)
     scores = joined(*map(read_csv, files.values()))
     files[FINGERPRINTS] = as_csv(CELL_COLUMNS, map(_fingerprint, runs))
+    files["settings.csv"] = as_csv(SETTINGS_COLUMNS, filter(None, map(_settings, runs)))
     for name, text in (files | table_files(task, scores)).items():
         write_text(manifest.with_name(name), text)
     if any(record.get("history") for record in records):
@@ -54,6 +55,11 @@ def _run_in(manifest: Path) -> Run:
 
 def _makers(run: Run) -> list[dict[str, str]]:
     return run["made_by"] if "published" in run else [record["made_by"] for record in run["records"]]
+
+
+def _settings(run: Run) -> list[str]:
+    row = run["settings"] if "published" in run else run | settings_row(run["recipe"])
+    return [row[name] for name in SETTINGS_COLUMNS] if row else []
 
 
 def _fingerprint(run: Run) -> list[object]:

@@ -9,7 +9,7 @@ from typing import Any
 
 from cde.errors import InputError
 from cde.files import write_text
-from cdebench.provenance.cells import ANOTHER, CELL_COLUMNS, Made
+from cdebench.provenance.cells import ANOTHER, CELL_COLUMNS, SETTINGS_COLUMNS, Made
 from cdebench.provenance.helpers import changed_helper
 from cdebench.provenance.seals import digest_of, file_digest
 from cdebench.results.folders import FINGERPRINTS, FORMAT, ORIGIN, PANELS, TABLES
@@ -78,13 +78,15 @@ class Published:
         return digest_of([filled, {path.name: file_digest(path) for path in self.panels(pair)}])
 
     def seal(self) -> None:
-        """Write `fingerprints` again, each with its result's digest."""
-        writer = csv.DictWriter(text := io.StringIO(), CELL_COLUMNS, lineterminator="\n")
-        writer.writeheader()
+        """Write the settings and the fingerprints as they now are, each with its result's digest."""
         for pair, row in self.fingerprints.items():
             self.tables[FINGERPRINTS][pair] = [row]
-            writer.writerow(row | {"rows": self.digest(pair)})
-        write_text(self.folder / FINGERPRINTS, text.getvalue())
+            row["rows"] = self.digest(pair)
+        for name, columns in (("settings.csv", SETTINGS_COLUMNS), (FINGERPRINTS, CELL_COLUMNS)):
+            writer = csv.DictWriter(text := io.StringIO(), columns, lineterminator="\n")
+            writer.writeheader()
+            writer.writerows(row for pair in self.fingerprints for row in self.tables[name].get(pair, []))
+            write_text(self.folder / name, text.getvalue())
         write_text(self.folder / ORIGIN, json.dumps({"format": FORMAT} | self.origin, indent=1) + "\n")
 
     def partial(self, dataset: str) -> str | None:
@@ -127,6 +129,7 @@ class Published:
             "method": cell[1],
             "data": self.origin["data"][cell[0]],
             "records": list(records.values()),
+            "settings": next(iter(tables["settings.csv"]), None),
             "published": self.fingerprints[cell],
             "made_by": [one for one in self.origin["made_by"] if not commits or commit_of(one) in commits],
         }

@@ -30,9 +30,14 @@ def removals(folder: Path, wanted: Mapping[Pair, int]) -> list[str]:
     return lines
 
 
+def files_in(folder: Path) -> dict[str, Path]:
+    """Every file below `folder`, by its name there."""
+    return {path.relative_to(folder).as_posix(): path for path in folder.rglob("*") if path.is_file()}
+
+
 def replace_task(target: Path, files: Mapping[str, Path]) -> None:
     """Make `target` hold just these files, by name. With none, it is removed."""
-    present = {path.relative_to(target).as_posix(): path for path in target.rglob("*") if path.is_file()}
+    present = files_in(target)
     if set(present) == set(files) and all(
         present[n].read_bytes() == p.read_bytes() for n, p in files.items()
     ):

@@ -1,5 +1,6 @@
 """Reading results: each score with its run's cost and the facts of its curve beside it."""
 
+import json
 from pathlib import Path
 
 import pandas as pd
@@ -27,7 +28,7 @@ def joined(
         tried = choices.assign(
             chosen=choices["settings"].where(choices["chosen"] == 1), diverged=choices["merit"].isna()
         )
-        facts = tried.groupby(KEY).agg(chosen=("chosen", "first"), diverged=("diverged", "sum"))
+        facts = tried.groupby(KEY).agg(chosen=("chosen", _together), diverged=("diverged", "sum"))
         scores = scores.merge(facts.reset_index(), "left", KEY)
     if curves is None or curves.empty:
         return scores.assign(dagger=daggers(scores))
@@ -48,3 +49,8 @@ def read_suite(results: Path) -> pd.DataFrame:
     """Empty, with no columns, if the suite has no results."""
     tasks = [scores for scores in map(read_task, task_folders(results)) if len(scores)]
     return pd.concat(tasks, ignore_index=True) if tasks else pd.DataFrame()
+
+
+def _together(chosen: pd.Series) -> str:
+    """A search may choose some of a seed's settings, and tuning others."""
+    return json.dumps({key: value for text in chosen.dropna() for key, value in json.loads(text).items()})

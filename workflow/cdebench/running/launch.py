@@ -69,6 +69,8 @@ def _run_seeds(order: dict[str, Any], paths: dict[int, Path], import_seconds: fl
             with watching([settings, recipe.get("tune")], watched) as helpers:
                 record, arrays = run_seed(recipe, settings, matrix, seed, judge, order["fits"])
             record |= {"seconds": _seconds() - began, "startup_seconds": startup, "peak_mb": _peak_mb()}
+            if tried:
+                record["choices"] = _searched(tried, seed, settings, record.get("choices", []))
             if arrays:
                 with replacing(path.with_suffix(".npz")) as temporary:
                     np.savez_compressed(temporary, allow_pickle=False, **arrays)
@@ -81,6 +83,22 @@ def _run_seeds(order: dict[str, Any], paths: dict[int, Path], import_seconds: fl
                 f"\nseed {seed}: {record['status']} {record.get('reason') or record['metrics']}", flush=True
             )
             startup = 0.0
+
+
+def _searched(
+    tried: list[dict[str, Any]], seed: int, best: dict[str, Any], tuned: list[dict[str, Any]]
+) -> list[dict[str, Any]]:
+    """A search's candidates, with minus their error on the folds; then those that the best one tuned."""
+    choices, every = [], [run["recipe"]["settings"] for run in tried]
+    searched = [key for key in best if any(one.get(key) != best[key] for one in every)]
+    for settings, run in zip(every, tried, strict=True):
+        error = run["records"][seed]["metrics"]["mae"]
+        choice = {
+            "settings": {key: settings[key] for key in searched},
+            "merit": None if error is None else -error,
+        }
+        choices.append(choice | {"chosen": settings is best})
+    return choices + tuned
 
 
 def _steps(record: dict[str, Any]) -> str:

@@ -1,9 +1,7 @@
 """Reading `params.yaml`, and refusing it before any job if something in it is wrong."""
 
 import math
-from collections.abc import Collection, Mapping
-from difflib import get_close_matches
-from itertools import product
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +10,11 @@ from pydantic import ValidationError
 from cde.errors import InputError
 from cde.limits import Scaling, check_limits
 from cdebench.datasets.catalogue import CATALOGUE
+from cdebench.settings.layers import known, resolve_method
 from cdebench.settings.schema import (
     MOST_CANDIDATES,
     MOST_GRID_POINTS,
     DatasetEntry,
-    Method,
     Params,
     Range,
     Settings,
@@ -58,75 +56,6 @@ def suite_names() -> list[str]:
     return list(dict.fromkeys([*load_params().suites, *study_files(Path())]))
 
 
-def resolve_method(params: Params, name: str, seen: tuple[str, ...] = ()) -> Method:
-    """The method with whatever it takes from the one it is `like`."""
-    method = params.methods[name]
-    parent = method.like or method.varies
-    if sum(map(bool, (method.class_path, method.like, method.varies))) != 1 or name in seen:
-        raise InputError(f"methods.{name} needs either `class`, or a `like` or `varies` that leads to one")
-    if (method.times and not method.varies) or (method.varies and method.shares is not None):
-        raise InputError(f"methods.{name}: `times` needs `varies`, and `shares` does not go with it")
-    if parent is None:
-        return method
-    known(f"methods.{name}.{'like' if method.like else 'varies'}", parent, params.methods)
-    base = resolve_method(params, parent, (*seen, name))
-    # What makes a variant differ must not be undone by a shared value.
-    inherited = [key for key in base.shares or [] if key not in method.settings]
-    shares = inherited if method.shares is None else method.shares
-    return base.model_copy(update={"shares": shares, "settings": base.settings | method.settings})
-
-
-def resolve_settings(method: Method, name: str, task: TaskEntry, entry: DatasetEntry) -> Settings:
-    """The settings of `method`, under those of the `task` and of the dataset's `entry`."""
-    settings = dict(method.settings)
-    for level in (task, entry):
-        settings |= {key: value for key, value in level.shared.items() if key in (method.shares or [])}
-        settings |= level.settings.get(name, {})
-    return settings
-
-
-def settings_in_place(params: Params, name: str, task: TaskEntry, entry: DatasetEntry) -> Settings:
-    """The method's settings on this task and dataset."""
-    method = params.methods[name]
-    if method.varies is None:
-        return resolve_settings(resolve_method(params, name), name, task, entry)
-    settings = settings_in_place(params, method.varies, task, entry) | method.settings
-    for key, factor in method.times.items():
-        if not isinstance(settings.get(key), int | float):
-            raise InputError(f"methods.{name}.times: {method.varies} is given no number for {key}")
-        settings[key] *= factor
-    return settings | task.settings.get(name, {}) | entry.settings.get(name, {})
-
-
-def grid_of(params: Params, name: str, task: TaskEntry) -> dict[str, list[Any]]:
-    """What the method tunes. A variant tunes what its parent does, less the settings that it fixes."""
-    method = params.methods[name]
-    if name in task.tune or method.varies is None:
-        return task.tune.get(name, {})
-    return {
-        key: values
-        for key, values in grid_of(params, method.varies, task).items()
-        if key not in method.settings
-    }
-
-
-def combinations(grid: Mapping[str, list[Any]]) -> list[Settings]:
-    """Every point of `grid`; none if it is empty."""
-    return [dict(zip(grid, point, strict=True)) for point in product(*grid.values())] if grid else []
-
-
-def seeds_of(params: Params, name: str, task: TaskEntry, entry: DatasetEntry) -> int:
-    """How many seeds the method `name` gets; never more than the method that it varies."""
-    parent = params.methods[name].varies
-    most = seeds_of(params, parent, task, entry) if parent else entry.seeds or task.seeds
-    return min(most, (task.fewer_seeds | entry.fewer_seeds).get(name, most))
-
-
-def methods_of(task: TaskEntry, entry: DatasetEntry) -> list[str]:
-    """The methods that run on a dataset's `entry`, in order."""
-    return list(dict.fromkeys([*(task.methods if entry.methods is None else entry.methods), *entry.also]))
-
-
 def _explain(error: Any) -> str:
     key = ".".join(map(str, error["loc"]))
     if error["type"] == "extra_forbidden":
@@ -136,18 +65,6 @@ def _explain(error: Any) -> str:
         if error["type"] == "missing"
         else f"{key}: {error['msg']}, not {error['input']!r}"
     )
-
-
-def known(where: str, name: str, choices: Collection[str]) -> None:
-    """Refuse a `name` that is not among `choices`, suggesting the nearest. `where` is its key."""
-    if name not in choices:
-        close = get_close_matches(name, list(choices), n=1)
-        hint = (
-            f"did you mean {close[0]}?"
-            if close
-            else "choose from: " + (", ".join(sorted(choices)) or "nothing")
-        )
-        raise InputError(f"{where}: {name} is not known; {hint}")
 
 
 def _check(params: Params) -> None:
