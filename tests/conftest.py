@@ -6,6 +6,8 @@ import pytest
 # One thread each, so that test workers do not fight over the cores.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
+# The tolerances were measured on the processor.
+os.environ["CUDA_VISIBLE_DEVICES"] = ""
 # Hidden from the code under test, but kept under another name for pytest's workers.
 if given := os.environ.pop("CDE_DATA_MIRROR", None):
     os.environ["CDE_TEST_MIRROR"] = str(Path(given).resolve())
@@ -39,7 +41,7 @@ def finished_project(tmp_path_factory):
     from projects import Project, models
 
     project = Project.create(tmp_path_factory.mktemp("base") / "project")
-    assert project.trained_by() == models()
+    assert project.trained_by("snakemake", "--cores", "2", "imputation") == models()
     return project
 
 

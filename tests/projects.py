@@ -11,6 +11,7 @@ from py_compile import PycInvalidationMode
 
 import numpy as np
 
+import in_process
 from cdebench.provenance.template import copy_workflow
 
 ROOT = Path(__file__).parents[1]
@@ -96,7 +97,22 @@ class Project:
             **{f"GIT_{who}_EMAIL": "test@example.org" for who in ("AUTHOR", "COMMITTER")},
         }
 
-    def run(self, *command, succeeds=True):
+    def call(self, work, succeeds=True):
+        """What `work` prints in a process that imports this project's code."""
+        status, said = in_process.forked(work, self.folder, self.environment)
+        assert (status == 0) == succeeds, said
+        return said
+
+    def make(self, *tasks, succeeds=True, **config):
+        """`snakemake imputation`, or of other tasks, or of "all"; with no Snakemake."""
+        tasks = [task for task in tasks or ["imputation"] if task != "all"]
+        return self.call(lambda: in_process.make(*tasks, **config), succeeds)
+
+    def bench(self, *arguments, succeeds=True):
+        return self.call(lambda: in_process.bench(*arguments), succeeds)
+
+    def start(self, *command, succeeds=True):
+        """Start a real program."""
         done = subprocess.run(
             command,
             cwd=self.folder,
@@ -109,16 +125,16 @@ class Project:
         return done.stdout + done.stderr
 
     def snakemake(self, *arguments, succeeds=True):
-        return self.run("snakemake", *(arguments or ["imputation"]), "--cores", "2", succeeds=succeeds)
+        return self.start("snakemake", "--cores", "2", *(arguments or ["imputation"]), succeeds=succeeds)
 
     def seed_files(self):
         """Each holds its own timing, so a seed trained again has other bytes."""
         return {path: path.read_bytes() for path in self.folder.glob("runs/*/*/*/*/seed-*.json")}
 
-    def trained_by(self, *command):
-        """The (dataset, method, seed) of every model that the command trains."""
+    def trained_by(self, *command, tasks=(), **config):
+        """The (dataset, method, seed) of every model that the command trains, or else `make`."""
         before = self.seed_files()
-        self.run(*command) if command else self.snakemake()
+        self.start(*command) if command else self.make(*tasks, **config)
         new = [path for path, content in self.seed_files().items() if before.get(path) != content]
         return sorted((*path.parts[-4:-2], int(path.stem[5:])) for path in new)
 
@@ -127,7 +143,7 @@ class Project:
 
     def scores_from_nothing(self):
         fresh = self.copy(self.folder.with_name("fresh"), ("runs", "data", "build", "results", ".snakemake"))
-        fresh.snakemake()
+        fresh.make()
         return fresh.scores()
 
 

@@ -48,7 +48,7 @@ def test_comments_styles_and_touched_files_train_nothing(project):
     project.edit("workflow/cdebench/report/canvas.py", "whitegrid", "darkgrid")
     for path in sorted(project.folder.rglob("*"), reverse=True):
         os.utime(path)
-    assert project.trained_by() == []
+    assert project.trained_by("snakemake", "--cores", "1", "imputation") == []
     assert project.scores() == before
 
 
@@ -62,11 +62,11 @@ def test_one_setting_trains_one_pair_and_going_back_trains_nothing(project):
     assert project.scores() == before
 
     # The studies build on a standard suite, which this project lacks: which runs they use is unknown.
-    assert "studies/ablation.yaml" in project.run("cde-bench", "prune", "--yes", succeeds=False)
+    assert "studies/ablation.yaml" in project.bench("prune", "--yes", succeeds=False)
     shutil.rmtree(project.folder / "studies")
-    assert "pass --yes" in project.run("cde-bench", "prune", succeeds=False)
+    assert "pass --yes" in project.bench("prune", succeeds=False)
     assert len(project.seed_files()) == 10
-    assert "runs/imputation/b/gaussian" in project.run("cde-bench", "prune", "--yes")
+    assert "runs/imputation/b/gaussian" in project.bench("prune", "--yes")
     assert len(project.seed_files()) == 8
     assert project.trained_by() == []
 
@@ -124,7 +124,7 @@ def test_a_changed_data_file_trains_only_that_dataset(project):
 
 def test_after_a_kill_only_the_unfinished_seeds_train(project):
     project.set(".datasets.a.seeds", 3)
-    project.snakemake()
+    project.make()
     add_fickle(project, "hang")
     command = ["snakemake", "imputation", "--cores", "1"]
     with subprocess.Popen(
@@ -147,7 +147,7 @@ def test_after_a_kill_only_the_unfinished_seeds_train(project):
 
 def test_a_diverged_seed_is_recorded_and_the_others_finish(project):
     add_fickle(project, "diverge")
-    assert "FAILED: 1 of 3 seeds of fickle on a (imputation): the loss ran away" in project.snakemake()
+    assert "FAILED: 1 of 3 seeds of fickle on a (imputation): the loss ran away" in project.make()
     rows = read_csv(project.scores()).query("method == 'fickle' and metric == 'mae'")
     assert list(rows["status"]) == ["ok", "failed", "ok"]
     assert list(rows["value"].isna()) == [False, True, False]
@@ -158,7 +158,7 @@ def test_a_diverged_seed_is_recorded_and_the_others_finish(project):
 def test_a_bug_fails_the_job(project):
     before = project.scores()
     add_fickle(project, "bug")
-    assert "KeyError: 'a plain bug'" in project.snakemake(succeeds=False)
+    assert "KeyError: 'a plain bug'" in project.make(succeeds=False)
     assert project.scores() == before
 
 
@@ -181,14 +181,14 @@ def test_a_change_to_one_room_leaves_the_runs_of_the_others(project, released):
         # The import is never run, so that planning need not wait for torch.
         (project.folder / f"{name}.py").write_text(f"class Mine:\n    def fit(self, X):\n        {line}\n")
         params["methods"][name] = {"class": f"{name}.Mine"}
-    params["suites"]["demo"]["imputation"]["methods"] = ["cde", "cde-r", "vae", *USERS]
+    params["suites"]["demo"]["imputation"]["methods"] = ["cde", "cde-r", "vae", "median", *USERS]
     project.write(
         params | {"suite": "demo", "suites": {"demo": {"imputation": params["suites"]["demo"]["imputation"]}}}
     )
-    project.snakemake("data")
+    project.make(methods="median", seeds=1)
 
     def planned():
-        fingerprints, ticket = project.run("python", "-c", PLANNED).splitlines()
+        fingerprints, ticket = project.call(lambda: exec(PLANNED, {})).splitlines()
         return json.loads(fingerprints) | {"the data": ticket}
 
     def touched_by(file, old, new):

@@ -17,52 +17,53 @@ def keep_stages(project, *tasks):
     for name in set(TASKS) - set(tasks):
         del document["stages"][name]
     yaml.dump(document, path)
-    project.run("cde-bench", "stamp")
+    project.bench("stamp")
 
 
 def test_dvc_as_its_users_know_it(project, tmp_path):
     # The suite has the first of these, and lacks the second.
     keep_stages(project, "imputation", "toys")
     for command in ("git init -q", f"dvc remote add -d store {tmp_path / 'remote'}"):
-        project.run(*command.split())
+        project.start(*command.split())
     assert project.trained_by("dvc", "repro") == []
     before = project.scores()
-    project.run("git", "add", "-A")
-    project.run("git", "commit", "-qm", "First")
-    assert list(json.loads(project.run("dvc", "status", "--json"))) == ["stamp"]
+    project.start("git", "add", "-A")
+    project.start("git", "commit", "-qm", "First")
+    assert list(json.loads(project.start("dvc", "status", "--json"))) == ["stamp"]
     project.edit("baselines/median.py", '"""Control', '# A comment.\n"""Control')
-    assert "dvc.lock is stale for imputation" in project.run(
-        "cde-bench", "check", "--no-training", succeeds=False
-    )
-    project.run("cde-bench", "lock")
-    project.run("cde-bench", "check", "--no-training")
-    project.run("git", "commit", "-qam", "Second")
-    project.run("dvc", "push")
-    project.run("dvc", "plots", "show")
+    assert "dvc.lock is stale for imputation" in project.bench("check", "--no-training", succeeds=False)
+    project.bench("lock")
+    project.bench("check", "--no-training")
+    project.start("git", "commit", "-qam", "Second")
+    project.start("dvc", "push")
+    assert "WARNING" not in project.start("dvc", "plots", "show")
     assert "gaussian" in (project.folder / "dvc_plots/index.html").read_text()
 
     setting = "+suites.demo.imputation.datasets.b.settings.gaussian.ridge=0.5"
     assert project.trained_by("dvc", "exp", "run", "-S", setting) == models("b", ["gaussian"])
-    changed = json.loads(project.run("dvc", "metrics", "diff", "--json"))
-    assert list(changed["results/demo/metrics.json"]) == ["imputation.b.gaussian.mae"]
+    changed = json.loads(project.start("dvc", "metrics", "diff", "--json"))
+    assert set(changed["results/demo/metrics/imputation/b.json"]) == {
+        f"imputation.b.gaussian.{metric}" for metric in ("mae", "mae_raw", "log_likelihood")
+    }
+    assert len(changed) == 1
     assert project.trained_by() == []
 
-    project.run("git", "clone", "-q", ".", str(tmp_path / "clone"))
+    project.start("git", "clone", "-q", ".", str(tmp_path / "clone"))
     clone = Project(tmp_path / "clone")
     assert not clone.seed_files()
-    clone.run("dvc", "pull")
+    clone.start("dvc", "pull")
     assert clone.trained_by() == []
     assert clone.scores() == before
 
-    project.run("git", "checkout", "-q", ".")
+    project.start("git", "checkout", "-q", ".")
     assert project.trained_by() == []
     assert project.scores() == before
 
 
 def named(project):
     """The stages that `dvc status` names and those that a dry run would run, which must be the same."""
-    status = set(json.loads(project.run("dvc", "status", "--json")))
-    assert set(re.findall(r"Running stage '(.*)'", project.run("dvc", "repro", "--dry"))) == status
+    status = set(json.loads(project.start("dvc", "status", "--json")))
+    assert set(re.findall(r"Running stage '(.*)'", project.start("dvc", "repro", "--dry"))) == status
     return status
 
 
@@ -72,7 +73,7 @@ def test_in_a_fresh_clone_dvc_names_what_a_change_touches(tmp_path):
         (tmp_path / "clone" / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(ROOT / name, tmp_path / "clone" / name)
     clone = Project(tmp_path / "clone")
-    clone.run("git", "init", "-q")
+    clone.start("git", "init", "-q")
     # The data and the runs are not in git.
     always = {"stamp", "data", "report"}
     assert named(clone) == always
@@ -84,7 +85,7 @@ def test_in_a_fresh_clone_dvc_names_what_a_change_touches(tmp_path):
 
 
 def test_a_dry_run_in_a_folder_from_init(tmp_path):
-    Project(tmp_path).run("cde-bench", "init", "new")
+    Project(tmp_path).bench("init", "new")
     folder = Project(tmp_path / "new")
-    folder.run("git", "init", "-q")
-    assert "snakemake --cores all synthesis" in folder.run("dvc", "repro", "--dry")
+    folder.start("git", "init", "-q")
+    assert "snakemake --cores all synthesis" in folder.start("dvc", "repro", "--dry")

@@ -69,7 +69,7 @@ def test_your_own_method_on_your_own_table(tmp_path):
     frame["state"] = np.where(faulty, "faulty", "fine")
     frame.loc[1, "heat"] = -999
     frame.to_csv(project.folder / "pumps.csv", index=False, sep=";", decimal=",")
-    project.run(*command)
+    project.start(*command)
     means = read_csv(project.folder / "results/mine/scores.csv").groupby(["metric", "method"])["value"].mean()
     assert means["auroc", "knn"] > 0.7
     assert means["mae", "ridge"] < means["mae", "median"]

@@ -16,6 +16,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from baselines.gaussian import Gaussian
 from cde import CDE, CDEDetector, CDEImputer
 from cde.errors import InputError
+from cde.model import paper
 from cde.model.ours.linear import LinearGuess
 from cde.model.ours.residual import DEGREES_OF_FREEDOM, Residual
 
@@ -64,14 +65,17 @@ def test_the_code_density_integrates_to_one_with_its_jacobian(plane):
     assert network.log_terms(grid).exp().sum().item() * 0.05**2 == pytest.approx(1, abs=1e-3)
 
 
-def test_the_loss_is_the_papers(plane):
-    model = CDE(residual=False, **SMALL).fit(plane)
+def test_the_loss_is_the_papers(plane, monkeypatch):
+    minimised, train = [], paper.train
+    monkeypatch.setattr(paper, "train", lambda *given: minimised.append(given[1]) or train(*given))
+    model = CDE(residual=False, mu=0.7, rho=0.2, **SMALL).fit(plane)
     rows, density = model.scaler_.forward(plane), model.density_
     z = torch.tensor(model.encode(plane))
     error = np.sum((model.scaler_.forward(model.decode(z.numpy())) - rows) ** 2, axis=1).mean()
     likelihood = (density.log_prob(z) + (z * (1 - z)).log().sum(1)).mean()
     penalty = density.factors.abs().square().sum() - density.dim * density.rank
-    loss = model.ensemble_.members[0].network.loss(torch.tensor(rows).float(), None, mu=0.7, rho=0.2)
+    pretraining, loss = (one(torch.tensor(rows).float(), torch.Generator()).mean() for one in minimised)
+    assert pretraining.item() == pytest.approx(error, rel=1e-4)
     constant = 0.2 / 2 * density.dim * density.rank
     assert loss.item() - constant == pytest.approx(float(error - 0.7 * likelihood + 0.2 * penalty), rel=1e-4)
 

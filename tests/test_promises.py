@@ -14,11 +14,16 @@ from cdebench.cli import main as bench_main
 from cdebench.config import load_params
 
 import cde
+from baselines.gaussian import Gaussian
 from cde import CDEDetector
 from cde.cli import build_parser, main
 from cde.model.storage import VERSION
+from cdebench.datasets.matrix import Matrix
 from cdebench.results.scores import read_csv
+from cdebench.tasks import anomaly
+from cdebench.tasks.trial import Trial
 from projects import Project
+from test_tuning import GRID, MATRIX, tuned
 
 TESTS = Path(__file__).parent
 # Written by the release of commit 49e4a9b. Never make these again.
@@ -42,6 +47,24 @@ FLAGS = (
     "--seed 1 --steps 2 --device cpu --overwrite -q --columns a --ignore b --missing=-200 --encoding cp1251 "
     "--separator tab --decimal , --header no --sheet s"
 )
+BENCH_LINES = """
+init new
+run anomaly --method knn --dataset a b --seeds 2 --set k=1 --suite demo --metric f1 --output out.csv
+check --cores 2 --no-training
+check --quick
+check --turn 3 --download
+check --part 3
+carry-over demo --tasks anomaly --cores 2
+rounding anomaly/thyroid/vae --cores 2
+report demo
+quote
+prune -y
+estimate paper
+speed --only density step --threads 2
+pooling --studies 4 -o out.csv
+stamp
+lock
+"""
 
 
 @pytest.mark.parametrize("name", NAMES.split())
@@ -49,9 +72,9 @@ def test_a_released_name_is_still_there(name):
     assert pkgutil.resolve_name(name) is not None
 
 
-def test_every_function_and_class_of_the_last_release_takes_its_arguments_in_their_order():
-    """`signatures.txt` lists those of commit 4b31b7d."""
-    for line in (RELEASED / "signatures.txt").read_text().splitlines():
+@pytest.mark.parametrize("listing", ["signatures.txt", "signatures-3.txt"], ids=["4b31b7d", "66976b8"])
+def test_every_function_and_class_of_a_release_takes_its_arguments_in_their_order(listing):
+    for line in (RELEASED / listing).read_text().splitlines():
         name, *arguments = line.split()
         found = pkgutil.resolve_name(name)
         assert callable(found), name
@@ -62,15 +85,23 @@ def test_every_function_and_class_of_the_last_release_takes_its_arguments_in_the
             assert all(one.default is not one.empty for one in added), name
 
 
-def test_released_settings_and_flags_are_still_taken(capsys):
+def test_released_settings_and_flags_are_still_taken():
     parameters = list(inspect.signature(cde.CDE).parameters)
     assert parameters[:4] == SETTINGS.split()[:4]
     assert set(SETTINGS.split()) <= set(parameters)
     for command in ("fit", "score --model m", "impute --model m", "sample -n 3 --rows 4 --model m"):
         assert build_parser().parse_args(f"{command} in -o out {FLAGS}".split()).missing == ["-200"]
-    for command in ("init", "check --cores 2 --no-training", "quote", "prune -y", "estimate", "stamp"):
-        with pytest.raises(SystemExit, match="0"):
-            bench_main([*command.split(), "--help"])
+
+
+@pytest.mark.parametrize("line", BENCH_LINES.strip().splitlines())
+def test_a_released_line_of_cde_bench_reaches_its_function(line, monkeypatch):
+    name, called = line.split()[0].replace("-", "_"), []
+    takes = inspect.signature(pkgutil.resolve_name(f"cdebench.commands.{name}:{name}"))
+    monkeypatch.setattr(
+        f"cdebench.commands.{name}.{name}", lambda **given: called.append(takes.bind(**given))
+    )
+    bench_main(line.split())
+    assert len(called) == 1
 
 
 def test_every_released_class_takes_its_released_settings():
@@ -107,7 +138,7 @@ def test_a_released_commands_model_with_categories_answers_as_it_did(command, tm
     pd.testing.assert_frame_equal(now, then, atol=1e-3)
 
 
-@pytest.mark.parametrize("folder", ["folder", "folder-2"], ids=["49e4a9b", "4b31b7d"])
+@pytest.mark.parametrize("folder", ["folder", "folder-2", "folder-3"], ids=["49e4a9b", "4b31b7d", "66976b8"])
 def test_a_released_folder_runs(tmp_path, folder):
     project = Project(shutil.copytree(RELEASED / folder, tmp_path / "old"))
     small = "{small: {adbench-imputation: {seeds: 1, methods: [cde-r, median], shared: {max_steps: 300}"
@@ -119,8 +150,10 @@ def test_a_released_folder_runs(tmp_path, folder):
     assert errors["method"].tolist() == ["cde-r", "median"]
     assert errors["value"].is_monotonic_increasing
     assert "cde-r" in (project.folder / "results/small/report.html").read_text()
-    # Its DVC stages are left as they are, and each finds its outputs.
-    project.run("cde-bench", "stamp")
+    project.bench("stamp")
+    if folder == "folder-3":
+        return
+    # The first two's DVC stages are left as they are, and each finds its outputs.
     assert (project.folder / "dvc.yaml").read_text() == (RELEASED / folder / "dvc.yaml").read_text()
     assert all((project.folder / place / "toys").is_dir() for place in ("runs", "results/small"))
 
@@ -143,3 +176,20 @@ def test_the_python_example_of_the_docs(tmp_path, monkeypatch):
     assert error.mean(axis=None) < plain.mean(axis=None)
     np.testing.assert_array_equal(names["same"].score_samples(table), names["scores"])
     assert np.sum(names["flags"] == -1) == 9
+
+
+def test_the_released_stand_ins_for_a_fit_still_tune_and_decode():
+    from cdebench.running.tuning import Candidate, FitOnce, tune
+    from cdebench.tasks.typed import typed
+
+    def build(settings):
+        return Gaussian(**settings)
+
+    found = tune(anomaly.TASK, Trial(MATRIX, build({}), 0, {}), GRID, build)
+    assert (found.choices, found.outcome.metrics) == (tuned(MATRIX).choices, tuned(MATRIX).outcome.metrics)
+    once = Candidate(FitOnce(Gaussian()), {}).fit(MATRIX.X).fit(2 * MATRIX.X)
+    np.testing.assert_array_equal(
+        once.score_samples(MATRIX.X), Gaussian().fit(MATRIX.X).score_samples(MATRIX.X)
+    )
+    coded = Matrix(np.c_[MATRIX.X[:, 0], MATRIX.y], categories=(1,))
+    assert set(typed(Gaussian(), coded).fit(coded.X).sample(99)[:, 1]) == {0, 1}

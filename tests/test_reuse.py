@@ -7,7 +7,7 @@ from PIL import Image, ImageChops
 
 from projects import TINY_CDE, models, write_rows
 
-REUSE = ("snakemake", "all", "--cores", "2", "--config", "reuse=published")
+REUSE = {"tasks": ["all"], "reuse": "published"}
 
 
 def clone_of(project):
@@ -17,12 +17,12 @@ def clone_of(project):
 def test_only_what_differs_trains_and_the_run_says_why(project):
     project.set(".datasets.c", {})
     project.set("tables.c", {"path": "a.csv"})
-    project.snakemake()
+    project.make()
     clone = clone_of(project)
     clone.set(".datasets.a.settings.gaussian.ridge", 0.5)
     clone.set(".datasets.c.fewer_seeds.gaussian", 1)
     write_rows(clone.folder / "b.csv", seed=9)
-    said = clone.run(*REUSE)
+    said = clone.make("all", reuse="published")
     trained = {(path.parts[-4], path.parts[-3]) for path in clone.seed_files()}
     assert trained == {("a", "gaussian"), ("b", "gaussian"), ("b", "median"), ("c", "gaussian")}
     for line in (
@@ -36,11 +36,11 @@ def test_only_what_differs_trains_and_the_run_says_why(project):
     reused = ["imputation/a/median", "imputation/c/median"]
     assert json.loads((results / "provenance.json").read_text())["reused"] == reused
     assert ", ".join(reused) in (results / "report.html").read_text()
-    assert [path.name for path in results.iterdir() if path.is_dir()] == ["imputation"]
-    clone.run("cde-bench", "check", "--no-training")
+    assert [path.name for path in results.iterdir() if (path / "scores.csv").exists()] == ["imputation"]
+    clone.bench("check", "--no-training")
 
     clone.edit("baselines/median.py", "np.nanmedian", "np.nanmean")
-    assert clone.trained_by(*REUSE) == models("abc", ["median"])
+    assert clone.trained_by(**REUSE) == models("abc", ["median"])
 
 
 def test_figures_and_choices_are_whole_when_their_cells_are_reused(project):
@@ -61,9 +61,9 @@ def test_figures_and_choices_are_whole_when_their_cells_are_reused(project):
         "tune": {"gaussian": {"ridge": [0.01, 1.0]}},
     }
     project.set("suites.demo", {"sampling": sampling, "anomaly": anomaly})
-    project.snakemake("all")
+    project.make("all")
     clone, then = clone_of(project), project.folder / "results/demo"
-    assert clone.trained_by(*REUSE) == []
+    assert clone.trained_by(**REUSE) == []
     now = clone.folder / "results/demo"
     changed = {
         path.name
@@ -73,7 +73,7 @@ def test_figures_and_choices_are_whole_when_their_cells_are_reused(project):
     assert changed == {"origin.json", "provenance.json", "report.html"}
 
     clone.set("suites.demo.sampling.settings.gaussian.ridge", 0.5)
-    assert clone.trained_by(*REUSE) == [("digits", "classifier", 0), ("digits", "gaussian", 0)]
+    assert clone.trained_by(**REUSE) == [("digits", "classifier", 0), ("digits", "gaussian", 0)]
     with (
         Image.open(then / "sampling/grid-digits.png") as old,
         Image.open(now / "sampling/grid-digits.png") as new,
@@ -85,7 +85,7 @@ def test_figures_and_choices_are_whole_when_their_cells_are_reused(project):
 def test_the_guard_never_reuses(project, command):
     project.set("reuse", "published")
     project.edit("baselines/median.py", "np.nanmedian", "np.nanmean")
-    assert "median/mae: committed" in project.run("cde-bench", command, succeeds=False)
+    assert "median/mae: committed" in project.bench(command, succeeds=False)
 
 
 NEW_TASK = """
@@ -114,9 +114,9 @@ TASK = Task(
 def test_a_task_is_one_file_and_its_title_trains_nothing(project):
     (project.folder / "workflow/cdebench/tasks/heights.py").write_text(NEW_TASK)
     project.set("suites.demo.heights", {"seeds": 1, "methods": ["gaussian"], "datasets": {"a": None}})
-    assert project.trained_by(*REUSE[:4]) == [("a", "gaussian", 0)]
+    assert project.trained_by(tasks=["all"]) == [("a", "gaussian", 0)]
     project.edit("workflow/cdebench/tasks/heights.py", "A first title", "A second title")
-    assert project.trained_by(*REUSE[:4]) == []
+    assert project.trained_by(tasks=["all"]) == []
     assert "A second title" in (project.folder / "results/demo/report.html").read_text()
-    project.run("cde-bench", "stamp")
+    project.bench("stamp")
     assert "snakemake --cores all heights" in (project.folder / "dvc.yaml").read_text()

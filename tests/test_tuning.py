@@ -1,6 +1,7 @@
 """Choosing settings on validation rows."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,8 +12,9 @@ from baselines.vae import VAE
 from cde import CDE
 from cde.errors import DivergenceError, InputError
 from cdebench.datasets.matrix import Matrix
+from cdebench.running.fits import Fits
 from cdebench.running.run import run_seed
-from cdebench.running.tuning import tune
+from cdebench.running.tuning import choose
 from cdebench.settings.config import load_params
 from cdebench.settings.layers import combinations, grid_of
 from cdebench.tasks import anomaly, imputation
@@ -29,7 +31,10 @@ GRID = combinations({"scaling": ["minmax", "standard", "robust"], "ridge": [0.00
 
 
 def tuned(matrix, seed=0, build=lambda settings: Gaussian(**settings), grid=GRID, task=anomaly.TASK):
-    return tune(task, Trial(matrix, build({}), seed, {"max_test_rows": None}), grid, build)
+    outcome, model, choices = choose(
+        task, Trial(matrix, None, seed, {"max_test_rows": None}), grid, Fits(build)
+    )
+    return SimpleNamespace(outcome=outcome, method=model, choices=choices)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -86,17 +91,17 @@ def test_the_ascent_is_chosen_with_one_fit_and_without_the_test_rows(cls, base, 
     monkeypatch.setattr(cls, "fit", lambda self, X: fits.append(len(X)) or fit(self, X))
     base |= {"max_steps": 40, "hidden": [8], "latent_dim": 2}
 
-    def choose(matrix):
+    def chosen(matrix):
         grid = combinations({"ascent_steps": [1, 8]})
         return tuned(matrix, build=lambda settings: cls(**base | settings), grid=grid, task=imputation.TASK)
 
-    found, trial = choose(MATRIX), Trial(MATRIX, None, 0, {"max_test_rows": None})
+    found, trial = chosen(MATRIX), Trial(MATRIX, None, 0, {"max_test_rows": None})
     assert fits == [480]
     fixed = cls(**base, ascent_steps=found.method.ascent_steps)
     assert imputation.run(replace(trial, method=fixed)).metrics == found.outcome.metrics
     spoilt = MATRIX.X.copy()
     spoilt[imputation.split(trial, trial.generator())[1]] *= -3
-    assert choose(Matrix(spoilt)).choices == found.choices
+    assert chosen(Matrix(spoilt)).choices == found.choices
 
 
 def test_two_rules_share_every_candidates_fit(tmp_path):

@@ -3,6 +3,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from importlib import import_module
 from types import SimpleNamespace
 
 import numpy as np
@@ -32,7 +33,7 @@ def test_every_task_from_data_to_report(project):
         ("missingness", "median", "wine"),
     ]:
         project.set(f"suites.demo.{task}", {"seeds": 1, "methods": [method], "datasets": {dataset: None}})
-    assert "results/demo/report.html" in project.snakemake("all")
+    assert "results/demo/report.html" in project.make("all")
     results, scores = project.folder / "results/demo", read_csv(project.scores())
     assert scores["task"].nunique() == 7
     assert np.isfinite(scores["value"]).all()
@@ -50,7 +51,7 @@ def test_every_task_from_data_to_report(project):
         shutil.rmtree(project.folder / name)
     for path in [*results.glob("*.*"), *results.glob("*/table.*")]:
         path.unlink()
-    project.run("cde-bench", "report")
+    project.bench("report")
     assert {path: path.read_bytes() for path in results.rglob("*.*")} == before
     project.set(".datasets", {"b": None})
     assert {dataset for dataset, _, _ in project.trained_by()} == {"b"}
@@ -72,7 +73,7 @@ def test_neither_the_snakefile_nor_help_imports_torch(project):
     (project.folder / "params.yaml").write_text((ROOT / "params.yaml").read_text())
     assert "prepare" in project.snakemake("--dry-run")
     for command in ("cde", "cde-bench"):
-        assert "usage" in project.run(command, "--help")
+        assert "usage" in project.start(command, "--help")
 
 
 def test_a_search_picks_the_best_candidate_on_training_folds(project):
@@ -81,10 +82,12 @@ def test_a_search_picks_the_best_candidate_on_training_folds(project):
     )
     project.set(".datasets", {"a": None})
     assert len(project.trained_by()) == 2 * (3 + 1)
-    searched = project.scores()
+    searched, choices = project.scores(), read_csv(project.folder / "results/demo/imputation/choices.csv")
+    assert list(choices.query("chosen == 1")["settings"]) == ['{"ridge": 0.002}'] * 2
+    assert list(choices.groupby("seed")["merit"].idxmax()) == list(choices.index[choices["chosen"] == 1])
     project.set(".search", None)
     project.set(".settings.gaussian.ridge", 0.002)
-    project.snakemake()
+    project.make()
     assert project.scores() == searched
 
 
@@ -97,7 +100,7 @@ def test_an_estimate_scales_the_standard_suites_cost(project):
     (folder := project.folder / "results/standard").mkdir()
     (folder / "costs.csv").write_text("task,dataset,method,seed,seconds\nimputation,a,cde,0,3600\n")
     # Two seeds, each of 2 × 3 + 1 fits, each five times as long as an hour's.
-    assert "3 training jobs\nAbout 70.0 core-hours" in project.run("cde-bench", "estimate", "big")
+    assert "3 training jobs\nAbout 70.0 core-hours" in project.bench("estimate", "big")
 
 
 def test_an_estimate_counts_the_steps_of_a_cell_network_that_trains_alone():
@@ -114,20 +117,20 @@ def test_the_wheel_holds_a_workflow_that_init_lays_out(tmp_path):
     class Installed(Project):
         environment = property(lambda self: Project(self.folder).environment | {"PYTHONPATH": str(site)})
 
-    assert str(site) in Installed(tmp_path).run("python", "-c", "import cdebench; print(cdebench.__file__)")
+    assert str(site) in Installed(tmp_path).start("python", "-c", "import cdebench; print(cdebench.__file__)")
     entry = "from cdebench import *; load_results(); print(compare(evaluate('knn', 'anomaly', suite='demo')))"
-    assert "knn (yours)" in Installed(tmp_path).run("python", "-c", entry)
-    Installed(tmp_path).run("cde-bench", "init", "new folder")
-    assert "nothing was written" in Installed(tmp_path).run("cde-bench", "init", "new folder", succeeds=False)
+    assert "knn (yours)" in Installed(tmp_path).start("python", "-c", entry)
+    Installed(tmp_path).start("cde-bench", "init", "new folder")
+    assert "nothing was written" in Installed(tmp_path).start(
+        "cde-bench", "init", "new folder", succeeds=False
+    )
     plan = Installed(tmp_path / "new folder").snakemake("--dry-run", "--config", "suite=demo")
     assert "prepare" in plan
     assert "workflow specific profile profiles/default" in plan
 
 
 def test_check_passes_on_unchanged_code(project):
-    report = project.run("cde-bench", "check")
-    assert "demo: no difference" in report
-    assert "Skipped: the standard suite" in report
+    assert "demo: no difference" in project.start("cde-bench", "check")
 
 
 @pytest.mark.parametrize(
@@ -139,28 +142,31 @@ def test_check_passes_on_unchanged_code(project):
             "return 0.5 * np.einsum",
             "a/gaussian/log_likelihood",
         ),
-        ("workflow/cdebench/tasks/imputation.py", "fit(train)", "fit(np.r_[train, test])", "a/gaussian/mae"),
+        (
+            "workflow/cdebench/tasks/imputation.py",
+            "_Rows(train, ",
+            "_Rows(np.r_[train, test], ",
+            "a/gaussian/mae",
+        ),
     ],
     ids=["a flipped score sign", "test rows leaked into training"],
 )
 def test_check_bites(project, file, old, new, cell):
     project.edit(file, old, new)
-    report = project.run("cde-bench", "check", succeeds=False)
+    report = project.bench("check", succeeds=False)
     assert re.search(rf"imputation/{cell}: committed \S+, now \S+, tolerance \S+", report)
-    assert "snakemake --cores 2 --config suite=demo" in report
+    assert "cde-bench accept" in report
 
 
 def test_the_quick_check_needs_no_data_and_names_the_cells(project):
     for name in ("runs", "data"):
         shutil.rmtree(project.folder / name)
     project.edit("baselines/gaussian.py", '"""Control: one', '# A comment.\n"""Just one')
-    assert "demo: no difference" in project.run("cde-bench", "check", "--quick")
+    assert "demo: no difference" in project.bench("check", "--quick")
     project.set(".datasets.b", {"settings": {"gaussian": {"ridge": 0.5}}, "also": ["cde"]})
     project.set(".datasets.a.fewer_seeds.gaussian", 1)
     project.edit("baselines/median.py", "np.nanmedian", "np.nanmean")
-    found = re.findall(
-        r"imputation/(\S+): (.*)", project.run("cde-bench", "check", "--quick", succeeds=False)
-    )
+    found = re.findall(r"imputation/(\S+): (.*)", project.bench("check", "--quick", succeeds=False))
     assert dict(found) == {
         "a/gaussian": "it has 2 seed(s), and the suite asks for 1",
         "b/gaussian": "its settings have changed",
@@ -172,15 +178,15 @@ def test_the_quick_check_needs_no_data_and_names_the_cells(project):
 def test_only_a_refactor_is_carried_over(project):
     before = project.scores()
     project.edit("baselines/median.py", "import numpy as np", "import numpy as np\nUNUSED = 1")
-    assert "2 result(s) carried over" in project.run("cde-bench", "carry-over")
-    project.run("cde-bench", "check", "--quick")
+    assert "2 result(s) carried over" in project.bench("carry-over")
+    project.bench("check", "--quick")
     seeds = set(project.seed_files().values())
-    project.snakemake()
+    project.make()
     assert (set(project.seed_files().values()), project.scores()) == (seeds, before)
 
     project.edit("baselines/median.py", "np.nanmedian", "np.nanmean")
     project.set(".settings.gaussian.ridge", 0.00101)
-    said = project.run("cde-bench", "carry-over", succeeds=False)
+    said = project.bench("carry-over", succeeds=False)
     assert "0 result(s) carried over" in said
     assert "median/mae: committed" in said
     assert "a/gaussian: its settings have changed" in said
@@ -196,14 +202,18 @@ def test_a_dataset_that_cannot_be_had_holds_up_no_other_task(project):
 @pytest.mark.parametrize("file", ["README.md", "results/demo/imputation/table.md", "results/demo/scores.csv"])
 def test_check_catches_an_edited_number(project, file):
     (project.folder / "README.md").write_text("<!-- from results/demo: methods -->\n<!-- end -->\n")
-    project.run("cde-bench", "quote")
-    project.run("cde-bench", "check", "--no-training")
+    project.bench("quote")
+    project.bench("check", "--no-training")
     text = (project.folder / file).read_text()
     (project.folder / file).write_text(re.sub(r"\d\.\d", "7.7", text, count=1))
-    assert file in project.run("cde-bench", "check", "--no-training", succeeds=False)
+    assert file in project.bench("check", "--no-training", succeeds=False)
 
 
-def test_the_tests_catch_a_dropped_likelihood_term(project):
+def test_the_tests_catch_a_dropped_likelihood_term(project, plane):
     project.edit("cde/model/paper.py", "loss = -mu * log_sum", "loss = -0 * log_sum")
-    command = ["pytest", f"{ROOT}/tests/test_model.py::test_the_loss_is_the_papers", "-p", "no:cacheprovider"]
-    assert "1 failed" in project.run(*command, succeeds=False)
+
+    def the_test():
+        sys.modules.pop("test_model", None)
+        import_module("test_model").test_the_loss_is_the_papers(plane, pytest.MonkeyPatch())
+
+    assert "AssertionError" in project.call(the_test, succeeds=False)

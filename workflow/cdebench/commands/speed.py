@@ -9,6 +9,7 @@ from cdebench.provenance.machine import provenance
 HOMES = {
     "density": "kernels",
     "step": "kernels",
+    "compiled": "compiling",
     "overhead": "workflow",
     "idle": "workflow",
     "file": "files",

@@ -1,0 +1,32 @@
+rule render_task:
+    input:
+        lambda wildcards: run_manifests(wildcards.task),
+    output:
+        f"build/{plan.suite}/{{task}}/{{stamp}}/manifest.json",
+    log:
+        f"logs/{{task}}/render-{plan.suite}-{{stamp}}.log",
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=20,
+    message:
+        "{wildcards.task}: scores, tables and figures"
+    shell:
+        "{PYTHON} -m cdebench.report.render {wildcards.task} {output:q} {input:q} >{log:q} 2>&1"
+
+
+# These have no output, so they always run: results/ may be from git, or from other settings.
+for task_name in TASKS:
+
+    rule:
+        name:
+            task_name
+        input:
+            built=[built_task(task_name)],
+            runs=lambda _, task=task_name: run_manifests(task),
+        localrule: True
+        message:
+            f"Publishing {task_name}"
+        shell:
+            PUBLISH
