@@ -25,6 +25,8 @@ class Boosted:
     categories: Columns | None = None
     random_state: int = 0
 
+    scaling = "none"
+
     def fit(self, X: np.ndarray) -> Self:
         """Learn from a table.
 

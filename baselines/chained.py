@@ -27,6 +27,8 @@ class Chained:
     categories: Columns | None = None
     random_state: int = 0
 
+    scaling = "none"
+
     def learner(self, is_category: bool, categorical_inputs: np.ndarray) -> Any:
         """An unfitted scikit-learn model for one column.
 

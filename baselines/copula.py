@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 from scipy.stats import rankdata
 
-from cde.limits import Columns, Switch
+from cde.limits import row_by_row, Columns, Switch
 
 
 @dataclass(kw_only=True)
@@ -24,6 +24,8 @@ class Copula:
     categories: Columns | None = None
     random_state: int = 0
 
+    scaling = "none"
+
     def fit(self, X: np.ndarray) -> Self:
         """Learn from a table.
 
@@ -38,6 +40,7 @@ class Copula:
         self.generator_ = np.random.default_rng(self.random_state)
         return self
 
+    @row_by_row
     def sample(self, n: int) -> np.ndarray:
         """Draw new rows.
 

@@ -12,7 +12,7 @@ from torch import Tensor
 from baselines.mixture import CodeMixture
 from cde.density.fourier import log_sum
 from cde.density.tensor import CharacteristicTensor
-from cde.limits import AFTER_TRAINING, Steps, one_of
+from cde.limits import row_by_row, AFTER_TRAINING, Steps, one_of
 from cde.model.estimator import CDE
 from cde.model.paper import CLUSTERING_ROWS, log_jacobian, start_on_clusters
 from cde.training.loop import Budget, Trainable, hold_out, train
@@ -71,6 +71,7 @@ class FrozenCode(CDE):
         """The same code, with the density that these settings ask for."""
         return super().with_settings(**settings)._fit_head(self.rows_)
 
+    @row_by_row
     def score_samples(self, X: Any) -> np.ndarray:
         """The other density's log-density of the codes of X."""
         network = self.ensemble_.members[0].network
@@ -79,8 +80,9 @@ class FrozenCode(CDE):
     # The code's log-density is the score; under this name, tasks report its mean on held-out rows.
     code_log_likelihood = score_samples
 
+    @row_by_row
     @torch.no_grad()
-    def sample(self, n: int = 1, random_state: Any = None, as_frame: bool = False) -> Any:
+    def sample(self, n: int = 1, random_state: Any = None, as_frame: bool = False, last: Any = ()) -> Any:
         """Decode `n` codes drawn from the other density."""
         codes = self.head_.sample(n, torch.Generator().manual_seed(self._draw_seed(n, random_state)))
         rows = self.scaler_.backward(self.ensemble_.members[0].network.decode(codes).cpu().numpy())

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from cde.limits import Positive, Scaling
+from cde.limits import row_by_row, Positive, Scaling
 from cde.training.scaling import Scaler
 
 
@@ -39,6 +39,7 @@ class Gaussian:
         self.generator_ = np.random.default_rng(self.random_state)
         return self
 
+    @row_by_row
     def score_samples(self, X: np.ndarray) -> np.ndarray:
         """One number a row, higher for typical rows.
 
@@ -72,6 +73,7 @@ class Gaussian:
         estimate = self._unscaled(offsets).clip(self.scaler_.lowest, self.scaler_.highest)
         return np.where(np.isnan(X), estimate, X)
 
+    @row_by_row
     def sample(self, n: int) -> np.ndarray:
         """Draw new rows.
 

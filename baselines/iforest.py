@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from sklearn.ensemble import IsolationForest
 
-from cde.limits import Count, Scaling
+from cde.limits import row_by_row, Count, Scaling
 from cde.training.scaling import Scaler
 
 
@@ -39,6 +39,7 @@ class IForest:
         self.n_parameters_ = sum(tree.tree_.node_count for tree in self.forest_.estimators_)
         return self
 
+    @row_by_row
     def score_samples(self, X: np.ndarray) -> np.ndarray:
         """One number a row, higher for typical rows.
 

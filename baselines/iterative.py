@@ -27,6 +27,8 @@ class Iterative:
     predictors: Count = 30
     random_state: int = 0
 
+    scaling = "standard"
+
     def fit(self, X: np.ndarray) -> Self:
         """Learn from a table.
 

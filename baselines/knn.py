@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.impute import KNNImputer
 
 from baselines.neighbours import kth_distances
-from cde.limits import Count, Scaling
+from cde.limits import row_by_row, Count, Scaling
 from cde.training.repeats import distinct_rows
 from cde.training.scaling import Scaler
 
@@ -37,6 +37,7 @@ class KNN:
         self.n_parameters_ = self.rows_.size
         return self
 
+    @row_by_row
     def score_samples(self, X: np.ndarray) -> np.ndarray:
         """One number a row, higher for typical rows.
 

@@ -18,6 +18,8 @@ class Median:
 
     categories: Columns | None = None
 
+    scaling = "none"
+
     def fit(self, X: np.ndarray) -> Self:
         """Learn from a table.
 

@@ -9,6 +9,7 @@ import torch
 from torch import Tensor
 
 from cde.limits import (
+    row_by_row,
     AFTER_TRAINING,
     BatchSize,
     Count,
@@ -110,6 +111,7 @@ class NeuralMethod:
     random_state: int = 0
 
     max_gradient_norm = 100.0
+    holds_out_rows = True
 
     def build(self, columns: int, generator: torch.Generator) -> Network:
         """The untrained `Network`.
@@ -154,6 +156,7 @@ class NeuralMethod:
         self.n_parameters_ = numbers_in(self.network_)
         return self
 
+    @row_by_row
     def score_samples(self, X: np.ndarray) -> np.ndarray:
         """One number a row, higher for typical rows.
 
@@ -227,6 +230,7 @@ class GenerativeMethod(NeuralMethod):
 
         return np.where(np.isnan(X), self._from_model(in_chunks(climb, X, self.device_, self._to_model)), X)
 
+    @row_by_row
     def sample(self, n: int) -> np.ndarray:
         """Draw new rows.
 

@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.covariance import MinCovDet
 from sklearn.decomposition import PCA
 
-from cde.limits import Count, Positive
+from cde.limits import row_by_row, Count, Positive
 from cde.training.scaling import Scaler
 
 
@@ -25,6 +25,8 @@ class RobustCovariance:
     jitter: Positive = 0.01
     random_state: int = 0
 
+    scaling = "standard"
+
     def fit(self, X: np.ndarray) -> Self:
         """Learn from a table.
 
@@ -40,6 +42,7 @@ class RobustCovariance:
         self.n_parameters_ = rows.shape[1] * (rows.shape[1] + 3) // 2
         return self
 
+    @row_by_row
     def score_samples(self, X: np.ndarray) -> np.ndarray:
         """One number a row, higher for typical rows.
 

@@ -5,6 +5,8 @@ from typing import Self
 
 import numpy as np
 
+from cde.limits import row_by_row
+
 
 @dataclass(kw_only=True)
 class Truth:
@@ -17,6 +19,7 @@ class Truth:
     random_state: int = 0
 
     wants_held_out_rows = True
+    scaling = "none"
 
     def fit(self, X: np.ndarray) -> Self:
         """Learn from a table.
@@ -27,6 +30,7 @@ class Truth:
         self.rows_, self.generator_ = X, np.random.default_rng(self.random_state)
         return self
 
+    @row_by_row
     def sample(self, n: int) -> np.ndarray:
         """Draw new rows.
 

@@ -9,9 +9,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from types import NoneType
-from typing import Annotated, Any, get_args, get_type_hints
+from typing import Annotated, Any, TypeVar, get_args, get_type_hints
 
 from cde.errors import InputError
+
+Call = TypeVar("Call")
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,20 @@ DEVICES = r"auto|cpu|cuda(:\d+)?"
 Device = Annotated[
     str, Limit("auto, cpu, cuda or cuda:N", lambda value: bool(re.fullmatch(DEVICES, str(value))))
 ]
+
+
+def row_by_row(call: Call) -> Call:
+    """Marks a `score_samples` whose score of a row ignores the others, or a `sample` in random order.
+
+    The benchmark then scores the copies of a row once, and does not shuffle the samples.
+    """
+    vars(call)["is_row_by_row"] = True
+    return call
+
+
+def is_row_by_row(call: Any) -> bool:
+    """Whether `call` has that mark."""
+    return getattr(call, "is_row_by_row", False)
 
 
 def marks_of(annotation: Any) -> list[Any]:

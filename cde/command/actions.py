@@ -75,7 +75,9 @@ def impute(options: Namespace) -> None:
         with stage("Filling", options.quiet):
             filled, added = frame, {}
             if model is not None and options.draws:
-                (filled,) = model.impute_draws(frame, 1, generator, as_frame=True)
+                (filled,) = model.impute_draws(
+                    frame, 1, generator, as_frame=True, last=given.meaning.optional
+                )
             elif model is not None:
                 filled = model.impute(frame, as_frame=True)
             if model is not None:
@@ -137,9 +139,9 @@ def sample(options: Namespace) -> None:
             {one.name: fixed.get(one.name, np.nan) for one in columns}, index=range(count)
         )
         if fixed:
-            (drawn,) = model.impute_draws(question, 1, options.seed, as_frame=True)
+            (drawn,) = model.impute_draws(question, 1, options.seed, as_frame=True, last=meaning.optional)
         else:
-            drawn = model.sample(count, options.seed, as_frame=True)
+            drawn = model.sample(count, options.seed, as_frame=True, last=meaning.optional)
         _keep_meaning(meaning, drawn, question, columns, options.seed, are_new=True)
     with stage("Writing", options.quiet, writes=True):
         # What is given is written as it was given, however the column is rounded.

@@ -14,6 +14,7 @@ from cde.command.console import importing, stage
 from cde.command.saved import recall
 from cde.errors import InputError
 from cde.tables.encoding import to_frame
+from cde.tables.kinds import AN_ID
 from cde.tables.meaning import Meaning
 from cde.tables.reading import read_table
 from cde.tables.schema import Schema, describe, infer_schema, match_schema
@@ -95,6 +96,7 @@ def read(options: Namespace) -> Inputs:
         frame = to_frame(table, schema)
         if options.command in ("score", "impute"):
             check_output(table, schema, options.out, len(frame))
+        ids = [table.texts(one.index).codes for one in schema.columns if one.reason.startswith(AN_ID)]
         table.cache.clear()
         wanted = not options.fill_all, not options.no_rules
         if options.command == "score":
@@ -103,7 +105,7 @@ def read(options: Namespace) -> Inputs:
             meaning = (
                 Meaning.restored(saved, *wanted)
                 if options.model
-                else Meaning.found_in(frame, schema.modelled, *wanted)
+                else Meaning.found_in(frame, schema.modelled, *wanted, ids)
             )
     print(describe(table, schema), *meaning.lines(), sep="\n", flush=True)
     if options.command in ("score", "impute"):

@@ -2,6 +2,7 @@
 
 import copy
 import os
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, fields
 from importlib import import_module
 from typing import Annotated, Any, Self, get_type_hints
@@ -19,6 +20,7 @@ from cde.columns.layout import Layout, as_array
 from cde.density.tensor import CharacteristicTensor
 from cde.errors import InputError
 from cde.limits import (
+    row_by_row,
     AFTER_TRAINING,
     Activation,
     BatchSize,
@@ -145,6 +147,7 @@ class CDE(BaseEstimator):
     random_state: Seed = 0
 
     free_after_fit = MarkedAfterTraining()
+    holds_out_rows = True
 
     @plain_torch()
     def fit(self, X: Any, y: Any = None) -> Self:
@@ -184,6 +187,7 @@ class CDE(BaseEstimator):
         self.ensemble_, self.cells_ = ensemble, cells
         return self
 
+    @row_by_row
     def score_samples(self, X: Any) -> np.ndarray:
         """A log-density score for each new row, higher for typical rows. Holes are filled first.
 
@@ -242,7 +246,7 @@ class CDE(BaseEstimator):
         return low, high
 
     def impute_draws(
-        self, X: Any, n: int = 5, random_state: Seed = None, as_frame: bool = False
+        self, X: Any, n: int = 5, random_state: Seed = None, as_frame: bool = False, last: Sequence[Any] = ()
     ) -> list[Any]:
         """Copies of X with their holes drawn, for multiple imputation or as conditional samples.
 
@@ -253,23 +257,32 @@ class CDE(BaseEstimator):
             n: How many copies.
             random_state: The seed; by default the model's.
             as_frame: Whether to return a DataFrame, with the dtypes and the index of X.
+            last: As in `sample`.
         """
         frame, matrix = self._read(X)
         cells, generator = (
             self._cells_for("impute_draws"),
             np.random.default_rng(self._draw_seed(n, random_state)),
         )
-        return [self._written(frame, cells.draw(matrix, generator), as_frame) for _ in range(n)]
+        return [
+            self._written(frame, cells.draw(matrix, generator, self._places(last)), as_frame)
+            for _ in range(n)
+        ]
 
+    @row_by_row
     @plain_torch()
     @torch.no_grad()
-    def sample(self, n: int = 1, random_state: Seed = None, as_frame: bool = False) -> Any:
+    def sample(
+        self, n: int = 1, random_state: Seed = None, as_frame: bool = False, last: Sequence[Any] = ()
+    ) -> Any:
         """Draw new rows of the modelled columns, in their training range.
 
         Args:
             n: How many rows.
             random_state: The seed; by default the model's.
             as_frame: Whether to return a DataFrame with the training dtypes.
+            last: Columns to draw after all the others. Name those that only some groups of rows have:
+                a value there is a sign of such a group, which would be drawn too often.
         """
         seed = self._draw_seed(n, random_state)
         drawn = self.scaler_.backward(
@@ -281,7 +294,7 @@ class CDE(BaseEstimator):
             np.minimum(np.maximum(drawn, lowest, out=drawn), highest, out=drawn), generator
         )
         if self.cells_ is not None:
-            drawn = self.cells_.redraw(drawn, generator)
+            drawn = self.cells_.redraw(drawn, generator, self._places(last))
         if as_frame:
             return self.layout_.frame(drawn)
         return as_array(self.layout_.frame(drawn)) if any(self.flags_.counts) else drawn
@@ -447,6 +460,12 @@ class CDE(BaseEstimator):
         return in_chunks(
             function, matrix, device, lambda rows: self.scaler_.forward(self.flags_.spread(rows))
         )
+
+    def _places(self, names: Sequence[Any]) -> list[int]:
+        modelled = [column.name for column in self.layout_.modelled.values()]
+        if unknown := [name for name in names if name not in modelled]:
+            raise InputError(f"last names {unknown[0]!r}, which is not a modelled column")
+        return [modelled.index(name) for name in names]
 
     def _cells_for(self, method: str) -> Any:
         if self.cells_ is None:

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from cde.limits import Device, Steps
+from cde.limits import row_by_row, Device, Steps
 from cde.model.estimator import CDE
 from cde.model.suspects import suspects
 from cde.training.repeats import distinct_rows
@@ -133,6 +133,7 @@ class HeldOutScorer:
             scores[own] += fold.share * self._score(fold, X[own])
         return scores
 
+    @row_by_row
     def score_samples(self, X: np.ndarray) -> np.ndarray:
         """Score new rows by the mean of the folds' models.
 

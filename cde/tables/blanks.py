@@ -9,9 +9,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaln
 
+from cde.tables.evidence import Evidence, evidence_in
+
 # The chance that a table whose holes fall at random shows any such pattern.
 CHANCE = 1e-4
-SCREENED_ROWS, MOST_VALUES = 5000, 20
+MOST_VALUES = 20
 # A bound on a number must account for this share of the blanks: holes that only thicken are no rule.
 SHARPNESS = 0.8
 # With this share of a column's blanks explained, a blank is evidence of the other column's value.
@@ -62,14 +64,14 @@ class Blank:
         )
 
 
-def find_blanks(frame: pd.DataFrame) -> list[Blank]:
+def find_blanks(frame: pd.DataFrame, evidence: Evidence | None = None) -> list[Blank]:
     """Patterns are found on some rows, and must hold in all."""
-    some = frame.sample(SCREENED_ROWS, random_state=0) if len(frame) > SCREENED_ROWS else frame
+    some, witnesses = evidence or evidence_in(frame)
     holed = [name for name, cells in some.items() if cells.hasnans and cells.notna().any()]
     coded = {name: _coded(cells) for name, cells in some.items()} if holed else {}
     bar, found = math.log(CHANCE / max(1, 3 * len(holed) * frame.shape[1])), []
     for name in holed:
-        blank, left = some[name].isna().to_numpy(), np.ones(len(some), dtype=bool)
+        blank, left = some[name].isna().to_numpy(), witnesses[name].copy()
         others = [other for other in frame if other != name]
         while True:
             tried = (

@@ -48,9 +48,9 @@ class Decoded:
             ) from error
 
 
-def decode(path: Path, named: str | None) -> Decoded:
-    """Read `path` in the encoding that its mark proves, the `named` one, or else the likeliest."""
-    content = path.read_bytes()
+def decode(path: Path, named: str | None, content: bytes | None = None) -> Decoded:
+    """Read `path`, or its `content`, in the encoding that its mark proves, the `named` one or the likeliest."""
+    content = path.read_bytes() if content is None else content
     mark = next((mark for mark in MARKS if content.startswith(mark)), b"")
     content, doubt = content[len(mark) :], ""
     encoding = MARKS.get(mark) or named or _guess(content)

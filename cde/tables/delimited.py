@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
+from importlib import import_module
 from itertools import islice
 from pathlib import Path
 
@@ -16,7 +17,7 @@ import pyarrow.compute as pc
 from cde.errors import InputError
 from cde.tables.cells import clean, is_missing, is_number, is_word
 from cde.tables.charsets import decode
-from cde.tables.sheet import Changes, Sheet, Value, check_size
+from cde.tables.sheet import PACKERS, Changes, Sheet, Value, check_size
 from cde.tables.texts import matching
 from cde.tables.tokens import OpenQuoteError, pieces, tokenize
 
@@ -29,8 +30,10 @@ class Delimited(Sheet):
 
     separator: str
 
-    def __init__(self, path: Path, encoding: str | None, separator: str | None) -> None:
-        self.decoded = decode(path, encoding)
+    def __init__(
+        self, path: Path, encoding: str | None, separator: str | None, content: bytes | None = None
+    ) -> None:
+        self.decoded = decode(path, encoding, content)
         content = self.decoded.readable
         declared = re.match(rb'"?sep=(.)"?(\r\n|\r|\n)', content, re.IGNORECASE)
         start = declared.end() if declared else 0
@@ -65,7 +68,9 @@ class Delimited(Sheet):
 
     def write(self, path: Path, changes: Changes) -> None:
         """Write the file's bytes to `path`, with `changes` spliced in."""
-        path.write_bytes(self.decoded.encoded(self._spliced(changes) if changes else self.decoded.content))
+        content = self.decoded.encoded(self._spliced(changes) if changes else self.decoded.content)
+        packer = PACKERS.get(path.suffix.lower())
+        path.write_bytes(import_module(packer).compress(content) if packer else content)
 
     def _spliced(self, changes: Changes) -> bytes:
         records = np.concatenate([rows for rows, _ in changes.values()])

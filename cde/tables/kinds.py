@@ -90,7 +90,7 @@ def as_categories(name: str, index: int, texts: Texts, known: np.ndarray) -> Col
 
 def classify(name: str, index: int, texts: Texts, known: np.ndarray, forced: bool, unnamed: bool) -> Column:
     """`known` marks the texts that are no holes. A `forced` column is one that the user wants modelled."""
-    real = known & ~texts.among(MISSING_NUMBER)
+    real = known & ~texts.among(MISSING_NUMBER | texts.bare_units)
     numeric = real & ~np.isnan(texts.either)
     words = {text: texts.counts[at] for text, at in texts.others.items() if real[at] and not numeric[at]}
     cells, numbers = texts.counted(real), texts.counted(numeric)
@@ -119,12 +119,20 @@ def mixed_units(texts: Texts, known: np.ndarray) -> str:
     units = texts.units(known)
     if len(named := set(units) - {""}) > 1 or ("" in units and named & MAGNITUDES):
         return "mixes units: " + ", ".join(unit or "none" for unit, _ in units.most_common(5))
+    if set(units) == {"", "%"}:
+        sizes, has_sign = np.abs(texts.either), matching(texts.distinct, "%")
+        parts = (sizes[known & (sizes > 0) & side] for side in (~has_sign, has_sign))
+        bare, signed = (np.sort(part)[len(part) // 2] if len(part) else np.nan for part in parts)
+        if bare <= 1 and signed > 10 * bare:
+            return f"mixes shares such as {bare:g} with percentages such as {signed:g}%"
     return ""
 
 
 def is_remarks(texts: Texts, known: np.ndarray) -> bool:
     """Whether so few of its cells have text, or so seldom the same, that the blanks are no holes."""
     cells = texts.counted(known)
+    if cells <= len(texts.codes) / 2 and known.sum() > 0.75 * cells:
+        return True
     return cells < len(texts.codes) / 10 and (cells < FEWEST_IDS or known.sum() > cells / 4)
 
 

@@ -8,11 +8,14 @@ import numpy as np
 import pandas as pd
 
 from cde.tables.blanks import Blank, empty_blanks, find_blanks, keep_blanks
+from cde.tables.derived import Derived, keep_derived
+from cde.tables.deriving import find_derived
+from cde.tables.evidence import evidence_in
 from cde.tables.kinds import Column
 from cde.tables.repair import Extent, keep_rules
 from cde.tables.rules import MOST_COLUMNS, Rule, find_rules
 
-MOST_SHOWN = 30
+MOST_SHOWN, ROUNDS = 30, 4
 
 
 @dataclass(frozen=True)
@@ -23,16 +26,31 @@ class Meaning:
     rules: list[Rule] = field(default_factory=list)
     # Of the number columns.
     extents: dict[str, Extent] = field(default_factory=dict)
+    derived: list[Derived] = field(default_factory=list)
 
     @classmethod
-    def found_in(cls, frame: pd.DataFrame, columns: Sequence[Column], blanks: bool, rules: bool) -> Self:
-        """The meaning of `frame`. `blanks` and `rules` say which to look for."""
+    def found_in(
+        cls,
+        frame: pd.DataFrame,
+        columns: Sequence[Column],
+        blanks: bool,
+        rules: bool,
+        ids: Sequence[np.ndarray] = (),
+    ) -> Self:
+        """The meaning of `frame`. `blanks` and `rules` say which to look for; `ids` are its ID columns."""
         extents = {
             str(name): Extent(float(cells.min()), float(cells.max()), float(cells.std(ddof=0)))
             for name, cells in frame.items()
             if cells.dtype.kind in "fi" and cells.notna().any()
         }
-        return cls(find_blanks(frame) if blanks else [], find_rules(frame, columns) if rules else [], extents)
+        evidence, sums = evidence_in(frame, ids), find_rules(frame, columns) if rules else []
+        equal = [set(rule.terms) for rule in sums if not rule.is_order]
+        derived = [
+            rule
+            for rule in (find_derived(frame, columns, evidence) if rules else [])
+            if {rule.column, *rule.sources} not in equal
+        ]
+        return cls(find_blanks(frame, evidence) if blanks else [], sums, extents, derived)
 
     @classmethod
     def restored(cls, saved: dict[str, Any], blanks: bool, rules: bool) -> Self:
@@ -41,6 +59,7 @@ class Meaning:
             [Blank(**one) for one in saved.get("blanks", []) if blanks],
             [Rule(**one) for one in saved.get("rules", []) if rules],
             {name: Extent(**one) for name, one in saved.get("extents", {}).items()},
+            [Derived(**one) for one in saved.get("derived", []) if rules],
         )
 
     def described(self) -> dict[str, Any]:
@@ -54,7 +73,7 @@ class Meaning:
                 f"{one.column}, where {one}" for one in self.blanks
             ],
             "Rules that hold in every row, and are kept (--no-rules turns this off):": list(
-                map(str, self.rules)
+                map(str, [*self.derived, *self.rules])
             ),
         }
         lines = [f"  Note: no rules are looked for among over {MOST_COLUMNS} number columns"] * (
@@ -70,7 +89,32 @@ class Meaning:
     ) -> int:
         """Mend `filled` wherever `given` has holes. Returns how many rows could not keep the rules."""
         keep_blanks(self.blanks, filled, given, are_new, np.random.default_rng(seed))
-        failed = keep_rules(self.rules, filled, given, columns, self.extents)
+        settled = given
+        for _ in range(ROUNDS if self.derived else 1):
+            if self.derived:
+                keep_derived(self.derived, filled, given, columns)
+                # A sum is left to its other cells, and may move a source again.
+                settled = given.assign(
+                    **{name: _settled(self.derived, name, filled, given) for name in given}
+                )
+            before = filled.copy(deep=bool(self.derived))
+            failed = keep_rules(self.rules, filled, settled, columns, self.extents)
+            if not self.derived or filled.equals(before):
+                break
+        keep_derived(self.derived, filled, given, columns)
         # A rule may have moved a number across a blank's bound.
-        empty_blanks(self.blanks if self.rules else [], filled, given)
-        return failed
+        empty_blanks(self.blanks if self.rules or self.derived else [], filled, given)
+        free = given.isna()
+        broken = [one.broken(filled) & free[[one.column, *one.sources]].any(axis=1) for one in self.derived]
+        return max(failed, int(np.any(broken, axis=0).sum()))
+
+    @property
+    def optional(self) -> list[str]:
+        """The columns that only some groups have. A model takes any value there as a sign of such a group."""
+        return list(dict.fromkeys(one.column for one in self.blanks))
+
+
+def _settled(rules: Sequence[Derived], name: str, filled: pd.DataFrame, given: pd.DataFrame) -> pd.Series:
+    """The cells of the column that are given, or follow from others."""
+    follows = [rule.gives(filled).notna() for rule in rules if rule.column == name]
+    return filled[name].where(given[name].notna() | np.any(follows, axis=0)) if follows else given[name]

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection
-from itertools import pairwise
+from itertools import accumulate, pairwise, zip_longest
 from statistics import median
 
 from cde.columns.kinds import DATE
@@ -67,6 +67,29 @@ class Outline:
         ):
             names.pop()
         return names[-1] if names else None, start
+
+    def questions(self) -> tuple[int, list[str]] | None:
+        """For a survey whose questions span columns: their line's place, and each column's name."""
+        for at, (above, below) in enumerate(pairwise(self.sample[:STEADY_ROWS])):
+            pairs = list(zip_longest(above, below, fillvalue=""))
+            spanning = [one for (one, _), (after, _) in pairwise(pairs) if one and not after]
+            is_survey = any(one.endswith("?") for one in spanning) or SURVEY_WORDS & set(
+                map(str.casefold, below)
+            )
+            is_whole = above[0] and sum(map(bool, above)) > 1 and all(map(any, pairs))
+            if (
+                spanning
+                and is_survey
+                and is_whole
+                and not self._counts(above)[1]
+                and not self._counts(below)[1]
+            ):
+                asked = accumulate((one for one, _ in pairs), lambda last, one: one or last)
+                return at, [
+                    f"{question} - {part}" if question in spanning and part else question
+                    for question, (_, part) in zip(asked, pairs, strict=True)
+                ]
+        return None
 
     def is_aside(self, row: Row) -> bool:
         """For a row just below the header: whether it gives units, or heads a section."""

@@ -8,8 +8,9 @@ import pyarrow.compute as pc
 
 from cde.errors import InputError
 from cde.tables.cells import clean, is_word
+from cde.tables.opening import open_sheet
 from cde.tables.outline import Outline
-from cde.tables.sheet import MOST_BYTES, Sheet, Table, check_size
+from cde.tables.sheet import Sheet, Table, check_size
 from cde.tables.texts import matching
 
 SAMPLE_CELLS, MOST_ASIDES, MOST_UNIT_ROWS = 15_000, 400, 3
@@ -29,7 +30,7 @@ def read_table(
 
     `missing` holds words that mark a hole, and so are no sign of a header.
     """
-    opened = _open(path, encoding, separator, sheet)
+    opened = open_sheet(path, encoding, separator, sheet)
     if opened.has_header is None:
         top, body, notes = _locate(path, opened, header, header_row, missing)
     else:
@@ -40,7 +41,7 @@ def read_table(
         )
     if not len(body):
         raise InputError(f"{path} is empty" if top is None else f"{path} has a header and no rows")
-    names = [] if top is None else _cells(opened, top)
+    names = [] if top is None else opened.names or _cells(opened, top)
     width = max(len(names), opened.widths[body].max())
     check_size(path, len(body), width)
     return Table(path, opened, top, body, _names(names, width), [*opened.notes, *notes])
@@ -62,10 +63,12 @@ def _locate(
     outline = Outline(
         [_cells(sheet, at) for at in rows[: max(100, SAMPLE_CELLS // sheet.widths.max())]], missing
     )
-    found, start = (0, 0) if header_row else outline.top()
+    survey = None if header is False or header_row else outline.questions()
+    found, start = (0, 0) if header_row else (survey[0], survey[0]) if survey else outline.top()
     place = None if header is False else start if header and found is None else found
     top, first = (None, start) if place is None else (int(rows[place]), place + 1)
-    below = body = rows[first:]
+    below = rows[first:]
+    body, sheet.names = (below[1:], survey[1]) if survey else (below, None)
     for _ in range(MOST_UNIT_ROWS if top is not None else 0):
         body = body[1:] if len(body) > 1 and outline.is_aside(_cells(sheet, body[0])) else body
     tail = body[1:][-MOST_ASIDES:]
@@ -125,35 +128,11 @@ def _strays(sheet: Sheet, top: int | None, body: np.ndarray, usual: float) -> li
     return strays
 
 
-def _open(path: Path, encoding: str | None, separator: str | None, sheet: str | None) -> Sheet:
-    if not path.is_file():
-        raise InputError(f"there is no file at {path}")
-    if path.stat().st_size > MOST_BYTES:
-        raise InputError(
-            f"{path} is over the limit of {MOST_BYTES // 2**30} GB; use a part, or the Python interface"
-        )
-    with path.open("rb") as stream:
-        start = stream.read(6)
-    # By content first, since files get the wrong ending; each reader is imported only if needed.
-    suffix = path.suffix.lower()
-    if start.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path} is an old or a password-protected workbook; save it as a plain XLSX")
-    if start.startswith(b"PK\x03\x04"):
-        from cde.tables.workbook import Workbook
-
-        return Workbook(path, sheet)
-    if start.startswith((b"PAR1", b"\x93NUMPY")) or suffix in (".parquet", ".npy"):
-        from cde.tables.arrays import Npy, Parquet
-
-        return Parquet(path) if start.startswith(b"PAR1") or suffix == ".parquet" else Npy(path)
-    from cde.tables.delimited import Delimited
-
-    return Delimited(path, encoding, separator)
-
-
 def _check_widths(path: Path, sheet: Sheet, top: int | None, body: np.ndarray, reach: np.ndarray) -> None:
     """A row with cells past the table's edge has most likely shifted, by an unquoted separator."""
-    width = np.bincount(sheet.widths[body]).argmax() if top is None else len(_cells(sheet, top))
+    width = (
+        np.bincount(sheet.widths[body]).argmax() if top is None else len(sheet.names or _cells(sheet, top))
+    )
     long = body[reach[body] > width]
     if len(long) and (top is not None or len(long) < len(body) / 20):
         raise InputError(

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cde.columns.kinds import CATEGORY, NUMBER, PASSED
+from cde.columns.kinds import CATEGORY, MOST_CATEGORIES, NUMBER, PASSED
 from cde.errors import InputError
 from cde.tables.cells import DOTS, DOUBTFUL, MISSING, MISSING_NUMBER, category_key, clean, read_number
 from cde.tables.hints import number_hints, order_hints
@@ -32,10 +32,9 @@ class Schema:
 
     def known(self, table: Table, column: Column) -> np.ndarray:
         """For each of the column's distinct texts, whether it is a value and not a hole."""
-        words = MISSING | MISSING_NUMBER if column.kind == NUMBER else MISSING
-        return _known(
-            table.texts(column.index), words - set(map(str.casefold, column.categories)), self.missing
-        )
+        texts = table.texts(column.index)
+        words = MISSING | MISSING_NUMBER | texts.bare_units if column.kind == NUMBER else MISSING
+        return _known(texts, words - set(map(str.casefold, column.categories)), self.missing)
 
 
 def infer_schema(
@@ -65,7 +64,7 @@ def infer_schema(
         known, unnamed = _known(texts, MISSING, missing), table.header is not None and name == "column 1"
         found.append(
             as_categories(name, index, texts, known)
-            if index in coded
+            if index in coded or (index in table.sheet.categories and 1 < known.sum() <= MOST_CATEGORIES)
             else classify(name, index, texts, known, index in chosen, unnamed)
         )
         is_free = found[-1].kind == CATEGORY and index not in chosen | coded

@@ -11,6 +11,8 @@ from cde.errors import InputError
 from cde.tables.texts import Texts
 
 MOST_ROWS, MOST_COLUMNS, MOST_CELLS, MOST_BYTES = 10_000_000, 2000, 50_000_000, 2**30
+# By ending, the modules that unpack and pack a text file.
+PACKERS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 
 Value = str | float | int
 # For each column that changes: the records, rising, and their new values.
@@ -44,10 +46,15 @@ class Sheet:
     caveats: Sequence[str] = ()
     # The header's record, if it has no cell for the first column.
     short_header: int | None = None
+    # The columns' names, if the header's own cells are not those.
+    names: list[str] | None = None
     # The columns before this one hold something, though perhaps no value.
     taken_columns: int = 0
     # Changes from this column on are added columns. Whoever adds some sets it.
     first_added: int = MOST_COLUMNS
+    # The columns that the file itself calls categories, and whether a changed copy can have its format.
+    categories: Sequence[int] = ()
+    is_written: bool = True
 
     def column(self, index: int) -> pa.Array:
         """One text for each record, which is empty where the record is too short."""

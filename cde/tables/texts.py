@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cde.tables.cells import Number, clean, read_measure, read_number
+from cde.tables.cells import MISSING, MISSING_NUMBER, Number, clean, read_measure, read_number
 
 PLAIN_NUMBER = r"^-?\d{1,30}([.,]\d{1,30})?([eE][-+]?\d\d?)?$"
 SCIENTIFIC = -1
@@ -87,6 +87,18 @@ class Texts:
         """By their place, the texts that are numbers with something before or after them."""
         found = ((at, read_measure(text, ".") or read_measure(text, ",")) for text, at in self.others.items())
         return {at: one for at, one in found if one and (one.prefix or one.suffix or one.is_limit)}
+
+    @cached_property
+    def bare_units(self) -> set[str]:
+        """The texts, casefolded, that have the numbers' unit and no figure, such as `kg` and `$ -`."""
+        usual = Counter((one.prefix.strip(), one.suffix.strip()) for one in self.measures.values())
+        prefix, suffix = (part.casefold() for part in max(usual, key=usual.__getitem__, default=("", "")))
+        texts = (text.casefold() for text, at in self.others.items() if at not in self.measures and usual)
+        return {
+            text
+            for text in texts
+            if text.removeprefix(prefix).removesuffix(suffix).strip() in MISSING | MISSING_NUMBER
+        }
 
     @cached_property
     def _has_units(self) -> bool:

@@ -32,7 +32,7 @@ Fills = Mapping[int, tuple[np.ndarray, np.ndarray]]
 
 def keeps_format(table: Table, path: Path) -> bool:
     """Whether `path` has the format that `table` came in."""
-    return path.suffix.lower() == table.path.suffix.lower()
+    return table.sheet.is_written and path.suffix.lower() == table.path.suffix.lower()
 
 
 def check_output(table: Table | None, schema: Schema, path: Path, rows: int = 0) -> None:

@@ -11,6 +11,8 @@ from cde.columns.flags import Flags
 from cde.columns.kinds import MOST_CATEGORIES
 from cde.files import replacing
 
+DOUBTS = ("doubts", "label_doubts")
+
 
 @dataclass(frozen=True)
 class Matrix:
@@ -25,6 +27,11 @@ class Matrix:
     anomalies_drawn: int | None = None
     # The columns that hold category codes, counted from 0.
     categories: tuple[int, ...] = ()
+    # Of a user's table: what could make any number on it meaningless, and any that uses its labels.
+    doubts: tuple[str, ...] = ()
+    label_doubts: tuple[str, ...] = ()
+    # After `untyped`, the column that each one came from.
+    sources: tuple[int, ...] = ()
 
     def arrays(self) -> dict[str, np.ndarray]:
         """The parts that are present, by name."""
@@ -42,7 +49,16 @@ class Matrix:
 
     def untyped(self) -> "Matrix":
         """The same rows with their categories as 0/1 columns."""
-        return replace(self, X=self.flags().spread(self.X), categories=()) if self.categories else self
+        if not self.categories:
+            return self
+        flags = self.flags()
+        sources = tuple(at for at, span in enumerate(flags.spans) for _ in range(span.start, span.stop))
+        return replace(self, X=flags.spread(self.X), categories=(), sources=sources)
+
+    @property
+    def origins(self) -> np.ndarray:
+        """For each column, the table's column that it stands for. A category's flags are hidden together."""
+        return np.array(self.sources or range(self.X.shape[1]))
 
     def sorted(self) -> "Matrix":
         """The same rows in an order that does not depend on the file's."""
@@ -67,8 +83,9 @@ class Matrix:
 
     def save(self, path: Path) -> None:
         """Write an NPZ file at `path`."""
+        said = {name: np.array(lines) for name in DOUBTS if (lines := getattr(self, name))}
         with replacing(path) as temporary:
-            np.savez_compressed(temporary, allow_pickle=False, **self.arrays())
+            np.savez_compressed(temporary, allow_pickle=False, **self.arrays(), **said)
 
     @classmethod
     def load(cls, path: Path) -> "Matrix":
@@ -76,4 +93,5 @@ class Matrix:
         with np.load(path, allow_pickle=False) as stored:
             drawn = int(stored["anomalies_drawn"]) if "anomalies_drawn" in stored else None
             categories = tuple(map(int, stored.get("categories", ())))
-            return cls(stored["X"], stored.get("y"), stored.get("test"), drawn, categories)
+            said = (tuple(map(str, stored.get(name, ()))) for name in DOUBTS)
+            return cls(stored["X"], stored.get("y"), stored.get("test"), drawn, categories, *said)

@@ -188,7 +188,6 @@ class Plan:
         frame |= {"task_module": f"cdebench.tasks.{JUDGE}", "protocol": {}} if name == JUDGE else {}
         settings = settings_in_place(self.params, name, spec, self._entry(task, dataset)) | (candidate or {})
         modules = ["cdebench.running.run", frame["task_module"], real_name(class_path).rpartition(".")[0]]
-        modules += ["baselines.foreign"] * is_foreign(class_path)
         # The run after a search may take any candidate's settings.
         possible = [settings | one for one in (candidate is None and self._tried(task, name)) or [{}]]
         grid = combinations(grid_of(self.params, name, spec))

@@ -1,5 +1,6 @@
 """A seed's fitted models. Candidates and methods that differ only after training share one."""
 
+import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -44,13 +45,11 @@ class Fits:
         late = {key: value for key, value in changes.items() if key in self.free}
         made = self.made.setdefault(repr(early), [])
         if not any(given is rows for given, _ in made):
-            model = self.build(early)
-            for name, value in told.items():
-                setattr(model, name, value)
-            try:
-                self._fit(model, rows, labels, digest_of([repr(early), len(made)]))
-            except DivergenceError as error:
-                model = error
+            had_torch, name = "torch" in sys.modules, digest_of([repr(early), len(made)])
+            model = self._new(early, told, rows, labels, name)
+            if not had_torch and "torch" in sys.modules:
+                # The fit itself imported torch, whose generator no seed had reached.
+                model = self._new(early, told, rows, labels, name)
             made.append((rows, model))
         model = next(model for given, model in made if given is rows)
         if isinstance(model, DivergenceError):
@@ -58,11 +57,21 @@ class Fits:
         self.latest = model.with_settings(**late) if late else model
         return self.latest
 
-    def _fit(self, model: Any, rows: np.ndarray, labels: tuple[np.ndarray, ...], name: str) -> None:
-        if self.stem is None:
-            model.fit(rows, *labels)
-        else:
-            self.borrowed_seconds += fit_or_adopt(model, rows, Path(f"{self.stem}-{name}.cde"))
+    def _new(
+        self, settings: Settings, told: Settings, rows: np.ndarray, labels: tuple[np.ndarray, ...], name: str
+    ) -> Any:
+        """A new model of `rows`, or its divergence."""
+        model = self.build(settings)
+        for key, value in told.items():
+            setattr(model, key, value)
+        try:
+            if self.stem is None:
+                model.fit(rows, *labels)
+            else:
+                self.borrowed_seconds += fit_or_adopt(model, rows, Path(f"{self.stem}-{name}.cde"))
+        except DivergenceError as error:
+            return error
+        return model
 
 
 def fit_or_adopt(model: Any, rows: np.ndarray, path: Path) -> float:

@@ -5,17 +5,20 @@ import math
 from collections.abc import Callable
 from dataclasses import asdict
 from importlib import import_module
+from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from baselines.foreign import SEED_NAMES, Foreign
 from cde.errors import DivergenceError, InputError
 from cdebench.datasets.matrix import Matrix
 from cdebench.running.fits import Fits
+from cdebench.running.seeding import globals_kept, seed_globals, seed_parts
 from cdebench.running.tuning import choose
 from cdebench.tasks.task import task_in
-from cdebench.tasks.trial import Trial
+from cdebench.tasks.trial import Outcome, Trial
 
 NEEDS = {
     "score_samples": ", nor `decision_function`. Either gives one score a row",
@@ -34,15 +37,14 @@ def build_method(recipe: dict[str, Any], settings: dict[str, Any], seed: int) ->
     """A recipe that is never written to a file may have a `maker`, to be called in place of its class."""
     cls: Callable[..., Any] = recipe.get("maker") or method_class(recipe["class"])
     accepted = inspect.signature(cls).parameters
-    given = {"random_state": seed, "device": recipe["device"]}
-    if not recipe["foreign"]:
-        given |= {"verbose": True, "compile": recipe.get("compile", False)}
+    given = dict.fromkeys(SEED_NAMES, seed) | {"device": recipe["device"], "compile": recipe.get("compile", False)}
+    # Another library's chatter would drown the log.
+    given |= {} if recipe["foreign"] else {"verbose": True}
     given = {key: value for key, value in given.items() if key in accepted} | settings
-    if not recipe["foreign"]:
-        return cls(**given)
-    scaling = given.pop("scaling", "standard")
-    # By name, so that only foreign methods have the wrapper in their fingerprint.
-    return method_class("baselines.foreign.Foreign")(cls(**given), scaling)
+    scaling = "standard" if "scaling" in accepted else given.pop("scaling", "standard")
+    seed_globals(seed)
+    seed_parts(estimator := cls(**given), seed)
+    return Foreign(estimator, None if "scaling" in accepted or hasattr(estimator, "scaling") else scaling, seed)
 
 
 def best_settings(tried: list[dict[str, Any]], seed: int) -> dict[str, Any]:
@@ -55,6 +57,14 @@ def best_settings(tried: list[dict[str, Any]], seed: int) -> dict[str, Any]:
     return min(tried, key=error)["recipe"]["settings"]
 
 
+class Finished(NamedTuple):
+    """A seed's record; and unless it failed, its outcome and the last model that its task asked for."""
+
+    record: dict[str, Any]
+    outcome: Outcome | None = None
+    model: Any = None
+
+
 def run_seed(
     recipe: dict[str, Any],
     settings: dict[str, Any],
@@ -63,15 +73,29 @@ def run_seed(
     judge: dict[str, np.ndarray],
     fits: str | None = None,
 ) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-    """The seed's record, and its arrays. Only a divergence is recorded; anything else is raised."""
+    """The seed's record, and its arrays."""
+    record, outcome, _ = finish_seed(recipe, settings, matrix, seed, judge, fits)
+    return record, outcome.arrays if outcome else {}
+
+
+@globals_kept()
+def finish_seed(
+    recipe: dict[str, Any],
+    settings: dict[str, Any],
+    matrix: Matrix,
+    seed: int,
+    judge: dict[str, np.ndarray],
+    fits: str | None = None,
+) -> Finished:
+    """Train and measure. Only a divergence is recorded; anything else is raised."""
     task = task_in(recipe["task_module"])
     matrix = matrix if task.typed else matrix.untyped()
     folds = [(fold, recipe["folds"]) for fold in range(recipe["folds"])] if recipe["folds"] else [None]
 
     def build(changes: dict[str, Any]) -> Any:
         method = build_method(recipe, settings | changes, seed)
-        for needed in ("fit", task.needs):
-            if not hasattr(getattr(method, "estimator", method) if needed == "fit" else method, needed):
+        for owner, needed, instead in ((method.estimator, "fit", None), (method, task.needs, task.instead)):
+            if not hasattr(owner, needed) and not hasattr(owner, instead or needed):
                 raise InputError(
                     f"{recipe['class']} cannot run this task: it offers no `{needed}`{NEEDS.get(needed, '')}"
                 )
@@ -92,19 +116,31 @@ def run_seed(
         if needed := [lost[name] for name in task.metrics if name in lost]:
             raise DivergenceError(needed[0])
     except DivergenceError as error:
-        return {"status": "failed", "reason": str(error), "metrics": dict.fromkeys(task.metrics)}, {}
+        return Finished({"status": "failed", "reason": str(error), "metrics": dict.fromkeys(task.metrics)})
     # Only a side measure is lost: it alone counts as failed.
     record = {
         "metrics": metrics | dict.fromkeys(lost),
         "lost": lost,
         "borrowed_seconds": made.borrowed_seconds,
     }
-    return _facts(model) | record | tuning, outcome.arrays
+    if doubts := [*outcome.doubts, *matrix.doubts]:
+        record["reason"] = "; ".join(doubts)
+    return Finished(_facts(model) | record | tuning, outcome, model)
+
+
+def _phases(history: Any) -> dict[str, dict[str, Any]]:
+    """A `history_` has a `History` for each phase, or is one list of losses. Any other is passed over."""
+    if isinstance(history, dict):
+        return {name: asdict(one) for name, one in history.items() if hasattr(one, "converged")}
+    if isinstance(history, list) and history and all(isinstance(loss, Real) for loss in history):
+        losses = list(map(float, history))
+        return {"training": {"steps": list(range(1, len(losses) + 1)), "losses": losses, "converged": True}}
+    return {}
 
 
 def _facts(model: Any) -> dict[str, Any]:
     """How training went, and what a reader needs to judge whether a comparison is like for like."""
-    phases = {name: asdict(history) for name, history in getattr(model, "history_", {}).items()}
+    phases, size = _phases(getattr(model, "history_", None)), getattr(model, "n_parameters_", None)
     # Pre-training ends on its budget by design, so only the later phases count.
     converged = all(phase["converged"] for name, phase in phases.items() if "pretraining" not in name)
     return {
@@ -112,6 +148,6 @@ def _facts(model: Any) -> dict[str, Any]:
         "history": phases,
         "compiled": any(phase.get("compiled") for phase in phases.values()),
         "scaling": getattr(getattr(model, "scaler_", None), "kind", "none"),
-        "parameters": getattr(model, "n_parameters_", None),
+        "parameters": int(size) if isinstance(size, Real) else None,
         "density_seconds": getattr(model, "density_seconds_", None),
     }

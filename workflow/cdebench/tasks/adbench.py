@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cdebench.tasks.anomaly import code_metrics, fit_and_score, labels, ranking_metrics, shuffled_rows
+from cdebench.tasks.anomaly import labels, questions, shuffled_rows
 from cdebench.tasks.look import Look
 from cdebench.tasks.task import Task
 from cdebench.tasks.trial import Outcome, Trial
@@ -10,12 +10,13 @@ from cdebench.tasks.trial import Outcome, Trial
 
 def run(trial: Trial) -> Outcome:
     """The AUROC and average precision of one `trial`."""
-    odd = labels(trial)
+    odd, given = labels(trial), trial.matrix.test
     rows = shuffled_rows(trial, trial.generator())[: trial.protocol["max_rows"]]
     normal = rows[~odd[rows]]
-    train, test = normal[: len(normal) // 2], np.concatenate([normal[len(normal) // 2 :], rows[odd[rows]]])
-    scores = fit_and_score(trial, train, test)
-    return Outcome(ranking_metrics(scores, odd[test]) | code_metrics(trial, scores, odd[test]))
+    is_train = np.arange(len(normal)) < len(normal) // 2 if given is None else ~given[normal]
+    anomalies = rows[odd[rows] & (True if given is None else given[rows])]
+    known, (asked,) = questions(trial, normal[is_train], np.concatenate([normal[~is_train], anomalies]))
+    return asked.outcome(trial, known)[0]
 
 
 TASK = Task(

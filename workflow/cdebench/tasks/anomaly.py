@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cde.errors import InputError
+from cde.limits import is_row_by_row
+from cdebench.tasks.doubts import about_scores
 from cdebench.tasks.look import Look
 from cdebench.tasks.task import Task
-from cdebench.tasks.trial import Outcome, Trial, fill_holes, scores_of
+from cdebench.tasks.trial import Outcome, Seen, Trial, fill_holes, scores_of
 
 # For tuning, one in so many of the training half's normal rows is kept out of the fit.
 VALIDATION_PART = 5
@@ -30,20 +32,31 @@ def shuffled_rows(trial: Trial, generator: np.random.Generator) -> np.ndarray:
 
 
 class Question(NamedTuple):
-    """Some rows to score. Copies of a row are asked about once."""
+    """Some rows to score, kept as the distinct ones."""
 
     distinct: np.ndarray
     copies: np.ndarray
     odd: np.ndarray
 
     def scores(self, model: Any) -> np.ndarray:
-        """The model's score of each row."""
-        return scores_of(model, self.distinct)[self.copies]
+        """The model's score of each row. Only one that scores row by row is asked about copies once."""
+        if is_row_by_row(model.score_samples):
+            return scores_of(model, self.distinct)[self.copies]
+        return scores_of(model, self.distinct[self.copies])
+
+    def outcome(self, trial: Trial, train: np.ndarray) -> tuple[Outcome, np.ndarray]:
+        """The ranking measures of a model of the `train` rows, and its scores."""
+        scores = self.scores(trial.fitted(train))
+        metrics = ranking_metrics(scores, self.odd) | code_metrics(trial, scores, self.odd)
+        doubts = [*trial.matrix.label_doubts, *about_scores(metrics["auroc"])]
+        return Outcome(metrics, {}, doubts, lambda: Seen(train, self.distinct[self.copies], self.odd, scores)), scores
 
 
 def questions(trial: Trial, train: np.ndarray, *parts: np.ndarray) -> tuple[np.ndarray, list[Question]]:
     """The `train` rows, and a question for each of the other `parts`."""
     known, odd, asked = trial.matrix.X[train], labels(trial), []
+    if len(known) < 2:
+        raise InputError(f"seed {trial.seed} has {len(known)} normal row(s) to learn from, which is too few")
     for part in parts:
         if len(np.unique(odd[part])) < 2:
             raise InputError(
@@ -87,7 +100,8 @@ def flagging_metrics(
 def split(trial: Trial, generator: np.random.Generator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The rows to fit, the other rows of their half, and the test half."""
     rows = shuffled_rows(trial, generator)
-    half, test = rows[: len(rows) // 2], rows[len(rows) // 2 :]
+    is_test = np.arange(len(rows)) >= len(rows) // 2 if trial.matrix.test is None else trial.matrix.test[rows]
+    half, test = rows[~is_test], rows[is_test]
     odd = labels(trial)[half]
     kept_out, train = np.split(half[~odd], [np.sum(~odd) // VALIDATION_PART if trial.tuned else 0])
     return train, np.concatenate([kept_out, half[odd]]), test
@@ -96,7 +110,7 @@ def split(trial: Trial, generator: np.random.Generator) -> tuple[np.ndarray, np.
 def _rows(trial: Trial) -> tuple[np.ndarray, list[Question], float, np.random.Generator]:
     """The training rows, the test and the validation question, the anomalies' share, and the generator."""
     train, others, test = split(trial, generator := trial.generator())
-    share = labels(trial)[np.concatenate([train, others, test])].mean()
+    share = labels(trial)[np.concatenate([train, others, test]) if trial.matrix.test is None else test].mean()
     return *questions(trial, train, test, *[others] * trial.tuned), share, generator
 
 
@@ -111,9 +125,9 @@ def validate(trial: Trial) -> float:
 def run(trial: Trial) -> Outcome:
     """The flagging and ranking measures of one `trial`."""
     known, (asked, *_), share, generator = trial.once(_rows)
-    scores = asked.scores(trial.fitted(known))
+    outcome, scores = asked.outcome(trial, known)
     flagging = flagging_metrics(scores, asked.odd, share, copy.deepcopy(generator))
-    return Outcome(flagging | ranking_metrics(scores, asked.odd) | code_metrics(trial, scores, asked.odd))
+    return replace(outcome, metrics=flagging | outcome.metrics)
 
 
 TASK = Task(

@@ -57,6 +57,8 @@ class Classifier:
     device: Device = "auto"
     random_state: int = 0
 
+    scaling = "none"
+
     def fit(self, images: np.ndarray, classes: np.ndarray) -> Self:
         """Learn the `classes` of `images`."""
         self.device_ = resolve_device(self.device)

@@ -1,37 +1,85 @@
 """A table is fitted and scored whole, with its anomalies among the rows that are learned from."""
 
+from collections.abc import Callable
+
+import numpy as np
+
 from cde.errors import InputError
 from cdebench.tasks.anomaly import labels, ranking_metrics, shuffled_rows
-from cdebench.tasks.look import Look
+from cdebench.tasks.doubts import about_scores
+from cdebench.tasks.look import Aside, Look
+from cdebench.tasks.slips import SLIPS, planted
 from cdebench.tasks.task import Task
-from cdebench.tasks.trial import Outcome, Trial, fill_holes, finite, scores_of, shaped
+from cdebench.tasks.trial import Outcome, Seen, Trial, fill_holes, rankable, scores_of, shaped
+from cdebench.tasks.typed import Decoded, as_seen, typed_model
 
 
 def run(trial: Trial) -> Outcome:
-    """A method that sets `training_scores_` is judged by those, and any other by `score_samples`."""
-    rows = shuffled_rows(trial, trial.generator())[: trial.protocol["max_rows"]]
-    odd, table = labels(trial)[rows], fill_holes(trial.matrix.X[rows], trial.matrix.X[rows])[0]
+    """A table without labels gets each kind of slip in turn, and its AUROC and precision are their means."""
+    generator, most = trial.generator(), trial.protocol["max_rows"]
+    if trial.matrix.y is not None:
+        rows = shuffled_rows(trial, generator)[:most]
+        metrics, seen = _measured(trial, _whole(trial, rows), labels(trial)[rows])
+        return Outcome(metrics, {}, [*trial.matrix.label_doubts, *about_scores(metrics["auroc"])], seen)
+    clean, kinds = _whole(trial, generator.permutation(len(trial.matrix.X))[:most]), {}
+    for kind, slip in SLIPS.items():
+        if not np.isnan(wrong := slip(clean, trial.matrix.categories, generator)).all():
+            kinds[kind], seen = _measured(trial, *planted(clean, wrong, generator))
+    if not kinds:
+        raise InputError("no slip can be planted in this table; give it a `label` and `anomaly`")
+    metrics = {name: float(np.mean([one[name] for one in kinds.values()])) for name in ("auroc", "ap")}
+    metrics |= {f"ap_{kind}": one["ap"] for kind, one in kinds.items()}
+    return Outcome(metrics, {}, about_scores(metrics["auroc"]), seen)
+
+
+def _whole(trial: Trial, rows: np.ndarray) -> np.ndarray:
+    """These rows, with the median or the commonest category in each hole."""
+    table = trial.matrix.X[rows]
+    for at in trial.matrix.categories:
+        holes = np.isnan(table[:, at])
+        table[holes, at] = np.bincount(table[~holes, at].astype(int), minlength=1).argmax()
+    return fill_holes(table, table)[0]
+
+
+def _measured(trial: Trial, table: np.ndarray, odd: np.ndarray) -> tuple[dict[str, float], Callable[[], Seen]]:
+    """A method that has `training_scores_` is judged by those, and any other by `score_samples`."""
     if odd.all() or not odd.any():
         raise InputError(f"the rows drawn in seed {trial.seed} are all of one kind; raise max_rows")
-    model = trial.fitted(table.copy())
-    if (own := getattr(model, "training_scores_", None)) is None:
-        return Outcome(ranking_metrics(scores_of(model, table), odd))
-    return Outcome(ranking_metrics(finite(shaped(own, odd.shape, "training_scores_"), "scores"), odd))
+    model = typed_model(trial, trial.matrix, table)
+    method = model.method if isinstance(model, Decoded) else model
+    if (own := getattr(method, "training_scores_", None)) is not None:
+        scores = rankable(shaped(own, odd.shape, "training_scores_"))
+    elif hasattr(method, "score_samples"):
+        scores = scores_of(model, table)
+    else:
+        raise InputError("the method has no `training_scores_`, `score_samples` or `decision_function`")
+    return ranking_metrics(scores, odd), lambda: as_seen(model, Seen(table, table, odd, scores))
 
 
 TASK = Task(
     name="contaminated",
     run=run,
     needs="score_samples",
+    instead="fit",
     metrics=("auroc", "ap"),
+    typed=True,
     protocol={"max_rows": 4000},
     look=Look(
         place=55,
-        heading="ADBench, with anomalies among the training rows",
-        title="ADBench, fitted and scored whole: AUROC (higher is better)",
+        heading="Tables with anomalies among the training rows",
+        title="Tables fitted and scored whole: AUROC (higher is better)",
         headline="auroc",
-        higher_is_better=("auroc", "ap"),
-        summary=("ADBench, development sets, fitted and scored whole: mean AUROC", "mean"),
+        higher_is_better=("auroc", "ap", "ap_tenfold", "ap_misplaced", "ap_contradicting"),
+        asides=(
+            Aside(
+                "slips",
+                "A slip in one row of a hundred: average precision (higher is better)",
+                ("ap_tenfold", "ap_misplaced", "ap_contradicting"),
+                "Tenfold: a number is ten times too large. Misplaced: it is another row's. "
+                "Contradicting: a category never occurs with another of the row's values.",
+            ),
+        ),
+        summary=("Development sets, fitted and scored whole: mean AUROC", "mean"),
         figures=("ranks",),
     ),
 )

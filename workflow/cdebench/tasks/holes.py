@@ -4,7 +4,7 @@ import numpy as np
 
 from cdebench.tasks.look import Look
 from cdebench.tasks.task import Task
-from cdebench.tasks.trial import Outcome, Trial, fills_of, finite
+from cdebench.tasks.trial import Outcome, Seen, Trial, fills_of, finite
 
 HIDDEN_SHARE = 0.1
 
@@ -14,7 +14,7 @@ def run(trial: Trial) -> Outcome:
     generator = trial.generator()
     rows = generator.permutation(len(trial.matrix.X))[: trial.protocol["max_rows"]]
     truth = trial.matrix.X[rows].astype(np.float64)
-    hidden = (generator.random(truth.shape) < HIDDEN_SHARE) & ~np.isnan(truth)
+    hidden = (generator.random(truth.shape) < HIDDEN_SHARE)[:, trial.matrix.origins] & ~np.isnan(truth)
     table = np.where(hidden, np.nan, truth)
     deviations = np.nanstd(table, axis=0)
     varying = np.nanmax(table, axis=0) > np.nanmin(table, axis=0)
@@ -22,8 +22,9 @@ def run(trial: Trial) -> Outcome:
     model = trial.fitted(table.copy())
     asked = slice(trial.protocol["max_test_rows"])
     where = np.nonzero((hidden & varying)[asked])
-    estimates = finite(fills_of(model, table[asked])[where], "estimates")
-    return Outcome({"mae": np.mean(np.abs(estimates - truth[where]) / deviations[where[1]])})
+    filled = fills_of(model, table[asked])
+    errors = np.abs(finite(filled[where], "estimates") - truth[where]) / deviations[where[1]]
+    return Outcome({"mae": errors.mean()}, seen=lambda: Seen(table, table[asked], truth[asked], filled))
 
 
 TASK = Task(

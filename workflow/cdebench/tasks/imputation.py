@@ -1,14 +1,16 @@
 """Table I: hide one cell in each test row, and estimate it."""
 
 import copy
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from cde.errors import InputError
 from cde.training.validation import VALIDATION_SHARE, hold_out
-from cdebench.tasks.look import Look
+from cdebench.tasks.look import Aside, Look
 from cdebench.tasks.task import Task
-from cdebench.tasks.trial import Outcome, Trial, fill_holes, fills_of, finite
+from cdebench.tasks.trial import Outcome, Seen, Trial, fill_holes, fills_of, finite, shaped
 
 TEST_SHARE = 0.2
 # One chunk of the ascent.
@@ -38,6 +40,8 @@ class _Question(NamedTuple):
 
 class _Rows(NamedTuple):
     train: np.ndarray
+    # Without the validation rows.
+    fewer: np.ndarray | None
     deviations: np.ndarray
     test: _Question
     validation: _Question
@@ -46,53 +50,93 @@ class _Rows(NamedTuple):
 def _rows(trial: Trial) -> _Rows:
     generator = trial.generator()
     given, test = (trial.matrix.X[rows].astype(np.float64) for rows in split(trial, generator))
-    held = given[hold_out(len(given), VALIDATION_SHARE, trial.seed)[1][:VALIDATION_ROWS]]
-    train, whole = fill_holes(given, both := np.concatenate([test, held]))
-    candidates, asked = ~np.isnan(both) & (np.ptp(train, axis=0) > 0), []
+    held = hold_out(len(given), VALIDATION_SHARE, trial.seed)[1][:VALIDATION_ROWS]
+    train, whole = fill_holes(given, both := np.concatenate([test, given[held]]))
+    varying, asked = np.ptp(train, axis=0) > 0, []
+    candidates = ~np.isnan(both) & varying
     for part in (slice(len(test)), slice(len(test), None)):
         rows, draws = (
             np.flatnonzero(candidates[part].any(1)),
             copy.deepcopy(generator).random(whole[part].shape),
         )
         asked.append(_Question(whole[part], rows, np.where(candidates[part], draws, -1).argmax(1)[rows]))
-    return _Rows(train, train.std(0), *asked)
+    if not len(asked[0].rows) or (trial.tuned and len(held) == len(given)):
+        raise InputError(f"{len(trial.matrix.X)} rows are too few to hide cells in, or no column varies")
+    fewer = np.delete(train, held, axis=0) if trial.tuned else None
+    return _Rows(train, fewer, np.where(varying, train.std(0), 1), *asked)
 
 
-def _errors(model: Any, asked: _Question, deviations: np.ndarray) -> dict[str, float]:
-    holed, hidden = asked.whole.copy(), (asked.rows, asked.columns)
-    holed[hidden] = np.nan
-    errors = np.abs(finite(fills_of(model, holed)[hidden], "estimates") - asked.whole[hidden])
+def _training_rows(trial: Trial, rows: _Rows) -> np.ndarray:
+    """Our trained methods keep the validation rows out of the fit themselves."""
+    keeps_out = getattr(trial.method, "holds_out_rows", False) and trial.method.random_state == trial.seed
+    return rows.train if keeps_out or rows.fewer is None else rows.fewer
+
+
+def _holed(trial: Trial, asked: _Question) -> np.ndarray:
+    holed, origins = asked.whole.copy(), trial.matrix.origins
+    holed[asked.rows] = np.where(origins == origins[asked.columns, None], np.nan, holed[asked.rows])
+    return holed
+
+
+def _errors(filled: np.ndarray, asked: _Question, deviations: np.ndarray) -> dict[str, float]:
+    hidden = asked.rows, asked.columns
+    errors = np.abs(finite(filled[hidden], "estimates") - asked.whole[hidden])
     return {"mae": np.mean(errors / deviations[asked.columns]), "mae_raw": errors.mean()}
 
 
+def _log_likelihoods(model: Any, asked: _Question) -> np.ndarray:
+    return shaped(model.log_likelihood(asked.whole), (len(asked.whole),), "log_likelihood")
+
+
 def validate(trial: Trial) -> float:
-    """Minus the error on the training rows that a trained method holds out for early stopping."""
-    rows = trial.once(_rows)
-    return -float(_errors(trial.fitted(rows.train), rows.validation, rows.deviations)["mae"])
+    """Minus the error on a tenth of the training rows; or, with no fills, their log-likelihood."""
+    rows = replace(trial, tuned=True).once(_rows)
+    model, asked = trial.fitted(_training_rows(trial, rows)), rows.validation
+    if not hasattr(model, "impute"):
+        return float(_log_likelihoods(model, asked).mean())
+    return -float(_errors(fills_of(model, _holed(trial, asked)), asked, rows.deviations)["mae"])
 
 
 def run(trial: Trial) -> Outcome:
     """The errors of one `trial`, and the test rows' log-likelihood if the method has one."""
-    rows = trial.once(_rows)
-    metrics = _errors(model := trial.fitted(rows.train), rows.test, rows.deviations)
+    rows, metrics = trial.once(_rows), {}
+    model, asked = trial.fitted(train := _training_rows(trial, rows)), rows.test
+    if hasattr(model, "impute"):
+        filled = fills_of(model, holed := _holed(trial, asked))
+        seen, metrics = Seen(train, holed, asked.whole, filled), _errors(filled, asked, rows.deviations)
     if hasattr(model, "log_likelihood"):
-        metrics["log_likelihood"] = model.log_likelihood(rows.test.whole).mean()
-    return Outcome(metrics)
+        each = _log_likelihoods(model, asked)
+        seen = seen if metrics else Seen(train, asked.whole, None, each)
+        metrics["log_likelihood"] = each.mean()
+        metrics["log_likelihood_std"] = each.mean() + np.log(rows.deviations).sum()
+    return Outcome(metrics, seen=lambda: seen)
 
 
 TASK = Task(
     name="imputation",
     run=run,
     needs="impute",
+    instead="log_likelihood",
     metrics=("mae", "mae_raw"),
     protocol={"max_test_rows": None},
     validate=validate,
+    tunes_training=True,
     look=Look(
         place=10,
         heading="Table I: imputation",
         title="Table I. Imputation: mean absolute error in training deviations (lower is better)",
         headline="mae",
-        higher_is_better=("log_likelihood",),
+        higher_is_better=("log_likelihood", "log_likelihood_std"),
+        asides=(
+            Aside(
+                "likelihood",
+                "Log-likelihood of Table I's test rows, in nats a row (higher is better)",
+                ("log_likelihood_std",),
+                "Each column is in units of its training deviation. CDE has none: its density is of the "
+                "code, which has fewer dimensions than the row, so it gives the row no likelihood. "
+                "A VAE has only a bound.",
+            ),
+        ),
         summary=("Table I: mean rank of MAE", "mean rank"),
         paper="paper-table1.csv",
     ),

@@ -1,6 +1,16 @@
 """How a task's results are shown. None of it is in a fingerprint, so a new title trains nothing."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Aside(NamedTuple):
+    """A further table of a task: its file's name, its title, its metrics, and a note."""
+
+    name: str
+    title: str
+    metrics: tuple[str, ...]
+    note: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,6 +27,7 @@ class Look:
         no_contest: Its metrics that have no better direction.
         summary: Its row in the README: a label, and "mean", "geometric mean" or "mean rank".
         figures: Names from `cdebench.report.figures.FIGURES`.
+        asides: Its further tables.
         paper: The file in `report/assets` that has the paper's figures for it.
     """
 
@@ -29,4 +40,5 @@ class Look:
     no_contest: tuple[str, ...] = ()
     summary: tuple[str, str] | None = None
     figures: tuple[str, ...] = ()
+    asides: tuple[Aside, ...] = ()
     paper: str | None = None

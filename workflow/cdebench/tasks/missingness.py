@@ -5,8 +5,8 @@ import numpy as np
 from cde.errors import InputError
 from cdebench.tasks.look import Look
 from cdebench.tasks.task import Task
-from cdebench.tasks.trial import Outcome, Trial, fills_of, finite
-from cdebench.tasks.typed import typed_model
+from cdebench.tasks.trial import Outcome, Seen, Trial, fills_of, finite
+from cdebench.tasks.typed import as_seen, typed_model
 
 MECHANISMS = ("mcar", "mar", "mnar")
 HIDDEN_SHARE, LEVEL = 0.3, 0.9
@@ -55,11 +55,11 @@ def run(trial: Trial) -> Outcome:
             metrics[f"mae_{name}"] = np.mean(np.abs(filled - truth)[cells] / deviations[cells[1]])
         if coded.any():
             metrics[f"wrong_{name}"] = np.mean((filled != truth)[hidden & coded])
-        if len(cells[0]) and getattr(method, "cells_", None) is not None:
+        if len(cells[0]) and hasattr(method, "impute_interval") and getattr(method, "cells_", True):
             low, high = (end[cells] for end in method.impute_interval(table, LEVEL))
             metrics[f"coverage_{name}"] = np.mean((low <= truth[cells]) & (truth[cells] <= high))
             metrics[f"width_{name}"] = np.mean((high - low) / deviations[cells[1]])
-    return Outcome(metrics)
+    return Outcome(metrics, seen=lambda: as_seen(method, Seen(table, table, truth, filled)))
 
 
 TASK = Task(

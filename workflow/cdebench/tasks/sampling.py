@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from cdebench.tasks.doubts import about_copies, about_pixels
 from cdebench.tasks.look import Look
 from cdebench.tasks.task import Task
-from cdebench.tasks.trial import Outcome, Trial, finite, samples_of
+from cdebench.tasks.trial import Outcome, Seen, Trial, finite, samples_of
 
 REFERENCE_IMAGES, NEAREST_SAMPLES, GRID_SAMPLES = 10_000, 500, 100
 NEIGHBOURS = 3
@@ -57,23 +58,29 @@ def run(trial: Trial) -> Outcome:
     train = pixels(trial.matrix.X[trial.generator().permutation(np.flatnonzero(~test))])
     held_out = pixels(trial.matrix.X[test])
     model = sampler(trial, train, held_out)
-    samples = draw(trial, train, held_out, model).clip(0, 1).astype(np.float32)
+    samples = draw(trial, train, held_out, model)
+    doubts, samples = about_pixels(samples), samples.clip(0, 1).astype(np.float32)
+    near_drawn, near_real = (
+        pairwise_distances_argmin_min(part, train)[1]
+        for part in (samples[:NEAREST_SAMPLES], held_out[:GRID_SAMPLES])
+    )
     drawn, real = features(samples, trial.judge), features(train[:REFERENCE_IMAGES], trial.judge)
     metrics = {
         "frechet": frechet(drawn, real),
         "precision": covered(drawn, real[: len(drawn)]),
         "recall": covered(real[: len(drawn)], drawn),
-        "nearest": pairwise_distances_argmin_min(samples[:NEAREST_SAMPLES], train)[1].mean(),
+        "nearest": near_drawn.mean(),
     }
     if hasattr(model, "code_log_likelihood"):
         metrics["code_log_likelihood"] = model.code_log_likelihood(held_out).mean()
     arrays = {"grid": (255 * samples[:GRID_SAMPLES]).round().astype(np.uint8)}
-    if hasattr(model, "weights_"):
+    if hasattr(model, "sample_codes") and hasattr(model, "weights_"):
         arrays["weights"] = weights = model.weights_
         metrics["rank"] = len(weights)
         # The fewest components that hold 99% of λ.
         metrics["components"] = np.searchsorted(np.sort(weights)[::-1].cumsum(), 0.99) + 1
-    return Outcome(metrics, arrays)
+    doubts += about_copies(near_drawn, near_real)
+    return Outcome(metrics, arrays, doubts, lambda: Seen(train, held_out, None, samples))
 
 
 TASK = Task(

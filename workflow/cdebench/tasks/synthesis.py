@@ -7,10 +7,11 @@ import numpy as np
 
 from cde.errors import InputError
 from cdebench.datasets.matrix import Matrix
+from cdebench.tasks.doubts import about_copies
 from cdebench.tasks.look import Look
 from cdebench.tasks.task import Task
-from cdebench.tasks.trial import Outcome, Trial, finite, samples_of
-from cdebench.tasks.typed import typed_model
+from cdebench.tasks.trial import Outcome, Seen, Trial, finite, samples_of
+from cdebench.tasks.typed import as_seen, typed_model
 
 TEST_SHARE, FEWEST_ROWS = 1 / 3, 30
 # No method draws holes, and they would give the real rows away.
@@ -22,8 +23,13 @@ FOLDS, PREDICTED_COLUMNS, SHOWN_ROWS = 3, 3, 1000
 def without_holes(matrix: Matrix) -> Matrix:
     """`matrix` less its columns with many holes, and then its rows with any."""
     kept = np.flatnonzero(np.isnan(matrix.X).mean(0) <= MOST_HOLES)
-    X = matrix.X[np.ix_(~np.isnan(matrix.X[:, kept]).any(1), kept)].astype(np.float64)
-    return replace(matrix, X=X, categories=tuple(np.flatnonzero(np.isin(kept, matrix.categories)).tolist()))
+    whole = ~np.isnan(matrix.X[:, kept]).any(1)
+    return replace(
+        matrix,
+        X=matrix.X[np.ix_(whole, kept)].astype(np.float64),
+        test=None if matrix.test is None else matrix.test[whole],
+        categories=tuple(np.flatnonzero(np.isin(kept, matrix.categories)).tolist()),
+    )
 
 
 def whole_rows(method: Any, count: int, columns: int | None = None) -> np.ndarray:
@@ -52,7 +58,8 @@ def detection(samples: np.ndarray, real: np.ndarray) -> float:
     from sklearn.model_selection import cross_val_score
 
     rows, is_real = np.vstack([samples, real]), np.arange(len(samples) + len(real)) >= len(samples)
-    trees = HistGradientBoostingClassifier(random_state=0)
+    # With leaves of the usual size, trees could not split a short table, and would find any samples real.
+    trees = HistGradientBoostingClassifier(min_samples_leaf=min(20, len(rows) // 10), random_state=0)
     return float(cross_val_score(trees, rows, is_real, cv=FOLDS, scoring="roc_auc").mean())
 
 
@@ -86,11 +93,13 @@ def run(trial: Trial) -> Outcome:
     from sklearn.metrics import pairwise_distances_argmin_min
 
     generator, matrix = trial.generator(), without_holes(trial.matrix)
-    rows = matrix.X[generator.permutation(len(matrix.X))[: trial.protocol["max_rows"]]]
-    if len(rows) < FEWEST_ROWS or rows.shape[1] < 2:
+    order = generator.permutation(len(matrix.X))[: trial.protocol["max_rows"]]
+    rows = matrix.X[order]
+    is_test = np.arange(len(rows)) < round(TEST_SHARE * len(rows)) if matrix.test is None else matrix.test[order]
+    train, test = rows[~is_test], rows[is_test][: np.sum(~is_test)]
+    if len(rows) < FEWEST_ROWS or len(test) < TEST_SHARE * FEWEST_ROWS or rows.shape[1] < 2:
         raise InputError(f"judging samples needs {FEWEST_ROWS} whole rows of two columns; found {rows.shape}")
-    test, train = np.split(rows, [round(TEST_SHARE * len(rows))])
-    drawn = whole_rows(typed_model(trial, matrix, train.copy()), *train.shape)
+    drawn = whole_rows(model := typed_model(trial, matrix, train.copy()), *train.shape)
     samples = tidied(finite(drawn, "sampled values"), train)
 
     shuffled = generator.permutation(np.flatnonzero(np.ptp(test, axis=0) > 0))
@@ -101,15 +110,16 @@ def run(trial: Trial) -> Outcome:
         np.isin(np.arange(rows.shape[1]), matrix.categories) | (train.std(0) == 0), 1, train.std(0)
     )
     known, fake, real = (flags.spread(part / units) for part in (train, samples[: len(test)], test))
-    near_fake, near_real = (pairwise_distances_argmin_min(part, known)[1].mean() for part in (fake, real))
+    near_fake, near_real = (pairwise_distances_argmin_min(part, known)[1] for part in (fake, real))
     metrics = {
         "detection": detection(samples[: len(test)], test),
         "marginals": marginal_error(samples, test, matrix.categories),
         "usefulness": prediction_error(samples, test, targets) / prediction_error(train, test, targets),
-        "distance": near_fake / max(near_real, 1e-12),
+        "distance": near_fake.mean() / max(near_real.mean(), 1e-12),
     }
     shown = {"real": test[:SHOWN_ROWS, targets], "samples": samples[:SHOWN_ROWS, targets], "columns": targets}
-    return Outcome(metrics, shown)
+    seen = Seen(train, test, None, samples)
+    return Outcome(metrics, shown, about_copies(near_fake, near_real), lambda: as_seen(model, seen))
 
 
 TASK = Task(

@@ -16,6 +16,7 @@ class Task:
         name: Its key in a suite, its Snakemake target and its DVC stage.
         run: Splits the data, calls the method, and measures its answers.
         needs: What a method must offer: "score_samples", "impute" or "sample".
+        instead: What may stand in for that.
         metrics: The metrics that every run has.
         look: Its titles, tables and figures.
         protocol: The keys of its `protocol` in `params.yaml`, with their defaults.
@@ -29,6 +30,7 @@ class Task:
     name: str
     run: Callable[[Trial], Outcome]
     needs: str
+    instead: str | None = None
     metrics: tuple[str, ...]
     look: Look | None = None
     protocol: Mapping[str, int | None] = field(default_factory=dict)

@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from cde.errors import InputError
+from cdebench.tasks.doubts import about_copies
 from cdebench.tasks.look import Look
 from cdebench.tasks.sampling import draw, sampler
 from cdebench.tasks.task import Task
-from cdebench.tasks.trial import Outcome, Trial
+from cdebench.tasks.trial import Outcome, Seen, Trial
 
-ENERGY_POINTS = 3000
+ENERGY_POINTS, FEWEST_POINTS = 3000, 100
 
 
 def energy_distance(first: np.ndarray, second: np.ndarray) -> float:
@@ -24,6 +26,11 @@ def run(trial: Trial) -> Outcome:
     order = trial.generator().permutation(len(trial.matrix.X))
     ends = np.cumsum([trial.protocol["train_points"], trial.protocol["samples"]])
     train, held_out, surface = np.split(trial.matrix.X[order], ends)
+    if len(surface) < FEWEST_POINTS:
+        raise InputError(
+            f"{len(order):,} points are too few: this protocol needs {ends[-1] + FEWEST_POINTS:,}; "
+            "lower its train_points and samples"
+        )
     model = sampler(trial, train, held_out)
     samples = draw(trial, train, held_out, model)
     size = np.sqrt(train.var(0).mean())
@@ -37,7 +44,9 @@ def run(trial: Trial) -> Outcome:
             "train_codes": model.encode(train),
             "codes": model.sample_codes(len(samples)),
         }
-    return Outcome(metrics, {name: array.astype(np.float32) for name, array in arrays.items()})
+    doubts = about_copies(*(KDTree(train).query(part)[0] for part in (samples, held_out)))
+    arrays = {name: array.astype(np.float32) for name, array in arrays.items()}
+    return Outcome(metrics, arrays, doubts, lambda: Seen(train, surface, None, samples))
 
 
 TASK = Task(

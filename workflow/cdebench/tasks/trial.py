@@ -1,12 +1,14 @@
 """What a task is given, and what it gives back."""
 
-from collections.abc import Callable, Hashable
+import sys
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from cde.errors import DivergenceError, InputError
+from baselines.foreign import shaped as shaped
+from cde.errors import DivergenceError
 from cdebench.datasets.matrix import Matrix
 
 T = TypeVar("T")
@@ -68,6 +70,15 @@ class Trial:
         return np.random.default_rng([self.seed, 1])
 
 
+class Seen(NamedTuple):
+    """The rows that a method learned from and was asked about, what is true of them, and what it said."""
+
+    train: np.ndarray
+    test: np.ndarray
+    truth: np.ndarray | None
+    answers: np.ndarray
+
+
 @dataclass(frozen=True)
 class Outcome:
     """What a trial measured.
@@ -75,28 +86,28 @@ class Outcome:
     Args:
         metrics: Each metric's value.
         arrays: What the task's figures need.
+        doubts: Why the numbers may not mean what they seem to.
+        seen: Gives what lies behind the numbers, for `run_once`.
     """
 
     metrics: dict[str, float]
     arrays: dict[str, np.ndarray] = field(default_factory=dict)
-
-
-def shaped(answer: Any, shape: tuple[int, ...], call: str) -> np.ndarray:
-    """A method's answer as an array of numbers, if it has the shape that was asked for."""
-    try:
-        values = np.asarray(answer)
-        values = values if values.dtype.kind == "f" or answer is None else values.astype(float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"the method's `{call}` must return numbers: {error}") from error
-    if values.shape != shape:
-        found = "None" if answer is None else f"the shape {values.shape}"
-        raise InputError(f"the method's `{call}` returned {found}, and the task needs the shape {shape}")
-    return values
+    doubts: Sequence[str] = ()
+    seen: Callable[[], Seen] | None = None
 
 
 def scores_of(method: Any, rows: np.ndarray) -> np.ndarray:
     """The method's scores of `rows`, checked for their shape and for being finite."""
-    return finite(shaped(method.score_samples(rows), (len(rows),), "score_samples"), "scores")
+    return rankable(shaped(method.score_samples(rows), (len(rows),), "score_samples"))
+
+
+def rankable(scores: np.ndarray) -> np.ndarray:
+    """`scores`, where a density of zero gets a finite score below all others."""
+    zero = np.isneginf(scores)
+    if zero.any() and not zero.all():
+        lowest = float(finite(scores[~zero], "scores").min())
+        scores = np.where(zero, max(lowest - abs(lowest) - 1, -sys.float_info.max), scores.astype(float))
+    return finite(scores, "scores")
 
 
 def fills_of(method: Any, rows: np.ndarray) -> np.ndarray:

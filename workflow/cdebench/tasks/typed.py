@@ -6,7 +6,7 @@ import numpy as np
 
 from cde.columns.flags import Flags
 from cdebench.datasets.matrix import Matrix
-from cdebench.tasks.trial import Trial, fills_of
+from cdebench.tasks.trial import Seen, Trial, fills_of
 
 
 class Decoded:
@@ -14,6 +14,10 @@ class Decoded:
 
     def __init__(self, method: Any, flags: Flags) -> None:
         self.method, self.flags = method, flags
+
+    def score_samples(self, X: np.ndarray) -> np.ndarray:
+        """The method's scores of X."""
+        return self.method.score_samples(self.flags.spread(X))
 
     def impute(self, X: np.ndarray) -> np.ndarray:
         """X filled, with the flags turned back into codes."""
@@ -32,3 +36,10 @@ def typed_model(trial: Trial, matrix: Matrix, rows: np.ndarray) -> Any:
         return trial.fitted(rows, categories=list(matrix.categories))
     flags = matrix.flags()
     return Decoded(trial.fitted(flags.spread(rows)), flags)
+
+
+def as_seen(model: Any, seen: Seen) -> Seen:
+    """`seen`, with flags for categories if that is how `model` got them."""
+    if not isinstance(model, Decoded):
+        return seen
+    return Seen._make(model.flags.spread(one) if one is not None and one.ndim == 2 else one for one in seen)

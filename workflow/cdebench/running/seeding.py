@@ -1,0 +1,42 @@
+"""Making a run's seed decide every draw, also those of a method that takes no seed."""
+
+import random
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from baselines.foreign import SEED_NAMES
+
+
+def seed_globals(seed: int) -> None:
+    """Seed the generators of Python, numpy and, if it is loaded, torch."""
+    random.seed(seed)
+    np.random.seed(seed)  # noqa: NPY002
+    if torch := sys.modules.get("torch"):
+        torch.manual_seed(seed)
+
+
+@contextmanager
+def globals_kept() -> Iterator[None]:
+    """Gives the caller's own generators back as they were."""
+    torch = sys.modules.get("torch")
+    states = random.getstate(), np.random.get_state(), torch and torch.get_rng_state()  # noqa: NPY002
+    try:
+        yield
+    finally:
+        random.setstate(states[0])
+        np.random.set_state(states[1])  # noqa: NPY002
+        if torch:
+            torch.set_rng_state(states[2])
+
+
+def seed_parts(estimator: Any, seed: int) -> None:
+    """Give `seed` to the steps and inner estimators that have none."""
+    if hasattr(estimator, "get_params") and hasattr(estimator, "set_params"):
+        nested = {key: value for key, value in estimator.get_params().items() if "__" in key}
+        unseeded = [key for key, value in nested.items() if key.rpartition("__")[2] in SEED_NAMES and value is None]
+        if unseeded:
+            estimator.set_params(**dict.fromkeys(unseeded, seed))
