@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 from scipy.stats import rankdata
 
-from cde.limits import row_by_row, Columns, Switch
+from cde.limits import Columns, Switch, row_by_row
 
 
 @dataclass(kw_only=True)

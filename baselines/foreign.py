@@ -110,7 +110,11 @@ class Foreign:
 
     def _training_scores(self) -> Any:
         last = steps_of(self.estimator)[1]
-        for name, sign in (("training_scores_", 1), ("decision_scores_", -1), ("negative_outlier_factor_", 1)):
+        for name, sign in (
+            ("training_scores_", 1),
+            ("decision_scores_", -1),
+            ("negative_outlier_factor_", 1),
+        ):
             if (scores := getattr(last, name, None)) is not None:
                 return plain(scores) if sign == 1 else -np.asarray(plain(scores))
         raise AttributeError("training_scores_")
@@ -132,7 +136,9 @@ class Foreign:
         before, last = steps_of(self.estimator)
         own = getattr(last, "random_state", None)
         seed = own if isinstance(own, int) else self.run_seed
-        drawn = last.sample(n, **dict.fromkeys(set(SEED_NAMES) & set(inspect.signature(last.sample).parameters), seed))
+        drawn = last.sample(
+            n, **dict.fromkeys(set(SEED_NAMES) & set(inspect.signature(last.sample).parameters), seed)
+        )
         # Mixtures return the components too, and flows the log-densities.
         drawn = undone(before, plain(drawn[0] if isinstance(drawn, tuple) else drawn))
         rows = self._unscaled(drawn, max([n, *np.shape(drawn)[:1]]), "sample")

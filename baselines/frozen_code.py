@@ -12,7 +12,7 @@ from torch import Tensor
 from baselines.mixture import CodeMixture
 from cde.density.fourier import log_sum
 from cde.density.tensor import CharacteristicTensor
-from cde.limits import row_by_row, AFTER_TRAINING, Steps, one_of
+from cde.limits import AFTER_TRAINING, Steps, one_of, row_by_row
 from cde.model.estimator import CDE
 from cde.model.paper import CLUSTERING_ROWS, log_jacobian, start_on_clusters
 from cde.training.loop import Budget, Trainable, hold_out, train

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from cde.limits import row_by_row, Positive, Scaling
+from cde.limits import Positive, Scaling, row_by_row
 from cde.training.scaling import Scaler
 
 

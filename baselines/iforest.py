@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from sklearn.ensemble import IsolationForest
 
-from cde.limits import row_by_row, Count, Scaling
+from cde.limits import Count, Scaling, row_by_row
 from cde.training.scaling import Scaler
 
 

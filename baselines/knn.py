@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.impute import KNNImputer
 
 from baselines.neighbours import kth_distances
-from cde.limits import row_by_row, Count, Scaling
+from cde.limits import Count, Scaling, row_by_row
 from cde.training.repeats import distinct_rows
 from cde.training.scaling import Scaler
 

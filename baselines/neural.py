@@ -9,7 +9,6 @@ import torch
 from torch import Tensor
 
 from cde.limits import (
-    row_by_row,
     AFTER_TRAINING,
     BatchSize,
     Count,
@@ -20,6 +19,7 @@ from cde.limits import (
     Steps,
     Switch,
     Weight,
+    row_by_row,
 )
 from cde.training.ascent import ascend
 from cde.training.devices import in_chunks, resolve_device, to_tensor

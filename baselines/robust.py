@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.covariance import MinCovDet
 from sklearn.decomposition import PCA
 
-from cde.limits import row_by_row, Count, Positive
+from cde.limits import Count, Positive, row_by_row
 from cde.training.scaling import Scaler
 
 

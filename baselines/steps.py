@@ -28,7 +28,9 @@ def undone(steps: Sequence[Any], rows: Any) -> Any:
     """`rows` in the units that they would have had before these steps."""
     for step in reversed(steps):
         if not hasattr(step, "inverse_transform"):
-            raise InputError(f"the step {type(step).__name__} has no `inverse_transform` to restore the units")
+            raise InputError(
+                f"the step {type(step).__name__} has no `inverse_transform` to restore the units"
+            )
         rows = step.inverse_transform(rows)
     return rows
 

@@ -45,3 +45,9 @@ class Flags:
                 rare, shares = column == self.most - 1, np.array(counts[self.most - 1 :])
                 column[rare] += generator.choice(len(shares), rare.sum(), p=shares / shares.sum())
         return matrix
+
+
+def is_flag(matrix: np.ndarray) -> np.ndarray:
+    """Which columns have just two values."""
+    lowest, highest = np.fmin.reduce(matrix), np.fmax.reduce(matrix)
+    return (lowest < highest) & ~((lowest < matrix) & (highest > matrix)).any(0)

@@ -20,6 +20,7 @@ from cde.tables.closeness import closeness
 from cde.tables.kinds import Column
 from cde.tables.meaning import Meaning
 from cde.tables.notation import rounded
+from cde.tables.padding import padded
 from cde.tables.review import choose_held_out, held_out_report, passed_holes
 from cde.tables.schema import Schema
 from cde.tables.sheet import check_size
@@ -45,7 +46,7 @@ def run_command(options: Namespace) -> None:
 def fit(options: Namespace) -> None:
     """Learn from the table, and save the model with what it must know of the file."""
     given = read(options)
-    model = train(options, given.frame)
+    model = train(options, padded(given.meaning.blanks, given.frame, options.seed))
     remember(model, given.schema, given.table.header is not None, given.meaning)
     model.save(options.out)
 
@@ -75,9 +76,7 @@ def impute(options: Namespace) -> None:
         with stage("Filling", options.quiet):
             filled, added = frame, {}
             if model is not None and options.draws:
-                (filled,) = model.impute_draws(
-                    frame, 1, generator, as_frame=True, last=given.meaning.optional
-                )
+                (filled,) = model.impute_draws(frame, 1, generator, as_frame=True)
             elif model is not None:
                 filled = model.impute(frame, as_frame=True)
             if model is not None:
@@ -133,15 +132,15 @@ def sample(options: Namespace) -> None:
                 flush=True,
             )
     if given is not None:
-        model = given.model or train(options, given.frame)
+        model = given.model or train(options, padded(meaning.blanks, given.frame, options.seed))
     with stage("Drawing", options.quiet):
         question = pd.DataFrame(
             {one.name: fixed.get(one.name, np.nan) for one in columns}, index=range(count)
         )
         if fixed:
-            (drawn,) = model.impute_draws(question, 1, options.seed, as_frame=True, last=meaning.optional)
+            (drawn,) = model.impute_draws(question, 1, options.seed, as_frame=True)
         else:
-            drawn = model.sample(count, options.seed, as_frame=True, last=meaning.optional)
+            drawn = model.sample(count, options.seed, as_frame=True)
         _keep_meaning(meaning, drawn, question, columns, options.seed, are_new=True)
     with stage("Writing", options.quiet, writes=True):
         # What is given is written as it was given, however the column is rounded.

@@ -13,6 +13,7 @@ def settings_for(command: str, rows: int, steps: int | None = None) -> dict[str,
     """The settings of the `CDE` that the command fits to a table with this many rows."""
     steps, is_small = steps or MOST_STEPS, rows < SMALL_ROWS and command != "fit"
     settings = {"max_steps": steps, "cell_steps": steps} | ({"patience": SMALL_PATIENCE} if is_small else {})
+    settings |= {} if command == "fit" else {"score_steps": 0}
     if command == "impute":
         # The cell network fills; the autoencoder has no part in it.
         return settings | {"max_steps": 0, "members": 1}

@@ -5,7 +5,6 @@ from argparse import Namespace
 import numpy as np
 import pandas as pd
 
-from cde.columns.flags import Flags
 from cde.columns.layout import Layout
 from cde.command.budget import MOST_STEPS
 from cde.command.console import importing, stage
@@ -25,16 +24,18 @@ def scores_and_reasons(options: Namespace, given: Inputs) -> tuple[np.ndarray, l
 def _held_out(options: Namespace, frame: pd.DataFrame) -> tuple[np.ndarray, list[str]]:
     check_rows(options, frame)
     layout = Layout.infer(frame)
-    flags = Flags(layout.level_counts)
+    coded = [at for at, counts in enumerate(layout.level_counts) if counts]
     with stage("Learning", options.quiet):
         with importing():
             from cde.model.held_out import HeldOutScorer
 
-        scorer = HeldOutScorer(max_steps=options.steps or MOST_STEPS, **common_settings(options))
-        scores = scorer.fit(flags.spread(layout.matrix(frame))).training_scores_
+        scorer = HeldOutScorer(
+            max_steps=options.steps or MOST_STEPS, categories=coded, **common_settings(options)
+        )
+        scores = scorer.fit(layout.matrix(frame)).training_scores_
 
     def rescore(rows: pd.DataFrame) -> np.ndarray:
-        return scorer.score_as(flags.spread(layout.matrix(rows)), frame.index.get_indexer(rows.index))
+        return scorer.score_as(layout.matrix(rows), frame.index.get_indexer(rows.index))
 
     with stage("Scoring", options.quiet):
         return scores, unusual_columns(rescore, frame, scores)

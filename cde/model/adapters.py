@@ -12,6 +12,7 @@ from cde.model.estimator import CDE
 from cde.model.held_out import HeldOutScorer
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class CDEImputer(OneToOneFeatureMixin, TransformerMixin, CDE):
     """Fills every hole of a table, as a step of a scikit-learn pipeline. It takes the settings of `CDE`.
 
@@ -23,6 +24,9 @@ class CDEImputer(OneToOneFeatureMixin, TransformerMixin, CDE):
         >>> bool(np.isfinite(CDEImputer(max_steps=30).fit_transform(X)).all())
         True
     """
+
+    # Fills do not use the scorer.
+    score_steps: Steps | None = 0
 
     def transform(self, X: Any) -> Any:
         """A copy of X with its holes filled.
@@ -72,8 +76,9 @@ class CDEDetector(OutlierMixin, CDE):
         defaults, own = CDE().get_params(), ("max_steps", "device", "verbose", "random_state")
         given = {name: getattr(self, name) for name in defaults if name not in (*own, "categories")}
         changed = {name: value for name, value in given.items() if not np.array_equal(value, defaults[name])}
-        scorer = HeldOutScorer(**{name: self.settings_[name] for name in own})
-        self.training_scores_ = scorer.fit(self.flags_.spread(self._read(X)[1]), **changed).training_scores_
+        coded = [at for at, counts in enumerate(self.flags_.counts) if counts]
+        scorer = HeldOutScorer(**{name: self.settings_[name] for name in own}, categories=coded)
+        self.training_scores_ = scorer.fit(self._read(X)[1], **changed).training_scores_
         self.offset_ = float(np.quantile(self.score_samples(X), self.contamination))
         return self
 

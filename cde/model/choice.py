@@ -5,7 +5,14 @@ from typing import Any
 
 # Imported by name, so that a run's fingerprint holds only the model that it trains.
 # A fingerprint follows all of these unless it is told which are unused.
-BY_NAME = {"paper": "cde.model.paper", "residual": "cde.model.ours.model", "cells": "cde.model.ours.cells"}
+BY_NAME = {
+    "paper": "cde.model.paper",
+    "residual": "cde.model.ours.model",
+    "cells": "cde.model.ours.cells",
+    "scorer": "cde.model.ours.ranking",
+}
+MOST_SCORE_STEPS = 1000
+SCORES_ONLY = {"cell_steps": 0, "ascent_steps": 0, "score_steps": 0, "linear": False}
 # A fitted model can take another value, but its own fit would differ: this decides whether there is a
 # cell network, and how far the ascent is trusted.
 READ_BY_THE_FIT = "ascent_steps"
@@ -27,6 +34,15 @@ def has_cells(settings: Mapping[str, Any]) -> bool:
     )
 
 
+def score_steps_of(settings: Mapping[str, Any]) -> int:
+    """How long a table with categories or flags gets for a density of its numbers alone."""
+    if not settings.get("residual", True) or settings.get("bounded"):
+        return 0
+    given = settings.get("score_steps")
+    return min(settings.get("max_steps", MOST_SCORE_STEPS), MOST_SCORE_STEPS) if given is None else given
+
+
 def modules_of(settings: Mapping[str, Any]) -> set[str]:
     """The modules, imported by name, that a CDE with these `settings` needs."""
-    return {home_of(settings), *[BY_NAME["cells"]] * has_cells(settings)}
+    parts = {"cells": has_cells(settings), "scorer": score_steps_of(settings)}
+    return {home_of(settings), *(BY_NAME[name] for name, is_used in parts.items() if is_used)}

@@ -2,7 +2,6 @@
 
 import copy
 import os
-from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, fields
 from importlib import import_module
 from typing import Annotated, Any, Self, get_type_hints
@@ -14,13 +13,12 @@ from sklearn.base import BaseEstimator
 from sklearn.utils import Tags, check_array
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from cde.columns.flags import Flags
+from cde.columns.flags import Flags, is_flag
 from cde.columns.kinds import NUMBER
 from cde.columns.layout import Layout, as_array
 from cde.density.tensor import CharacteristicTensor
 from cde.errors import InputError
 from cde.limits import (
-    row_by_row,
     AFTER_TRAINING,
     Activation,
     BatchSize,
@@ -38,9 +36,10 @@ from cde.limits import (
     between,
     check_limits,
     one_of,
+    row_by_row,
 )
-from cde.model.choice import has_cells, home_of
-from cde.model.state import cells_class, restore, state_of
+from cde.model.choice import SCORES_ONLY, has_cells, home_of, score_steps_of
+from cde.model.state import cells_class, restore, scorer_class, state_of
 from cde.model.storage import read_model, write_model
 from cde.training.devices import in_chunks, plain_torch, resolve_device, to_tensor
 from cde.training.networks import numbers_in
@@ -96,6 +95,9 @@ class CDE(BaseEstimator):
         max_steps: How long to train, at most.
         cell_steps: Ours: how long to train the cell network, which fills, gives intervals and redraws
             samples. By default as long as `max_steps`; 0 leaves it out.
+        score_steps: Ours: a table with categories or flags is scored by their counts, and by a second
+            density of its numbers alone, which trains this long. By default `max_steps`, up to 1,000.
+            With 0, one density scores all the columns, and a rare value outweighs any wrong number.
         batch_size: The rows in a step of Adam.
         learning_rate: Adam's step size.
         patience: The validation checks without improvement before training stops.
@@ -135,6 +137,7 @@ class CDE(BaseEstimator):
     bounded: Switch = False
     max_steps: Steps = 3000
     cell_steps: Steps | None = None
+    score_steps: Steps | None = None
     batch_size: BatchSize = 256
     learning_rate: Positive | None = None
     patience: Count = 5
@@ -164,7 +167,7 @@ class CDE(BaseEstimator):
         chosen = home.defaults(*wide.shape) | ({"scaling": "minmax"} if self.bounded else {})
         chosen |= {"cell_steps": self.max_steps, "ascent_steps": 0} if has_cells(given) else {"cell_steps": 0}
         settings = given | {name: value for name, value in chosen.items() if given[name] is None}
-        settings["random_state"] = _seed(self.random_state)
+        settings |= {"random_state": _seed(self.random_state), "score_steps": score_steps_of(given)}
         if self.bounded and settings["scaling"] not in ("minmax", "none"):
             raise InputError("bounded=True needs values in [0, 1]: set scaling to 'minmax' or 'none'")
         device, scaler = resolve_device(self.device), Scaler.fit(wide, settings["scaling"])
@@ -182,9 +185,15 @@ class CDE(BaseEstimator):
             cells, history["cells"] = cells_class().fitted(
                 matrix, split, self.flags_.counts, settings, device
             )
+        scorer, coded = None, np.array([bool(counts) for counts in self.flags_.counts])
+        if settings["score_steps"] and (discrete := coded | is_flag(matrix)).any():
+            scorer = scorer_class().fitted(matrix, discrete, coded, self._of_numbers(settings))
+            history |= {
+                f"numbers {name}": one for name, one in getattr(scorer.numbers, "history_", {}).items()
+            }
         settings["compile"] = any(phase.compiled for phase in history.values())
         self.history_, self.settings_, self.scaler_ = history, settings, scaler
-        self.ensemble_, self.cells_ = ensemble, cells
+        self.ensemble_, self.cells_, self.scorer_ = ensemble, cells, scorer
         return self
 
     @row_by_row
@@ -192,13 +201,14 @@ class CDE(BaseEstimator):
         """A log-density score for each new row, higher for typical rows. Holes are filled first.
 
         The paper's model gives log f(h(x)), with the sigmoid's Jacobian. Ours gives
-        log Σ_f λ_f p(h(x) | f) t_f(x − g(h(x))), where t_f is a Student-t density.
+        log Σ_f λ_f p(h(x) | f) t_f(x − g(h(x))), where t_f is a Student-t density. Categories and
+        flags add their own log-probability; see `score_steps`.
 
         Args:
             X: Rows with the training columns.
         """
         matrix = self._read(X)[1]
-        return self._apply(self.ensemble_.score, matrix)
+        return self.scorer_.score(matrix) if self.scorer_ else self._apply(self.ensemble_.score, matrix)
 
     def score(self, X: Any, y: Any = None) -> float:
         """The mean of `score_samples`.
@@ -246,7 +256,7 @@ class CDE(BaseEstimator):
         return low, high
 
     def impute_draws(
-        self, X: Any, n: int = 5, random_state: Seed = None, as_frame: bool = False, last: Sequence[Any] = ()
+        self, X: Any, n: int = 5, random_state: Seed = None, as_frame: bool = False
     ) -> list[Any]:
         """Copies of X with their holes drawn, for multiple imputation or as conditional samples.
 
@@ -257,32 +267,24 @@ class CDE(BaseEstimator):
             n: How many copies.
             random_state: The seed; by default the model's.
             as_frame: Whether to return a DataFrame, with the dtypes and the index of X.
-            last: As in `sample`.
         """
         frame, matrix = self._read(X)
         cells, generator = (
             self._cells_for("impute_draws"),
             np.random.default_rng(self._draw_seed(n, random_state)),
         )
-        return [
-            self._written(frame, cells.draw(matrix, generator, self._places(last)), as_frame)
-            for _ in range(n)
-        ]
+        return [self._written(frame, cells.draw(matrix, generator), as_frame) for _ in range(n)]
 
     @row_by_row
     @plain_torch()
     @torch.no_grad()
-    def sample(
-        self, n: int = 1, random_state: Seed = None, as_frame: bool = False, last: Sequence[Any] = ()
-    ) -> Any:
+    def sample(self, n: int = 1, random_state: Seed = None, as_frame: bool = False) -> Any:
         """Draw new rows of the modelled columns, in their training range.
 
         Args:
             n: How many rows.
             random_state: The seed; by default the model's.
             as_frame: Whether to return a DataFrame with the training dtypes.
-            last: Columns to draw after all the others. Name those that only some groups of rows have:
-                a value there is a sign of such a group, which would be drawn too often.
         """
         seed = self._draw_seed(n, random_state)
         drawn = self.scaler_.backward(
@@ -294,7 +296,7 @@ class CDE(BaseEstimator):
             np.minimum(np.maximum(drawn, lowest, out=drawn), highest, out=drawn), generator
         )
         if self.cells_ is not None:
-            drawn = self.cells_.redraw(drawn, generator, self._places(last))
+            drawn = self.cells_.redraw(drawn, generator)
         if as_frame:
             return self.layout_.frame(drawn)
         return as_array(self.layout_.frame(drawn)) if any(self.flags_.counts) else drawn
@@ -349,7 +351,8 @@ class CDE(BaseEstimator):
     def n_parameters_(self) -> int:
         """How many fitted numbers the model holds."""
         check_is_fitted(self)
-        return numbers_in(self.ensemble_) + (0 if self.cells_ is None else self.cells_.n_parameters)
+        count = numbers_in(self.ensemble_) + (0 if self.cells_ is None else self.cells_.n_parameters)
+        return count + (self.scorer_.n_parameters if self.scorer_ else 0)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the fitted model to one file, which holds no code and no pickle.
@@ -412,6 +415,12 @@ class CDE(BaseEstimator):
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "ensemble_")
 
+    def _of_numbers(self, settings: dict[str, Any]) -> "CDE":
+        """The unfitted model of a table's number columns."""
+        given = {field.name: getattr(self, field.name) for field in fields(CDE)} | SCORES_ONLY
+        own = {"max_steps": settings["score_steps"], "random_state": settings["random_state"]}
+        return CDE().set_params(**given | own | {"categories": None})
+
     def _read(self, X: Any, reset: bool = False) -> tuple[pd.DataFrame | None, np.ndarray]:
         """X as a frame, unless it is plain numbers; and its matrix of numbers and category codes."""
         if isinstance(X, list | tuple) or (isinstance(X, np.ndarray) and X.dtype == object):
@@ -460,12 +469,6 @@ class CDE(BaseEstimator):
         return in_chunks(
             function, matrix, device, lambda rows: self.scaler_.forward(self.flags_.spread(rows))
         )
-
-    def _places(self, names: Sequence[Any]) -> list[int]:
-        modelled = [column.name for column in self.layout_.modelled.values()]
-        if unknown := [name for name in names if name not in modelled]:
-            raise InputError(f"last names {unknown[0]!r}, which is not a modelled column")
-        return [modelled.index(name) for name in names]
 
     def _cells_for(self, method: str) -> Any:
         if self.cells_ is None:

@@ -5,8 +5,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from cde.limits import row_by_row, Device, Steps
+from cde.columns.flags import is_flag
+from cde.limits import Columns, Device, Steps, row_by_row
+from cde.model.choice import SCORES_ONLY
 from cde.model.estimator import CDE
+from cde.model.ours.ranking import Remainder, weight_beside
 from cde.model.suspects import suspects
 from cde.training.repeats import distinct_rows
 from cde.training.scaling import FARTHEST, Scaler
@@ -16,7 +19,6 @@ FOLDS, FEWEST_ROWS = 3, 10
 MOST_ROWS = 20_000
 # Longer training gained nothing on the development sets.
 ROWS_A_STEP, FEWEST_STEPS, MOST_STEPS, BATCH_SIZE = 10, 150, 600, 128
-SCORES_ONLY = {"cell_steps": 0, "ascent_steps": 0, "linear": False}
 
 
 def _sizes(rows: int, columns: int) -> list[tuple[float, dict[str, int]]]:
@@ -40,6 +42,13 @@ def _sizes(rows: int, columns: int) -> list[tuple[float, dict[str, int]]]:
     ]
 
 
+def _dealt(rows: int, pool: np.ndarray, count: int, generator: np.random.Generator) -> np.ndarray:
+    """Each row's fold. Those that are learned from are dealt evenly, so that no model is left with none."""
+    dealt = generator.integers(count, size=rows)
+    dealt[generator.permutation(pool)] = np.arange(len(pool)) % count
+    return dealt
+
+
 @dataclass
 class Fold:
     """A model, and which rows of the training table it scores."""
@@ -60,6 +69,8 @@ class HeldOutScorer:
 
         s(x) = ⅓ log p_fine(x) + ⅔ log p_coarse(x)
 
+    Those densities are of the number columns. Categories and flags add their log-probability, counted in
+    the other two folds, and a number far out in its column's tail lowers the score further.
     With fewer than ten rows there is one fold, whose models learn and score them all.
 
     Examples:
@@ -73,15 +84,19 @@ class HeldOutScorer:
 
     Args:
         max_steps: The most training steps, of all folds together.
+        categories: The positions of the columns whose numbers are codes.
         device: "auto", "cpu", "cuda" or "cuda:N".
         verbose: Whether to show progress.
         random_state: The seed.
     """
 
     max_steps: Steps = 3000
+    categories: Columns | None = None
     device: Device = "auto"
     verbose: bool = False
     random_state: int = 0
+
+    scaling = "robust"
 
     def fit(self, X: np.ndarray, **settings: Any) -> Self:
         """Learn from a table, and set `training_scores_`.
@@ -90,35 +105,53 @@ class HeldOutScorer:
             X: An array of numbers, with NaN for each missing cell.
             **settings: Further settings of each fold's `CDE`.
         """
-        settings = {"members": 1, "batch_size": BATCH_SIZE} | settings | SCORES_ONLY
-        self.scaler_ = Scaler.fit(X, "none" if settings.get("scaling") == "none" else "robust")
         generator = np.random.default_rng(self.random_state)
         count, pool = FOLDS if len(X) >= FEWEST_ROWS else 1, generator.permutation(len(X))[:MOST_ROWS]
+        coded = np.isin(np.arange(X.shape[1]), list(self.categories or ()))
+        self.discrete_, (first, copies) = coded | is_flag(X), distinct_rows(X)
+        self.folds_, self.training_scores_, self.weight_ = list[Fold](), np.zeros(len(X)), 1.0
+        # Copies of a row go to the fold of the first, so that they get one score.
+        originals = first[copies]
+        if not self.discrete_.all():
+            self._fit_densities(X[:, ~self.discrete_], pool, originals, count, generator, settings)
+            self.weight_ = weight_beside(self.training_scores_)
+        self.dealt_ = _dealt(len(X), pool, count, generator)
+        parts = (pool[(self.dealt_[pool] != number) | (count == 1)] for number in range(count))
+        self.remainders_ = [Remainder.fit(X[part], self.discrete_, coded) for part in parts]
+        self.dealt_ = self.dealt_[originals]
+        self.training_scores_ += self._remainders(X, self.dealt_)
+        self.n_parameters_ = sum(fold.model.n_parameters_ for fold in self.folds_)
+        return self
+
+    def _fit_densities(
+        self,
+        X: np.ndarray,
+        pool: np.ndarray,
+        originals: np.ndarray,
+        count: int,
+        generator: np.random.Generator,
+        settings: dict[str, Any],
+    ) -> None:
+        settings = {"members": 1, "batch_size": BATCH_SIZE} | settings | SCORES_ONLY
+        self.scaler_ = Scaler.fit(X, "none" if settings.get("scaling") == "none" else self.scaling)
         if count > 1:
             pool = pool[~suspects(X[pool], self.random_state)]
-        first, copies = distinct_rows(X)
-        kinds, self.folds_, self.training_scores_ = _sizes(*X.shape), list[Fold](), np.zeros(len(X))
+        kinds = _sizes(*X.shape)
         for share, sizes in kinds:
             steps = min(self.max_steps // (count * len(kinds)), sizes["max_steps"])
             chosen: dict[str, Any] = {**sizes, **settings, "max_steps": steps}
             chosen |= {"device": self.device, "verbose": self.verbose}
-            # Dealt among the rows that are learned from, so that no fold's model is left with none.
-            dealt = generator.integers(count, size=len(X))
-            dealt[generator.permutation(pool)] = np.arange(len(pool)) % count
-            folds, scores = [], np.empty(len(X))
+            dealt, folds, scores = _dealt(len(X), pool, count, generator), [], np.empty(len(X))
             for number in range(count):
                 model = CDE(**chosen, random_state=int(generator.integers(2**31)))
                 model.fit(self._in_units(X[pool[(dealt[pool] != number) | (count == 1)]]))
-                # Copies of a row go to the fold of the first, so that they get one score.
-                folds.append(fold := Fold(model, dealt[first][copies] == number, share))
+                folds.append(fold := Fold(model, dealt[originals] == number, share))
                 scores[fold.scored] = self._score(fold, X[fold.scored])
             for fold in folds:
                 if len(usual := pool[fold.scored[pool]]):
                     fold.shift = np.median(scores[pool]) - np.median(scores[usual])
                 self.training_scores_[fold.scored] += share * (scores[fold.scored] + fold.shift)
             self.folds_ += folds
-        self.n_parameters_ = sum(fold.model.n_parameters_ for fold in self.folds_)
-        return self
 
     def score_as(self, X: np.ndarray, positions: np.ndarray) -> np.ndarray:
         """Score altered training rows, each by the models that scored the original.
@@ -127,10 +160,10 @@ class HeldOutScorer:
             X: Rows with the training columns.
             positions: For each row of X, its original's position in the training table.
         """
-        scores = np.zeros(len(X))
+        scores = self._remainders(X, self.dealt_[positions])
         for fold in self.folds_:
             own = fold.scored[positions]
-            scores[own] += fold.share * self._score(fold, X[own])
+            scores[own] += fold.share * self._score(fold, X[own][:, ~self.discrete_])
         return scores
 
     @row_by_row
@@ -140,8 +173,15 @@ class HeldOutScorer:
         Args:
             X: Rows with the training columns.
         """
-        shares = [fold.share for fold in self.folds_]
-        return np.average([self._score(fold, X) for fold in self.folds_], axis=0, weights=shares)
+        densities = (fold.share * self._score(fold, X[:, ~self.discrete_]) for fold in self.folds_)
+        remainders = (self.weight_ * one.score(X) for one in self.remainders_)
+        return np.sum([*densities, *remainders], axis=0) / len(self.remainders_)
+
+    def _remainders(self, X: np.ndarray, dealt: np.ndarray) -> np.ndarray:
+        scores = np.zeros(len(X))
+        for number, remainder in enumerate(self.remainders_):
+            scores[dealt == number] = self.weight_ * remainder.score(X[dealt == number])
+        return scores
 
     def _score(self, fold: Fold, X: np.ndarray) -> np.ndarray:
         return fold.model.score_samples(self._in_units(X)) + fold.shift if len(X) else np.empty(0)

@@ -1,4 +1,7 @@
-"""A fitted estimator as a description and arrays, and back. Version 1 lacks the layout and the cells."""
+"""A fitted estimator as a description and arrays, and back.
+
+Version 1 lacks the layout and the cells. Version 2 lacks the scorer, so its one density scores every column.
+"""
 
 from dataclasses import asdict
 from importlib import import_module
@@ -18,6 +21,11 @@ from cde.training.scaling import Scaler
 def cells_class() -> Any:
     """The class of the cell network, imported only for a model that has one."""
     return import_module(BY_NAME["cells"]).Cells
+
+
+def scorer_class() -> Any:
+    """The class that scores rows with categories, imported only for a model that has one."""
+    return import_module(BY_NAME["scorer"]).Scorer
 
 
 def state_of(model: Any) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
@@ -43,6 +51,10 @@ def state_of(model: Any) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     if model.cells_ is not None:
         description["lines"], parts = model.cells_.state()
         arrays |= {f"cells.{name}": part for name, part in parts.items()}
+    if scorer := model.scorer_:
+        numbers, parts = (None, {}) if scorer.numbers is None else state_of(scorer.numbers)
+        description["scorer"] = {"numbers": numbers, "weight": scorer.weight}
+        arrays |= scorer.arrays() | {f"numbers.{name}": part for name, part in parts.items()}
     return description, arrays
 
 
@@ -53,7 +65,7 @@ def restore(model: Any, description: dict[str, Any], arrays: dict[str, np.ndarra
     def part(prefix: str) -> dict[str, np.ndarray]:
         return {name.removeprefix(prefix): array for name, array in arrays.items() if name.startswith(prefix)}
 
-    settings = model.settings_ = description["settings"]
+    settings = model.settings_ = {"score_steps": 0} | description["settings"]
     if "layout" not in description:
         settings = model.settings_ = _from_version_1(settings)
     model.scaler_, device = Scaler(settings["scaling"], **part("scaler.")), resolve_device(model.device)
@@ -68,6 +80,12 @@ def restore(model: Any, description: dict[str, Any], arrays: dict[str, np.ndarra
     if "lines" in description:
         counts = model.flags_.counts
         model.cells_ = cells_class().restored(description["lines"], part("cells."), counts, settings, device)
+    model.scorer_ = numbers = None
+    if scorer := description.get("scorer"):
+        if inner := scorer["numbers"]:
+            inner = inner | {"settings": inner["settings"] | {"rule": settings["rule"]}}
+            restore(numbers := model._of_numbers(settings), inner, part("numbers."))
+        model.scorer_ = scorer_class().restored(numbers, scorer["weight"], part)
     model.history_ = {
         phase: History(**history, compiled=settings.get("compile", False))
         for phase, history in description["history"].items()

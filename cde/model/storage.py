@@ -13,7 +13,7 @@ from safetensors.numpy import save
 from cde.errors import InputError
 from cde.files import replacing
 
-FORMAT, VERSION = "cde-model", 2
+FORMAT, VERSION = "cde-model", 3
 
 
 def write_model(

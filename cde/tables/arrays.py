@@ -148,11 +148,11 @@ class Parquet(Sheet):
             else:
                 cells = self.typed_column(column, self.lines[1:], change)
                 table = table.set_column(column, table.field(column).with_type(cells.type), cells)
-        if table.num_columns > self.table.num_columns and (described := table.schema.pandas_metadata):
-            # pandas would turn the added names into the type of the others, such as whole numbers.
-            if [level["pandas_type"] for level in described.get("column_indexes", [])] != ["unicode"]:
-                pandas = json.dumps(described | {"column_indexes": []})
-                table = table.replace_schema_metadata(table.schema.metadata | {b"pandas": pandas})
+        described = table.schema.pandas_metadata if table.num_columns > self.table.num_columns else None
+        # pandas would turn the added names into the type of the others, such as whole numbers.
+        if described and [one["pandas_type"] for one in described.get("column_indexes", [])] != ["unicode"]:
+            pandas = json.dumps(described | {"column_indexes": []})
+            table = table.replace_schema_metadata(table.schema.metadata | {b"pandas": pandas})
         pq.write_table(table, path, use_deprecated_int96_timestamps=self.int96)
 
     def _value_type(self, index: int) -> pa.DataType:

@@ -49,7 +49,7 @@ class Decoded:
 
 
 def decode(path: Path, named: str | None, content: bytes | None = None) -> Decoded:
-    """Read `path`, or its `content`, in the encoding that its mark proves, the `named` one or the likeliest."""
+    """Read `path`, or its `content`, in the encoding of its mark, the `named` one or the likeliest."""
     content = path.read_bytes() if content is None else content
     mark = next((mark for mark in MARKS if content.startswith(mark)), b"")
     content, doubt = content[len(mark) :], ""

@@ -15,11 +15,11 @@ MOST_SHOWN = 4
 
 @dataclass(frozen=True)
 class Derived:
-    """`column` is `factor` times the product of its `sources`; or, with `keys`, is looked up by one source."""
+    """`column` is `factor` times the product of its `sources`; or, with `keys`, is looked up by one."""
 
     column: str
     sources: list[str]
-    # The source's values, the commonest first, and what each gives: None where it leaves the column free.
+    # The source's values, commonest first, and what each gives: None leaves the column free.
     keys: list[Any] = field(default_factory=list)
     values: list[Any] = field(default_factory=list)
     factor: float = 1.0
@@ -58,7 +58,7 @@ class Derived:
 def keep_derived(
     rules: Sequence[Derived], filled: pd.DataFrame, given: pd.DataFrame, columns: Sequence[Column]
 ) -> None:
-    """Change `filled` where `given` has holes: a source where what follows is given, and then what follows."""
+    """Change `filled` where `given` has holes: first the sources, and then what follows from them."""
     named = {one.name: one for one in columns}
     for source in dict.fromkeys(rule.sources[0] for rule in rules if rule.keys):
         _choose_keys([rule for rule in rules if rule.keys and rule.sources == [source]], filled, given)

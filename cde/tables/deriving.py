@@ -80,7 +80,7 @@ def _lookups(
 
 
 def _agreement(keys: np.ndarray, values: np.ndarray, count: int = 0) -> np.ndarray:
-    """For each key, the log of the chance that its rows all have their one value; NaN if they have several."""
+    """For each key, the log of the chance that its rows all have their one value; NaN if they differ."""
     rows, first = np.bincount(keys, minlength=count), np.zeros(max(count, keys.max() + 1), dtype=int)
     first[keys] = values
     differs = np.bincount(keys, values != first[keys], minlength=count) > 0
@@ -133,7 +133,7 @@ def _products(
 
 
 def _fitted(rule: Derived, frame: pd.DataFrame, half: float, slacks: Sequence[np.ndarray]) -> Derived | None:
-    """With the least of the `slacks` under which one factor serves all the rows, and the roundest such factor."""
+    """With the least of the `slacks` under which one factor serves all rows, and the roundest factor."""
     cells, sources = frame[[rule.column]].to_numpy(float), frame[rule.sources].to_numpy(float)
     for slack in slacks:
         (low,), (high,) = _factors(cells, np.array([half]), sources, slack)

@@ -36,7 +36,7 @@ def _witnesses(frame: pd.DataFrame, ids: Sequence[np.ndarray]) -> dict[str, np.n
     starts = [*(pd.factorize(one)[0] for one in ids), *(codes[name] for name in finest)]
     found = dict.fromkeys(codes, np.ones(rows, dtype=bool))
     for start in [one for one in starts if FEWEST_OWNERS <= one.max() + 1 <= rows / 2][:MOST_STARTS]:
-        owners, own = start, []
+        owners, own = start, list[str]()
         for name in (name for name in finest if codes[name] is not start):
             both, shuffled = (
                 _pairs(owners, one) for one in (codes[name], generator.permutation(codes[name]))
@@ -44,7 +44,10 @@ def _witnesses(frame: pd.DataFrame, ids: Sequence[np.ndarray]) -> dict[str, np.n
             added, by_chance = both.max() - owners.max(), shuffled.max() - owners.max()
             if both.max() <= SLACK * owners.max() and 4 * (added + 1) < by_chance:
                 owners, own = both, [*own, name]
-        first = ~pd.Series(owners).duplicated().to_numpy()
+        # A value that very many rows share, such as a zero or a hole, is nobody's own.
+        first = (
+            ~pd.Series(owners).duplicated().to_numpy() | (np.bincount(owners) > rows / FEWEST_OWNERS)[owners]
+        )
         for name in [*own, *(name for name in codes if own and codes[name] is start)]:
             found[name] = min(found[name], first, key=np.count_nonzero)
     return found

@@ -108,11 +108,6 @@ class Meaning:
         broken = [one.broken(filled) & free[[one.column, *one.sources]].any(axis=1) for one in self.derived]
         return max(failed, int(np.any(broken, axis=0).sum()))
 
-    @property
-    def optional(self) -> list[str]:
-        """The columns that only some groups have. A model takes any value there as a sign of such a group."""
-        return list(dict.fromkeys(one.column for one in self.blanks))
-
 
 def _settled(rules: Sequence[Derived], name: str, filled: pd.DataFrame, given: pd.DataFrame) -> pd.Series:
     """The cells of the column that are given, or follow from others."""

@@ -101,20 +101,19 @@ class Cells:
         # An interval always holds the fill.
         return [self.quantile(X, min(low, 0.5)), self.quantile(X, max(high, 0.5))]
 
-    def draw(self, X: np.ndarray, generator: np.random.Generator, last: Sequence[int] = ()) -> np.ndarray:
+    def draw(self, X: np.ndarray, generator: np.random.Generator) -> np.ndarray:
         """X with its holes drawn, by a model that is itself drawn from those that the data allow."""
-        doubt = None if self.support is None else Doubt(self.network, self.support, generator)
-        return self._draw(X, generator, last, doubt)
+        return self._draw(
+            X, generator, None if self.support is None else Doubt(self.network, self.support, generator)
+        )
 
-    def _draw(
-        self, X: np.ndarray, generator: np.random.Generator, last: Sequence[int], doubt: Doubt | None = None
-    ) -> np.ndarray:
-        """The holes are drawn one after another, in an order of each row's own but for the `last` columns."""
-        result, is_late = X.astype(np.float64), np.isin(self.order, last)
+    def _draw(self, X: np.ndarray, generator: np.random.Generator, doubt: Doubt | None = None) -> np.ndarray:
+        """The holes are drawn one after another, in an order of each row's own."""
+        result = X.astype(np.float64)
         for rows in _blocks(np.isnan(X).any(1)):
             values = result[np.ix_(rows, self.order)]
             holes, inputs = np.isnan(values), self._rows(values)
-            turns = (generator.random(holes.shape) + is_late + 2 * ~holes).argsort(1).argsort(1)
+            turns = (generator.random(holes.shape) + ~holes).argsort(1).argsort(1)
             turns = np.where(
                 holes, turns * MOST_PASSES // holes.sum(1, keepdims=True).clip(min=MOST_PASSES), -1
             )
@@ -126,12 +125,10 @@ class Cells:
             result[np.ix_(rows, self.order)] = values
         return result
 
-    def redraw(self, X: np.ndarray, generator: np.random.Generator, last: Sequence[int] = ()) -> np.ndarray:
+    def redraw(self, X: np.ndarray, generator: np.random.Generator) -> np.ndarray:
         """Every cell drawn anew: a random part of each row given the rest, and then the rest."""
-        is_late = np.isin(np.arange(X.shape[1]), last)
-        kept = (generator.random(X.shape) < KEPT_SHARE) & ~is_late
-        rest = self._draw(np.where(kept, X, np.nan), generator, last)
-        return self._draw(np.where(kept | is_late, np.nan, rest), generator, last)
+        kept = generator.random(X.shape) < KEPT_SHARE
+        return self._draw(np.where(kept, np.nan, self._draw(np.where(kept, X, np.nan), generator)), generator)
 
     def state(self) -> tuple[list[dict[str, Any]], dict[str, np.ndarray]]:
         """What the model file holds: a description, and arrays."""

@@ -4,26 +4,18 @@ A network rebuilds a 0/1 column almost exactly, so a density would find a rare v
 any wrong number. Counts give it its rarity, and no more.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 # A number column takes part as this many groups of equal size, each of at least so many rows.
 BINS, ROWS_A_BIN = 10, 30
-MOST_ROWS, MOST_CELLS, PARTNERS = 20_000, 40_000_000, 4
+MOST_ROWS, MOST_CELLS, CELLS_AT_ONCE, PARTNERS = 20_000, 40_000_000, 4_000_000, 4
 # The weights, in rows, that a column's overall shares may get beside the counts of one group.
 SMOOTHINGS = np.geomspace(0.1, 10_000, 11)
-# A value that a partner makes this much less likely, in nats, contradicts it; the excess counts so many times.
-ORDINARY, EMPHASIS = 2.0, 3.0
-
-
-def is_discrete(X: np.ndarray, categories: Sequence[int] = ()) -> np.ndarray:
-    """Which columns are `categories`, or have just two values."""
-    lowest, highest = np.fmin.reduce(X), np.fmax.reduce(X)
-    is_flag = (lowest < highest) & ~((lowest < X) & (highest > X)).any(0)
-    return is_flag | np.isin(np.arange(X.shape[1]), categories)
+# A value that a partner makes this many nats rarer contradicts it; the excess counts so many times.
+ORDINARY, EMPHASIS = 2.0, 6.0
 
 
 @dataclass(frozen=True)
@@ -70,10 +62,16 @@ class Tallies:
                 end += lift.size
         rarities = np.log(np.concatenate([shares, 0.5 / totals]))
         pairs_array = np.array(pairs, dtype=np.int64).reshape(-1, 4)
-        return cls(discrete, np.concatenate(parts), starts, rarities, pairs_array, np.concatenate([nothing, *lifts]))
+        return cls(
+            discrete, np.concatenate(parts), starts, rarities, pairs_array, np.concatenate([nothing, *lifts])
+        )
 
     def score(self, X: np.ndarray) -> np.ndarray:
         """Each row's log-probability, less more for its worst contradiction. A hole counts for nothing."""
+        parts = np.array_split(X, 1 + X.size // CELLS_AT_ONCE)
+        return np.concatenate([self._score(part) for part in parts])
+
+    def _score(self, X: np.ndarray) -> np.ndarray:
         codes, columns = self._codes(X), np.arange(X.shape[1])
         places = np.where(codes >= 0, codes + self.starts[:-1], len(self.levels) + columns)
         total = np.where(self.discrete & ~np.isnan(X), self.rarities[places], 0).sum(1)
@@ -85,17 +83,15 @@ class Tallies:
             total, worst = total + is_parent * lift, np.minimum(worst, lift)
         return total + EMPHASIS * np.minimum(worst + ORDINARY, 0)
 
-    def arrays(self) -> dict[str, np.ndarray]:
-        """What a model file holds of it."""
-        return {field.name: getattr(self, field.name) for field in fields(self)}
-
     def _codes(self, X: np.ndarray) -> np.ndarray:
         """Each cell's level or bin; −1 for a hole, and for a value that its column never had."""
         codes = np.full(X.shape, -1, order="F")
         for at, column in enumerate(X.T):
             if len(levels := self.levels[self.starts[at] : self.starts[at + 1]]):
                 found = np.searchsorted(levels, column).clip(max=len(levels) - 1)
-                codes[:, at] = np.where(levels[found] == column if self.discrete[at] else ~np.isnan(column), found, -1)
+                codes[:, at] = np.where(
+                    levels[found] == column if self.discrete[at] else ~np.isnan(column), found, -1
+                )
         return codes
 
 
@@ -112,13 +108,17 @@ def _partners(
 ) -> list[tuple[int, float, bool]]:
     """The columns that foretell this one best, each with its smoothing and whether it is the parent.
 
-    A gain is the log-likelihood of each row's value, foretold from the other rows' counts, over that by its share.
+    A gain is the log-likelihood of each row's value by the other rows' counts, less that by its share.
     """
     groups, values = np.nonzero(counts)
     seen, sizes = counts[groups, values], counts.sum(1)[groups]
     gains = np.array(
         [
-            np.bincount(owners[groups], seen * np.log(((seen - 1) / shares[values] + one) / (sizes - 1 + one)), len(turns))
+            np.bincount(
+                owners[groups],
+                seen * np.log(((seen - 1) / shares[values] + one) / (sizes - 1 + one)),
+                len(turns),
+            )
             for one in SMOOTHINGS
         ]
     )

@@ -93,5 +93,5 @@ class Matrix:
         with np.load(path, allow_pickle=False) as stored:
             drawn = int(stored["anomalies_drawn"]) if "anomalies_drawn" in stored else None
             categories = tuple(map(int, stored.get("categories", ())))
-            said = (tuple(map(str, stored.get(name, ()))) for name in DOUBTS)
-            return cls(stored["X"], stored.get("y"), stored.get("test"), drawn, categories, *said)
+            doubts, of_labels = (tuple(map(str, stored.get(name, ()))) for name in DOUBTS)
+            return cls(stored["X"], stored.get("y"), stored.get("test"), drawn, categories, doubts, of_labels)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cdebench.settings.signatures import free_after_fit, is_foreign, own_settings
+from cdebench.settings.signatures import declared, free_after_fit
 
 # Compiling a method's steps takes 20 to 60 seconds, and a compiled step is 1 to 4 milliseconds quicker.
 STEPS_THAT_REPAY = 20_000
@@ -19,6 +19,6 @@ def repays(recipe: dict[str, Any], seeds: int) -> bool:
 
 def compiles(choice: bool | str, recipe: dict[str, Any], seeds: int) -> bool:
     """Whether a job compiles, under the `choice` of `params.yaml`."""
-    if is_foreign(recipe["class"]) or "compile" not in own_settings(recipe["class"]):
+    if "compile" not in declared(recipe["class"]).settings:
         return False
     return recipe["device"] == "cpu" and repays(recipe, seeds) if choice == "auto" else bool(choice)

@@ -37,14 +37,19 @@ def build_method(recipe: dict[str, Any], settings: dict[str, Any], seed: int) ->
     """A recipe that is never written to a file may have a `maker`, to be called in place of its class."""
     cls: Callable[..., Any] = recipe.get("maker") or method_class(recipe["class"])
     accepted = inspect.signature(cls).parameters
-    given = dict.fromkeys(SEED_NAMES, seed) | {"device": recipe["device"], "compile": recipe.get("compile", False)}
+    given: dict[str, Any] = dict.fromkeys(SEED_NAMES, seed) | {
+        "device": recipe["device"],
+        "compile": recipe.get("compile", False),
+    }
     # Another library's chatter would drown the log.
     given |= {} if recipe["foreign"] else {"verbose": True}
     given = {key: value for key, value in given.items() if key in accepted} | settings
     scaling = "standard" if "scaling" in accepted else given.pop("scaling", "standard")
     seed_globals(seed)
     seed_parts(estimator := cls(**given), seed)
-    return Foreign(estimator, None if "scaling" in accepted or hasattr(estimator, "scaling") else scaling, seed)
+    return Foreign(
+        estimator, None if "scaling" in accepted or hasattr(estimator, "scaling") else scaling, seed
+    )
 
 
 def best_settings(tried: list[dict[str, Any]], seed: int) -> dict[str, Any]:
@@ -148,6 +153,6 @@ def _facts(model: Any) -> dict[str, Any]:
         "history": phases,
         "compiled": any(phase.get("compiled") for phase in phases.values()),
         "scaling": getattr(getattr(model, "scaler_", None), "kind", "none"),
-        "parameters": int(size) if isinstance(size, Real) else None,
+        "parameters": round(float(size)) if isinstance(size, Real) else None,
         "density_seconds": getattr(model, "density_seconds_", None),
     }

@@ -37,6 +37,8 @@ def seed_parts(estimator: Any, seed: int) -> None:
     """Give `seed` to the steps and inner estimators that have none."""
     if hasattr(estimator, "get_params") and hasattr(estimator, "set_params"):
         nested = {key: value for key, value in estimator.get_params().items() if "__" in key}
-        unseeded = [key for key, value in nested.items() if key.rpartition("__")[2] in SEED_NAMES and value is None]
+        unseeded = [
+            key for key, value in nested.items() if key.rpartition("__")[2] in SEED_NAMES and value is None
+        ]
         if unseeded:
             estimator.set_params(**dict.fromkeys(unseeded, seed))

@@ -8,7 +8,6 @@ from typing import Any
 from pydantic import ValidationError
 
 from cde.errors import InputError
-from cde.limits import Scaling, check_limits
 from cdebench.datasets.catalogue import CATALOGUE
 from cdebench.settings.layers import known, resolve_method
 from cdebench.settings.schema import (
@@ -20,7 +19,7 @@ from cdebench.settings.schema import (
     Settings,
     TaskEntry,
 )
-from cdebench.settings.signatures import foreign_settings, free_after_fit, is_foreign, own_settings
+from cdebench.settings.signatures import check_declared, declared, free_after_fit, is_foreign
 from cdebench.settings.studies import merged, read_yaml, study_as_params, study_files
 from cdebench.tasks.registry import TASKS
 
@@ -103,13 +102,13 @@ def _check_task(params: Params, where: str, name: str, task: TaskEntry) -> None:
             known(f"{place}.fewer_seeds", method, params.methods)
         for key in level.shared:
             known(f"{place}.shared", key, shareable)
-        for method, declared in params.methods.items():
-            taken = {key: value for key, value in level.shared.items() if key in (declared.shares or [])}
+        for method, described in params.methods.items():
+            taken = {key: value for key, value in level.shared.items() if key in (described.shares or [])}
             check_settings(params, f"{place}.shared", method, taken)
         for method, settings in level.settings.items():
             check_settings(params, f"{place}.settings.{method}", method, settings)
     for method, grid in task.tune.items():
-        _check_grid(params, f"{where}.tune.{method}", name, method, grid)
+        check_grid(params, f"{where}.tune.{method}", name, method, grid)
     if task.search is not None:
         if name != "imputation":
             raise InputError(f"{where}.search: only imputation can be searched without test labels")
@@ -125,7 +124,8 @@ def _check_size(where: str, grid: Mapping[str, Any], most: int) -> None:
         raise InputError(f"{where} has {size:,} combinations, and the most is {most:,}")
 
 
-def _check_grid(params: Params, where: str, task: str, method: str, grid: dict[str, list[Any]]) -> None:
+def check_grid(params: Params, where: str, task: str, method: str, grid: dict[str, list[Any]]) -> None:
+    """Refuse a `grid` of candidates that the method cannot be tuned on in this task."""
     if TASKS[task].validate is None:
         raise InputError(f"{where}: the {task} task has no validation rows to tune on")
     _check_size(where, grid, MOST_CANDIDATES)
@@ -143,10 +143,10 @@ def check_settings(params: Params, where: str, name: str, settings: Settings, va
     known(where, name, params.methods)
     path = str(resolve_method(params, name).class_path)
     try:
-        keys = foreign_settings(path) if is_foreign(path) else set(own_settings(path)) - SET_BY_THE_RUN
+        found = declared(path)
     except InputError as error:
         raise InputError(f"methods.{name}.class: {error}") from error
-    for key in settings if keys is not None else ():
-        known(where, key, keys or ())
-    if values:
-        check_limits(settings, {"scaling": Scaling} if is_foreign(path) else own_settings(path), f"{where}.")
+    # Another library may mean something else by these names.
+    closed = set() if is_foreign(path) else SET_BY_THE_RUN
+    taken = {key: hint for key, hint in found.settings.items() if key not in closed}
+    check_declared(where, found._replace(settings=taken), settings, values)

@@ -1,18 +1,20 @@
-"""Which settings a method takes. The project's own are read from source, so that torch stays unloaded."""
+"""Which settings a method takes. Our dataclasses are read from source, so that torch stays unloaded."""
 
 import ast
 import inspect
 import sys
+from contextlib import suppress
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from typing import Annotated, Any, Union
+from typing import Annotated, Any, NamedTuple, Union, get_type_hints
 
 from cde import limits
 from cde.errors import InputError
 from cde.model.choice import BY_NAME, READ_BY_THE_FIT, modules_of
 from cdebench.provenance.fingerprint import OWN_PACKAGES, real_name, source_file
 from cdebench.provenance.sources import source_of
+from cdebench.settings.layers import known
 
 
 def is_foreign(class_path: str) -> bool:
@@ -30,10 +32,70 @@ def own_settings(class_path: str) -> dict[str, Any]:
     }
 
 
+class Declared(NamedTuple):
+    """What a class says of itself, wherever it is written."""
+
+    # Each with its annotation, which holds its limits.
+    settings: dict[str, Any]
+    free_after_fit: tuple[str, ...]
+    adopts: bool
+    takes_any: bool = False
+
+
+@cache
+def declared(class_path: str) -> Declared:
+    """A class that has no `scaling` of its own takes one all the same, for the rows that it is given."""
+    if is_foreign(class_path) or not _is_dataclass(class_path):
+        return declared_by(_imported(class_path))
+    body = _class_body(class_path)
+    names = {getattr(line, "name", None) for line in body}
+    names |= {ast.unparse(line.targets[0]) for line in body if isinstance(line, ast.Assign)}
+    added = {} if "scaling" in names else {"scaling": limits.Scaling}
+    return Declared(added | own_settings(class_path), _free_in_source(class_path), "adopt" in names)
+
+
+def declared_by(cls: type) -> Declared:
+    """The same, of a class that is imported."""
+    parameters = inspect.signature(cls).parameters.values()
+    hints = dict[str, Any]()
+    for owner in (cls, cls.__init__):  # type: ignore[misc]
+        # An annotation may name what only a type checker imports.
+        with suppress(NameError, TypeError, AttributeError):
+            hints |= get_type_hints(owner, include_extras=True)
+    named = (one.name for one in parameters if one.kind not in (one.VAR_KEYWORD, one.VAR_POSITIONAL))
+    added = {} if hasattr(cls, "scaling") else {"scaling": limits.Scaling}
+    return Declared(
+        added | {name: hints.get(name) for name in named},
+        tuple(getattr(cls, "free_after_fit", ())),
+        hasattr(cls, "adopt"),
+        any(one.kind is one.VAR_KEYWORD for one in parameters),
+    )
+
+
+def _imported(class_path: str) -> type:
+    module, _, name = class_path.rpartition(".")
+    if str(Path.cwd()) not in sys.path:
+        sys.path.append(str(Path.cwd()))
+    try:
+        return getattr(import_module(module), name)
+    except (ImportError, AttributeError) as error:
+        raise InputError(f"cannot import {class_path}: {error}") from error
+
+
+def _is_dataclass(class_path: str) -> bool:
+    """Whether its settings are all fields: it has some, or no other library's base, and no `__init__`."""
+    body, (module, _, name) = _class_body(class_path), real_name(class_path).rpartition(".")
+    (node,) = [one for one in _statements(module) if isinstance(one, ast.ClassDef) and one.name == name][-1:]
+    has_init = any(isinstance(line, ast.FunctionDef) and line.name == "__init__" for line in body)
+    return not has_init and (bool(own_settings(class_path)) or not node.bases)
+
+
 def free_after_fit(class_path: str) -> tuple[str, ...]:
-    """The settings that one of the project's classes can change without a new fit."""
-    if is_foreign(class_path):
-        return ()
+    """The settings that the class can change without a new fit."""
+    return declared(class_path).free_after_fit
+
+
+def _free_in_source(class_path: str) -> tuple[str, ...]:
     listed = [
         ast.literal_eval(line.value)
         for line in _class_body(class_path)
@@ -90,8 +152,7 @@ def unused_models(class_path: str, settings: dict[str, Any]) -> set[str]:
 
 def settings_of_the_fit(class_path: str, settings: dict[str, Any]) -> dict[str, Any] | None:
     """Those that training reads; None if the class cannot take over another's fit."""
-    body = [] if is_foreign(class_path) else _class_body(class_path)
-    if not any(isinstance(line, ast.FunctionDef) and line.name == "adopt" for line in body):
+    if not declared(class_path).adopts:
         return None
     late = set(free_after_fit(class_path)) - {READ_BY_THE_FIT}
     return {name: value for name, value in settings.items() if name not in late}
@@ -103,16 +164,14 @@ def _statements(module: str) -> list[ast.stmt]:
     return [] if path is None else ast.parse(source_of(path)).body
 
 
-@cache
 def foreign_settings(class_path: str) -> set[str] | None:
-    """The constructor's keywords, and `scaling`; None if it takes any."""
-    module, _, name = class_path.rpartition(".")
-    if str(Path.cwd()) not in sys.path:
-        sys.path.append(str(Path.cwd()))
-    try:
-        parameters = inspect.signature(getattr(import_module(module), name)).parameters
-    except (ImportError, AttributeError) as error:
-        raise InputError(f"cannot import {class_path}: {error}") from error
-    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
-        return None
-    return {*parameters, "scaling"}
+    """The names of the class's settings; None if it takes any."""
+    return None if (found := declared(class_path)).takes_any else set(found.settings)
+
+
+def check_declared(where: str, found: Declared, settings: dict[str, Any], values: bool = True) -> None:
+    """Refuse `settings` that the class does not take and, if `values`, those out of limits."""
+    for key in () if found.takes_any else settings:
+        known(where, key, found.settings)
+    if values:
+        limits.check_limits(settings, found.settings, f"{where}.")

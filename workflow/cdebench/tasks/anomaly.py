@@ -49,7 +49,9 @@ class Question(NamedTuple):
         scores = self.scores(trial.fitted(train))
         metrics = ranking_metrics(scores, self.odd) | code_metrics(trial, scores, self.odd)
         doubts = [*trial.matrix.label_doubts, *about_scores(metrics["auroc"])]
-        return Outcome(metrics, {}, doubts, lambda: Seen(train, self.distinct[self.copies], self.odd, scores)), scores
+        return Outcome(
+            metrics, {}, doubts, lambda: Seen(train, self.distinct[self.copies], self.odd, scores)
+        ), scores
 
 
 def questions(trial: Trial, train: np.ndarray, *parts: np.ndarray) -> tuple[np.ndarray, list[Question]]:

@@ -41,7 +41,9 @@ def _whole(trial: Trial, rows: np.ndarray) -> np.ndarray:
     return fill_holes(table, table)[0]
 
 
-def _measured(trial: Trial, table: np.ndarray, odd: np.ndarray) -> tuple[dict[str, float], Callable[[], Seen]]:
+def _measured(
+    trial: Trial, table: np.ndarray, odd: np.ndarray
+) -> tuple[dict[str, float], Callable[[], Seen]]:
     """A method that has `training_scores_` is judged by those, and any other by `score_samples`."""
     if odd.all() or not odd.any():
         raise InputError(f"the rows drawn in seed {trial.seed} are all of one kind; raise max_rows")

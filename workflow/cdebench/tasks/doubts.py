@@ -18,11 +18,15 @@ def about_copies(drawn: np.ndarray, real: np.ndarray) -> list[str]:
     """`drawn` and `real` are the distances of samples and of held-out rows from the nearest training row."""
     near = NEARER * (np.median(real) or np.mean(real))
     copies, repeats = np.mean(drawn <= near), np.mean(real <= near)
-    said = f"{copies:.0%} of the samples are copies of training rows, or nearly, and {repeats:.0%} of real rows"
+    said = (
+        f"{copies:.0%} of the samples are copies of training rows, or nearly, and {repeats:.0%} of real rows"
+    )
     return [said] * bool(copies > repeats + MOST_COPIES)
 
 
 def about_pixels(samples: np.ndarray) -> list[str]:
     """Whether images were drawn on another scale."""
     strays = np.mean(np.abs(samples - 0.5) > 0.5 + STRAY)
-    return [f"{strays:.0%} of the pixels lay well outside [0, 1], and were clipped"] * bool(strays > MOST_STRAYS)
+    return [f"{strays:.0%} of the pixels lay well outside [0, 1], and were clipped"] * bool(
+        strays > MOST_STRAYS
+    )

@@ -95,7 +95,9 @@ def run(trial: Trial) -> Outcome:
     generator, matrix = trial.generator(), without_holes(trial.matrix)
     order = generator.permutation(len(matrix.X))[: trial.protocol["max_rows"]]
     rows = matrix.X[order]
-    is_test = np.arange(len(rows)) < round(TEST_SHARE * len(rows)) if matrix.test is None else matrix.test[order]
+    is_test = (
+        np.arange(len(rows)) < round(TEST_SHARE * len(rows)) if matrix.test is None else matrix.test[order]
+    )
     train, test = rows[~is_test], rows[is_test][: np.sum(~is_test)]
     if len(rows) < FEWEST_ROWS or len(test) < TEST_SHARE * FEWEST_ROWS or rows.shape[1] < 2:
         raise InputError(f"judging samples needs {FEWEST_ROWS} whole rows of two columns; found {rows.shape}")
