@@ -1,4 +1,8 @@
-"""The benchmark. `evaluate` runs a method, and `compare` ranks it among those of `load_results`."""
+"""The benchmark.
+
+`evaluate` runs a method, `compare` ranks it among those of `load_results`, and `to_latex` writes that up.
+`run_once` shows what lies behind one number.
+"""
 
 import sys
 from typing import TYPE_CHECKING
@@ -9,13 +13,18 @@ from cdebench.released import MOVED, RENAMED
 if TYPE_CHECKING:
     from cdebench.api.comparing import compare, load_results
     from cdebench.api.evaluating import evaluate
+    from cdebench.api.inspecting import Run, run_once
+    from cdebench.api.writing_up import to_latex
 
-__all__ = ["compare", "evaluate", "load_results"]
+__all__ = ["Run", "compare", "evaluate", "load_results", "run_once", "to_latex"]
 
 _HOMES = {
+    "Run": "cdebench.api.inspecting",
     "compare": "cdebench.api.comparing",
     "evaluate": "cdebench.api.evaluating",
     "load_results": "cdebench.api.comparing",
+    "run_once": "cdebench.api.inspecting",
+    "to_latex": "cdebench.api.writing_up",
 }
 __getattr__ = lazily(__name__, _HOMES)
 sys.meta_path.insert(0, Forwarder(MOVED, RENAMED))

@@ -4,16 +4,14 @@ import pandas as pd
 
 from cde.errors import InputError
 from cdebench.api.home import results_of
+from cdebench.api.rivals import NO_RIVALS, check_alike, check_rows, suite_of, usual_metric
 from cdebench.report.tables import method_label
 from cdebench.results.folders import merged, task_folders
 from cdebench.results.published import Published
-from cdebench.results.scores import KEY, SCORE_COLUMNS, ranked, read_csv
+from cdebench.results.scores import KEY, questioned, ranked, read_csv
 from cdebench.settings.layers import known
-from cdebench.tasks.registry import HEADLINE, HIGHER_IS_BETTER
+from cdebench.tasks.registry import HIGHER_IS_BETTER
 from cdebench.verdicts.statistics import FEWEST_SEEDS, half_interval
-
-# `truth` is the floor and `classifier` the judge; neither is a rival.
-NO_RIVALS = ("truth", "classifier")
 
 
 def load_results(suite: str = "standard", task: str | None = None) -> pd.DataFrame:
@@ -51,40 +49,22 @@ def compare(mine: pd.DataFrame, metric: str | None = None, suite: str | None = N
         One with failed seeds ranks behind those with fewer.
 
     Raises:
-        InputError: If your copy of a dataset is not the one behind the published numbers.
+        InputError: If your copy of a dataset, or your protocol, is not the one behind the published numbers.
     """
-    if not isinstance(mine, pd.DataFrame) or not set(SCORE_COLUMNS[:-1]) <= set(mine.columns) or mine.empty:
-        raise InputError("compare takes the rows that `evaluate` returns")
+    check_rows(mine, "compare")
     if len(mine.drop_duplicates(["task", "method"])) > 1 or mine.duplicated([*KEY, "metric"]).any():
         raise InputError("compare takes one run of one method on one task; call it once for each")
-    task, made_in = mine["task"].iloc[0], mine.attrs.get("suite", suite or "standard")
-    if suite not in (None, made_in):
-        raise InputError(f"these rows follow the {made_in} suite's protocol, not that of {suite}")
-    theirs, metric = load_results(made_in, task), metric or HEADLINE[task]
+    task, made_in, parts = mine["task"].iloc[0], suite_of(mine, suite), []
+    theirs, metric = load_results(made_in, task), metric or usual_metric(mine)
     known("metric", metric, set(mine["metric"]) & set(theirs["metric"]))
-    published, parts = Published(results_of(made_in) / task), []
     theirs = theirs[(theirs["metric"] == metric) & ~theirs["method"].isin(NO_RIVALS)]
     for dataset, own in mine[mine["metric"] == metric].groupby("dataset", sort=False):
         if (rivals := theirs[theirs["dataset"] == dataset]).empty:
             raise InputError(f"the {made_in} suite has no published {task} scores on {dataset}")
-        _check_copy(dataset, own, mine.attrs.get("digests", {}).get(dataset), rivals, published)
+        check_alike(own, rivals, mine.attrs, made_in)
         parts.append(_ranked(own, rivals, 1 if metric in HIGHER_IS_BETTER else -1).assign(dataset=dataset))
     table = pd.concat(parts).rename(columns={"mean": metric})
     return table.set_index(["dataset", "rank"]).round(4)
-
-
-def _check_copy(
-    dataset: str, own: pd.DataFrame, digest: str | None, rivals: pd.DataFrame, published: Published
-) -> None:
-    """Rows that went through a file have lost their digest; a whole copy's was checked when it was read."""
-    yours, theirs = (rows["share"].fillna("").iloc[0] or "a whole copy" for rows in (own, rivals))
-    known_digest = published.origin["data"].get(dataset, {}).get("digest")
-    if yours != theirs or (digest and known_digest and digest != known_digest):
-        raise InputError(
-            f"your {dataset} is not the data behind the published numbers: you have {yours} "
-            f"(digest {digest}), and they are from {theirs} (digest {known_digest}). "
-            "Run the rivals on your copy with `evaluate`"
-        )
 
 
 def _ranked(own: pd.DataFrame, rivals: pd.DataFrame, sign: int) -> pd.DataFrame:
@@ -109,6 +89,7 @@ def _row(method: str, runs: pd.DataFrame) -> dict[str, object]:
     counts = {status: (runs["status"] == status).sum() for status in ("failed", "unconverged")}
     notes = [f"{count} {status}" for status, count in counts.items() if count]
     notes += ["partial data"] * (runs["data"].iloc[0] == "partial")
+    notes += [f"questioned: {reason}" for reason in questioned(runs)["reason"][:1]]
     return {
         "method": method,
         "mean": runs["value"].mean(),

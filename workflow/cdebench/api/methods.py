@@ -4,12 +4,13 @@ import copy
 import inspect
 import pkgutil
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
 from sklearn.base import clone
 
+from baselines.foreign import SEED_NAMES
 from cde.errors import InputError
 
 
@@ -26,30 +27,39 @@ def class_named(path: str) -> type:
     return found
 
 
-def copier(estimator: Any) -> Callable[..., Any]:
-    """Makes copies of it, each with its run's seed, unless the caller gave it a seed of their own."""
-    declared = inspect.signature(type(estimator)).parameters.get("random_state")
-    unseeded = declared is not None and getattr(estimator, "random_state", None) in (None, declared.default)
+def copier(estimator: Any, given: Collection[str] = ()) -> Callable[..., Any]:
+    """Stands in for its class, and makes copies of it.
 
-    def make(random_state: int, **settings: Any) -> Any:
+    A run's seed and device replace only what the estimator has by default. `given` settings replace anything.
+    """
+    signature = inspect.signature(type(estimator))
+    kept = {"verbose", "compile"} | {
+        name
+        for name, one in signature.parameters.items()
+        if name in (*SEED_NAMES, "device") and getattr(estimator, name, None) not in (None, one.default)
+    }
+
+    def make(**settings: Any) -> Any:
         made = clone(estimator, safe=False) if hasattr(estimator, "get_params") else copy.deepcopy(estimator)
-        settings |= {"random_state": random_state} if unseeded else {}
+        settings = {name: value for name, value in settings.items() if name in given or name not in kept}
         if hasattr(made, "set_params"):
             return made.set_params(**settings)
         for name, value in settings.items():
             setattr(made, name, value)
         return made
 
+    vars(make)["__signature__"] = signature
     return make
 
 
-def keywords_of(cls: type, settings: dict[str, Any], is_made: bool) -> list[str] | None:
-    """The settings that the class takes; None if it takes any. Raises if it needs one that is not given."""
-    parameters = inspect.signature(cls).parameters.values()
-    named = [one for one in parameters if one.kind not in (one.VAR_KEYWORD, one.VAR_POSITIONAL)]
-    given = {*settings, "random_state", "device"}
-    if not is_made and (
-        lacking := [one.name for one in named if one.default is one.empty and one.name not in given]
-    ):
+def check_complete(cls: type, given: Collection[str]) -> None:
+    """Refuse a class that needs a setting which is not given."""
+    lacking = [
+        one.name
+        for one in inspect.signature(cls).parameters.values()
+        if one.kind not in (one.VAR_KEYWORD, one.VAR_POSITIONAL)
+        and one.default is one.empty
+        and one.name not in (*given, *SEED_NAMES, "device")
+    ]
+    if lacking:
         raise InputError(f"{cls.__name__} needs a value for {', '.join(lacking)}; give it as a setting")
-    return None if any(one.kind is one.VAR_KEYWORD for one in parameters) else [one.name for one in named]

@@ -47,7 +47,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         action="extend",
         nargs="+",
         metavar="NAME",
-        help="default: all of the task's",
+        help="or a file; default: all of the task's",
     )
     run.add_argument("--seeds", type=int, metavar="N", help="default: as many as the suite has")
     run.add_argument(
@@ -58,9 +58,19 @@ def main(arguments: Sequence[str] | None = None) -> None:
         metavar="KEY=VALUE",
         help="a setting of the method",
     )
+    run.add_argument(
+        "--tune",
+        action="append",
+        default=[],
+        metavar="KEY=A,B",
+        help="candidates, among which each seed chooses",
+    )
+    run.add_argument("--beside", nargs="+", metavar="METHOD", help="the published rows of a .tex table")
     run.add_argument("--suite", default="standard")
     run.add_argument("--metric", help="to rank by; default: the task's headline")
-    run.add_argument("-o", "--output", type=Path, metavar="FILE", help="also write the scores, as CSV")
+    run.add_argument(
+        "-o", "--output", type=Path, metavar="FILE", help="also write the scores as CSV, or a .tex table"
+    )
     check = command("check", "train again from nothing, and compare with the numbers in results/")
     depth = check.add_mutually_exclusive_group()
     depth.add_argument(

@@ -1,52 +1,65 @@
 """A user's own table, through the same reader as the `cde` command."""
 
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from cde.errors import InputError
 from cde.tables.encoding import to_frame
 from cde.tables.reading import read_table
-from cde.tables.schema import describe, infer_schema
+from cde.tables.schema import Schema, describe, infer_schema, match_schema
+from cde.tables.sheet import Table
+from cdebench.datasets.labels import read_labels
 from cdebench.datasets.matrix import Matrix
+from cdebench.datasets.suspicions import about_labels, about_rows
 
 
 def read_own(entry: dict[str, Any]) -> Matrix:
     """The matrix of an `entry` of `tables` in `params.yaml`."""
-    table = read_table(Path(entry["path"]), **entry["reading"])
-    label, odd = entry["label"], None
-    ignored = [*entry["ignore"], *([] if label is None else [label])]
-    schema = infer_schema(
-        table,
-        entry["columns"],
-        ignored,
-        entry["missing"],
-        entry["decimal"],
-        entry["categories"],
-        entry["keep"],
-    )
-    print(describe(table, schema))
+    tables = [
+        read_table(Path(path), **entry["reading"]) for path in (entry["path"], entry.get("test")) if path
+    ]
+    label = entry["label"] or _usual_label(tables[-1])
+    # Beside a test file, the training file may hold normal rows and no label.
+    labelled = [label is not None and (label in one.names or one is tables[-1]) for one in tables]
+    options = (entry[name] for name in ("missing", "decimal", "categories", "keep"))
+    schemas = [infer_schema(tables[0], entry["columns"], entry["ignore"] + [label] * labelled[0], *options)]
+    columns = [asdict(column) for column in schemas[0].modelled]
+    schemas += [match_schema(one, columns, schemas[0].missing, entry["decimal"]) for one in tables[1:]]
+    for table, schema in zip(tables, schemas, strict=True):
+        print(describe(table, schema))
+    X = np.concatenate(list(map(_numbers, tables, schemas)))
+    test = np.arange(len(X)) >= len(tables[0].rows) if tables[1:] else None
+    coded = tuple(at for at, column in enumerate(schemas[0].modelled) if column.categories)
+    matrix, doubts, of_labels = Matrix(X, None, test, categories=coded), [], []
     if label is not None:
-        cells = [cell.strip() for cell in table.column(table.index_of(label))]
-        odd = np.array([_same(cell, entry["anomaly"]) for cell in cells])
-        if odd.all() or not odd.any():
-            raise InputError(
-                f"`anomaly: {entry['anomaly']}` must mark some rows and not all; "
-                f"the column {label!r} holds {sorted(set(cells))[:10]}"
-            )
+        cells = [
+            cell.strip()
+            for table, has_label in zip(tables, labelled, strict=True)
+            for cell in (table.column(table.index_of(label)) if has_label else ())
+        ]
+        labels, before = read_labels(cells, label, entry["anomaly"], entry["missing"]), len(X) - len(cells)
+        print(labels.summary + f"; the {before:,} training rows count as normal" * bool(before))
+        odd, known = np.pad(labels.odd, (before, 0)), np.pad(labels.known, (before, 0), constant_values=True)
+        matrix = Matrix(X[known], odd[known], None if test is None else test[known], categories=coded)
+        doubts += [f"{np.sum(~known):,} rows have no label, and are left out"] * (not known.all())
+        of_labels = labels.doubts + about_labels(matrix, [column["name"] for column in columns])
+    doubts += about_rows(matrix)
+    for doubt in doubts + of_labels:
+        print(f"  Questioned: {doubt}")
+    return replace(matrix, doubts=tuple(doubts), label_doubts=tuple(of_labels)).sorted()
+
+
+def _usual_label(table: Table) -> str | None:
+    """ODDS and ADBench keep their rows in `X`, and in `y` a 1 for each anomaly."""
+    if table.path.suffix.lower() not in (".mat", ".npz") or "y" not in table.names:
+        return None
+    return "y" if set(table.column(table.index_of("y"))) in ({"0", "1"}, {"0.0", "1.0"}) else None
+
+
+def _numbers(table: Table, schema: Schema) -> np.ndarray:
     frame = to_frame(table, schema)
     coded = frame.select_dtypes("category").columns
     frame[coded] = frame[coded].apply(lambda cells: cells.cat.codes.replace(-1, np.nan))
-    return Matrix(
-        frame.to_numpy(dtype=float), odd, categories=tuple(frame.columns.get_indexer(coded).tolist())
-    ).sorted()
-
-
-def _same(cell: str, wanted: str | float | bool) -> bool:
-    if isinstance(wanted, str | bool):
-        return cell.casefold() == str(wanted).casefold()
-    try:
-        return float(cell.replace(",", ".")) == wanted
-    except ValueError:
-        return False
+    return frame.to_numpy(dtype=float)

@@ -12,7 +12,7 @@ from cde.errors import InputError
 from cdebench.datasets import verify
 from cdebench.datasets.catalogue import CATALOGUE
 from cdebench.datasets.places import local_files
-from cdebench.datasets.tickets import NOT_YET_FETCHED, files_digest, ticket_path
+from cdebench.datasets.tickets import NOT_YET_FETCHED, files_digest, own_files, ticket_path
 from cdebench.provenance.seals import write_sealed
 from cdebench.provenance.sources import import_as_digested
 
@@ -46,7 +46,7 @@ def prepare(ticket: Path, own: dict[str, Any] | None) -> None:
     # A download has no files until it is read. Any other dataset must be the one that its ticket names.
     planned = ticket.stem if not ticket.stem.endswith(NOT_YET_FETCHED) else None
     if planned and (_state(name, own) != before or ticket_path(name, own).stem != planned):
-        source = own["path"] if own else f"a file of {name}"
+        source = " or ".join(map(str, own_files(own).values())) or f"a file of {name}"
         raise InputError(
             f"{source}, or the code that reads it, changed during the run; start Snakemake again"
         )
@@ -68,7 +68,7 @@ def prepare(ticket: Path, own: dict[str, Any] | None) -> None:
 def _state(name: str, own: dict[str, Any] | None) -> list[int]:
     """When each of its files last changed, which shows even a change that was undone."""
     source = None if own else CATALOGUE[name].source
-    files = [Path(own["path"])] if own else local_files(source) if source else []
+    files = local_files(source) if source else own_files(own).values()
     return [path.stat().st_ctime_ns for path in files if path.exists()]
 
 

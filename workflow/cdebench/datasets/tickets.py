@@ -43,6 +43,11 @@ def reader_of(name: str, own: dict[str, Any] | None) -> list[str]:
     return ["cdebench.datasets.verify", "cdebench.datasets." + CATALOGUE[name].parser.partition(".")[0]]
 
 
+def own_files(own: dict[str, Any] | None) -> dict[str, Path]:
+    """The files of a user's table, by their keys."""
+    return {key: Path(own[key]) for key in ("path", "test") if own and own.get(key)}
+
+
 def recipe_digest(name: str, own: dict[str, Any] | None) -> str:
     """A digest of how the dataset is read: its entry, and its reader's code."""
     return digest_of([asdict(CATALOGUE[name]) if own is None else own, code_of(*reader_of(name, own))])
@@ -52,9 +57,10 @@ def ticket_path(name: str, own: dict[str, Any] | None) -> Path:
     """Where the dataset's ticket belongs, for the present recipe and files."""
     recipe = recipe_digest(name, own)
     if own is not None:
-        if not Path(own["path"]).is_file():
-            raise InputError(f"tables.{name}.path: there is no file at {Path(own['path']).resolve()}")
-        return MATRICES / name / f"{recipe}-{files_digest([Path(own['path'])])}.json"
+        for key, path in own_files(own).items():
+            if not path.is_file():
+                raise InputError(f"tables.{name}.{key}: there is no file at {path.resolve()}")
+        return MATRICES / name / f"{recipe}-{files_digest(list(own_files(own).values()))}.json"
     source, place = CATALOGUE[name].source, mirror()
     if source is not None and isinstance(place, Path) and not place.is_dir():
         raise InputError(f"CDE_DATA_MIRROR is {place}, which is neither a folder nor a web address")

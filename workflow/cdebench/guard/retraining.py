@@ -16,7 +16,7 @@ import pandas as pd
 from cde.errors import InputError
 from cdebench.datasets.catalogue import CATALOGUE
 from cdebench.datasets.places import DOWNLOADS, local_files, mirror, partial_allowed
-from cdebench.datasets.tickets import MATRICES
+from cdebench.datasets.tickets import MATRICES, own_files
 from cdebench.guard.ledger import RESULTS
 from cdebench.guard.regression import differences
 from cdebench.planning.plan import JUDGE
@@ -133,6 +133,6 @@ def _narrowed(suite: str, seeds: Mapping[Cell, int]) -> dict[str, Any]:
             entries[dataset]["methods"].append(method)
             entries[dataset]["fewer_seeds"][method] = count
     for table in (settings["tables"] or {}).values():
-        table["path"] = str(Path(table["path"]).resolve())
+        table |= {key: str(path.resolve()) for key, path in own_files(table).items()}
     # The tolerances were measured on the processor, and a few seeds do not repay a compiler.
     return settings | {"device": "cpu", "compile": False, "reuse": "nothing", "suites": {suite: tasks}}

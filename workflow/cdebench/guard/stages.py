@@ -9,7 +9,7 @@ from typing import Any
 from ruamel.yaml import YAML
 
 from cde.files import write_text
-from cdebench.datasets.tickets import reader_of
+from cdebench.datasets.tickets import own_files, reader_of
 from cdebench.planning.plan import JUDGE, Plan
 from cdebench.provenance.fingerprint import files_of
 from cdebench.provenance.template import has_released_stages
@@ -103,7 +103,7 @@ def _watched() -> dict[str, tuple[list[str], list[str]]]:
             keys.add(f"suites.{plan.suite}.{task}")
             for dataset, entry in plan.datasets(task).items():
                 own = params.own_table(dataset)
-                read = {*files_of(*reader_of(dataset, own)), *([Path(own["path"])] if own else [])}
+                read = {*files_of(*reader_of(dataset, own)), *own_files(own).values()}
                 files, readers = files | read, readers | read
                 keys, tables = keys | {f"tables.{dataset}"}, tables | {f"tables.{dataset}"}
                 for method in methods_of(plan.tasks[task], entry) + [JUDGE] * TASKS[task].judged:

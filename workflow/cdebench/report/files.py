@@ -3,7 +3,7 @@
 import pandas as pd
 
 from cdebench.report.layout import latex, markdown
-from cdebench.report.tables import task_table
+from cdebench.report.tables import aside_tables, task_table
 from cdebench.report.tuned import tuned_table
 from cdebench.results.scores import HEADLINE, as_csv, mean_ranks, summary
 
@@ -18,4 +18,6 @@ def table_files(task: str, scores: pd.DataFrame) -> dict[str, str]:
         files |= {"table.md": markdown(table), "table.tex": latex(table)}
         if tuned := tuned_table(scores):
             files |= {"tuned.md": markdown(tuned), "tuned.tex": latex(tuned)}
+        for name, aside in aside_tables(task, scores).items():
+            files |= {f"{name}.md": markdown(aside), f"{name}.tex": latex(aside)}
     return files

@@ -1,7 +1,7 @@
 """A table as it is shown, and its Markdown and LaTeX."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,6 +31,8 @@ class Exhibit:
     header: list[str]
     rows: list[list[Entry]]
     notes: list[str]
+    # Notes that hold a user's own words.
+    quoted: Sequence[str] = ()
 
 
 def plain_table(title: str, header: list[str], rows: Iterable[Iterable[Any]], *notes: str) -> Exhibit:
@@ -50,7 +52,8 @@ def markdown(table: Exhibit) -> str:
     """`table` as Markdown."""
     rows = [list(map(_as_markdown, row)) for row in table.rows]
     lines = ["| " + " | ".join(row) + " |" for row in (table.header, ["---"] * len(table.header), *rows)]
-    return "\n".join([f"**{table.title}**", "", *lines, "", " ".join(table.notes), ""])
+    notes = [*table.notes, *(_as_markdown(Entry(note, verbatim=True)) for note in table.quoted)]
+    return "\n".join([f"**{table.title}**", "", *lines, "", " ".join(notes), ""])
 
 
 def latex(table: Exhibit) -> str:
@@ -60,7 +63,7 @@ def latex(table: Exhibit) -> str:
         texts = ((cell.text.translate(LATEX), cell.bold) for cell in cells)
         return " & ".join(rf"\textbf{{{text}}}" if bold else text for text, bold in texts) + r" \\"
 
-    caption = " ".join([table.title.split(". ", 1)[-1] + ".", *table.notes]).translate(LATEX)
+    caption = " ".join([table.title.split(". ", 1)[-1] + ".", *table.notes, *table.quoted]).translate(LATEX)
     lines = [
         r"% Needs \usepackage{booktabs,adjustbox}",
         r"\begin{table*}\centering",

@@ -18,7 +18,7 @@ from cdebench.report.charts import draw_costs, draw_verdict
 from cdebench.report.density import density_table
 from cdebench.report.readings import readings_table
 from cdebench.report.stamp import ASSETS
-from cdebench.report.tables import method_label, task_table
+from cdebench.report.tables import aside_tables, method_label, task_table
 from cdebench.report.tuned import choices_table, tuned_table
 from cdebench.results.folders import CHART, STUDIES, origin_of, studies_beside
 from cdebench.results.reading import read_suite
@@ -55,8 +55,7 @@ def _task(task: str, scores: pd.DataFrame, folder: Path) -> dict[str, Any]:
             paired_tests(task, scores, model + suffix) for model in overview.MODELS for suffix in ("", TUNED)
         )
         tables += filter(None, [beside_paper(task, scores), *tests])
-    if (scores["metric"] == "log_likelihood").any():
-        tables.append(task_table(task, scores, intervals=True, metric="log_likelihood"))
+    tables += aside_tables(task, scores, intervals=True).values()
     pictures = [
         _picture(path, caption.format(path.stem.partition("-")[2]))
         for kind, caption in CAPTIONS.items()

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cdebench.report.layout import Entry, Exhibit
 from cdebench.report.layout import plain_table as plain_table
-from cdebench.results.scores import HEADLINE, by_seed, daggers, dataset_means, mean_ranks, summary
+from cdebench.results.scores import HEADLINE, by_seed, daggers, dataset_means, mean_ranks, questioned, summary
 from cdebench.settings.schema import VARIED
 from cdebench.tasks.registry import LOOKS, TASKS
 from cdebench.verdicts.numbers import lead_text as lead_text
@@ -15,7 +15,7 @@ from cdebench.verdicts.numbers import number
 from cdebench.verdicts.statistics import FEWEST_SEEDS, half_interval, supported_leader
 
 TITLES = {name: look.title for name, look in LOOKS.items()}
-TITLES["log_likelihood"] = "Test log-likelihood of the exact densities, in nats (higher is better)"
+TITLES["log_likelihood"] = "Test log-likelihood in the data's own units, in nats (higher is better)"
 METRIC_COLUMNS = {name: list(look.columns) for name, look in LOOKS.items() if look.columns}
 # `cde-r` fills holes by its cell network, in which the characteristic tensor has no part.
 NO_CDE = {"cde-r": "cde-r (fills: no CDE)"}
@@ -70,21 +70,7 @@ def task_table(
     metrics = [metric] if metric else METRIC_COLUMNS.get(task, [HEADLINE[task]])
     scores = scores[scores["metric"].isin(metrics)]
     labels, methods = dataset_labels(scores), list(scores["method"].unique())
-    leaders = {
-        (dataset, name): supported_leader(
-            by_seed(scores, dataset, name).drop(columns="truth", errors="ignore")
-        )
-        for dataset in labels
-        for name in set(metrics) - set(LOOKS[task].no_contest)
-    }
-    seeds = scores.groupby("dataset")["seed"].nunique()
-    cells = {
-        (row.dataset, row.method, row.metric): Entry(
-            cell_text(row, intervals) + f" [{row.seeds}]" * bool(row.seeds < seeds[row.dataset]),
-            leaders.get((row.dataset, row.metric)) == row.method and not row.failed,
-        )
-        for row in summary(scores).itertuples()
-    }
+    cells = _cells(task, scores, intervals)
     blank, rows = Entry(""), []
     if len(metrics) > 1:
         metrics = [name for name in metrics if name in set(scores["metric"])]
@@ -110,9 +96,61 @@ def task_table(
                 [Entry(method_label(task, m)), *(row[at] for row in rows)]
                 for at, m in enumerate(methods, start=1)
             ]
-    return Exhibit(
-        TITLES[metric or task], header, rows, _notes(scores, intervals) + _method_notes(task, scores)
-    )
+    notes = _notes(scores, intervals) + _method_notes(task, scores)
+    return Exhibit(TITLES[metric or task], header, rows, notes, _doubts(scores))
+
+
+def aside_tables(task: str, scores: pd.DataFrame, intervals: bool = False) -> dict[str, Exhibit]:
+    """The task's further tables, by name: a column for each method that has their metrics."""
+    found = {}
+    for aside in LOOKS[task].asides:
+        if (here := scores[scores["metric"].isin(aside.metrics)]).empty:
+            continue
+        cells, methods, rows = _cells(task, here, intervals), list(here["method"].unique()), []
+        for metric, part in here.groupby("metric", sort=False):
+            lead = [Entry(metric)] * (len(aside.metrics) > 1)
+            for dataset, label in (labels := dataset_labels(part)).items():
+                rows.append(
+                    [*lead, Entry(label), *(cells.get((dataset, m, metric), Entry("")) for m in methods)]
+                )
+            if lead and len(labels) > 1:
+                means = dataset_means(part, metric).mean().reindex(methods)
+                texts = (marked(mean, part[part["method"] == m], len(labels)) for m, mean in means.items())
+                rows.append([*lead, Entry("mean"), *map(Entry, texts)])
+        header = ["measure"] * (len(aside.metrics) > 1) + ["dataset", *methods]
+        notes = [aside.note, *_notes(here.drop(columns="seconds", errors="ignore"), intervals)]
+        found[aside.name] = Exhibit(aside.title, header, rows, notes, _doubts(here))
+    return found
+
+
+def _cells(task: str, scores: pd.DataFrame, intervals: bool) -> dict[tuple[str, str, str], Entry]:
+    """The text of each dataset, method and metric."""
+    leaders = {
+        (dataset, name): supported_leader(
+            by_seed(scores, dataset, name).drop(columns="truth", errors="ignore")
+        )
+        for dataset in scores["dataset"].unique()
+        for name in set(scores["metric"]) - set(LOOKS[task].no_contest)
+    }
+    seeds = scores.groupby("dataset")["seed"].nunique()
+    doubted = set(questioned(scores)[["dataset", "method"]].itertuples(index=False, name=None))
+    return {
+        (row.dataset, row.method, row.metric): Entry(
+            cell_text(row, intervals)
+            + f" [{row.seeds}]" * bool(row.seeds < seeds[row.dataset])
+            + " ?" * ((row.dataset, row.method) in doubted),
+            leaders.get((row.dataset, row.metric)) == row.method and not row.failed,
+        )
+        for row in summary(scores).itertuples()
+    }
+
+
+def _doubts(scores: pd.DataFrame) -> list[str]:
+    return [
+        f"?: questioned in some seed, with the reasons in scores.csv. For {row.method} on {row.dataset}, "
+        f"{row.reason}."
+        for row in questioned(scores)[:1].itertuples()
+    ]
 
 
 def _facts(runs: pd.DataFrame) -> dict[str, str]:

@@ -117,6 +117,12 @@ def daggers(scores: pd.DataFrame) -> pd.Series:
     return scores["dagger"] if "dagger" in scores else scores["status"] == "unconverged"
 
 
+def questioned(scores: pd.DataFrame) -> pd.DataFrame:
+    """The rows whose number stands, with a `reason` to doubt what it means."""
+    scores = scores if "reason" in scores else scores.assign(reason="")
+    return scores[(scores["status"] != "failed") & (scores["reason"].fillna("") != "")]
+
+
 def dataset_means(scores: pd.DataFrame, metric: str) -> pd.DataFrame:
     """Datasets by methods, both in the scores' order."""
     rows = scores[scores["metric"] == metric]
@@ -175,11 +181,14 @@ def metrics_json(scores: pd.DataFrame) -> str:
 
 
 def notices(scores: pd.DataFrame) -> list[str]:
-    """What a reader must know before any number: partial data, and failed seeds."""
+    """What a reader must know before any number: partial data, failed seeds and questioned ones."""
     partial = scores[scores["data"] == "partial"].drop_duplicates(["dataset", "share"])
     lines = [f"Partial data: {row.dataset} has {row.share}" for row in partial.itertuples()]
     for (task, dataset, method), seeds in scores.groupby(KEY[:3], sort=False):
         if len(reasons := seeds[seeds["status"] == "failed"].drop_duplicates("seed")["reason"]):
             count, where = f"{len(reasons)} of {seeds['seed'].nunique()}", f"{method} on {dataset} ({task})"
             lines.append(f"FAILED: {count} seeds of {where}: {reasons.iloc[0]}")
+    for (task, dataset, method), rows in questioned(scores).groupby(KEY[:3], sort=False):
+        where = f"{rows['seed'].nunique()} seed(s) of {method} on {dataset} ({task})"
+        lines.append(f"Questioned: {where}: {rows['reason'].iloc[0]}")
     return lines

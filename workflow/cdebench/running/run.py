@@ -42,7 +42,7 @@ def build_method(recipe: dict[str, Any], settings: dict[str, Any], seed: int) ->
         "compile": recipe.get("compile", False),
     }
     # Another library's chatter would drown the log.
-    given |= {} if recipe["foreign"] else {"verbose": True}
+    given |= {} if recipe["foreign"] else {"verbose": recipe.get("verbose", True)}
     given = {key: value for key, value in given.items() if key in accepted} | settings
     scaling = "standard" if "scaling" in accepted else given.pop("scaling", "standard")
     seed_globals(seed)

@@ -108,7 +108,7 @@ def _check_task(params: Params, where: str, name: str, task: TaskEntry) -> None:
         for method, settings in level.settings.items():
             check_settings(params, f"{place}.settings.{method}", method, settings)
     for method, grid in task.tune.items():
-        check_grid(params, f"{where}.tune.{method}", name, method, grid)
+        _check_grid(params, f"{where}.tune.{method}", name, method, grid)
     if task.search is not None:
         if name != "imputation":
             raise InputError(f"{where}.search: only imputation can be searched without test labels")
@@ -124,11 +124,16 @@ def _check_size(where: str, grid: Mapping[str, Any], most: int) -> None:
         raise InputError(f"{where} has {size:,} combinations, and the most is {most:,}")
 
 
-def check_grid(params: Params, where: str, task: str, method: str, grid: dict[str, list[Any]]) -> None:
-    """Refuse a `grid` of candidates that the method cannot be tuned on in this task."""
+def check_tunable(where: str, task: str, grid: Mapping[str, list[Any]]) -> None:
+    """Refuse a task that cannot choose among candidates, and too many of them."""
     if TASKS[task].validate is None:
-        raise InputError(f"{where}: the {task} task has no validation rows to tune on")
+        able = " and ".join(name for name, one in TASKS.items() if one.validate)
+        raise InputError(f"{where}: the {task} task has no validation rows to tune on; {able} have")
     _check_size(where, grid, MOST_CANDIDATES)
+
+
+def _check_grid(params: Params, where: str, task: str, method: str, grid: dict[str, list[Any]]) -> None:
+    check_tunable(where, task, grid)
     for key, values in grid.items():
         for value in values:
             check_settings(params, where, method, {key: value})

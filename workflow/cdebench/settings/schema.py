@@ -46,8 +46,9 @@ class OwnTable(Section):
 
     Attributes:
         path: The file.
-        label: The column that marks anomalies. No method sees it.
-        anomaly: The label's value for an anomaly.
+        test: A file of test rows with the same columns, in place of a random split.
+        label: The column that marks anomalies. No method sees it. In a `.mat` or an `.npz` it is `y`.
+        anomaly: The label's value for an anomaly, or a list of such. By default 1.
         columns: Model only these columns.
         ignore: Leave these columns out.
         categories: Columns whose numbers are category codes.
@@ -62,8 +63,9 @@ class OwnTable(Section):
     """
 
     path: str
+    test: str | None = None
     label: str | None = None
-    anomaly: str | bool | int | float = 1
+    anomaly: str | bool | int | float | list[str | bool | int | float] | None = None
     columns: list[str] = []
     ignore: list[str] = []
     categories: list[str] = []

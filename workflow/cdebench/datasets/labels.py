@@ -1,0 +1,69 @@
+"""Which rows of a user's table are anomalies, which are normal, and which have no label."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cde.errors import InputError
+from cde.tables.cells import MISSING
+
+MOST_LISTED = 8
+
+
+class Labels(NamedTuple):
+    """For each row, whether it is an anomaly and whether it has a label; and what the user should hear."""
+
+    odd: np.ndarray
+    known: np.ndarray
+    summary: str
+    doubts: list[str]
+
+
+def read_labels(cells: Sequence[str], name: str, anomaly: Any, missing: Sequence[str]) -> Labels:
+    """`anomaly` is the value or the values that mark one; None stands for 1."""
+    wanted = [1] if anomaly is None else anomaly if isinstance(anomaly, list) else [anomaly]
+    counts, holes = Counter(cells), MISSING | set(map(str.casefold, missing))
+    marks = [text for text in counts if any(_same(text, one) for one in wanted)]
+    unused = [one for one in wanted if not any(_same(text, one) for text in counts)]
+    if unused or len(marks) in (0, len(counts)):
+        raise InputError(
+            f"`anomaly: {unused[0] if unused else anomaly or 1}` must mark some rows and not all; "
+            f"the column {name!r} holds {sorted(counts)[:10]}"
+        )
+    others = [text for text in counts if text not in marks]
+    # Where only the anomalies are marked, a blank is how a normal row looks.
+    normal = [text for text in others if text.casefold() not in holes] or others
+    odd, known = (np.isin(cells, values) for values in (marks, [*marks, *normal]))
+    summary = (
+        f"  Label {name}: {odd.sum():,} anomalies ({_listed(marks)}), "
+        f"{np.sum(known & ~odd):,} normal rows ({_listed(normal)})"
+    )
+    kinds, doubts = {text.casefold() if _number(text) is None else _number(text) for text in normal}, []
+    if anomaly is None and len(kinds) > 1:
+        doubts.append(
+            f"{name} has the values {_listed(normal)}, which all count as normal; "
+            "list under `anomaly` each value that marks one"
+        )
+    return Labels(odd, known, summary, doubts)
+
+
+def _listed(texts: Iterable[str]) -> str:
+    shown = sorted(text or "blank" for text in texts)
+    return ", ".join(shown[:MOST_LISTED]) + ", …" * (len(shown) > MOST_LISTED)
+
+
+def _number(cell: str) -> float | None:
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return None
+
+
+def _same(cell: str, wanted: str | float | bool) -> bool:
+    return (
+        cell.casefold() == str(wanted).casefold()
+        if isinstance(wanted, str | bool)
+        else _number(cell) == wanted
+    )
