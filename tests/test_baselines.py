@@ -55,8 +55,9 @@ def test_the_contract(path, plane):
     rows = np.c_[plane, np.full(len(plane), 3.0)]
     rows.setflags(write=False)
     train, test, spread = rows[:600], rows[600:], rows.std(0)
+    method, twin = make(path), make(path)
     state = torch.get_rng_state()
-    method, twin = make(path).fit(train), make(path).fit(train)
+    method, twin = method.fit(train), twin.fit(train)
     assert torch.equal(state, torch.get_rng_state())
     offers = [name for name in ("score_samples", "impute", "sample") if hasattr(method, name)]
     assert offers

@@ -84,7 +84,7 @@ def test_swapping_k_and_f_trains_that_pair(project):
     ("file", "old", "new", "method"),
     [
         ("baselines/median.py", "np.nanmedian", "np.nanmean", "median"),
-        ("cde/training/scaling.py", "FARTHEST = 1e6", "FARTHEST = 1.0", "gaussian"),
+        ("baselines/gaussian.py", "ridge: Positive = ", "ridge: Positive = 0.5 + ", "gaussian"),
     ],
 )
 def test_code_trains_only_the_methods_that_import_it(project, file, old, new, method):

@@ -87,7 +87,7 @@ def test_a_part_reads_trains_and_shows_only_itself_and_the_whole_finds_it_done(p
     assert "imputation will train 1 seed(s) of 1 of its 1 result(s)\n  b: gaussian ×1" in project.snakemake(
         "-n", *part
     )
-    assert re.search(r"\| dataset \| gaussian \|\n.*\n\| b \| 0\.\d+ \|", project.snakemake(*part))
+    assert re.search(r"\| dataset \| gaussian \|\n.*\n\| b \| 0\.\d+ \? \|", project.snakemake(*part))
     assert [path.name for path in project.folder.glob("data/matrices/*")] == ["b"]
     assert {path: path.read_bytes() for path in project.folder.glob("results/**/*.*")} == before
     assert project.trained_by() == [one for one in models() if one != ("b", "gaussian", 0)]

@@ -103,7 +103,7 @@ def test_seeds_and_candidates_share_a_record_and_a_run_says_how_it_trained(repla
     recipe = {"class": "cde.model.CDE", "foreign": False, "device": "cpu", "folds": 0, "protocol": {}}
     recipe |= {"task_module": "cdebench.tasks.anomaly", "compile": True}
     recipe["tune"] = [{"mu": 0.1}, {"mu": 0.005, "scaling": "minmax", "learning_rate": 0.1}]
-    settings = {"residual": False, "max_steps": 5, "hidden": [4]}
+    settings = {"residual": False, "max_steps": 5, "hidden": [4], "batch_size": 32}
     assert all(run_seed(recipe, settings, MATRIX, seed, {})[0]["compiled"] for seed in (0, 1))
     assert (len(replayed), len(set(replayed))) == (8, 2)
     assert not run_seed(recipe | {"compile": False}, settings, MATRIX, 0, {})[0]["compiled"]

@@ -43,7 +43,8 @@ def test_dvc_as_its_users_know_it(project, tmp_path):
     assert project.trained_by("dvc", "exp", "run", "-S", setting) == models("b", ["gaussian"])
     changed = json.loads(project.start("dvc", "metrics", "diff", "--json"))
     assert set(changed["results/demo/metrics/imputation/b.json"]) == {
-        f"imputation.b.gaussian.{metric}" for metric in ("mae", "mae_raw", "log_likelihood")
+        f"imputation.b.gaussian.{metric}"
+        for metric in ("mae", "mae_raw", "log_likelihood", "log_likelihood_std")
     }
     assert len(changed) == 1
     assert project.trained_by() == []

@@ -144,7 +144,7 @@ def test_a_module_imported_by_name_and_a_file_that_a_setting_names_are_watched(p
 DAMAGE = {
     "cut": lambda text: text[:-9],
     "a row lost": lambda text: "".join(text.splitlines(keepends=True)[:-1]),
-    "edited": lambda text: re.sub(r"(b,median,.*?)\d(?=\D*$)", r"\g<1>17", text, flags=re.DOTALL),
+    "edited": lambda text: re.sub(r"(b,gaussian,.*?)\d(?=\D*$)", r"\g<1>17", text, flags=re.DOTALL),
     "empty": lambda _: "",
     "a conflict": lambda text: f"{text}<<<<<<< HEAD\n",
 }
@@ -158,7 +158,7 @@ def test_damage_to_published_rows_is_refused_wherever_they_are_read(
     monkeypatch.chdir(finished_project.copy(tmp_path / "copy", without=("cde", "runs", "build")).folder)
     path = Path(TASK, name)
     path.write_text(DAMAGE[damage](path.read_text()))
-    assert ("b", "median") not in Published(path.parent).made
+    assert ("b", "gaussian") not in Published(path.parent).made
     with pytest.raises(InputError, match=rf"{TASK}.*snakemake --cores 2 imputation"):
         load_results("demo")
 
@@ -325,7 +325,9 @@ class Unlikely:
 
 
 @pytest.mark.filterwarnings("ignore:overflow")
-@pytest.mark.parametrize(("fill", "statuses"), [(0.0, ["ok", "ok", "failed"]), (1.7e308, ["failed"] * 2)])
+@pytest.mark.parametrize(
+    ("fill", "statuses"), [(0.0, ["ok", "ok", "failed", "failed"]), (1.7e308, ["failed"] * 2)]
+)
 def test_a_measure_that_is_not_finite_has_failed(fill, statuses):
     recipe = {"maker": Unlikely, "foreign": False, "device": "cpu", "folds": 0}
     recipe |= {"task_module": "cdebench.tasks.imputation", "protocol": {"max_test_rows": None}}
@@ -341,7 +343,7 @@ def test_a_measure_that_is_not_finite_has_failed(fill, statuses):
     assert list(rows["status"]) == statuses
     assert (
         list(rows["value"].isna())
-        == list(rows["reason"].str.contains("inf"))
+        == list(rows["reason"].str.contains("inf|not finite"))
         == [s == "failed" for s in statuses]
     )
 

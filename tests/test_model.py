@@ -227,8 +227,8 @@ def test_damaged_and_newer_files_are_refused(fitted, tmp_path):
         (tmp_path / "bad").write_bytes(content)
         with pytest.raises(InputError, match="damaged"):
             CDE.load(tmp_path / "bad")
-    save_file(arrays, tmp_path / "newer", header | {"version": "3"})
-    with pytest.raises(InputError, match=r"version 3.*upgrade"):
+    save_file(arrays, tmp_path / "newer", header | {"version": "99"})
+    with pytest.raises(InputError, match=r"version 99.*upgrade"):
         CDE.load(tmp_path / "newer")
 
 

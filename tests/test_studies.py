@@ -19,7 +19,8 @@ def variants(study):
     for task in params.suites[study].values():
         entry = next(iter(task.datasets.values())) or DatasetEntry()
         for name in methods_of(task, entry):
-            if parent := params.methods[name].varies:
+            # `all-parts` is what the others are measured against.
+            if (parent := params.methods[name].varies) and name != "all-parts":
                 yield name, *(settings_in_place(params, one, task, entry) for one in (name, parent))
 
 

@@ -10,6 +10,7 @@ from sklearn.metrics import precision_recall_fscore_support
 
 from baselines.median import Median
 from cde.errors import DivergenceError
+from cde.limits import row_by_row
 from cdebench.datasets.matrix import Matrix
 from cdebench.running.run import run_seed
 from cdebench.tasks import adbench, anomaly, holes, imputation, missingness, sampling, synthesis, toys
@@ -105,8 +106,11 @@ def test_ties_are_broken_at_random():
 
 def test_copies_are_scored_once_and_counted_each():
     matrix = Matrix(X[::50].repeat(20, axis=0), LABELLED.y[::50].repeat(20))
-    assert anomaly.run(Trial(matrix, spy := Spy(), 0, {})).metrics["auroc"] == pytest.approx(1)
-    assert len(spy.asked) == 20
+    marked = type("Marked", (Spy,), {"score_samples": row_by_row(lambda *given: Spy.score_samples(*given))})
+    # Any other method's score of a row may depend on the rows beside it.
+    for spy, asked in ((marked(), 20), (Spy(), 200)):
+        assert anomaly.run(Trial(matrix, spy, 0, {})).metrics["auroc"] == pytest.approx(1)
+        assert len(spy.asked) == asked
 
 
 def test_drawn_anomalies_differ_by_seed():

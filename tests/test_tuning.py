@@ -136,7 +136,6 @@ def test_every_tuned_method_of_table_two_gets_six_fits():
     [
         ("anomaly", {"learning_rat": [1]}, "did you mean learning_rate"),
         ("anomaly", {"learning_rate": [-1]}, "above 0"),
-        ("imputation", {"learning_rate": [0.1]}, "needs a new fit"),
         ("toys", {"learning_rate": [0.1]}, "no validation rows"),
     ],
 )

@@ -11,7 +11,7 @@ BY_NAME = {
     "cells": "cde.model.ours.cells",
     "scorer": "cde.model.ours.ranking",
 }
-MOST_SCORE_STEPS = 1000
+SCORE_STEPS_BESIDE_CELLS = 1000
 SCORES_ONLY = {"cell_steps": 0, "ascent_steps": 0, "score_steps": 0, "linear": False}
 # A fitted model can take another value, but its own fit would differ: this decides whether there is a
 # cell network, and how far the ascent is trusted.
@@ -38,8 +38,11 @@ def score_steps_of(settings: Mapping[str, Any]) -> int:
     """How long a table with categories or flags gets for a density of its numbers alone."""
     if not settings.get("residual", True) or settings.get("bounded"):
         return 0
-    given = settings.get("score_steps")
-    return min(settings.get("max_steps", MOST_SCORE_STEPS), MOST_SCORE_STEPS) if given is None else given
+    if settings.get("score_steps") is not None:
+        return settings["score_steps"]
+    steps = settings.get("max_steps", SCORE_STEPS_BESIDE_CELLS)
+    # Whoever trains a cell network most likely wants fills or samples.
+    return min(steps, SCORE_STEPS_BESIDE_CELLS) if has_cells(settings) else steps
 
 
 def modules_of(settings: Mapping[str, Any]) -> set[str]:

@@ -96,8 +96,9 @@ class CDE(BaseEstimator):
         cell_steps: Ours: how long to train the cell network, which fills, gives intervals and redraws
             samples. By default as long as `max_steps`; 0 leaves it out.
         score_steps: Ours: a table with categories or flags is scored by their counts, and by a second
-            density of its numbers alone, which trains this long. By default `max_steps`, up to 1,000.
-            With 0, one density scores all the columns, and a rare value outweighs any wrong number.
+            density of its numbers alone, which trains this long: by default `max_steps`, or at most 1,000
+            beside a cell network. With 0, one density scores all the columns, and a rare value outweighs
+            any wrong number.
         batch_size: The rows in a step of Adam.
         learning_rate: Adam's step size.
         patience: The validation checks without improvement before training stops.

@@ -15,6 +15,8 @@ from cde.training.repeats import distinct_rows
 from cde.training.scaling import FARTHEST, Scaler
 
 FOLDS, FEWEST_ROWS = 3, 10
+# Counting is quick in a small table. With few folds, all the rows of a rare pair would often share one.
+COUNTED_FOLDS, FEW_CELLS = 10, 200_000
 # The models learn from a random part of a larger table.
 MOST_ROWS = 20_000
 # Longer training gained nothing on the development sets.
@@ -70,7 +72,7 @@ class HeldOutScorer:
         s(x) = ⅓ log p_fine(x) + ⅔ log p_coarse(x)
 
     Those densities are of the number columns. Categories and flags add their log-probability, counted in
-    the other two folds, and a number far out in its column's tail lowers the score further.
+    the other rows, and a number far out in its column's tail lowers the score further.
     With fewer than ten rows there is one fold, whose models learn and score them all.
 
     Examples:
@@ -109,12 +111,14 @@ class HeldOutScorer:
         count, pool = FOLDS if len(X) >= FEWEST_ROWS else 1, generator.permutation(len(X))[:MOST_ROWS]
         coded = np.isin(np.arange(X.shape[1]), list(self.categories or ()))
         self.discrete_, (first, copies) = coded | is_flag(X), distinct_rows(X)
-        self.folds_, self.training_scores_, self.weight_ = list[Fold](), np.zeros(len(X)), 1.0
+        self.folds_, self.training_scores_ = list[Fold](), np.zeros(len(X))
+        self.weight_, self.count_ = 1.0, count
         # Copies of a row go to the fold of the first, so that they get one score.
         originals = first[copies]
         if not self.discrete_.all():
             self._fit_densities(X[:, ~self.discrete_], pool, originals, count, generator, settings)
             self.weight_ = weight_beside(self.training_scores_)
+        count = COUNTED_FOLDS if count > 1 and X.size <= FEW_CELLS else count
         self.dealt_ = _dealt(len(X), pool, count, generator)
         parts = (pool[(self.dealt_[pool] != number) | (count == 1)] for number in range(count))
         self.remainders_ = [Remainder.fit(X[part], self.discrete_, coded) for part in parts]
@@ -173,9 +177,10 @@ class HeldOutScorer:
         Args:
             X: Rows with the training columns.
         """
-        densities = (fold.share * self._score(fold, X[:, ~self.discrete_]) for fold in self.folds_)
-        remainders = (self.weight_ * one.score(X) for one in self.remainders_)
-        return np.sum([*densities, *remainders], axis=0) / len(self.remainders_)
+        scores = self.weight_ * np.mean([one.score(X) for one in self.remainders_], axis=0)
+        for fold in self.folds_:
+            scores += fold.share * self._score(fold, X[:, ~self.discrete_]) / self.count_
+        return scores
 
     def _remainders(self, X: np.ndarray, dealt: np.ndarray) -> np.ndarray:
         scores = np.zeros(len(X))

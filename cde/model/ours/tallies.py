@@ -14,6 +14,8 @@ BINS, ROWS_A_BIN = 10, 30
 MOST_ROWS, MOST_CELLS, CELLS_AT_ONCE, PARTNERS = 20_000, 40_000_000, 4_000_000, 4
 # The weights, in rows, that a column's overall shares may get beside the counts of one group.
 SMOOTHINGS = np.geomspace(0.1, 10_000, 11)
+# A bin's edges are arbitrary, so a value that it lacks may lie just beyond them.
+LEAST_FOR_BINS = 1.0
 # A value that a partner makes this many nats rarer contradicts it; the excess counts so many times.
 ORDINARY, EMPHASIS = 2.0, 6.0
 
@@ -55,6 +57,7 @@ class Tallies:
             own = slice(starts[at], starts[at + 1])
             counts = together[first : (first := first + own.stop - own.start)].T.astype(float)
             for other, smoothing, is_parent in _partners(counts, shares[own], owners, turns, at):
+                smoothing = smoothing if discrete[other] else max(smoothing, LEAST_FOR_BINS)
                 table = counts[starts[other] : starts[other + 1]]
                 lift = (table / shares[own] + smoothing) / (table.sum(1, keepdims=True) + smoothing)
                 pairs.append([at, other, is_parent, end])

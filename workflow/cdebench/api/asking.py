@@ -49,7 +49,7 @@ class Request:
         known(f"the {suite} suite's tasks", task, self.plan.tasks)
         self.settings, self.grid = dict(settings or {}), _grid(task, tune, settings or {})
         self.is_named = isinstance(method, str) and not set(method) & set(".:")
-        self.method = class_named(method) if isinstance(method, str) and not self.is_named else method
+        self.method: Any = class_named(method) if isinstance(method, str) and not self.is_named else method
         if self.is_named:
             known("method", method, self.plan.params.methods)
             self.label = method + "".join(f"-{key}={value}" for key, value in self.settings.items())
@@ -172,7 +172,7 @@ class Request:
 
     def _train_judge(self, dataset: str) -> dict[str, np.ndarray]:
         judged = self.plan.datasets(self.task)[dataset].judge or dataset
-        recipe = self.plan.recipe(self.task, judged, JUDGE) | {"verbose": False}
+        recipe: dict[str, Any] = self.plan.recipe(self.task, judged, JUDGE) | {"verbose": False}
         with as_in_a_job(recipe):
             record, weights = run_seed(recipe, recipe["settings"], self.data(judged).matrix, 0, {})
         if not weights:

@@ -86,14 +86,15 @@ def run_once(
     first, *others = asked.datasets(dataset)
     if others:
         raise InputError(f"run_once takes one dataset; choose among {', '.join([first, *others])}")
-    recipe = asked.recipe(first, progress) | {"compile": _was_compiled(asked, first, seed)}
+    recipe: dict[str, Any] = asked.recipe(first, progress) | {"compile": _was_compiled(asked, first, seed)}
     record, outcome, fitted = asked.finish(recipe, first, int(seed))
     if outcome is None:
         raise DivergenceError(f"seed {seed} of {asked.label} failed on {first}: {record['reason']}")
     if outcome.seen is None:
         raise InputError(f"the {task} task does not say what its method saw: its Outcome has no `seen`")
     asked.warn(first, [record])
-    train, test, truth, answers = (fitted.seen(one) if np.ndim(one) == 2 else one for one in outcome.seen())
+    seen: tuple[Any, ...] = outcome.seen()
+    train, test, truth, answers = (fitted.seen(one) if np.ndim(one) == 2 else one for one in seen)
     model, used = fitted.estimator, recipe["settings"] | chosen_in(record)
     own = model.get_params() if not asked.is_named and hasattr(model, "get_params") else {}
     facts = record["metrics"], record["status"], record.get("reason", "")

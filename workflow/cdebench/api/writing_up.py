@@ -1,6 +1,7 @@
 """A newcomer's results beside chosen published ones, as LaTeX."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -40,7 +41,7 @@ def to_latex(
     Raises:
         InputError: If your copy of a dataset, or your protocol, is not the one behind the published numbers.
     """
-    parts = list(mine) if isinstance(mine, list | tuple) and mine else [mine]
+    parts: list[Any] = list(mine) if isinstance(mine, list | tuple) and mine else [mine]
     for part in parts:
         check_rows(part, "to_latex")
         suite = made_in = suite_of(part, suite)

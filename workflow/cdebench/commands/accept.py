@@ -1,6 +1,7 @@
 """`cde-bench accept`: after a change, mend all that needs no new results, and list what does."""
 
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 from cdebench.commands.carry_over import carry_suite
@@ -12,12 +13,12 @@ from cdebench.guard.lock import stale_stages
 from cdebench.settings.config import load_params
 
 
-def accept(cores: str = "all") -> None:
+def accept(cores: str = "all", moved: Sequence[str] = ()) -> None:
     """Carry results over, remake the tables, the report and the quoted figures, and write `dvc.lock`."""
     refused = {}
     for suite in published_suites():
         upgrade(suite)
-        refused[suite] = carry_suite(suite, cores) if outdated_cells(suite) else []
+        refused[suite] = carry_suite(suite, cores, None, moved) if outdated_cells(suite) else []
     if refused:
         report(list(refused))
         quote()

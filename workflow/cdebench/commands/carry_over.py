@@ -2,6 +2,8 @@
 
 import shutil
 import sys
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
 
 from cde.errors import InputError
 from cdebench.guard.ledger import CODE_CHANGED, committed_cells, outdated_cells, published_suites, vouch
@@ -15,7 +17,9 @@ from cdebench.settings.layers import known
 from cdebench.tasks.registry import TASKS
 
 
-def carry_over(suites: list[str], cores: str, tasks: list[str] | None = None) -> None:
+def carry_over(
+    suites: list[str], cores: str, tasks: list[str] | None = None, moved: Sequence[str] = ()
+) -> None:
     """Record the new code for the `tasks` of these `suites`, where training one seed again agrees."""
     if unknown := set(suites) - set(published_suites()):
         raise InputError(f"results/ has no suite {', '.join(sorted(unknown))}")
@@ -24,16 +28,24 @@ def carry_over(suites: list[str], cores: str, tasks: list[str] | None = None) ->
     refused = [
         f"{suite}: {line}"
         for suite in suites or published_suites()
-        for line in carry_suite(suite, cores, tasks)
+        for line in carry_suite(suite, cores, tasks, moved)
     ]
     if refused:
         print("Not carried over; these need their suite run again:", *refused, sep="\n  ")
         sys.exit(1)
 
 
-def carry_suite(suite: str, cores: str, tasks: list[str] | None = None) -> list[str]:
-    """Carry over what can be, and return a line for each thing that cannot."""
+def carry_suite(
+    suite: str, cores: str, tasks: list[str] | None = None, named: Sequence[str] = ()
+) -> list[str]:
+    """Carry over what can be, and return a line for each thing that cannot.
+
+    `named` has patterns of the results that the change is known to move.
+    """
     outdated = {cell: why for cell, why in outdated_cells(suite).items() if not tasks or cell[0] in tasks}
+    for cell in outdated:
+        if outdated[cell] == CODE_CHANGED and any(fnmatchcase("/".join(cell), one) for one in named):
+            outdated[cell] = "it is named as moved"
     touched = [cell for cell, why in outdated.items() if why == CODE_CHANGED]
     refused = [f"{'/'.join(cell)}: {why}" for cell, why in outdated.items() if why != CODE_CHANGED]
     # For each task and method, the cheapest cell that can be trained here; partial copies last.

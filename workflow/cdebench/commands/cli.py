@@ -113,6 +113,14 @@ def main(arguments: Sequence[str] | None = None) -> None:
     restore.add_argument(
         "folder", nargs="?", type=Path, metavar="DIR", help="default: list those that are kept"
     )
+    for carrier in (carry, accept):
+        carrier.add_argument(
+            "--moved",
+            nargs="+",
+            default=[],
+            metavar="TASK/DATASET/METHOD",
+            help="results that the change moves, which are left to be trained; * stands for any name",
+        )
     for trainer in (check, carry, rounding, accept):
         trainer.add_argument("--cores", default="all", help="passed to Snakemake")
     report = command("report", "make the tables, verdicts and report again from results/, with no runs")

@@ -46,10 +46,8 @@ def prepare(ticket: Path, own: dict[str, Any] | None) -> None:
     # A download has no files until it is read. Any other dataset must be the one that its ticket names.
     planned = ticket.stem if not ticket.stem.endswith(NOT_YET_FETCHED) else None
     if planned and (_state(name, own) != before or ticket_path(name, own).stem != planned):
-        source = " or ".join(map(str, own_files(own).values())) or f"a file of {name}"
-        raise InputError(
-            f"{source}, or the code that reads it, changed during the run; start Snakemake again"
-        )
+        files = " or ".join(map(str, own_files(own).values())) or f"a file of {name}"
+        raise InputError(f"{files}, or the code that reads it, changed during the run; start Snakemake again")
     digest, (rows, columns) = checked.matrix.digest(), checked.matrix.X.shape
     matrix = ticket.with_name(f"{digest}.npz")
     checked.matrix.save(matrix)

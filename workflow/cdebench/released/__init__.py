@@ -40,6 +40,7 @@ MOVED = {
 }
 # For a module that is still there: the module that has each name which has left it.
 _LEFT = {
+    "api.methods": {"keywords_of": "released.names"},
     "report.budget": dict.fromkeys(["LONGER", "THRESHOLDS", "choose_mark"], "verdicts.budget"),
     "report.density": dict.fromkeys(
         ["FOURIER", "MIXTURES", "QUESTIONS", "density_verdicts"], "verdicts.density"

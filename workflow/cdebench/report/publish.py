@@ -130,7 +130,7 @@ def _copy(source: Path, target: Path) -> None:
 
 
 def _main() -> None:
-    parser = argparse.ArgumentParser()
+    parser = argparse.ArgumentParser(prog="publish")
     parser.add_argument("results", type=Path)
     parser.add_argument("tasks")
     parser.add_argument("manifests", type=Path, nargs="*")
