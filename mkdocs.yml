@@ -25,8 +25,8 @@ plugins:
             docstring_section_style: list
 nav:
   - Overview: index.md
-  - Tutorials: [benchmark-your-method.md, your-table.md]
+  - Tutorials: [extending.md, sweep.md, your-table.md]
   - Findings: [results.md, method.md, protocols.md, datasets.md]
-  - Guides: [library.md, extending.md, settings.md, clusters.md, speed.md]
+  - Guides: [library.md, settings.md, clusters.md, speed.md]
   - Reference: [params.md, api-cde.md, api-baselines.md, api-cdebench.md]
   - Project: [CONTRIBUTING.md, architecture.md]

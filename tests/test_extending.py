@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,8 @@ def empty_folder(tmp_path, monkeypatch):
 
 def blocks(heading):
     """The section's code, by its language."""
-    section = re.search(rf"# {heading}\n(.*?)\n##", (ROOT / "docs/extending.md").read_text(), re.DOTALL)[1]
+    page = (ROOT / "docs/extending.md").read_text() + "\n##"
+    section = re.search(rf"# {heading}\n(.*?)\n##", page, re.DOTALL)[1]
     return dict(re.findall(r"```(\w+)\n(.*?)```", section, re.DOTALL))
 
 
@@ -45,8 +47,25 @@ def test_python(capsys):
 def test_one_command(capsys):
     for line in blocks("One command")["sh"].splitlines():
         main(shlex.split(line)[1:])
-    assert re.findall(r"(\S+) \(yours\)", capsys.readouterr().out) == ["ECOD", "knn-neighbours=20"]
+    assert re.findall(r"(\S+) \(yours\)", capsys.readouterr().out) == [
+        "ECOD",
+        "knn-neighbours=20",
+        "KNNImputer-tuned",
+    ]
+    assert re.findall(r"(?m)^(.*) & \$", Path("table.tex").read_text()) == [
+        "VAE",
+        "CDE",
+        "KNNImputer (tuned)",
+    ]
     assert len(pd.read_csv("mine.csv")) == 3 * 5
+
+
+def test_a_torch_model_from_code_to_paper(capsys):
+    exec(blocks("A torch model, from code to paper")["python"], names := {})
+    assert "Autoencoder-tuned (yours)" in capsys.readouterr().out
+    assert names["mine"].query("metric == 'auroc'")["value"].min() > 0.85
+    assert len(names["axes"].lines) == 2 and Path("roc.png").exists()
+    assert Path("table.tex").read_text().count("(tuned) & $") == 4
 
 
 def test_another_librarys_estimator_alone_is_trained_and_joins_the_table(tmp_path):

@@ -38,13 +38,6 @@ def followed(page):
     return names
 
 
-def test_benchmark_your_method(tmp_path):
-    names = followed("benchmark-your-method.md")
-    assert {"Subspace (yours)", "cde", "vae-tuned"} < set(names["table"]["method"])
-    assert names["mine"].query("metric == 'auroc'")["value"].min() > 0.85
-    assert (tmp_path / "leads.png").exists()
-
-
 def test_fill_score_and_sample_your_table(tmp_path):
     names = followed("your-table.md")
     whole, scored = names["whole"], names["scored"]

@@ -18,6 +18,7 @@ from cdebench.report.layout import Exhibit, markdown, plain_table
 from cdebench.report.params import params_reference
 from cdebench.report.pooling import coverage_table
 from cdebench.report.readings import readings_table
+from cdebench.report.tables import aside_tables
 from cdebench.report.tuned import tuned_table
 from cdebench.results.folders import origin_of, studies_beside
 from cdebench.results.reading import read_suite
@@ -32,11 +33,17 @@ def _density_verdicts(scores: pd.DataFrame) -> Exhibit:
     return plain_table("", ["question", "verdict", "evidence"], rows)
 
 
+def _aside(task: str, name: str, scores: pd.DataFrame) -> Exhibit | None:
+    return aside_tables(task, scores[scores["task"] == task]).get(name)
+
+
 BLOCKS: dict[str, Callable[[pd.DataFrame], Exhibit | None]] = {
     "answers": answers,
     "contaminated": lambda scores: across_datasets(
         "contaminated", scores[scores["task"] == "contaminated"], overview.HELD_OUT
     ),
+    "likelihood": partial(_aside, "imputation", "likelihood"),
+    "slips": partial(_aside, "contaminated", "slips"),
     "sensitivity": lambda _: sensitivity_table(),
     "pooling": lambda _: coverage_table(pd.read_csv("results/pooling.csv")),
     "headline": overview.headline,
