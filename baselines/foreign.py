@@ -31,6 +31,7 @@ class Foreign:
         homes = [f"{base.__module__}.{base.__name__}" for base in type(last).__mro__]
         own = vars(self)
         own |= {"estimator": estimator, "scaling": scaling, "run_seed": seed, "units": None}
+        own["columns_seen"] = None
         own["from_pyod"] = any(home.startswith("pyod.") for home in homes)
         if scorer := getattr(last, "score_samples", None) or getattr(last, "decision_function", None):
             is_marked = is_row_by_row(scorer) and not before
@@ -76,7 +77,7 @@ class Foreign:
     def with_settings(self, **settings: Any) -> "Foreign":
         """The same fit, answering with other settings."""
         other = Foreign(self.estimator.with_settings(**settings), self.scaling, self.run_seed)
-        other.units = self.units
+        other.units, other.columns_seen = self.units, self.columns_seen
         return other
 
     def seen(self, X: np.ndarray) -> np.ndarray:
@@ -94,7 +95,7 @@ class Foreign:
 
     def _fit_units(self, X: np.ndarray) -> None:
         self.units = None if self.scaling is None else Scaler.fit(X, self.scaling)
-        vars(self)["columns_seen"] = X.shape[1]
+        self.columns_seen = X.shape[1]
 
     def _ask(self, call: Callable[..., Any], X: np.ndarray) -> Any:
         return plain(call(self.seen(X)))

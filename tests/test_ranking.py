@@ -29,9 +29,9 @@ def parcels(seed, rows=400):
     )
 
 
-def with_slips(table):
+def with_slips(table, town="town 0"):
     table.loc[3, "weight"] *= 5
-    table.loc[5, ["town", "country"]] = "town 0", "country 3"
+    table.loc[5, ["town", "country"]] = town, "country 3"
     return table
 
 
@@ -41,7 +41,7 @@ def detector():
 
 
 def test_a_wrong_number_and_an_impossible_pair_outrank_a_rare_category(detector):
-    for scores in (detector.training_scores_, detector.score_samples(with_slips(parcels(1)))):
+    for scores in (detector.training_scores_, detector.score_samples(with_slips(parcels(1), "town 2"))):
         assert scores.argmin() == 3
         assert 5 in scores.argsort()[:3]
 

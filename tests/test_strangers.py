@@ -316,6 +316,6 @@ def test_a_papers_table_has_the_chosen_rows_their_means_and_the_best_in_bold():
         assert f"{mean:.3f}" in cell and ("mathbf" in cell) == (mean == means.max())
     assert r"\label{tab:anomaly-auroc}" in text and "Breast cancer" in text
     if shutil.which("pdflatex"):
-        document = rf"\documentclass{{article}}\usepackage{{booktabs,graphicx}}\begin{{document}}{text}\end{{document}}"
-        Path("paper.tex").write_text(document)
+        preamble = r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}"
+        Path("paper.tex").write_text(preamble + text + r"\end{document}")
         subprocess.run(["pdflatex", "-halt-on-error", "paper.tex"], check=True, capture_output=True)

@@ -60,7 +60,9 @@ class Scorer:
         made = cls(None, Tallies.fit(some, discrete), Tails.fit(some, ~coded))
         if discrete.all():
             return made
-        scores = numbers.fit(X[:, ~discrete]).score_samples(some[:MOST_ROWS, ~discrete])
+        # A fitted model can change its rule, so the weight must not depend on it.
+        by_density = numbers.fit(X[:, ~discrete]).with_settings(rule="density")
+        scores = by_density.score_samples(some[:MOST_ROWS, ~discrete])
         return replace(made, numbers=numbers, weight=weight_beside(scores))
 
     def score(self, X: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ from cde.errors import InputError
 from cdebench.api.home import home, results_of
 from cdebench.planning.plan import Plan
 from cdebench.results.published import Published
-from cdebench.results.scores import SCORE_COLUMNS
+from cdebench.results.scores import SCORE_COLUMNS, share_of
 from cdebench.settings.config import load_params
 from cdebench.tasks.registry import HEADLINE, LOOKS
 
@@ -45,7 +45,7 @@ def check_alike(own: pd.DataFrame, rivals: pd.DataFrame, attrs: dict[Any, Any], 
     """
     task, dataset = own.iloc[0][["task", "dataset"]]
     published, digest = Published(results_of(suite) / task), attrs.get("digests", {}).get(dataset)
-    yours, theirs = (rows["share"].fillna("").iloc[0] or "a whole copy" for rows in (own, rivals))
+    yours, theirs = (share_of(rows) or "a whole copy" for rows in (own, rivals))
     known_digest = published.origin["data"].get(dataset, {}).get("digest")
     if yours != theirs or (digest and known_digest and digest != known_digest):
         raise InputError(

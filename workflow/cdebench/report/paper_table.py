@@ -8,7 +8,7 @@ import pandas as pd
 from cde.errors import InputError
 from cdebench.report.layout import LATEX
 from cdebench.report.names import MEASURES, dataset_name
-from cdebench.results.scores import HIGHER_IS_BETTER, questioned
+from cdebench.results.scores import HIGHER_IS_BETTER, questioned, share_of
 from cdebench.tasks.registry import LOOKS
 
 # With more datasets than this, and more than methods, they are the rows.
@@ -32,7 +32,7 @@ def paper_table(scores: pd.DataFrame, datasets: list[str], caption: str | None, 
     columns = {}
     for dataset in datasets:
         rows, name = scores[scores["dataset"] == dataset], dataset_name(dataset).translate(LATEX)
-        if share := rows["share"].fillna("").iloc[0]:
+        if share := share_of(rows):
             notes[f"partial {dataset}"] = f"$^*${name} is a partial copy: {share.translate(LATEX)}."
         columns[name + "$^*$" * bool(share)] = _column(rows, sign, notes)
     table = pd.DataFrame(columns).reindex(methods.index).fillna("--").rename(lambda one: one.translate(LATEX))

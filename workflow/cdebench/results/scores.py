@@ -117,10 +117,15 @@ def daggers(scores: pd.DataFrame) -> pd.Series:
     return scores["dagger"] if "dagger" in scores else scores["status"] == "unconverged"
 
 
+def share_of(rows: pd.DataFrame) -> str:
+    """How much of their one dataset these rows had; empty if all. pandas reads that from a file as NaN."""
+    return share if isinstance(share := rows["share"].iloc[0], str) else ""
+
+
 def questioned(scores: pd.DataFrame) -> pd.DataFrame:
     """The rows whose number stands, with a `reason` to doubt what it means."""
     scores = scores if "reason" in scores else scores.assign(reason="")
-    return scores[(scores["status"] != "failed") & (scores["reason"].fillna("") != "")]
+    return scores[(scores["status"] != "failed") & scores["reason"].notna() & (scores["reason"] != "")]
 
 
 def dataset_means(scores: pd.DataFrame, metric: str) -> pd.DataFrame:
