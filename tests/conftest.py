@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -13,6 +14,11 @@ if given := os.environ.pop("CDE_DATA_MIRROR", None):
     os.environ["CDE_TEST_MIRROR"] = str(Path(given).resolve())
 MIRROR = Path(os.environ["CDE_TEST_MIRROR"]) if "CDE_TEST_MIRROR" in os.environ else None
 os.environ.pop("CDE_ALLOW_PARTIAL", None)
+
+
+def pytest_collection_finish():
+    # The libraries' millions of objects need not be searched for garbage again and again.
+    gc.freeze()
 
 
 @pytest.fixture

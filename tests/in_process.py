@@ -3,6 +3,7 @@
 A command runs in a fork of the test's process, which has the libraries loaded, and imports the project anew.
 """
 
+import gc
 import os
 import subprocess
 import sys
@@ -18,7 +19,14 @@ LIBRARIES = (
     "sklearn.datasets",
     "seaborn",
     "jinja2",
-    "pydantic",
+    "pydantic.main",
+    "pydantic.type_adapter",
+    "ruamel.yaml",
+    "scipy.stats",
+    "pyarrow.csv",
+    "pyarrow.parquet",
+    "matplotlib.backends.backend_agg",
+    "psutil",
 )
 
 
@@ -29,6 +37,8 @@ def forked(work, folder=".", environment=None):
     with tempfile.TemporaryFile() as output:
         if not (child := os.fork()):
             status = 1
+            # A collection would touch, and so copy, every page of the parent.
+            gc.disable()
             try:
                 os.dup2(output.fileno(), 1)
                 os.dup2(1, 2)

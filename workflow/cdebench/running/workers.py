@@ -4,6 +4,7 @@ A worker imports the libraries once, and forks a process for every job, so jobs 
 """
 
 import ctypes
+import gc
 import json
 import os
 import select
@@ -86,6 +87,8 @@ def _serve() -> None:
     for line in sys.stdin:
         order, log = json.loads(line)
         _import_for(order["recipe"])
+        # A job's collections would otherwise search, and so copy, all that is imported.
+        gc.freeze()
         spent = time.process_time()
         if not (child := os.fork()):
             answers.close()
