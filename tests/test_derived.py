@@ -77,6 +77,11 @@ def test_a_rule_that_one_row_breaks_is_none():
     assert list(map(str, meaning_of(broken).derived)) == ["driver follows from badge"]
 
 
+def test_columns_that_are_zero_together_do_not_follow_from_each_other():
+    sparse = np.random.default_rng(0).integers(1, 9999, (300, 2)) * (np.arange(300)[:, None] % 9 == 0)
+    assert meaning_of(pd.DataFrame(sparse, columns=["a", "b"])).derived == []
+
+
 @pytest.mark.parametrize("rows", [12, 40, 600])
 def test_random_tables_yield_no_pattern(rows):
     for generator in map(np.random.default_rng, range(8)):

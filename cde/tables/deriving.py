@@ -65,7 +65,8 @@ def _lookups(
             if known.sum() < FEWEST_ROWS:
                 continue
             chances = _agreement(codes[key.name][known], codes[column][known])
-            is_whole = not np.isnan(chances).any()
+            # Keys that occur once agree with anything, so one key alone must not be all the evidence.
+            is_whole = chances.sum() - chances.min() * (len(chances) > 2) < bar
             if not is_whole:
                 # Some keys fix it. Each must show that by itself, and a number's values are too many to try.
                 own = known & witnesses[column]
