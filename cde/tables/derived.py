@@ -30,16 +30,20 @@ class Derived:
         """For each row, the value that follows; NaN where none does."""
         if self.keys:
             return frame[self.sources[0]].astype(object).map(dict(zip(self.keys, self.values, strict=True)))
-        return self.factor * frame[self.sources].astype(float).prod(axis=1, skipna=False)
+        return pd.Series(self.factor * frame[self.sources].to_numpy(float).prod(1), frame.index)
 
     def broken(self, frame: pd.DataFrame) -> np.ndarray:
         """A row with a hole breaks nothing."""
+        if not self.keys:
+            return self.is_off(frame[[self.column, *self.sources]].to_numpy(float))
         cells, wanted = frame[self.column], self.gives(frame)
-        if self.keys:
-            return (cells.notna() & wanted.notna() & (cells.astype(object) != wanted)).to_numpy()
-        sizes = frame[self.sources].astype(float).abs()
-        spread = abs(self.factor) * ((sizes + self.slacks[1:]).prod(axis=1) - sizes.prod(axis=1))
-        return ((cells - wanted).abs() > self.slacks[0] + spread + 1e-6 * wanted.abs()).to_numpy()
+        return (cells.notna() & wanted.notna() & (cells.astype(object) != wanted)).to_numpy()
+
+    def is_off(self, rows: np.ndarray) -> np.ndarray:
+        """`broken`, for a product's `rows`: the column's cell, and then its sources'."""
+        wanted, sizes = self.factor * rows[:, 1:].prod(1), np.abs(rows[:, 1:])
+        spread = abs(self.factor) * ((sizes + self.slacks[1:]).prod(1) - sizes.prod(1))
+        return np.abs(rows[:, 0] - wanted) > self.slacks[0] + spread + 1e-6 * np.abs(wanted)
 
     def __str__(self) -> str:
         if not self.keys:

@@ -110,7 +110,7 @@ def _products(
     halves = np.array(
         [0 if one.places is None else 0.5 * 10.0 ** -(one.places * (not one.whole)) for one in numbers]
     )
-    places = range(len(numbers))
+    places, whole = range(len(numbers)), frame[[one.name for one in numbers]].to_numpy(float)
     for sources in [
         *combinations(places, 1),
         *combinations(places if len(numbers) <= MOST_FOR_TRIPLES else (), 2),
@@ -123,24 +123,23 @@ def _products(
             sources
         ):
             rule = Derived(numbers[at].name, [numbers[one].name for one in sources])
-            if fitted := _fitted(rule, frame, halves[at], slacks):
-                rows = some[[fitted.column, *fitted.sources]].dropna()
-                shuffled = pd.DataFrame(generator.permuted(rows.to_numpy(), axis=0), columns=rows.columns)
-                luck = (np.sum(~fitted.broken(shuffled)) + 1) / (len(rows) + 1)
-                yield (
-                    fitted,
-                    (len(rows) - 1) * math.log(luck) if luck < MOST_LUCK and len(rows) > FEWEST_ROWS else 0.0,
-                )
+            rows = values[:, [at, *sources]]
+            rows = rows[~np.isnan(rows).any(1)]
+            if len(rows) > FEWEST_ROWS and (
+                fitted := _fitted(rule, whole[:, [at, *sources]], halves[at], slacks)
+            ):
+                luck = (np.sum(~fitted.is_off(generator.permuted(rows, axis=0))) + 1) / (len(rows) + 1)
+                yield fitted, (len(rows) - 1) * math.log(luck) if luck < MOST_LUCK else 0.0
 
 
-def _fitted(rule: Derived, frame: pd.DataFrame, half: float, slacks: Sequence[np.ndarray]) -> Derived | None:
+def _fitted(rule: Derived, rows: np.ndarray, half: float, slacks: Sequence[np.ndarray]) -> Derived | None:
     """With the least of the `slacks` under which one factor serves all rows, and the roundest factor."""
-    cells, sources = frame[[rule.column]].to_numpy(float), frame[rule.sources].to_numpy(float)
+    cells, sources = rows[:, :1], rows[:, 1:]
     for slack in slacks:
         (low,), (high,) = _factors(cells, np.array([half]), sources, slack)
         for factor in (float(f"{(low + high) / 2:.{digits}g}") for digits in range(1, 13) if low <= high):
             fitted = replace(rule, factor=factor, slacks=[float(half), *slack.tolist()])
-            if low <= factor <= high and not fitted.broken(frame).any():
+            if low <= factor <= high and not fitted.is_off(rows).any():
                 return fitted
     return None
 
