@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from cdebench.guard.stages import STAGES, is_ours, stages_text
+from cdebench.settings.studies import read_yaml
 
 # These are in DVC's cache, not in git, so a clone lacks them and any run changes them.
 CACHED = ("data", "runs")
@@ -19,7 +20,9 @@ def stale_stages() -> list[str]:
     )
     with Repo() as repo:
         status = repo.status()
-    for stage, changes in status.items():
+    # A stage that was never run here claims nothing.
+    locked = read_yaml(Path("dvc.lock")).get("stages") or {}
+    for stage, changes in (one for one in status.items() if one[0] in locked):
         names = [
             name
             for change in changes

@@ -1,0 +1,33 @@
+"""The tutorial of docs/sweep.md, with DVC's own queue."""
+
+import re
+
+import pandas as pd
+import pytest
+
+from cdebench.results.scores import read_csv
+from projects import ROOT, Project
+
+
+def test_a_sweep_gives_each_values_number_and_the_kept_one_is_guarded(tmp_path):
+    first, *lines = "".join(
+        re.findall(r"```sh\n(.*?)```", (ROOT / "docs/sweep.md").read_text(), re.S)
+    ).splitlines()
+    Project(tmp_path).bench(*first.split()[1:])
+    study, said = Project(tmp_path / "study"), {}
+    for line in lines[1:]:
+        # Two values make a sweep, and the published one needs no training.
+        words = line.replace("=2,5,20", "=10,20")
+        is_ours = line.startswith("cde-bench")
+        said[line] = study.bench(*words.split()[1:]) if is_ours else study.start("bash", "-c", words)
+    trained = re.findall(r"imputation: (\S+) on diabetes", said["dvc exp run --run-all"])
+    assert sorted(trained) == ["cde", "cde-loss"]
+    table = pd.read_csv(study.folder / "sweep.csv").query("method == 'cde'").set_index("value")["mean"]
+    for value, folder in ((10, ROOT), (20, study.folder)):
+        scores = read_csv(folder / "results/demo/imputation/scores.csv")
+        assert table[value] == pytest.approx(
+            scores.query("method == 'cde' and metric == 'mae'")["value"].mean(), 1e-4
+        )
+    assert table[20] < table[10] and (study.folder / "sweep.png").exists()
+    assert "cde.mae" in said["dvc metrics diff"]
+    assert "demo: no difference" in said[lines[-1]]
