@@ -102,6 +102,7 @@ def _images(scores: pd.DataFrame, verdict: Verdict, rivals: list[str]) -> Answer
 
 def _sweep(scores: pd.DataFrame, verdict: Verdict, ends: dict[str, str]) -> Answer:
     rows = _rows(scores, "sampling", "frechet")
+    rows = rows[rows["method"].isin(ends.values())]
     ours = ", ".join(f"{_mean(rows, method)} at {setting}" for setting, method in ends.items())
     return _measures(verdict), "distance " + ours, PICTURES
 
