@@ -158,7 +158,7 @@ def test_without_machine_code_it_says_one_line_and_trains_as_it_is(fault, monkey
 
 def test_the_formula_for_the_normal_quantile_is_scipys():
     shares = torch.cat([torch.logspace(-30, -1, 500), torch.linspace(0.01, 0.9999, 500)])
-    np.testing.assert_allclose(normal_quantile(shares), ndtri(shares.double()), rtol=2e-6, atol=2e-7)
+    np.testing.assert_allclose(normal_quantile(shares), ndtri(shares.double().numpy()), rtol=2e-6, atol=2e-7)
 
 
 def test_auto_compiles_where_it_repays_and_is_no_reason_to_train_again():

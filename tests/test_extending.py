@@ -93,4 +93,4 @@ def test_your_own_method_on_your_own_table(tmp_path):
     assert means["auroc", "knn"] > 0.7
     assert means["mae", "ridge"] < means["mae", "median"]
     project.edit("my_methods.py", "Ridge(self.alpha)", "Ridge(2 * self.alpha)")
-    assert {method for _, method, _ in project.trained_by(*command)} == {"ridge"}
+    assert {method for _, method, _ in project.trained_by(tasks=["all"], suite="mine")} == {"ridge"}

@@ -144,7 +144,7 @@ def test_a_module_imported_by_name_and_a_file_that_a_setting_names_are_watched(p
 DAMAGE = {
     "cut": lambda text: text[:-9],
     "a row lost": lambda text: "".join(text.splitlines(keepends=True)[:-1]),
-    "edited": lambda text: re.sub(r"(b,gaussian,.*?)\d(?=\D*$)", r"\g<1>17", text, flags=re.DOTALL),
+    "edited": lambda text: re.sub(r"(b,gaussian,.*?)(\d|null)(?=\D*$)", r"\g<1>17", text, flags=re.DOTALL),
     "empty": lambda _: "",
     "a conflict": lambda text: f"{text}<<<<<<< HEAD\n",
 }

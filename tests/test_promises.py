@@ -79,7 +79,9 @@ def test_every_function_and_class_of_a_release_takes_its_arguments_in_their_orde
         found = pkgutil.resolve_name(name)
         assert callable(found), name
         if not inspect.isclass(found):
-            now = [one for one in inspect.signature(found).parameters.values() if one.name != "self"]
+            now = [
+                one for one in inspect.signature(found).parameters.values() if one.name not in ("self", "cls")
+            ]
             assert [one.name for one in now[: len(arguments)]] == arguments, name
             added = [one for one in now[len(arguments) :] if one.kind is one.POSITIONAL_OR_KEYWORD]
             assert all(one.default is not one.empty for one in added), name

@@ -19,7 +19,16 @@ from cdebench.provenance.sources import is_installed, source_of
 
 DISTRIBUTIONS = {"sklearn": "scikit-learn", "PIL": "pillow"}
 BUILT_ON = {"sklearn": ("numpy", "scipy"), "normflows": ("torch",), "pyod": ("sklearn", "numpy", "scipy")}
-NOT_COMPUTING = {"tqdm", "pydantic", "safetensors", "pooch", "requests", "urllib3"}
+NOT_COMPUTING = {
+    "tqdm",
+    "pydantic",
+    "filelock",
+    "platformdirs",
+    "safetensors",
+    "pooch",
+    "requests",
+    "urllib3",
+}
 # These only say where names live, or how results are shown.
 NO_NUMBERS = {"cde.released", "cdebench", "cdebench.tasks.look"}
 # Parsing every module on every start would be most of a run that has nothing to do.
