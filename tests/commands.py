@@ -1,7 +1,9 @@
 """The `cde` command, run in the test's own process."""
 
+import numpy as np
 import pandas as pd
 
+from cde.columns.layout import Layout
 from cde.command.cli import main
 
 
@@ -14,3 +16,27 @@ def cde(command, source, out, *options, steps=5):
 
 def texts(path, **reading):
     return pd.read_csv(path, dtype=str, keep_default_na=False, **reading)
+
+
+class Untrained:
+    """Stands in for the command's model where only files matter. It answers with each column's known cells."""
+
+    def __init__(self, _, frame):
+        self.layout = Layout.infer(frame)
+        self.known = pd.DataFrame(self.layout.matrix(frame)).ffill().bfill().to_numpy()
+
+    def impute(self, frame, as_frame):
+        return self.layout.filled(frame, np.resize(self.known, (len(frame), self.known.shape[1])))
+
+    def impute_interval(self, frame, _, as_frame):
+        return [self.impute(frame, as_frame)] * 2
+
+    def sample(self, n, _, as_frame):
+        return self.layout.frame(np.resize(self.known, (n, self.known.shape[1])))
+
+
+def without_training(monkeypatch):
+    monkeypatch.setattr("cde.command.actions.train", Untrained)
+    monkeypatch.setattr(
+        "cde.command.scoring._held_out", lambda _, rows: (np.arange(len(rows)) / 7, [""] * len(rows))
+    )

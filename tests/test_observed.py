@@ -6,6 +6,7 @@ import zipfile
 from datetime import date, datetime
 from decimal import Decimal
 from itertools import product
+from types import SimpleNamespace
 
 import numpy as np
 import openpyxl
@@ -16,15 +17,19 @@ import pytest
 from openpyxl.worksheet.formula import ArrayFormula
 from openpyxl.worksheet.table import Table
 
-from commands import cde, texts
+from commands import cde, texts, without_training
 from test_foreign_types import DURATIONS, FILLED, PASSED, SIZE
 
 ROWS, FORMATS = 40, [".csv", ".tsv", ".xlsx", ".parquet", ".npy"]
 
 
 @pytest.fixture(autouse=True)
-def in_scratch(tmp_path, monkeypatch):
+def in_scratch(tmp_path, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
+    # A real model meets each format once, and each of Parquet's types.
+    given = getattr(request.node, "callspec", SimpleNamespace(params={})).params
+    if "kind" not in given and len(set(given.get("formats", ()))) != 1:
+        without_training(monkeypatch)
 
 
 def random_columns(generator, only_numbers):
