@@ -19,7 +19,7 @@ def texts(path, **reading):
 
 
 class Untrained:
-    """Stands in for the command's model where only files matter. It answers with each column's known cells."""
+    """Stands in for the command's model where only files matter. It answers with known cells."""
 
     def __init__(self, _, frame):
         self.layout = Layout.infer(frame)
