@@ -298,6 +298,7 @@ def test_table_one_tunes_on_rows_that_the_fit_did_not_see():
     rows = rows_of(Offset(), "imputation", tune={"offset": [-3, 0, 3]})
     assert rows.attrs["chosen"] == {"diabetes": [{"offset": 0}] * 3}
     assert set(rows["method"]) == {"Offset-tuned"}
+    assert rows["value"].tolist() == rows_of(Offset(0), "imputation")["value"].tolist()
 
 
 def test_tuning_from_python_is_the_pipelines():

@@ -66,7 +66,7 @@ def _rows(trial: Trial) -> _Rows:
     return _Rows(train, fewer, np.where(varying, train.std(0), 1), *asked)
 
 
-def _training_rows(trial: Trial, rows: _Rows) -> np.ndarray:
+def _rows_to_tune_on(trial: Trial, rows: _Rows) -> np.ndarray:
     """Our trained methods keep the validation rows out of the fit themselves."""
     keeps_out = getattr(trial.method, "holds_out_rows", False) and trial.method.random_state == trial.seed
     return rows.train if keeps_out or rows.fewer is None else rows.fewer
@@ -91,7 +91,7 @@ def _log_likelihoods(model: Any, asked: _Question) -> np.ndarray:
 def validate(trial: Trial) -> float:
     """Minus the error on a tenth of the training rows; or, with no fills, their log-likelihood."""
     rows = replace(trial, tuned=True).once(_rows)
-    model, asked = trial.fitted(_training_rows(trial, rows)), rows.validation
+    model, asked = trial.fitted(_rows_to_tune_on(trial, rows)), rows.validation
     if not hasattr(model, "impute"):
         return float(_log_likelihoods(model, asked).mean())
     return -float(_errors(fills_of(model, _holed(trial, asked)), asked, rows.deviations)["mae"])
@@ -100,7 +100,7 @@ def validate(trial: Trial) -> float:
 def run(trial: Trial) -> Outcome:
     """The errors of one `trial`, and the test rows' log-likelihood if the method has one."""
     rows, metrics = trial.once(_rows), {}
-    model, asked = trial.fitted(train := _training_rows(trial, rows)), rows.test
+    model, asked = trial.fitted(train := rows.train), rows.test
     if hasattr(model, "impute"):
         filled = fills_of(model, holed := _holed(trial, asked))
         seen, metrics = Seen(train, holed, asked.whole, filled), _errors(filled, asked, rows.deviations)
