@@ -77,6 +77,7 @@ def test_in_a_fresh_clone_dvc_names_what_a_change_touches(tmp_path):
     clone.start("git", "init", "-q")
     # The data and the runs are not in git.
     always = {"stamp", "data", "report"}
+    assert named(clone) == always
     clone.edit(
         "params.yaml", "{dagmm: {hidden: [12, 4], ", "{dagmm: {learning_rate: 0.002, hidden: [12, 4], "
     )

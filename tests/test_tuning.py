@@ -18,6 +18,7 @@ from cdebench.running.tuning import choose
 from cdebench.settings.config import load_params
 from cdebench.settings.layers import combinations, grid_of
 from cdebench.tasks import anomaly, imputation
+from cdebench.tasks.registry import TASKS
 from cdebench.tasks.trial import Trial
 from projects import ROOT
 
@@ -142,3 +143,10 @@ def test_every_tuned_method_of_table_two_gets_six_fits():
 def test_a_grid_that_cannot_be_run_is_refused(task, grid, message):
     with pytest.raises(InputError, match=message):
         load_params({"suites": {"demo": {task: {"tune": {"vae": grid}}}}}, ROOT / "params.yaml")
+
+
+def test_a_task_that_tunes_after_the_fit_refuses_a_setting_of_the_training(monkeypatch):
+    monkeypatch.setitem(TASKS, "imputation", replace(TASKS["imputation"], tunes_training=False))
+    tuned_rate = {"suites": {"demo": {"imputation": {"tune": {"vae": {"learning_rate": [0.1]}}}}}}
+    with pytest.raises(InputError, match="needs a new fit"):
+        load_params(tuned_rate, ROOT / "params.yaml")

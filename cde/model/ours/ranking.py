@@ -14,7 +14,7 @@ import numpy as np
 from cde.model.ours.tails import Tails
 from cde.model.ours.tallies import Tallies
 
-# From the median row's density to that of the twentieth oddest in a hundred is worth this many nats.
+# The gap between the density's median and its 5th percentile is worth this many nats.
 LOW_SHARE, LOW_NATS, LEAST_WEIGHT = 0.05, 6.0, 0.1
 # A number is in excess past this many nats into its tail, and each further one counts so many times.
 ORDINARY, EMPHASIS = 3.0, 10.0

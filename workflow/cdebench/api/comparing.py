@@ -57,11 +57,12 @@ def compare(mine: pd.DataFrame, metric: str | None = None, suite: str | None = N
     task, made_in, parts = mine["task"].iloc[0], suite_of(mine, suite), []
     theirs, metric = load_results(made_in, task), metric or usual_metric(mine)
     known("metric", metric, set(mine["metric"]) & set(theirs["metric"]))
+    published = Published(results_of(made_in) / task)
     theirs = theirs[(theirs["metric"] == metric) & ~theirs["method"].isin(NO_RIVALS)]
     for dataset, own in mine[mine["metric"] == metric].groupby("dataset", sort=False):
         if (rivals := theirs[theirs["dataset"] == dataset]).empty:
             raise InputError(f"the {made_in} suite has no published {task} scores on {dataset}")
-        check_alike(own, rivals, mine.attrs, made_in)
+        check_alike(own, rivals, mine.attrs, published)
         parts.append(_ranked(own, rivals, 1 if metric in HIGHER_IS_BETTER else -1).assign(dataset=dataset))
     table = pd.concat(parts).rename(columns={"mean": metric})
     return table.set_index(["dataset", "rank"]).round(4)

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from cde.errors import InputError
-from cdebench.api.home import home, results_of
+from cdebench.api.home import home
 from cdebench.planning.plan import Plan
 from cdebench.results.published import Published
 from cdebench.results.scores import SCORE_COLUMNS, share_of
@@ -37,14 +37,14 @@ def usual_metric(mine: pd.DataFrame) -> str:
     return next((name for name in names if name in set(mine["metric"])), names[0])
 
 
-def check_alike(own: pd.DataFrame, rivals: pd.DataFrame, attrs: dict[Any, Any], suite: str) -> None:
+def check_alike(own: pd.DataFrame, rivals: pd.DataFrame, attrs: dict[Any, Any], published: Published) -> None:
     """Refuse one dataset's rows if their data or protocol are not the published ones.
 
     Rows that went through a file have lost their `attrs`. A whole copy's digest was checked when it was
     read, and the protocol is taken to be that of `params.yaml`.
     """
     task, dataset = own.iloc[0][["task", "dataset"]]
-    published, digest = Published(results_of(suite) / task), attrs.get("digests", {}).get(dataset)
+    suite, digest = published.folder.parent.name, attrs.get("digests", {}).get(dataset)
     yours, theirs = (share_of(rows) or "a whole copy" for rows in (own, rivals))
     known_digest = published.origin["data"].get(dataset, {}).get("digest")
     if yours != theirs or (digest and known_digest and digest != known_digest):

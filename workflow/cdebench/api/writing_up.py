@@ -54,10 +54,11 @@ def to_latex(
     theirs = theirs.merge(own[["dataset", "seed"]].drop_duplicates()) if len(theirs) else own[:0]
     if lacking := [name for name in _listed(methods) if name not in set(theirs["method"])]:
         raise InputError(f"{lacking[0]} has no published {metric} on your datasets; run it with `evaluate`")
-    for part in parts:
-        for dataset, rows in part.groupby("dataset"):
-            if len(rivals := theirs[theirs["dataset"] == dataset]):
-                check_alike(rows, rivals, part.attrs, made_in)
+    if len(theirs):
+        published = Published(results_of(made_in) / task)
+        for part in parts:
+            for dataset, rows in part[part["dataset"].isin(theirs["dataset"])].groupby("dataset"):
+                check_alike(rows, theirs[theirs["dataset"] == dataset], part.attrs, published)
     names = {name: _proper(task, name) for name in theirs["method"]}
     yours = {
         name: (shown := method_name(name)) + " (ours)" * (shown in names.values()) for name in own["method"]
@@ -84,7 +85,7 @@ def _published(suite: str, task: str, metric: str, methods: Sequence[str] | None
         return pd.DataFrame()
     if not (folder / "scores.csv").exists():
         return pd.DataFrame()
-    scores = read_task(Published(folder).whole().folder)
+    scores = read_task(folder)
     there = [name for name in scores["method"].unique() if name not in NO_RIVALS]
     for name in (chosen := _listed(methods)):
         known("methods", name, set(scores["method"]))
