@@ -75,6 +75,10 @@ methods:
       energy_weight: 0.1 # Zong et al.'s λ1
       covariance_weight: 0.005 # their λ2
       learning_rate: 0.001
+  part-one: # the paper's Part I: CDE's density on the columns themselves
+    class: baselines.part_one.PartOne
+    shares: [max_steps, batch_size, rank, cutoff]
+    settings: {rank: 10, cutoff: 5, scaling: robust, learning_rate: 0.003}
 
   # Controls
   median: {class: baselines.median.Median}
@@ -108,6 +112,8 @@ methods:
   cde-loss-tuned: {varies: cde-tuned, settings: {rule: loss}}
   vae-tuned: {varies: vae}
   dagmm-tuned: {varies: dagmm}
+  part-one-tuned: {varies: part-one}
+  cde-two-stage-tuned: {varies: cde-tuned, settings: {joint: false}}
   knn-tuned: {class: baselines.knn.KNN, settings: {neighbours: 5}}
   iforest-tuned: {class: baselines.iforest.IForest}
   gaussian-tuned: {class: baselines.gaussian.Gaussian}

@@ -18,6 +18,11 @@ class Flags:
     most: int = MOST_FLAGS
 
     @property
+    def coded(self) -> np.ndarray:
+        """Which columns are categories."""
+        return np.array([bool(counts) for counts in self.counts])
+
+    @property
     def spans(self) -> list[slice]:
         """For each column, where its flags lie in the wide matrix."""
         edges = accumulate((min(len(counts), self.most) or 1 for counts in self.counts), initial=0)

@@ -76,7 +76,7 @@ class CDEDetector(OutlierMixin, CDE):
         defaults, own = CDE().get_params(), ("max_steps", "device", "verbose", "random_state")
         given = {name: getattr(self, name) for name in defaults if name not in (*own, "categories")}
         changed = {name: value for name, value in given.items() if not np.array_equal(value, defaults[name])}
-        coded = [at for at, counts in enumerate(self.flags_.counts) if counts]
+        coded = np.flatnonzero(self.flags_.coded).tolist()
         scorer = HeldOutScorer(**{name: self.settings_[name] for name in own}, categories=coded)
         self.training_scores_ = scorer.fit(self._read(X)[1], **changed).training_scores_
         self.offset_ = float(np.quantile(self.score_samples(X), self.contamination))

@@ -186,7 +186,7 @@ class CDE(BaseEstimator):
             cells, history["cells"] = cells_class().fitted(
                 matrix, split, self.flags_.counts, settings, device
             )
-        scorer, coded = None, np.array([bool(counts) for counts in self.flags_.counts])
+        scorer, coded = None, self.flags_.coded
         if settings["score_steps"] and (discrete := coded | is_flag(matrix)).any():
             scorer = scorer_class().fitted(matrix, discrete, coded, self._of_numbers(settings))
             history |= {
@@ -251,9 +251,8 @@ class CDE(BaseEstimator):
         """
         check_limits({"level": level}, {"level": Annotated[float, between(0, 1, "()")]})
         frame, matrix = self._read(X)
-        coded = [bool(counts) for counts in self.flags_.counts]
         ends = self._cells_for("impute_interval").interval(matrix, level)
-        low, high = (self._written(frame, np.where(coded, matrix, end), as_frame) for end in ends)
+        low, high = (self._written(frame, np.where(self.flags_.coded, matrix, end), as_frame) for end in ends)
         return low, high
 
     def impute_draws(

@@ -30,6 +30,7 @@ from cdebench.settings.part import Part
 from cdebench.settings.schema import DatasetEntry, Params, Settings
 from cdebench.settings.signatures import is_foreign, unused_models
 from cdebench.tasks.registry import TASKS
+from cdebench.tasks.task import SALT
 
 JUDGE = "classifier"
 
@@ -177,6 +178,7 @@ class Plan:
     def frame(self, task: str) -> dict[str, Any]:
         """The part of a recipe that is the same for every method."""
         protocol = {**TASKS[task].protocol, **self.tasks[task].protocol}
+        protocol = {key: value for key, value in protocol.items() if (key, value) != (SALT, None)}
         return {"task_module": TASKS[task].run.__module__, "protocol": protocol, "folds": 0}
 
     def recipe(self, task: str, dataset: str, name: str, candidate: Settings | None = None) -> dict[str, Any]:

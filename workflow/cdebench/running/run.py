@@ -15,9 +15,9 @@ from baselines.foreign import SEED_NAMES, Foreign
 from cde.errors import DivergenceError, InputError
 from cdebench.datasets.matrix import Matrix
 from cdebench.running.fits import Fits
-from cdebench.running.seeding import globals_kept, seed_globals, seed_parts
+from cdebench.running.seeding import globals_kept, salted, seed_globals, seed_parts
 from cdebench.running.tuning import choose
-from cdebench.tasks.task import task_in
+from cdebench.tasks.task import SALT, task_in
 from cdebench.tasks.trial import Outcome, Trial
 
 NEEDS = {
@@ -93,7 +93,7 @@ def finish_seed(
     fits: str | None = None,
 ) -> Finished:
     """Train and measure. Only a divergence is recorded; anything else is raised."""
-    task = task_in(recipe["task_module"])
+    task, seed = task_in(recipe["task_module"]), salted(seed, recipe["protocol"].get(SALT))
     matrix = matrix if task.typed else matrix.untyped()
     folds = [(fold, recipe["folds"]) for fold in range(recipe["folds"])] if recipe["folds"] else [None]
 

@@ -11,6 +11,11 @@ import numpy as np
 from baselines.foreign import SEED_NAMES
 
 
+def salted(seed: int, salt: int | None) -> int:
+    """The number that decides a seed's split and start. Each salt gives all the seeds new ones."""
+    return seed if salt is None else int(np.random.SeedSequence([salt, seed]).generate_state(1)[0] >> 1)
+
+
 def seed_globals(seed: int) -> None:
     """Seed the generators of Python, numpy and, if it is loaded, torch."""
     random.seed(seed)

@@ -22,6 +22,7 @@ from cdebench.settings.schema import (
 from cdebench.settings.signatures import check_declared, declared, free_after_fit, is_foreign
 from cdebench.settings.studies import merged, read_yaml, study_as_params, study_files
 from cdebench.tasks.registry import TASKS
+from cdebench.tasks.task import SALT
 
 SET_BY_THE_RUN = {"random_state", "device", "verbose", "compile"}
 
@@ -82,10 +83,11 @@ def _check(params: Params) -> None:
 
 def _check_task(params: Params, where: str, name: str, task: TaskEntry) -> None:
     for key, count in task.protocol.items():
-        known(f"{where}.protocol", key, TASKS[name].protocol)
-        if count is None and not key.startswith("max_"):
+        known(f"{where}.protocol", key, [*TASKS[name].protocol, SALT])
+        if count is None and not key.startswith("max_") and key != SALT:
             raise InputError(f"{where}.protocol.{key} must be a whole number")
-    if name == "toys" and sum({**TASKS[name].protocol, **task.protocol}.values()) > 40_000:  # type: ignore[arg-type]
+    sizes = (task.protocol.get(key, default) or 0 for key, default in TASKS[name].protocol.items())
+    if name == "toys" and sum(sizes) > 40_000:
         raise InputError(f"{where}.protocol: train_points and samples may add up to 40,000 at most")
     levels: dict[str, TaskEntry | DatasetEntry] = {where: task}
     for dataset, entry in task.datasets.items():
@@ -127,7 +129,7 @@ def _check_size(where: str, grid: Mapping[str, Any], most: int) -> None:
 def check_tunable(where: str, task: str, grid: Mapping[str, list[Any]]) -> None:
     """Refuse a task that cannot choose among candidates, and too many of them."""
     if TASKS[task].validate is None:
-        able = " and ".join(name for name, one in TASKS.items() if one.validate)
+        able = ", ".join(name for name, one in TASKS.items() if one.validate)
         raise InputError(f"{where}: the {task} task has no validation rows to tune on; {able} have")
     _check_size(where, grid, MOST_CANDIDATES)
 

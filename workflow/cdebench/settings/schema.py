@@ -136,7 +136,8 @@ class TaskEntry(Section):
         seeds: How many runs each method gets, each with its own split; at most 1,000.
         methods: The methods that run.
         datasets: The datasets by name, each with `null` or with keys of its own.
-        protocol: The task's own limits, such as `max_rows`; `null` lifts one.
+        protocol: The task's own limits, such as `max_rows`; `null` lifts one. Every task also takes
+            `salt`, a number that gives its seeds other splits and starts.
         shared: Settings for every method that lists them under `shares`.
         settings: Settings for one method each.
         fewer_seeds: The number of seeds for a slow method.

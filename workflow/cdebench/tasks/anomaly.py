@@ -58,11 +58,11 @@ def questions(trial: Trial, train: np.ndarray, *parts: np.ndarray) -> tuple[np.n
     """The `train` rows, and a question for each of the other `parts`."""
     known, odd, asked = trial.matrix.X[train], labels(trial), []
     if len(known) < 2:
-        raise InputError(f"seed {trial.seed} has {len(known)} normal row(s) to learn from, which is too few")
+        raise InputError(f"a seed has {len(known)} normal row(s) to learn from, which is too few")
     for part in parts:
         if len(np.unique(odd[part])) < 2:
             raise InputError(
-                f"the rows to score in seed {trial.seed} are all of one kind: too few anomalies to split"
+                "the rows that a seed is to score are all of one kind: too few anomalies to split"
             )
         _, first, copies = np.unique(trial.matrix.row_ids[part], return_index=True, return_inverse=True)
         whole, distinct = fill_holes(known, trial.matrix.X[part[first]])

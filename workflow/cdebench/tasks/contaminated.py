@@ -46,7 +46,7 @@ def _measured(
 ) -> tuple[dict[str, float], Callable[[], Seen]]:
     """A method that has `training_scores_` is judged by those, and any other by `score_samples`."""
     if odd.all() or not odd.any():
-        raise InputError(f"the rows drawn in seed {trial.seed} are all of one kind; raise max_rows")
+        raise InputError("the rows that a seed drew are all of one kind; raise max_rows")
     model = typed_model(trial, trial.matrix, table)
     method = model.method if isinstance(model, Decoded) else model
     if (own := getattr(method, "training_scores_", None)) is not None:

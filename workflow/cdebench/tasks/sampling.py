@@ -1,39 +1,39 @@
 """Draw images, and compare them with the training images."""
 
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from cde.training.validation import VALIDATION_SHARE, hold_out
 from cdebench.tasks.doubts import about_copies, about_pixels
+from cdebench.tasks.image_measures import agreement, covered, density_and_coverage, frechet, sharpness
 from cdebench.tasks.look import Look
 from cdebench.tasks.task import Task
-from cdebench.tasks.trial import Outcome, Seen, Trial, finite, samples_of
+from cdebench.tasks.trial import Outcome, Seen, Trial, finite, samples_of, scores_of
 
 REFERENCE_IMAGES, NEAREST_SAMPLES, GRID_SAMPLES = 10_000, 500, 100
-NEIGHBOURS = 3
+# For tuning, one in so many of the training images is kept out of the fit.
+VALIDATION_PART = 12
 
 
-def frechet(first: np.ndarray, second: np.ndarray) -> float:
-    """The squared Fréchet distance between Gaussians fitted to two sets of rows."""
-    one, other = np.cov(first.T), np.cov(second.T)
-    # Symmetric square roots, since dead features make the covariances singular.
-    values, vectors = np.linalg.eigh(one)
-    root = vectors * np.sqrt(values.clip(min=0))
-    overlap = np.sqrt(np.linalg.eigvalsh(root.T @ other @ root).clip(min=0)).sum()
-    return float(np.sum((first.mean(0) - second.mean(0)) ** 2) + one.trace() + other.trace() - 2 * overlap)
+class _Images(NamedTuple):
+    train: np.ndarray
+    classes: np.ndarray
+    validation: np.ndarray
+    held_out: np.ndarray
 
 
-def covered(points: np.ndarray, by: np.ndarray) -> float:
-    """The share of `points` that lie nearer to some row of `by` than that row's third neighbour does.
+def _images(trial: Trial) -> _Images:
+    from cdebench.tasks.classifier import pixels
 
-    With samples as the points that is precision, and with real images recall (Kynkäänniemi et al., 2019).
-    """
-    from sklearn.metrics import pairwise_distances_chunked
-    from sklearn.neighbors import NearestNeighbors
-
-    reach = NearestNeighbors(n_neighbors=min(NEIGHBOURS, len(by) - 1)).fit(by).kneighbors()[0][:, -1]
-    parts = pairwise_distances_chunked(points, by, working_memory=64)
-    return float(np.concatenate([(distances <= reach).any(1) for distances in parts]).mean())
+    matrix, test = trial.matrix, trial.matrix.test
+    assert test is not None and matrix.y is not None
+    order = trial.generator().permutation(np.flatnonzero(~test))
+    train, validation = np.split(order, [len(order) - len(order) // VALIDATION_PART * trial.tuned])
+    return _Images(
+        pixels(matrix.X[train]), matrix.y[train], pixels(matrix.X[validation]), pixels(matrix.X[test])
+    )
 
 
 def sampler(trial: Trial, train: np.ndarray, held_out: np.ndarray) -> Any:
@@ -47,16 +47,22 @@ def draw(trial: Trial, train: np.ndarray, held_out: np.ndarray, model: Any = Non
     return finite(samples_of(model, trial.protocol["samples"], train.shape[1]), "sampled values")
 
 
+def validate(trial: Trial) -> float:
+    """Minus the Fréchet distance of the samples from the training images that were kept out."""
+    from cdebench.tasks.classifier import features
+
+    images = replace(trial, tuned=True).once(_images)
+    samples = draw(trial, images.train, images.held_out).clip(0, 1).astype(np.float32)
+    return -frechet(features(samples, trial.judge), features(images.validation, trial.judge))
+
+
 def run(trial: Trial) -> Outcome:
     """The measures of one trial's samples, and the arrays for its pictures."""
     from sklearn.metrics import pairwise_distances_argmin_min
 
-    from cdebench.tasks.classifier import features, pixels
+    from cdebench.tasks.classifier import features
 
-    test = trial.matrix.test
-    assert test is not None
-    train = pixels(trial.matrix.X[trial.generator().permutation(np.flatnonzero(~test))])
-    held_out = pixels(trial.matrix.X[test])
+    train, classes, _, held_out = trial.once(_images)
     model = sampler(trial, train, held_out)
     samples = draw(trial, train, held_out, model)
     doubts, samples = about_pixels(samples), samples.clip(0, 1).astype(np.float32)
@@ -65,11 +71,16 @@ def run(trial: Trial) -> Outcome:
         for part in (samples[:NEAREST_SAMPLES], held_out[:GRID_SAMPLES])
     )
     drawn, real = features(samples, trial.judge), features(train[:REFERENCE_IMAGES], trial.judge)
+    density, coverage = density_and_coverage(drawn, real[: len(drawn)])
     metrics = {
         "frechet": frechet(drawn, real),
+        "density": density,
+        "coverage": coverage,
         "precision": covered(drawn, real[: len(drawn)]),
         "recall": covered(real[: len(drawn)], drawn),
         "nearest": near_drawn.mean(),
+        "sharpness": sharpness(samples),
+        "agreement": agreement(samples, train[:REFERENCE_IMAGES], classes[:REFERENCE_IMAGES]),
     }
     if hasattr(model, "code_log_likelihood"):
         metrics["code_log_likelihood"] = model.code_log_likelihood(held_out).mean()
@@ -79,6 +90,9 @@ def run(trial: Trial) -> Outcome:
         metrics["rank"] = len(weights)
         # The fewest components that hold 99% of λ.
         metrics["components"] = np.searchsorted(np.sort(weights)[::-1].cumsum(), 0.99) + 1
+        if getattr(model, "holds_out_rows", False):
+            stopping = train[hold_out(len(train), VALIDATION_SHARE, model.random_state)[1]]
+            metrics["validation_log_density"] = scores_of(model, stopping).mean()
     doubts += about_copies(near_drawn, near_real)
     return Outcome(metrics, arrays, doubts, lambda: Seen(train, held_out, None, samples))
 
@@ -87,18 +101,26 @@ TASK = Task(
     name="sampling",
     run=run,
     needs="sample",
-    metrics=("frechet", "precision", "recall", "nearest"),
+    metrics=("frechet", "density", "coverage", "precision", "recall", "nearest", "sharpness", "agreement"),
     protocol={"samples": 5000},
     judged=True,
+    validate=validate,
+    tunes_training=True,
     look=Look(
         place=30,
         heading="Images",
-        title="Samples: Fréchet distance (lower is better), precision and recall (higher is better), "
-        "and distance to the nearest training image",
+        title="Samples: Fréchet distance (lower is better); density, coverage, precision and recall (higher "
+        "is better); and distance to the nearest training image, sharpness and agreement",
         headline="frechet",
-        columns=("frechet", "precision", "recall", "nearest", "components"),
-        higher_is_better=("precision", "recall", "accuracy", "code_log_likelihood"),
-        no_contest=("nearest", "components"),
+        columns=(
+            *("frechet", "density", "coverage", "precision", "recall"),
+            *("nearest", "sharpness", "agreement", "components"),
+        ),
+        higher_is_better=(
+            *("density", "coverage", "precision", "recall", "sharpness", "agreement"),
+            *("accuracy", "code_log_likelihood", "validation_log_density"),
+        ),
+        no_contest=("nearest", "sharpness", "agreement", "components"),
         figures=("grid", "sweep", "weights"),
     ),
 )

@@ -7,6 +7,9 @@ from importlib import import_module
 from cdebench.tasks.look import Look
 from cdebench.tasks.trial import Outcome, Trial
 
+# The one key that every task's protocol takes: a number that gives its seeds other splits and starts.
+SALT = "salt"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Task:

@@ -21,7 +21,7 @@ class Trial:
     Args:
         matrix: The dataset.
         method: Unfitted, and already seeded. It shows what the method offers; `fitted` gives its models.
-        seed: Decides the split.
+        seed: Decides the split. The protocol's `salt` is already in it.
         protocol: The task's `protocol` from `params.yaml`.
         fold: In a search, which fold of how many stands in for the test rows.
         judge: The arrays of the run that this one builds on: the classifier, for sampling.
