@@ -1,4 +1,4 @@
-# snakemake --cores N [TASK] [--config suite=demo methods=cde,vae datasets=wine seeds=3]
+# snakemake --cores N [TASK | replication] [--config suite=demo methods=cde,vae datasets=wine seeds=3]
 # The settings are in params.yaml.
 
 from snakemake.utils import min_version
@@ -25,3 +25,20 @@ rule all:
         f"Publishing the {plan.suite} suite"
     shell:
         PUBLISH
+
+
+EXPERIMENTS = ("imputation", "anomaly", "sampling", "toys")
+
+
+rule replication:
+    """The paper's four experiments alone, and the report."""
+    input:
+        built=built_tasks(*EXPERIMENTS),
+        runs=lambda _: run_manifests(*EXPERIMENTS),
+    localrule: True
+    params:
+        absent=absent(*EXPERIMENTS),
+    message:
+        f"Publishing the paper's experiments of the {plan.suite} suite"
+    shell:
+        PUBLISH + " --report"

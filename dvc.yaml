@@ -502,6 +502,8 @@ params:
   - studies/budget.yaml
   - studies/density.yaml
   - studies/paper-musk.yaml
+  - studies/pilot.yaml
+  - studies/planned.yaml
   - studies/readings.yaml
 
 plots:

@@ -7,7 +7,7 @@ from typing import Any
 from mkdocs.structure.files import File, Files, InclusionLevel
 
 PAGES = {"README.md": "index.md", "CONTRIBUTING.md": "CONTRIBUTING.md"}
-OUTSIDE = re.compile(r"\]\((?:\.\./)?(results/[^)#]+|LICENSE)")
+OUTSIDE = re.compile(r"\]\((?:\.\./)?(results/[^)#]+|LICENSE|claims\.yaml)")
 
 
 def on_files(files: Files, config: Any) -> Files:

@@ -23,6 +23,7 @@ methods:
 tasks:
   adbench:
     like: standard
+    protocol: {salt: null} # its own seeds
     seeds: 2
     methods:
       [all-parts, no-residual, no-mask, no-noise, no-whitening, one-covariance, three-members, z-scores,

@@ -12,11 +12,14 @@ methods:
 tasks:
   sampling:
     like: standard
+    shared: {max_steps: 4000}
+    protocol: {salt: null}
     seeds: 1
     methods: [code-fourier, code-rank-1, code-diagonal, code-full, code-diagonal-equal-rank]
     datasets: {mnist: null}
   adbench:
     like: standard
+    protocol: {salt: null} # its own seeds
     seeds: 5
     methods: [code-fourier, code-rank-1, code-diagonal, code-full, code-diagonal-equal-rank]
     datasets: {adbench-cardio: null, adbench-fault: null, adbench-magic-gamma: null, adbench-vowels: null}

@@ -1,5 +1,14 @@
 # What the standard suite's settings were chosen on: seeds of their own, and validation rows alone.
 # It copies nothing from that suite, so that its results stand when those settings change.
+methods:
+  random-rho-0: {varies: cde-random-start, settings: {rho: 0.0}}
+  random-rho-6: {varies: cde-random-start, settings: {rho: 0.000001}}
+  random-rho-5: {varies: cde-random-start, settings: {rho: 0.00001}}
+  random-rho-4: {varies: cde-random-start, settings: {rho: 0.0001}}
+  cde-small-mu: {varies: cde, settings: {mu: 0.0005}}
+  cde-long: {varies: cde, settings: {max_steps: 40000}}
+  cde-long-small-mu: {varies: cde-long, settings: {mu: 0.0005}}
+
 tasks:
   imputation:
     seeds: 1
@@ -36,7 +45,8 @@ tasks:
   sampling:
     seeds: 1
     protocol: {salt: 1, samples: 5000}
-    methods: [made, gf, vae, cde, cde-two-stage, cde-r, ae-gmm, ae-gmm-wide]
+    methods: [made, gf, vae, cde, cde-two-stage, cde-r, ae-gmm, ae-gmm-wide, truth,
+              random-rho-0, random-rho-6, random-rho-5, random-rho-4]
     tune: # six candidates each
       made: {max_steps: [1000, 4000, 12000], learning_rate: [0.005, 0.002]}
       gf: {max_steps: [1000, 4000, 12000], learning_rate: [0.005, 0.002]}
@@ -45,9 +55,11 @@ tasks:
       cde-two-stage: {max_steps: [1000, 4000, 12000], learning_rate: [0.003, 0.001]}
       cde-r: {max_steps: [1000, 4000, 12000], learning_rate: [0.003, 0.001]}
       ae-gmm: {max_steps: [1000, 4000, 12000], learning_rate: [0.003, 0.001]}
+      cde-random-start: {} # its variants go by their validation likelihood
     shared: {batch_size: 128, scaling: none, bounded: true, rank: 50, mu: 0.01, rho: 0.000001}
     settings:
       ae-gmm: {components: 50}
+      cde-random-start: {max_steps: 12000} # the longest, so that the weights can settle
       gf: {layers: 2, leading_layers: 8, train_front: false, bandwidth: 0.55, minor_temperature: 0.3}
       cde-r:
         {latent_dim: 16, rank: 400, cutoff: 8, activation: relu, code_noise: 0.2, mu: 0.2,
@@ -56,8 +68,17 @@ tasks:
       mnist:
         shared: {hidden: [128, 64], latent_dim: 32}
         settings: {made: {binary: true}}
-      fashion-mnist: {shared: {hidden: [256, 128, 64, 32], latent_dim: 16}}
+      fashion-mnist:
+        shared: {hidden: [256, 128, 64, 32], latent_dim: 16}
+        settings: {cde-random-start: {mu: 0.003}} # as chosen for cde
       mnist-08:
         methods: [cde-f4-k3]
         judge: mnist
         shared: {hidden: [128, 64], latent_dim: 32}
+  toys:
+    seeds: 1
+    protocol: {salt: 1}
+    methods: [truth, gaussian, cde, cde-small-mu, cde-long, cde-long-small-mu]
+    shared: {max_steps: 14000, batch_size: 256, hidden: [128, 64, 32], latent_dim: 2, mu: 0.002, rho: 0.000001}
+    settings: {cde: {patience: 20}}
+    datasets: {swiss-roll: null, s-curve: null, fish-bowl: null}

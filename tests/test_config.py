@@ -9,6 +9,7 @@ from cdebench.provenance import machine
 from cdebench.provenance.fingerprint import code_of, digest_of, plain
 from cdebench.settings.config import load_params
 from cdebench.settings.layers import resolve_method, resolve_settings
+from cdebench.settings.part import split_part
 from cdebench.settings.schema import Range
 from cdebench.settings.studies import study_files
 from projects import ROOT
@@ -132,3 +133,8 @@ def test_auto_picks_cuda_only_if_torch_can_use_it(monkeypatch, usable, kind):
     monkeypatch.setattr(machine, "torch_runs_on_cuda", lambda: usable)
     assert machine.device_kind.__wrapped__("auto") == kind
     assert load("device", "cuda:0").device == "cuda:0"
+
+
+@pytest.mark.parametrize(("text", "value"), [("true", True), ("false", False), ("auto", "auto")])
+def test_compile_is_written_on_the_command_line_as_in_the_file(text, value):
+    assert load_params(split_part({"compile": text})[0], ROOT / "params.yaml").compile == value

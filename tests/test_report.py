@@ -1,49 +1,21 @@
-import re
-
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
 from cdebench.guard.regression import differences, moves
-from cdebench.report.answers import answers
 from cdebench.report.beside import across_datasets
 from cdebench.report.layout import latex, markdown
 from cdebench.report.tables import task_table
 from cdebench.report.tuned import tuned_table
 from cdebench.results.curves import curve_facts
-from cdebench.results.scores import mean_ranks, read_csv, scores_csv
+from cdebench.results.scores import mean_ranks
 from cdebench.verdicts.budget import choose_mark
-from cdebench.verdicts.claims import CLAIMS, FAILS, HOLDS, UNKNOWN, verdicts_of
+from cdebench.verdicts.claims import claims
+from cdebench.verdicts.majority import by_majority
 from cdebench.verdicts.readings import survival
 from cdebench.verdicts.statistics import contest, half_interval, holm, majority, paired_p
-
-
-def scores_of(task, metric, means, datasets=("a", "b"), seeds=10, noise=0.01, partial=None):
-    generator = np.random.default_rng(0)
-    runs = [
-        {
-            "task": task,
-            "dataset": dataset,
-            "method": method,
-            "data": {"partial": partial},
-            "records": [
-                {"seed": seed, "status": "ok", "metrics": {metric: mean + noise * generator.normal()}}
-                for seed in range(seeds)
-            ],
-        }
-        for dataset in datasets
-        for method, mean in means.items()
-    ]
-    return read_csv(scores_csv(runs))
-
-
-def judged(scores, words):
-    return next(verdicts_of(claim, scores)["cde"] for claim in CLAIMS if words in claim.text)
-
-
-def verdict(scores, words):
-    return judged(scores, words).verdict
+from made_up import scores_of
 
 
 def test_statistics_equal_scipys():
@@ -70,25 +42,6 @@ def test_marks_stand_where_the_numbers_do():
     assert r"my\_x" in latex(table)
     assert latex(table).isascii()
     assert mean_ranks(scores, "mae").to_dict() == {"my_x": 1, "y": 2}
-
-
-@pytest.mark.parametrize(("cde", "expected"), [(0.8, HOLDS), (0.55, FAILS), (0.6, UNKNOWN)])
-def test_a_verdict_follows_the_scores(cde, expected):
-    assert verdict(scores_of("anomaly", "f1", {"cde": cde, "vae": 0.6, "dagmm": 0.5}), "F1") == expected
-    errors = {"cde": 1 - cde, "vae": 0.4, "realnvp": 0.5, "maf": 0.5, "gf": 0.5}
-    assert verdict(scores_of("imputation", "mae", errors), "MAE") == expected
-
-
-@pytest.mark.parametrize(
-    ("cde", "against_gf", "against_vae"), [(50, HOLDS, HOLDS), (95, UNKNOWN, FAILS), (200, FAILS, FAILS)]
-)
-def test_image_verdicts_follow_the_margin(cde, against_gf, against_vae):
-    scores = scores_of("sampling", "frechet", {"cde": cde, "gf": 100, "made": 300, "vae": 45}, seeds=1)
-    assert (verdict(scores, "MADE"), verdict(scores, "VAE's"), verdict(scores, "F1")) == (
-        against_gf,
-        against_vae,
-        UNKNOWN,
-    )
 
 
 def test_measured_rounding_counts_before_the_seeds_spread():
@@ -128,7 +81,7 @@ def simulated(*datasets, trials=600):
     return verdicts.count(1) / trials, verdicts.count(-1) / trials
 
 
-def test_the_rules_are_seldom_wrong_and_find_a_lead_of_two_deviations():
+def test_the_majority_rule_is_seldom_wrong_and_finds_a_lead_of_two_deviations():
     # 5%, with the simulation's own error. Ties are the worst cases, above all beside sure results.
     most = stats.binom.ppf(0.99, 600, 0.05) / 600
     assert simulated([0, 9, 9, 9])[0] <= most
@@ -156,13 +109,14 @@ def test_across_datasets_counts_and_tests_the_means():
             "claim fails with all",
         ),
         ({"cde--a": 0.3, "cde-loss": 0.8}, "holds with 1 and fails with 1"),
-        ({"cde--a": 0.3, "cde--b": 0.6, "vae--b": 0.6}, "fails with 1 and is undecided with 1"),
+        ({"cde--a": 0.3, "cde--b": 0.6, "vae--b": 0.6}, "fails with 1 and is level with 1"),
         ({"cde--a": 0.8}, "of 1 other choices of settings, the claim holds with all"),
     ],
 )
 def test_a_verdict_says_which_readings_it_survives(variants, words):
     scores = scores_of("anomaly", "f1", {"cde": 0.3, "vae": 0.6, "dagmm": 0.5} | variants)
-    assert words in survival(CLAIMS[1], CLAIMS[1].judge(scores, "cde"), scores, "cde")
+    claim = next(one for one in claims() if one.read_in == "anomaly")
+    assert words in survival(claim, claim.judge(scores, "cde"), scores, "cde")
 
 
 def test_the_dagger_marks_a_curve_that_is_still_falling_and_never_pretraining():
@@ -195,7 +149,7 @@ def test_a_verdict_counts_only_the_runs_that_it_compares():
     alone = scores_of("imputation", "mae", {"cde": 0.5}, ["b"], seeds=4)
     for scores in (compared, alone):
         scores.loc[0, ["status", "value"]] = ["failed", np.nan]
-    evidence = judged(pd.concat([compared, alone], ignore_index=True), "two-stage").evidence
+    evidence = by_majority(pd.concat([compared, alone]), "cde", ["imputation"], ["cde-two-stage"]).evidence
     assert "Failed: 1 of 8 runs." in evidence
 
 
@@ -212,7 +166,7 @@ def test_table_twos_verdict_is_of_the_tuned_methods_and_never_of_their_ceiling()
         "anomaly", "f1_ceiling", {"cde-tuned": 0.85, "vae-tuned": 0.99}, ["thyroid", "arrhythmia"], noise=0
     )
     scores = pd.concat([scores, ceilings], ignore_index=True)
-    assert verdict(scores, "F1") == HOLDS
+    assert next(one for one in claims() if "F1" in one.text).judge(scores, "cde").verdict == "yes"
     chosen = np.where(scores["seed"] < 7, '{"scaling": "robust"}', '{"scaling": "minmax"}')
     row = next(
         one for one in tuned_table(scores.assign(chosen=chosen, diverged=0)).rows if one[1].text == "cde"
@@ -230,47 +184,9 @@ def test_table_twos_verdict_is_of_the_tuned_methods_and_never_of_their_ceiling()
     ]
 
 
-@pytest.mark.parametrize(("recall", "expected"), [(0.9, HOLDS), (0.05, UNKNOWN)])
-def test_an_image_claim_needs_both_measures(recall, expected):
-    parts = {"frechet": (10, 100), "precision": (0.9, 0.4), "recall": (recall, 0.4)}
-    scores = pd.concat(
-        scores_of("sampling", metric, {"cde": own, "gf": other, "made": other}, seeds=1, noise=0)
-        for metric, (own, other) in parts.items()
-    )
-    assert verdict(scores, "MADE") == expected
-
-
-@pytest.mark.parametrize(
-    ("counts", "expected"),
-    [((50, 41, 17), UNKNOWN), ((35, 30, 25), HOLDS), ((50, 45, 44), FAILS), ((50,), UNKNOWN)],
-)
-def test_the_count_of_components_must_not_depend_on_the_start(counts, expected):
-    used = dict(zip(["cde", "cde-random-start", "cde-larger-rho"], counts, strict=False))
-    parts = {"components": used, "rank": dict.fromkeys(used, 50)}
-    scores = pd.concat(scores_of("sampling", name, one, seeds=1, noise=0) for name, one in parts.items())
-    assert verdict(scores, "components") == expected
-
-
 @pytest.mark.parametrize(
     ("task", "metric", "labelled"), [("imputation", "mae", True), ("adbench", "auroc", False)]
 )
 def test_a_table_of_fills_says_that_cde_r_has_no_cde_in_them(task, metric, labelled):
     table = task_table(task, scores_of(task, metric, {"cde-r": 0.5, "knn": 0.6}))
     assert ("no CDE" in table.header[1]) == labelled
-
-
-@pytest.mark.parametrize(("also_lost_on", "expected"), [("a", "no"), ("b", "can't tell")])
-def test_the_measures_must_agree_on_the_same_image_set(also_lost_on, expected):
-    parts = []
-    for name in "ab":
-        values = {"frechet": 90 if name == "a" else 10} | dict.fromkeys(
-            ["precision", "recall"], 0.2 if name == also_lost_on else 0.9
-        )
-        for metric, value in values.items():
-            rival = 30 if metric == "frechet" else 0.6
-            parts.append(
-                scores_of("sampling", metric, {"cde": value, "made": rival, "gf": rival}, [name], seeds=1)
-            )
-    row = next(row for row in answers(pd.concat(parts)).rows if "MADE" in row[0].text)
-    assert row[1].text == expected
-    assert re.search(r"(89|90)\.\d on a \(MADE (29|30)\.\d", row[3].text)

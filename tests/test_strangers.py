@@ -234,6 +234,15 @@ def test_another_protocol_is_not_compared():
                 call(mine, suite="demo")
 
 
+def test_seeds_of_another_salt_are_compared_with_a_warning():
+    main(["init", "."])
+    text = Path("params.yaml").read_text()
+    Path("params.yaml").write_text(text.replace("{mechanisms: 1}", "{mechanisms: 1, salt: 5}"))
+    with pytest.warns(QuestionedWarning, match="other splits.*protocol.salt to null"):
+        table = compare(rows_of("median", "missingness", seeds=2))
+    assert table.set_index("method").loc["median", "lead"] != 0
+
+
 # Looking inside, tuning and writing up
 
 

@@ -12,7 +12,7 @@ from baselines.median import Median
 from cde.errors import DivergenceError
 from cde.limits import row_by_row
 from cdebench.datasets.matrix import Matrix
-from cdebench.running.run import run_seed
+from cdebench.running.run import finish_seed, run_seed
 from cdebench.tasks import adbench, anomaly, holes, imputation, missingness, sampling, synthesis, toys
 from cdebench.tasks.trial import Trial
 
@@ -145,6 +145,18 @@ def test_a_real_divergence_is_recorded():
     record, _ = run_seed(recipe | {"task_module": "cdebench.tasks.anomaly"}, settings, LABELLED, 0, {})
     assert record["status"] == "failed"
     assert "loss" in record["reason"]
+
+
+def test_a_salt_gives_each_seed_another_split_and_start():
+    def seen(seed, **protocol):
+        recipe = {"class": "baselines.iforest.IForest", "foreign": False, "device": "cpu", "folds": 0}
+        recipe |= {"task_module": "cdebench.tasks.anomaly", "protocol": protocol}
+        _, outcome, model = finish_seed(recipe, {}, LABELLED, seed, {})
+        return tuple(outcome.seen().train[:, 0]), model.random_state
+
+    runs = [seen(seed, **protocol) for seed in (0, 1) for protocol in ({}, {"salt": 1}, {"salt": 2})]
+    assert [len(set(part)) for part in zip(*runs, strict=True)] == [6, 6]
+    assert (seen(1, salt=2), seen(1, salt=None), runs[3][1]) == (runs[5], runs[3], 1)
 
 
 def test_frechet_equals_the_formula_with_a_matrix_root():

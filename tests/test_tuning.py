@@ -11,13 +11,15 @@ from baselines.gaussian import Gaussian
 from baselines.vae import VAE
 from cde import CDE
 from cde.errors import DivergenceError, InputError
+from cdebench.datasets.bundled import digits
 from cdebench.datasets.matrix import Matrix
 from cdebench.running.fits import Fits
 from cdebench.running.run import run_seed
 from cdebench.running.tuning import choose
 from cdebench.settings.config import load_params
-from cdebench.settings.layers import combinations, grid_of
-from cdebench.tasks import anomaly, imputation
+from cdebench.settings.layers import combinations
+from cdebench.tasks import anomaly, imputation, sampling
+from cdebench.tasks.classifier import pixels
 from cdebench.tasks.registry import TASKS
 from cdebench.tasks.trial import Trial
 from projects import ROOT
@@ -122,14 +124,30 @@ def test_two_rules_share_every_candidates_fit(tmp_path):
     assert (shared["metrics"], shared["choices"]) == (alone["metrics"], alone["choices"])
 
 
-def test_every_tuned_method_of_table_two_gets_six_fits():
-    params = load_params(path=ROOT / "params.yaml")
-    task = params.suites["standard"]["anomaly"]
-    grids = {name: grid_of(params, name, task) for name in task.methods if name.endswith("-tuned")}
-    fits = [
-        combinations({key: one for key, one in grid.items() if key != "jacobian"}) for grid in grids.values()
-    ]
-    assert list(map(len, fits)) == [6] * 7
+def test_images_are_tuned_on_training_images_that_no_candidate_learns_from(monkeypatch):
+    monkeypatch.setattr("cdebench.tasks.classifier.features", lambda images, _: images.astype(float))
+    matrix, learned = digits(), []
+
+    class Blurred:
+        def __init__(self, share=0.0):
+            self.share = share
+
+        def fit(self, images):
+            learned.append(images)
+            self.images = images
+
+        def sample(self, n):
+            return ((1 - self.share) * self.images + self.share * self.images.mean(0))[:n]
+
+    def choices(matrix):
+        trial, grid = Trial(matrix, None, 0, {"samples": 300}), [{"share": 0.7}, {"share": 0.0}]
+        return choose(sampling.TASK, trial, grid, Fits(lambda settings: Blurred(**settings)))[2]
+
+    found, known = choices(matrix), {row.tobytes() for row in learned[0]}
+    left = np.array([row for row in pixels(matrix.X[~matrix.test]) if row.tobytes() not in known])
+    assert (len(left), [one["chosen"] for one in found]) == (np.sum(~matrix.test) // 12, [False, True])
+    assert found[1]["merit"] == pytest.approx(-sampling.frechet(learned[0][:300], left), rel=1e-3)
+    assert choices(replace(matrix, X=np.where(matrix.test[:, None], 255 - matrix.X, matrix.X))) == found
 
 
 @pytest.mark.parametrize(

@@ -59,6 +59,21 @@ def test_every_task_from_data_to_report(project):
     assert ("<td>a</td>" in page, "<td>b</td>" in page, "<td>wine</td>" in page) == (False, True, True)
 
 
+def test_replication_runs_the_papers_tasks_alone_and_its_report_names_the_plans_commit(project):
+    project.set("suites.demo.adbench", {"seeds": 1, "methods": ["gaussian"], "datasets": {"wine": None}})
+    project.set(".protocol.salt", 3)
+    for command in ("init -q", "add claims.yaml", "commit -qm plan", "add params.yaml", "commit -qm later"):
+        project.start("git", *command.split())
+    project.snakemake("replication")
+    page, plan = project.folder / "results/demo/report.html", project.start("git", "rev-parse", "HEAD~")[:12]
+    assert set(read_csv(project.scores())["task"]) == {"imputation"}
+    assert f"was fixed in {plan}, before any result was trained." in page.read_text()
+    assert "has changed since" not in page.read_text()
+    project.edit("claims.yaml", "margin: 0.25", "margin: 0.5")
+    project.bench("report")
+    assert "It has changed since" in page.read_text()
+
+
 def test_a_misspelt_key_stops_the_run_before_any_job(project):
     project.set(".seeds", 3)
     project.set(".datasets.b.settings.cde.rnak", 3)

@@ -1,17 +1,20 @@
 """The published results that may stand beside a newcomer's: those of the same data and protocol."""
 
 import json
+import warnings
 from typing import Any
 
 import pandas as pd
 
 from cde.errors import InputError
+from cdebench.api.asking import QuestionedWarning
 from cdebench.api.home import home
 from cdebench.planning.plan import Plan
 from cdebench.results.published import Published
 from cdebench.results.scores import SCORE_COLUMNS, share_of
 from cdebench.settings.config import load_params
 from cdebench.tasks.registry import HEADLINE, LOOKS
+from cdebench.tasks.task import SALT
 
 # `truth` is the floor and `classifier` the judge; neither is a rival.
 NO_RIVALS = ("truth", "classifier")
@@ -56,11 +59,20 @@ def check_alike(own: pd.DataFrame, rivals: pd.DataFrame, attrs: dict[Any, Any], 
     used = attrs["protocol"] if "protocol" in attrs else _present_protocol(suite, task)
     # A released folder does not record its protocol.
     for row in published.tables["settings.csv"].get((dataset, rivals["method"].iloc[0]), []):
-        if used is not None and used != (then := json.loads(row["protocol"] or "{}")):
+        if used is None or used == (then := json.loads(row["protocol"] or "{}")):
+            continue
+        if used | {SALT: None} != then | {SALT: None}:
             raise InputError(
                 f"your numbers follow the protocol {used}, and the published ones {then}. "
                 f"Restore suites.{suite}.{task}.protocol, or run the rivals under yours with `evaluate`"
             )
+        # Independent runs can be paired in any order, so the intervals hold.
+        warnings.warn(
+            "your seeds have other splits than the published ones, which widens the intervals; "
+            f"for the same splits, set suites.{suite}.{task}.protocol.{SALT} to {json.dumps(then.get(SALT))}",
+            QuestionedWarning,
+            stacklevel=3,
+        )
 
 
 def _present_protocol(suite: str, task: str) -> dict[str, Any] | None:

@@ -8,9 +8,9 @@ import pandas as pd
 from cde.errors import InputError
 from cdebench.api.home import results_of
 from cdebench.api.rivals import NO_RIVALS, check_alike, check_rows, suite_of, usual_metric
-from cdebench.report.names import IN_THE_PAPER, method_name
 from cdebench.report.paper_table import paper_table
 from cdebench.report.tables import method_label
+from cdebench.results.names import IN_THE_PAPER, method_name
 from cdebench.results.published import Published
 from cdebench.results.reading import read_task
 from cdebench.results.scores import KEY, daggers

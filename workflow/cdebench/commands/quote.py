@@ -11,18 +11,19 @@ from cde.errors import InputError
 from cde.files import write_text
 from cdebench.guard.sensitivity import sensitivity_table
 from cdebench.report import budget, overview
-from cdebench.report.answers import answers
+from cdebench.report.answers import all_leads, answers, plan_note, three_sentences
 from cdebench.report.beside import across_datasets
 from cdebench.report.density import density_table
 from cdebench.report.layout import Exhibit, markdown, plain_table
 from cdebench.report.params import params_reference
 from cdebench.report.pooling import coverage_table
 from cdebench.report.readings import readings_table
+from cdebench.report.reprint import reprinted
 from cdebench.report.tables import aside_tables
 from cdebench.report.tuned import tuned_table
 from cdebench.results.folders import origin_of, studies_beside
 from cdebench.results.reading import read_suite
-from cdebench.verdicts.claims import CLAIMS
+from cdebench.verdicts.claims import claims
 from cdebench.verdicts.density import density_verdicts
 
 BLOCK = re.compile(r"(<!-- from (?:results/([\w-]+)|the schema): ([\w-]+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -37,8 +38,13 @@ def _aside(task: str, name: str, scores: pd.DataFrame) -> Exhibit | None:
     return aside_tables(task, scores[scores["task"] == task]).get(name)
 
 
+def _readings(task: str, scores: pd.DataFrame) -> Exhibit | None:
+    return readings_table(next(one for one in claims() if one.read_in == task), scores, "cde")
+
+
 BLOCKS: dict[str, Callable[[pd.DataFrame], Exhibit | None]] = {
     "answers": answers,
+    "leads": all_leads,
     "contaminated": lambda scores: across_datasets(
         "contaminated", scores[scores["task"] == "contaminated"], overview.HELD_OUT
     ),
@@ -57,8 +63,8 @@ BLOCKS: dict[str, Callable[[pd.DataFrame], Exhibit | None]] = {
     "imputation": lambda scores: across_datasets(
         "imputation", scores[scores["task"] == "imputation"], "cde-r"
     ),
-    "f1-readings": lambda scores: readings_table(CLAIMS[1], scores, "cde"),
-    "mae-readings": lambda scores: readings_table(CLAIMS[0], scores, "cde"),
+    "f1-readings": lambda scores: _readings("anomaly", scores),
+    "mae-readings": lambda scores: _readings("imputation", scores),
     "density": density_table,
     "density-verdicts": _density_verdicts,
     "order": budget.order_table,
@@ -67,24 +73,42 @@ BLOCKS: dict[str, Callable[[pd.DataFrame], Exhibit | None]] = {
 }
 
 
+def _body(table: Exhibit | None) -> str:
+    """Without its title, since the page has its own heading."""
+    return markdown(table).partition("\n\n")[2] if table else ""
+
+
+def _claims(results: Path, scores: pd.DataFrame) -> str:
+    readings = studies_beside(results).get("readings")
+    return _body(overview.claims(scores, read_suite(readings) if readings else pd.DataFrame()))
+
+
+def _reprint(stem: str, results: Path, scores: pd.DataFrame) -> str:
+    return _body(reprinted(scores, origin_of(results)["data"]).get(stem))
+
+
+def _summary(_: Path, scores: pd.DataFrame) -> str:
+    return "\n".join("- **{}:**{}".format(*one.split(":", 1)) for one in three_sentences(scores))
+
+
+# The blocks that are no single table of the scores.
+TEXTS: dict[str, Callable[[Path, pd.DataFrame], str]] = {
+    "carried-over": lambda results, _: overview.carried_over(origin_of(results)),
+    "plan": lambda results, _: plan_note(results),
+    "summary": _summary,
+    "claims": _claims,
+    "paper-table-1": partial(_reprint, "table-1"),
+    "paper-table-2": partial(_reprint, "table-2"),
+}
+
+
 def _block(name: str, results: Path, read: Callable[[Path], pd.DataFrame]) -> str:
-    if name == "carried-over":
-        text = overview.carried_over(origin_of(results))
-        return f"{text}\n" * bool(text)
-    if name != "claims" and name not in BLOCKS:
-        raise InputError(
-            f"a page asks for the block {name}; choose from: carried-over, claims, {', '.join(BLOCKS)}"
-        )
+    if name not in (names := [*TEXTS, *BLOCKS]):
+        raise InputError(f"a page asks for the block {name}; choose from: {', '.join(names)}")
     if (scores := read(results)).empty:
         raise InputError(f"a page quotes {results}, which has no scores")
-    readings = studies_beside(results).get("readings")
-    table = (
-        overview.claims(scores, read(readings) if readings else pd.DataFrame())
-        if name == "claims"
-        else BLOCKS[name](scores)
-    )
-    # The page has its own heading.
-    return markdown(table).partition("\n\n")[2].rstrip("\n") + "\n" if table else ""
+    text = TEXTS[name](results, scores) if name in TEXTS else _body(BLOCKS[name](scores))
+    return text.rstrip() + "\n" * bool(text)
 
 
 def outdated_pages() -> dict[Path, str]:

@@ -12,7 +12,7 @@ from cde.files import write_text
 from cdebench.datasets.tickets import own_files, reader_of
 from cdebench.planning.plan import JUDGE, Plan
 from cdebench.provenance.fingerprint import files_of
-from cdebench.provenance.template import has_released_stages
+from cdebench.provenance.template import claims_file, has_released_stages
 from cdebench.report.stamp import ASSETS
 from cdebench.settings.config import load_params
 from cdebench.settings.layers import lineage, methods_of
@@ -111,7 +111,7 @@ def _watched() -> dict[str, tuple[list[str], list[str]]]:
                     files.update(files_of(*recipe["modules"], without=recipe["unused"]))
                     keys.update(f"methods.{name}" for name in lineage(params, method))
         found[task] = _listed(files), sorted(key for key in keys if _has(written, key))
-    shown = _listed([*files_of("cdebench.report.suite"), *ASSETS.iterdir()])
+    shown = _listed([*files_of("cdebench.report.suite"), *ASSETS.iterdir(), claims_file()])
     return found | {
         "data": (_listed(readers), sorted(key for key in {"suite", *tables} if _has(written, key))),
         "report": (

@@ -79,7 +79,7 @@ def _take(job: Job, source: Published, suite: str) -> None:
             job.recipe
         )
     manifest = TAKEN / digest_of([run, files_digest(panels)]) / "run.json"
-    if read_sealed(manifest) is None or files_digest(sorted(manifest.parent.glob("*.png"))) != files_digest(
+    if read_sealed(manifest) is None or files_digest(sorted(manifest.parent.glob("*.*.*.*"))) != files_digest(
         panels
     ):
         manifest.parent.mkdir(parents=True, exist_ok=True)

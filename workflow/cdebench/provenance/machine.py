@@ -10,6 +10,8 @@ from importlib import metadata
 from pathlib import Path
 
 from cde.errors import say_once
+from cdebench.provenance.seals import digest_of
+from cdebench.provenance.template import claims_file
 
 LIBRARIES = ("torch", "torchvision", "normflows", "numpy", "scipy", "scikit-learn", "snakemake")
 
@@ -52,22 +54,48 @@ def processor() -> str:
     return f"{name} ({platform.machine()}, {os.cpu_count()} cores)"
 
 
-def commit() -> str:
-    """The commit of the code, with `+changes` if its source differs; the release when installed."""
-    package = Path(__file__).parents[1]
-
-    def git(*arguments: str) -> str:
-        return subprocess.run(["git", *arguments], cwd=package, capture_output=True, text=True).stdout.strip()
-
+def _git(folder: Path, *arguments: str) -> str:
     try:
-        found = git("rev-parse", "--short=12", "HEAD") if git("ls-files", "__init__.py") else ""
-        changed = git("--no-optional-locks", "status", "--porcelain", ":/cde", ":/baselines", ":/workflow")
+        done = subprocess.run(["git", *arguments], cwd=folder, capture_output=True, text=True)
     except FileNotFoundError:
-        found = changed = ""
+        return ""
+    return done.stdout.strip()
+
+
+def _marked(found: str, folder: Path, *paths: str) -> str:
+    """The commit that was `found`, with `+changes` if these paths differ from it; or else the release."""
+    changed = _git(folder, "--no-optional-locks", "status", "--porcelain", *paths)
     return found + "+changes" * bool(changed) if found else f"cde-bench {metadata.version('cde-bench')}"
 
 
+def commit() -> str:
+    """The commit of the code, with `+changes` if its source differs; the release when installed."""
+    package = Path(__file__).parents[1]
+    found = (
+        _git(package, "rev-parse", "--short=12", "HEAD") if _git(package, "ls-files", "__init__.py") else ""
+    )
+    return _marked(found, package, ":/cde", ":/baselines", ":/workflow")
+
+
+def plan_commit() -> str:
+    """Likewise, the commit that last changed `claims.yaml`."""
+    folder, name = (path := claims_file()).parent, path.name
+    return _marked(_git(folder, "log", "-1", "--format=%H", "--", name)[:12], folder, name)
+
+
+def plan_digest() -> str:
+    """Of `claims.yaml` as it is now, whatever its line ends."""
+    return digest_of(claims_file().read_text(encoding="utf-8"))
+
+
 def provenance() -> dict[str, str]:
-    """The commit, the hardware and the libraries' versions."""
+    """The commits of the code and of the plan, the hardware and the libraries' versions."""
     versions = {name: metadata.version(name) for name in LIBRARIES}
-    return {"commit": commit(), "hardware": processor(), "python": platform.python_version(), **versions}
+    plan = {"plan": plan_commit(), "plan_digest": plan_digest()}
+    return {
+        "commit": commit(),
+        **plan,
+        "hardware": processor(),
+        "python": platform.python_version(),
+        **versions,
+    }

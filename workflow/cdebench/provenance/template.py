@@ -5,7 +5,10 @@ from pathlib import Path
 
 from cde.errors import InputError
 
-PARTS = ("Snakefile", "params.yaml", "dvc.yaml", ".gitignore", ".dvcignore", ".dvc/config", ".dvc/.gitignore")
+PARTS = (
+    *("Snakefile", "params.yaml", "claims.yaml", "dvc.yaml"),
+    *(".gitignore", ".dvcignore", ".dvc/config", ".dvc/.gitignore"),
+)
 FOLDERS = ("studies", "profiles", "workflow/rules", "workflow/profiles", "workflow/plots")
 
 
@@ -14,6 +17,14 @@ def template() -> Path:
     package = Path(__file__).parents[1]
     packed = package.with_name("cdebench_template")
     return packed if (packed / "Snakefile").exists() else package.parents[1]
+
+
+def claims_file() -> Path:
+    """The plan for the paper's claims: this folder's, or else the one that came with the package."""
+    for path in (own := Path("claims.yaml"), template() / own):
+        if path.is_file():
+            return path
+    raise InputError(f"there is no {own} here; restore it from git, or take one from: cde-bench init DIR")
 
 
 def copy_workflow(folder: Path) -> None:

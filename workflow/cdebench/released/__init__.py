@@ -54,7 +54,21 @@ _LEFT = {
     ),
     "settings.schema": {"TASKS": "released.names"},
     "tasks.typed": {"Flagged": "released.fits", "typed": "released.fits"},
-    "verdicts.claims": {"judge_claims": "released.names"},
+    "verdicts.claims": {"judge_claims": "released.names"}
+    | dict.fromkeys(["MAJORITY", "by_majority", "leads_of"], "verdicts.majority")
+    | dict.fromkeys(
+        [
+            "CLAIMS",
+            "COUNTED",
+            "MARGIN",
+            "by_components",
+            "by_margin",
+            "by_sweep",
+            "by_tuned",
+            "with_coverage",
+        ],
+        "released.claims",
+    ),
     "released": {
         "has_released_stages": "provenance.template",
         "judge_claims": "released.names",
@@ -68,6 +82,8 @@ RENAMED = {
 } | {
     "cdebench.report.tables.Cell": "cdebench.report.layout:Entry",
     "cdebench.report.tables.Table": "cdebench.report.layout:Exhibit",
+    "cdebench.verdicts.claims.FAILS": "cdebench.verdicts.rule:NO",
+    "cdebench.verdicts.claims.HOLDS": "cdebench.verdicts.rule:YES",
     "cdebench.settings.schema.Table": "cdebench.settings.schema:OwnTable",
     "cdebench.settings.schema.Task": "cdebench.settings.schema:TaskEntry",
 }

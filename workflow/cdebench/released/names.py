@@ -33,7 +33,7 @@ def keywords_of(cls: type, settings: dict[str, Any], is_made: bool) -> list[str]
 
 def judge_claims(scores: Any) -> list[tuple[Any, Any, Any]]:
     """Each claim with its verdicts on `cde` and on `cde-r`. `verdicts_of` has replaced it."""
-    from cdebench.verdicts.claims import CLAIMS, verdicts_of
+    from cdebench.verdicts.claims import claims, verdicts_of
 
-    judged = ((claim, verdicts_of(claim, scores)) for claim in CLAIMS)
+    judged = ((claim, verdicts_of(claim, scores)) for claim in claims())
     return [(claim, verdicts["cde"], verdicts.get("cde-r")) for claim, verdicts in judged]

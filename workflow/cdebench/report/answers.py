@@ -1,146 +1,181 @@
-"""The first screen: each of the paper's claims with a short answer, and our figure beside the paper's."""
+"""The first screen: what replicates in three sentences, and each of the paper's claims with its answer."""
 
-from collections.abc import Callable
-from functools import partial
+import json
+from collections.abc import Iterator
+from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from cdebench.provenance.machine import plan_digest
 from cdebench.report.layout import Exhibit, plain_table
-from cdebench.report.stamp import ASSETS
+from cdebench.report.reprint import DAGGER, replicated
 from cdebench.report.tables import marked
-from cdebench.results.scores import dataset_means
-from cdebench.verdicts.claims import (
-    CLAIMS,
-    COUNTED,
-    FAILS,
-    HOLDS,
-    NOT_RUN,
-    ON_DIFFERENT_SETS,
-    TUNED,
-    UNKNOWN,
-    Verdict,
+from cdebench.results.folders import ORIGIN, task_folders
+from cdebench.results.names import TUNED, dataset_name, method_name
+from cdebench.verdicts.claims import NOT_RUN, Claim, Verdict, claims
+from cdebench.verdicts.leads import PAPERS_MODEL, Meeting
+from cdebench.verdicts.replication import REPLICATES
+from cdebench.verdicts.rule import NO, TIED, UNKNOWN, YES, standing
+from cdebench.verdicts.wording import (
+    estimate_text,
+    listed,
+    margin_text,
+    measure_name,
+    place_text,
+    rival_name,
 )
 
-WORDS = {HOLDS: "yes", FAILS: "no", UNKNOWN: "can't tell"}
-NAMES = {
-    "vae": "VAE",
-    "made": "MADE",
-    "gf": "GF",
-    "dagmm": "DAGMM",
-    "mnist": "MNIST",
-    "fashion-mnist": "Fashion-MNIST",
+PROVISIONAL = " (provisional)"
+LEAD_COLUMNS = ["measure", "data", "against", "estimate (95% interval)", "margin", "seeds", "standing"]
+LEAD_NOTE = "An estimate is CDE's measure less the rival's; with ×, it is CDE's over the rival's."
+NOTES = {
+    "MAE": "MAE is the mean absolute error, in standard deviations, as a geometric mean over the sets.",
+    "density": "Density is higher where samples lie among many real images.",
+    "Fréchet": "The Fréchet distance from real images is better when lower.",
+    "†": DAGGER,
+    PROVISIONAL: "Provisional: from other seeds or data than the plan names.",
 }
-PICTURES = "pictures only"
-NOTE = "†: a quarter or more of the runs were still improving fast when their training budget ended."
-# A sentence, our figure, and the paper's.
-Answer = tuple[str, str, str]
 
 
-def _rows(scores: pd.DataFrame, task: str, metric: str) -> pd.DataFrame:
-    return scores[(scores["task"] == task) & (scores["metric"] == metric)]
+def _judged(scores: pd.DataFrame) -> Iterator[tuple[Claim, Verdict]]:
+    for claim in claims():
+        if (verdict := claim.judge(scores, PAPERS_MODEL)) != NOT_RUN:
+            yield claim, verdict
 
 
-def _mean(rows: pd.DataFrame, method: str) -> str:
-    own = rows[rows["method"] == method]
-    return marked(own.groupby("dataset")["value"].mean().mean(), own, rows["dataset"].nunique())
+def _figure(scores: pd.DataFrame, meeting: Meeting, method: str, measure: str | None = None) -> str:
+    """The method's mean, over the datasets as the lead is."""
+    if (rows := meeting.rows(scores, method, measure)).empty:
+        return ""
+    means = rows.groupby("dataset")["value"].mean()
+    is_ratio = meeting.planned.scale == "ratio" and len(means) > 1
+    return marked(np.exp(np.log(means).mean()) if is_ratio else means.mean(), rows, len(means))
 
 
-def _tally(verdict: Verdict) -> str:
-    wins, losses, undecided = verdict.tally
-    counts = f"wins on {wins} of {wins + losses + undecided} datasets and loses on {losses}"
-    return counts + ", which could be chance" * (verdict.verdict == UNKNOWN and wins + losses > 0)
-
-
-def _errors(scores: pd.DataFrame, _: Verdict) -> Answer:
-    rows, rivals = _rows(scores, "imputation", "mae"), ["vae", "realnvp", "maf", "gf"]
-    means = dataset_means(rows, "mae").dropna(subset=["cde", *rivals])
-    ratios = means.div(means[rivals].min(axis=1), axis=0)
-    paper = pd.read_csv(ASSETS / "paper-table1.csv").pivot(index="dataset", columns="method", values="mae")
-    sentence = f"On the median dataset its error is {ratios['cde'].median():.1f} times the best rival's"
-    if "cde-loss" in ratios:
-        sentence += f", or {ratios['cde-loss'].median():.1f} times if it fills by its training loss"
-    copies = rows.loc[rows["data"] == "partial", "dataset"].nunique()
-    ours = f"lowest on {(ratios['cde'] < 1).sum()} of {len(means)}" + f" ({copies} partial)" * bool(copies)
-    return sentence + ".", ours, f"lowest on {(paper['cde'] == paper.min(axis=1)).sum()} of {len(paper)}"
-
-
-def _anomalies(scores: pd.DataFrame, verdict: Verdict) -> Answer:
-    rows, suffix = _rows(scores, "anomaly", "f1"), TUNED * verdict.is_tuned
-    paper = pd.read_csv(ASSETS / "paper-table2.csv").groupby("method")["f1"].mean()
-
-    def figures(of: Callable[[str], str]) -> str:
-        return f"mean F1 {of('cde')} (VAE {of('vae')}, DAGMM {of('dagmm')})"
-
-    how = "With all three tuned alike" if verdict.is_tuned else "With fixed settings"
-    ours, theirs = (
-        figures(lambda name: _mean(rows, name + suffix)),
-        figures(lambda name: f"{paper[name]:.3f}"),
-    )
-    return f"{how}, it {_tally(verdict)}.", ours, theirs
-
-
-def _measures(verdict: Verdict) -> str:
-    said = {HOLDS: "for it", FAILS: "against it", UNKNOWN: "too close to call"}
-    if verdict.verdict == UNKNOWN and set(verdict.measures) == {FAILS}:
-        return ON_DIFFERENT_SETS
-    if len(set(verdict.measures)) == 1:
-        subject = "Both measures of quality are" if verdict.measures[1:] else "The distance is"
-        return f"{subject} {said[verdict.verdict]}."
-    return "The Fréchet distance is {}, but precision and recall are {}.".format(
-        *map(said.get, verdict.measures)
-    )
-
-
-def _images(scores: pd.DataFrame, verdict: Verdict, rivals: list[str]) -> Answer:
-    parts = []
-    for dataset, rows in _rows(scores, "sampling", "frechet").groupby("dataset", sort=False):
-        if {"cde", *rivals} <= set(rows["method"]):
-            others = ", ".join(f"{NAMES[name]} {_mean(rows, name)}" for name in rivals)
-            parts.append(f"{_mean(rows, 'cde')} on {NAMES.get(str(dataset), dataset)} ({others})")
-    return _measures(verdict), "distance " + "; ".join(parts), PICTURES
-
-
-def _sweep(scores: pd.DataFrame, verdict: Verdict, ends: dict[str, str]) -> Answer:
-    rows = _rows(scores, "sampling", "frechet")
-    rows = rows[rows["method"].isin(ends.values())]
-    ours = ", ".join(f"{_mean(rows, method)} at {setting}" for setting, method in ends.items())
-    return _measures(verdict), "distance " + ours, PICTURES
-
-
-def _components(scores: pd.DataFrame, verdict: Verdict) -> Answer:
-    rows = _rows(scores, "sampling", "components")
-    counts = rows[rows["method"].isin(["cde", *COUNTED])].groupby(["dataset", "method"])["value"].mean()
-    varied = rows["method"].isin(COUNTED).any()
-    sentence = "We tried two starts and two penalties ρ" if varied else "Only one start was tried"
-    sentence += ", and the count depends on them." if varied and verdict.verdict == UNKNOWN else "."
-    ours = " to ".join(dict.fromkeys(f"{count:.0f}" for count in counts.agg(["min", "max"])))
-    return sentence, ours if len(counts) else "", "about 30"
-
-
-def _joint(_: pd.DataFrame, verdict: Verdict) -> Answer:
-    return f"It {_tally(verdict)}.", f"ahead on {verdict.tally[0]} of {sum(verdict.tally)}", "no figure"
-
-
-ANSWERS: list[Callable[[pd.DataFrame, Verdict], Answer]] = [
-    _errors,
-    _anomalies,
-    partial(_images, rivals=["made", "gf"]),
-    partial(_images, rivals=["vae"]),
-    partial(_sweep, ends={"K = 1": "cde-f4-k1", "K = 5": "cde-f4-k5"}),
-    partial(_sweep, ends={"F = 2": "cde-f2-k3", "F = 8": "cde-f8-k3"}),
-    _components,
-    _joint,
-]
+def _ours(scores: pd.DataFrame, verdict: Verdict) -> str:
+    """For each measure and place, our figure and in brackets its rivals'."""
+    groups: dict[str, dict[tuple[str, ...], list[Meeting]]] = {}
+    for one in verdict.meetings:
+        groups.setdefault(one.planned.measure, {}).setdefault(one.datasets, []).append(one)
+    texts = []
+    for measure, places in groups.items():
+        parts = []
+        for datasets, (first, *others) in places.items():
+            named = {rival_name(one.planned, one.rival): one for one in (first, *others) if one.rival}
+            rivals = ", ".join(
+                f"{name.removeprefix('the ')}: {_figure(scores, one, str(one.rival))}"
+                for name, one in named.items()
+            )
+            text = _figure(scores, first, first.method)
+            text += f" on {dataset_name(datasets[0])}" * (len(places) > 1)
+            text += f" at {method_name(first.method)}" * first.method.startswith("cde-f")
+            rows = first.rows(scores, first.method)
+            copies = rows.loc[rows["data"] == "partial", "dataset"].nunique()
+            parts.append(text + f" ({rivals})" * bool(rivals) + f", {copies} sets partial" * bool(copies))
+        texts.append(f"{measure_name(measure)} {', '.join(parts)}")
+    return "; ".join(texts)
 
 
 def answers(scores: pd.DataFrame) -> Exhibit:
     """A row for each claim that the suite has the runs for."""
     rows = [
-        [claim.text, WORDS[verdict.verdict], *answer(scores, verdict)]
-        for claim, answer in zip(CLAIMS, ANSWERS, strict=True)
-        if (verdict := claim.judge(scores, "cde")) != NOT_RUN
+        [
+            claim.text,
+            verdict.verdict + PROVISIONAL * (not verdict.is_planned),
+            verdict.gist,
+            _ours(scores, verdict),
+            claim.planned.paper if claim.planned else "",
+        ]
+        for claim, verdict in _judged(scores)
     ]
-    notes = ["The distance is Fréchet's, from real images; lower is better.", NOTE]
+    notes = (note for word, note in NOTES.items() if any(word in text for row in rows for text in row[1:]))
     return plain_table(
         "The paper's claims", ["the paper's claim", "true?", "why", "ours", "the paper's"], rows, *notes
     )
+
+
+def leads_table(claim: Claim, verdict: Verdict, scores: pd.DataFrame) -> Exhibit:
+    """Every interval behind the `verdict`, and the measures that the plan shows beside it."""
+    assert claim.planned is not None
+    rows = []
+    for one in verdict.meetings:
+        beside = (
+            f"{measure_name(name)} {own} against {_figure(scores, one, one.rival, name)}"
+            for name in one.planned.beside
+            if one.rival and (own := _figure(scores, one, one.method, name))
+        )
+        rows.append(
+            [
+                measure_name(one.planned.measure) + " (tuned)" * str(one.rival).endswith(TUNED),
+                place_text(one),
+                rival_name(one.planned, one.rival),
+                estimate_text(one),
+                margin_text(one.planned),
+                one.lead.seeds,
+                standing(claim.planned.rule, one.lead, len(verdict.meetings)),
+                "; ".join(beside),
+            ]
+        )
+    width = len(LEAD_COLUMNS) + any(row[-1] for row in rows)
+    return plain_table("", [*LEAD_COLUMNS, "beside it"][:width], (row[:width] for row in rows), LEAD_NOTE)
+
+
+def all_leads(scores: pd.DataFrame) -> Exhibit:
+    """Those of every claim in one table, without the measures beside them."""
+    rows = [
+        [claim.planned.phrase * (not at), *row[: len(LEAD_COLUMNS)]]
+        for claim, verdict in _judged(scores)
+        for at, row in enumerate(leads_table(claim, verdict, scores).rows)
+        if claim.planned
+    ]
+    return plain_table("The intervals behind the answers", ["claim", *LEAD_COLUMNS], rows, LEAD_NOTE)
+
+
+def three_sentences(scores: pd.DataFrame) -> list[str]:
+    """What replicates, what does not, and what could not be tested; none if no run is the planned one."""
+    found: dict[str, list[str]] = {name: [] for name in (YES, NO, TIED, UNKNOWN, PROVISIONAL)}
+    judged = {claim.text: verdict for claim, verdict in _judged(scores)}
+    if not any(verdict.is_planned for verdict in judged.values()):
+        return []
+    for claim in claims():
+        verdict = judged.get(claim.text, NOT_RUN)
+        assert claim.planned is not None
+        found[verdict.verdict if verdict.is_planned else PROVISIONAL].append(claim.planned.phrase)
+    f1s = replicated(scores).query("metric == 'f1' and is_planned")
+    if count := f1s["answer"].eq(REPLICATES).sum():
+        found[YES].append(f"{count} of the {len(f1s)} F1 scores in its Table II")
+    missed = found[NO] + [f"{phrase}, which comes out level" for phrase in found[TIED]]
+    untested = [
+        "the figures of its Table I, whose unit it does not give",
+        "its cross-validated search for settings, which needs a cluster",
+        *(f"{phrase}, which our runs leave undecided" for phrase in found[UNKNOWN]),
+        *[f"{len(found[PROVISIONAL])} claim(s) whose planned runs are not yet made"]
+        * bool(found[PROVISIONAL]),
+    ]
+    parts = {
+        "What replicates": found[YES],
+        "What does not": missed,
+        "What could not be tested here": untested,
+    }
+    return [f"{start}: {'; '.join(phrases) or 'nothing'}." for start, phrases in parts.items()]
+
+
+def plan_note(results: Path) -> str:
+    """Which commit fixed the plan, and which of the suite's tasks were trained under it as it now is."""
+    makers = {
+        folder.name: json.loads((folder / ORIGIN).read_text())["made_by"]
+        for folder in task_folders(results)
+        if (folder / ORIGIN).exists()
+    }
+    commits = sorted({one["plan"] for made in makers.values() for one in made if "plan" in one})
+    if not commits:
+        return "These results were trained before the plan for the claims, claims.yaml, was fixed."
+    digests = {task: {one.get("plan_digest") for one in made} for task, made in makers.items()}
+    earlier = [task for task, found in digests.items() if None in found]
+    text = f"The plan for the claims, claims.yaml, was fixed in {listed(commits)}, before "
+    text += (
+        f"all results but those of {listed(earlier)} were trained." if earlier else "any result was trained."
+    )
+    has_changed = set().union(*digests.values()) - {None, plan_digest()}
+    return text + " It has changed since, so these are not the planned answers." * bool(has_changed)

@@ -16,7 +16,7 @@ from cdebench.report.tables import (
 )
 from cdebench.results.scores import HEADLINE, summary
 from cdebench.tasks.registry import LOOKS
-from cdebench.verdicts.claims import leads_of
+from cdebench.verdicts.majority import leads_of
 from cdebench.verdicts.statistics import signed_rank_p
 
 SOURCES = {name: (look.paper, look.headline) for name, look in LOOKS.items() if look.paper}

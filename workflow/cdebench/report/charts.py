@@ -10,8 +10,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from cdebench.report.canvas import colour, panels, save
 from cdebench.report.stamp import ASSETS
 from cdebench.report.tables import method_label
+from cdebench.results.names import TUNED
 from cdebench.results.scores import HEADLINE, by_seed, daggers, mean_ranks
-from cdebench.verdicts.claims import TUNED
 from cdebench.verdicts.statistics import half_interval
 
 PAPER = "the paper's CDE"

@@ -17,6 +17,7 @@ from cdebench.report.canvas import colour, panels, save
 from cdebench.report.panels import SWEEP
 from cdebench.report.panels import arrays_of as arrays_of
 from cdebench.report.panels import caption as caption
+from cdebench.report.sources import SOURCES
 from cdebench.report.tables import method_label
 from cdebench.results.folders import PANELS
 from cdebench.results.scores import HEADLINE, Run, mean_ranks
@@ -28,6 +29,8 @@ SHOWN_SAMPLERS = ("cde-r", "copula")
 def draw_task(task: str, runs: list[Run], scores: pd.DataFrame, folder: Path) -> None:
     """Draw into `folder` the curves, and the figures that the look of `task` names."""
     draw_curves(runs, folder / "curves.png")
+    for run in runs if task in ("sampling", "toys") else ():
+        _keep_sources(run, folder / PANELS)
     for name in LOOKS[task].figures:
         if name == "ranks":
             draw_ranks(
@@ -44,14 +47,29 @@ def draw_task(task: str, runs: list[Run], scores: pd.DataFrame, folder: Path) ->
             draw(part, folder / f"{stem}.png")
 
 
+def _keep_sources(run: Run, folder: Path) -> None:
+    for ending, (write, pattern) in SOURCES.items():
+        if re.fullmatch(pattern, f"{run['dataset']}/{run['method']}"):
+            path = folder / f"{run['dataset']}.{run['method']}.{ending}"
+            if "published" in run:
+                _copy_published(run, path)
+            elif arrays := arrays_of(run):
+                write(arrays, path)
+
+
+def _copy_published(run: Run, path: Path) -> None:
+    if (run["folder"] / path.name).exists():
+        with replacing(path) as temporary:
+            shutil.copyfile(run["folder"] / path.name, temporary)
+
+
 def _panel(run: Run, kind: str, beside: Path) -> Path | None:
     """The cell's picture of this kind: drawn from its run, or copied if the cell was reused."""
     path = beside.parent / PANELS / f"{run['dataset']}.{run['method']}.{kind}.png"
     if "published" not in run:
         getattr(cell_panels, kind)(run, path)
-    elif (run["folder"] / path.name).exists():
-        with replacing(path) as temporary:
-            shutil.copyfile(run["folder"] / path.name, temporary)
+    else:
+        _copy_published(run, path)
     return path if path.exists() else None
 
 

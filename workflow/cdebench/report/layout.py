@@ -10,6 +10,7 @@ LATEX = str.maketrans(
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
     | {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "\n": " ", "\r": " "}
     | {"±": r"$\pm$", "†": r"$\dagger$", "é": r"\'e", "×": r"$\times$"}
+    | {"‡": r"$\ddagger$", "≈": r"$\approx$", "↑": r"$\uparrow$", "↓": r"$\downarrow$"}
 )
 
 
@@ -63,6 +64,12 @@ def latex(table: Exhibit) -> str:
         texts = ((cell.text.translate(LATEX), cell.bold) for cell in cells)
         return " & ".join(rf"\textbf{{{text}}}" if bold else text for text, bold in texts) + r" \\"
 
+    # Where a blank first cell continues the row above, a line parts the groups.
+    is_grouped = any(not row[0].text for row in table.rows)
+    body = [
+        "\\midrule\n" * bool(is_grouped and at and row[0].text) + line(row)
+        for at, row in enumerate(table.rows)
+    ]
     caption = " ".join([table.title.split(". ", 1)[-1] + ".", *table.notes, *table.quoted]).translate(LATEX)
     lines = [
         r"% Needs \usepackage{booktabs,adjustbox}",
@@ -71,7 +78,7 @@ def latex(table: Exhibit) -> str:
         r"\begin{adjustbox}{max width=\textwidth}",
         rf"\begin{{tabular}}{{{'l' * len(table.header)}}}\toprule",
         line([Entry(name) for name in table.header]) + r" \midrule",
-        *map(line, table.rows),
+        *body,
         r"\bottomrule\end{tabular}\end{adjustbox}\end{table*}",
     ]
     return "\n".join(lines) + "\n"

@@ -17,19 +17,28 @@ from cdebench.report.tables import (
     overall,
     plain_table,
 )
+from cdebench.results.names import TUNED
 from cdebench.results.scores import HEADLINE, HIGHER_IS_BETTER, dataset_means
 from cdebench.tasks.registry import LOOKS
-from cdebench.verdicts.claims import CLAIMS, TUNED, verdicts_of
+from cdebench.verdicts.claims import NOT_RUN, verdicts_of
+from cdebench.verdicts.claims import claims as planned_claims
 from cdebench.verdicts.readings import survival
 
 MODELS = ["cde", "cde-loss", "cde-r"]
 HELD_OUT = "cde-r-held-out"
 MEASURES = {name: look.summary for name, look in LOOKS.items() if look.summary}
+SEEDS = "[n]: over n seeds."
 DAGGER = "† marks a figure with a quarter or more of its runs still gaining fast at the end of their budget."
 
 
 def _no_cde(task: str | None, method: str) -> str:
     return " (no CDE)" * bool(task and method_label(task, method) != method)
+
+
+def _seeds(rows: pd.DataFrame) -> str:
+    """How many seeds each dataset behind a figure has."""
+    counts = rows.groupby("dataset")["seed"].nunique()
+    return f" [{'–'.join(map(str, dict.fromkeys([counts.min(), counts.max()])))}]"
 
 
 def _measures(scores: pd.DataFrame) -> Iterator[tuple[str, pd.Series, dict[str, str]]]:
@@ -53,8 +62,9 @@ def _measures(scores: pd.DataFrame) -> Iterator[tuple[str, pd.Series, dict[str, 
             # A mean that leaves out failed seeds is no one's best.
             failed = rows["status"].eq("failed").groupby(rows["method"]).any()
             values = values.loc[failed[values.index].sort_values(kind="stable").index]
+            own = dict(list(rows.groupby("method")))
             texts = {
-                m: marked(value, rows[rows["method"] == m]) + _no_cde(task, m) for m, value in values.items()
+                m: marked(value, own[m]) + _seeds(own[m]) + _no_cde(task, m) for m, value in values.items()
             }
             yield title, values, texts
 
@@ -73,7 +83,7 @@ def headline(scores: pd.DataFrame) -> Exhibit:
             ours |= {"cde-r": f"{texts[HELD_OUT]} ({HELD_OUT})"} if HELD_OUT in texts else {}
             rows.append([label, *ours.values(), *(others[:1] or [""])])
     title = "Our three models beside the best other method"
-    return plain_table(title, ["measure", *MODELS, "best other"], rows, DAGGER)
+    return plain_table(title, ["measure", *MODELS, "best other"], rows, SEEDS, DAGGER)
 
 
 def table_one(scores: pd.DataFrame) -> Exhibit:
@@ -82,27 +92,33 @@ def table_one(scores: pd.DataFrame) -> Exhibit:
     labels, rows = dataset_labels(scores), []
     for method, runs in scores.groupby("method", sort=False):
         here = (runs[runs["dataset"] == name] for name in labels)
-        figures = [marked(one["value"].mean(), one) if len(one) else "" for one in here]
-        rows.append([method_label("imputation", method), runs["seed"].nunique(), *figures])
+        figures = [marked(one["value"].mean(), one) + _seeds(one) if len(one) else "" for one in here]
+        rows.append([method_label("imputation", method), *figures])
     return plain_table(
         "Table I",
-        ["method", "seeds", *labels.values()],
+        ["method", *labels.values()],
         rows,
         "Mean absolute error, in training deviations.",
+        SEEDS,
         DAGGER,
     )
 
 
 def images(scores: pd.DataFrame) -> Exhibit:
     """The measures of each method's sampled images."""
-    scores, metrics, rows = scores[scores["task"] == "sampling"], ("frechet", "precision", "recall"), []
-    for (dataset, method), runs in scores[scores["metric"].isin(metrics)].groupby(
-        ["dataset", "method"], sort=False
-    ):
+    titles = {
+        "frechet": "Fréchet ↓",
+        "density": "density ↑",
+        "coverage": "coverage ↑",
+        "sharpness": "sharpness",
+    }
+    scores, rows = scores[(scores["task"] == "sampling") & scores["metric"].isin(titles)], []
+    metrics = [name for name in titles if name in set(scores["metric"])]
+    for (dataset, method), runs in scores.groupby(["dataset", "method"], sort=False):
         figures = (marked(runs.loc[runs["metric"] == name, "value"].mean(), runs) for name in metrics)
         rows.append([dataset, method, runs["seed"].nunique(), *figures])
     return plain_table(
-        "Images", ["dataset", "method", "seeds", "Fréchet ↓", "precision ↑", "recall ↑"], rows, DAGGER
+        "Images", ["dataset", "method", "seeds", *map(titles.__getitem__, metrics)], rows, DAGGER
     )
 
 
@@ -111,18 +127,20 @@ def methods(scores: pd.DataFrame) -> Exhibit:
     measures = {title: texts for title, _, texts in _measures(scores)}
     names = [name for name in scores["method"].unique() if any(name in one for one in measures.values())]
     rows = ([name, *(one.get(name, "") for one in measures.values())] for name in names)
-    return plain_table("Every method", ["method", *measures], rows, DAGGER)
+    return plain_table("Every method", ["method", *measures], rows, SEEDS, DAGGER)
 
 
 def claims(scores: pd.DataFrame, readings: pd.DataFrame) -> Exhibit:
-    """Each claim's verdicts, and how they fare under the other choices in `readings`."""
+    """The claims that are asked of several models, and how they fare under the choices in `readings`."""
     rows = []
-    for claim in CLAIMS:
+    for claim in planned_claims():
         texts = {
             model: "; ".join(filter(None, [verdict.verdict, survival(claim, verdict, readings, model)]))
+            + _no_cde(claim.read_in, model)
             for model, verdict in verdicts_of(claim, scores).items()
+            if verdict != NOT_RUN
         }
-        rows.append([claim.text, *(texts.get(model, "") + _no_cde(claim.read_in, model) for model in MODELS)])
+        rows += [[claim.text, *(texts.get(model, "") for model in MODELS)]] * (len(texts) > 1)
     return plain_table("The paper's claims", ["the paper's claim", *MODELS], rows)
 
 

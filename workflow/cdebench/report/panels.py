@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -56,18 +57,24 @@ def surface(run: Run, path: Path) -> None:
     figure, (latent, below) = panels(2, 1, (3.4, 3.3))
     arrays, space = arrays_of(run), figure.add_subplot(below.get_subplotspec(), projection="3d")
     below.remove()
+    scatter_surface(arrays, latent, space)
+    latent.set_title(caption(run, f"{run['method']} on {run['dataset']}"))
+    save(figure, path)
+
+
+def scatter_surface(arrays: dict[str, np.ndarray], latent: Any, space: Any, size: float = 1.5) -> None:
+    """The codes among these `arrays` on the axes `latent`, and the points on the three of `space`."""
     for codes, points, shade in (("train_codes", "train", "0.35"), ("codes", "samples", "darkorange")):
+        style = {"color": shade, "linewidth": 0, "alpha": 0.6, "rasterized": True}
         if codes in arrays:
             x, y = arrays[codes][:, 0], arrays[codes][:, min(1, arrays[codes].shape[1] - 1)]
-            latent.scatter(x, y, color=shade, s=3, linewidth=0, alpha=0.6)
+            latent.scatter(x, y, s=2 * size, **style)
         if points in arrays:
-            space.scatter(*arrays[points].T[:3], color=shade, s=1.5, linewidth=0, alpha=0.6)
-    title = caption(run, f"{run['method']} on {run['dataset']}")
-    latent.set(title=title, xlabel="z₁", ylabel="z₂", xlim=(0, 1), ylim=(0, 1))
+            space.scatter(*arrays[points].T[:3], s=size, **style)
+    latent.set(xlabel="z₁", ylabel="z₂", xlim=(0, 1), ylim=(0, 1))
     space.view_init(elev=10, azim=-84)
     space.set_box_aspect((1, 1, 1), zoom=1.15)
     space.set(xticklabels=[], yticklabels=[], zticklabels=[])
-    save(figure, path)
 
 
 def columns(run: Run, path: Path) -> None:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cde.errors import InputError
 from cdebench.report.layout import LATEX
-from cdebench.report.names import MEASURES, dataset_name
+from cdebench.results.names import MEASURES, dataset_name
 from cdebench.results.scores import HIGHER_IS_BETTER, questioned, share_of
 from cdebench.tasks.registry import LOOKS
 

@@ -1,6 +1,7 @@
 """Copying what was built from the runs into `results/`. It happens on every run, so it stays light."""
 
 import argparse
+import re
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
@@ -19,6 +20,7 @@ from cdebench.results.folders import (
     CHART,
     MAIN_SUITE,
     MERGED,
+    PAPER,
     STUDIES,
     WHOLE_SUITE,
     merged,
@@ -30,9 +32,17 @@ from cdebench.results.published import Published
 from cdebench.results.publishing import replace_task
 
 MANIFEST = "manifest.json"
+# Any other file in the folder of the paper's exhibits is a user's, and stays.
+EXHIBIT = re.compile(r"(table-\d\.(md|tex)|figure-\d-[a-z-]+\.(pdf|png))$")
 
 
-def publish(results: Path, manifests: list[Path], task_order: list[str], absent: Sequence[str] = ()) -> None:
+def publish(
+    results: Path,
+    manifests: list[Path],
+    task_order: list[str],
+    absent: Sequence[str] = (),
+    report: bool = False,
+) -> None:
     """Mirror the built tasks of `manifests` into `results`, remove the `absent` ones, and gather the rest."""
     described = {path.parent: _facts(path) for path in manifests}
     parts = {one["part"]: built for built, one in described.items() if one["part"] in task_order}
@@ -49,7 +59,7 @@ def publish(results: Path, manifests: list[Path], task_order: list[str], absent:
         # DVC wants it to exist, even if every cell was reused.
         Path("runs").mkdir(exist_ok=True)
         has_tasks = task_folders(results)
-        with_report = has_tasks and refresh(results, with_report=len(parts) + len(absent) == len(task_order))
+        with_report = has_tasks and refresh(results, report or len(parts) + len(absent) == len(task_order))
     if not (has_tasks and parts):
         print(f"The {results.name} suite has no such task")
         return
@@ -117,10 +127,14 @@ def gather(results: Path, with_report: bool) -> None:
             seal_folder(built / MANIFEST)
         for name in WHOLE_SUITE:
             _copy(built / name, results / name)
-        if (built / CHART).exists():
-            _copy(built / CHART, results / CHART)
-        else:
-            (results / CHART).unlink(missing_ok=True)
+        exhibits = (
+            f"{PAPER}/{path.name}" for root in (built, results) for path in (root / PAPER).glob("*.*")
+        )
+        for name in {CHART, *exhibits}:
+            if (built / name).exists():
+                _copy(built / name, results / name)
+            elif name == CHART or EXHIBIT.match(Path(name).name):
+                (results / name).unlink(missing_ok=True)
 
 
 def _copy(source: Path, target: Path) -> None:
@@ -136,11 +150,12 @@ def _main() -> None:
     parser.add_argument("manifests", type=Path, nargs="*")
     parser.add_argument("--absent", nargs="*", default=[])
     parser.add_argument("--part", action="store_true")
+    parser.add_argument("--report", action="store_true")
     given = parser.parse_args()
     if given.part:
         show_part(given.manifests)
     else:
-        publish(given.results, given.manifests, given.tasks.split(","), given.absent)
+        publish(given.results, given.manifests, given.tasks.split(","), given.absent, given.report)
 
 
 if __name__ == "__main__":

@@ -12,19 +12,23 @@ from PIL import Image
 
 from cde.files import write_text
 from cdebench.report import budget, overview
-from cdebench.report.answers import answers
+from cdebench.report.answers import answers, leads_table, plan_note, three_sentences
 from cdebench.report.beside import SOURCES, beside_paper, paired_tests
 from cdebench.report.charts import draw_costs, draw_verdict
 from cdebench.report.density import density_table
+from cdebench.report.paper_figures import CAPTIONS as PAPER_CAPTIONS
+from cdebench.report.paper_figures import draw_paper_figures
 from cdebench.report.readings import readings_table
+from cdebench.report.reprint import reprint_files, reprinted
 from cdebench.report.stamp import ASSETS
 from cdebench.report.tables import aside_tables, method_label, task_table
 from cdebench.report.tuned import choices_table, tuned_table
-from cdebench.results.folders import CHART, STUDIES, origin_of, studies_beside
+from cdebench.results.folders import CHART, PAPER, STUDIES, origin_of, studies_beside
+from cdebench.results.names import TUNED
 from cdebench.results.reading import read_suite
 from cdebench.results.scores import KEY, metrics_json, notices
 from cdebench.tasks.registry import LOOKS
-from cdebench.verdicts.claims import CLAIMS, NOT_RUN, TUNED, Claim, claims_csv, verdicts_of
+from cdebench.verdicts.claims import NOT_RUN, Claim, claims, claims_csv, verdicts_of
 from cdebench.verdicts.density import density_verdicts
 from cdebench.verdicts.readings import survival
 
@@ -38,9 +42,12 @@ CAPTIONS = {
 }
 
 
-def _picture(path: Path, caption: str, part: tuple[int, int] = (0, 1), quality: int = 70) -> dict[str, Any]:
+def _picture(
+    path: Path, caption: str, part: tuple[int, int] = (0, 1), quality: int = 70, widest: int = 10_000
+) -> dict[str, Any]:
     """`part` is which of how many panels, from the left. WebP keeps the one-file report small."""
     with Image.open(path) as image:
+        image.thumbnail((widest, image.height))
         width = image.width // part[1]
         panel = image.crop((part[0] * width, 0, (part[0] + 1) * width, image.height))
         panel.convert("RGB").save(packed := io.BytesIO(), "WEBP", quality=quality)
@@ -68,7 +75,7 @@ def _claim(claim: Claim, scores: pd.DataFrame, readings: pd.DataFrame) -> dict[s
     verdicts = {model: one for model, one in verdicts_of(claim, scores).items() if one != NOT_RUN}
     return {
         "text": claim.text,
-        "anchor": CLAIMS.index(claim) + 1,
+        "leads": leads_table(claim, verdicts["cde"], scores) if "cde" in verdicts else None,
         "rule": claim.rule,
         "verdicts": verdicts,
         "labels": {
@@ -99,7 +106,10 @@ def write_report(results: Path, built: Path) -> None:
     tasks, runs = dict(list(scores.groupby("task", sort=False))), scores.drop_duplicates(KEY)
     is_study = results.name in STUDIES
     panels = 0 if is_study else draw_verdict(scores, built / CHART)
-    claims = [_claim(claim, scores, studies["readings"]) for claim in CLAIMS]
+    judged = [
+        _claim(claim, scores, studies["readings"]) | {"anchor": at} for at, claim in enumerate(claims(), 1)
+    ]
+    figures = [] if is_study else draw_paper_figures(results, scores, built / PAPER)
     template = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
     ).from_string((ASSETS / "report.html.jinja").read_text(encoding="utf-8"))
@@ -110,7 +120,13 @@ def write_report(results: Path, built: Path) -> None:
             for at in range(panels)
         ],
         answers=None if is_study else answers(scores),
-        claims=[claim for claim in claims if claim["verdicts"]],
+        claims=[claim for claim in judged if claim["verdicts"]],
+        sentences=three_sentences(scores),
+        plan_note=plan_note(results),
+        reprints=[] if is_study else list(reprinted(scores, origin["data"]).values()),
+        figures=[
+            _picture(built / PAPER / f"{stem}.png", PAPER_CAPTIONS[stem], widest=1000) for stem in figures
+        ],
         notices=list(
             dict.fromkeys(line for one in (scores, *studies.values()) if len(one) for line in notices(one))
         ),
@@ -134,6 +150,8 @@ def write_report(results: Path, built: Path) -> None:
         carried=overview.carried_over(origin),
         **origin,
     )
+    for name, text in () if is_study else reprint_files(scores, origin["data"]).items():
+        write_text(built / PAPER / name, text)
     write_text(built / "claims.csv", claims_csv(scores))
     write_text(built / "metrics.json", metrics_json(scores))
     write_text(built / "provenance.json", json.dumps(origin, indent=1) + "\n")

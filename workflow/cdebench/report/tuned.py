@@ -8,8 +8,8 @@ import pandas as pd
 from cdebench.report.layout import Entry, Exhibit, plain_table
 from cdebench.report.stamp import ASSETS
 from cdebench.report.tables import dataset_labels, marked, method_label
+from cdebench.results.names import TUNED
 from cdebench.results.scores import KEY
-from cdebench.verdicts.claims import TUNED
 
 CANDOUR = (
     "Tuning uses labelled anomalies: each seed chooses by average precision on those of its training half. "

@@ -94,8 +94,8 @@ class Published:
         return self.origin["data"].get(dataset, {}).get("partial")
 
     def panels(self, cell: Pair) -> list[Path]:
-        """The pictures of a dataset and a method."""
-        return sorted((self.folder / PANELS).glob("{}.{}.*.png".format(*cell)))
+        """The pictures of a dataset and a method, and what the paper's figures take from it."""
+        return sorted((self.folder / PANELS).glob("{}.{}.*.*".format(*cell)))
 
     def run(self, cell: Pair) -> dict[str, Any]:
         """Writing this run's rows again gives the same text."""

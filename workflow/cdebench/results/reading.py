@@ -9,6 +9,7 @@ from cdebench.results.curves import curve_facts
 from cdebench.results.folders import task_folders
 from cdebench.results.published import Published
 from cdebench.results.scores import COST_COLUMNS, KEY, daggers, read_csv
+from cdebench.tasks.task import SALT
 
 
 def joined(
@@ -37,12 +38,14 @@ def joined(
 
 
 def read_task(folder: Path) -> pd.DataFrame:
-    """The scores in a task's `folder`, joined with its costs, curves and choices. Damage is refused."""
-    Published(folder).whole()
+    """The scores in a task's `folder`, joined with its costs, curves, choices and salt. Damage is refused."""
+    protocols = (row["protocol"] for row, *_ in Published(folder).whole().tables["settings.csv"].values())
+    salt = next(filter(None, (json.loads(text or "{}").get(SALT) for text in protocols)), 0)
     curves, choices = (
         read_csv(path) if path.exists() else None for path in (folder / "curves.csv", folder / "choices.csv")
     )
-    return joined(read_csv(folder / "scores.csv"), read_csv(folder / "costs.csv"), curves, choices)
+    scores = joined(read_csv(folder / "scores.csv"), read_csv(folder / "costs.csv"), curves, choices)
+    return scores.assign(salt=salt)
 
 
 def read_suite(results: Path) -> pd.DataFrame:

@@ -48,5 +48,8 @@ def names_in(given: Any) -> tuple[str, ...]:
 def split_part(config: Mapping[str, Any]) -> tuple[dict[str, Any], Part]:
     """Snakemake's `--config`, as changes to `params.yaml` and a part. A mapping of `methods` is a change."""
     rest = dict(config)
+    # Snakemake takes only `True` and `False` for truth values, and params.yaml writes them in lower case.
+    if rest.get("compile") in ("true", "false"):
+        rest["compile"] = rest["compile"] == "true"
     methods = None if isinstance(rest.get("methods"), Mapping) else rest.pop("methods", None)
     return rest, Part(names_in(methods), names_in(rest.pop("datasets", None)), rest.pop("seeds", None))

@@ -5,7 +5,8 @@ from functools import partial
 import pandas as pd
 
 from cdebench.results.scores import HEADLINE
-from cdebench.verdicts.claims import MAJORITY, Claim, Verdict, by_majority
+from cdebench.verdicts.claims import Claim, Verdict
+from cdebench.verdicts.majority import MAJORITY, by_majority
 
 FOURIER, MIXTURES, LIKELIHOOD = "code-fourier", ["code-diagonal", "code-full"], "code_log_likelihood"
 EQUAL_RANK = "code-diagonal-equal-rank"

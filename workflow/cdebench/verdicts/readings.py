@@ -3,7 +3,8 @@
 import pandas as pd
 
 from cdebench.settings.schema import VARIED
-from cdebench.verdicts.claims import FAILS, HOLDS, NOT_RUN, UNKNOWN, Claim, Verdict
+from cdebench.verdicts.claims import NOT_RUN, Claim, Verdict
+from cdebench.verdicts.rule import NO, TIED, UNKNOWN, YES
 
 AS_PUBLISHED = "as in the tables"
 
@@ -39,8 +40,8 @@ def survival(claim: Claim, verdict: Verdict, scores: pd.DataFrame, model: str) -
     others = [one.verdict for name, (one, _) in found.items() if name != AS_PUBLISHED]
     if not others:
         return ""
-    counts = {name: others.count(name) for name in (HOLDS, FAILS, UNKNOWN)}
-    said = {HOLDS: "holds with", FAILS: "fails with", UNKNOWN: "is undecided with"}
+    said = {YES: "holds with", NO: "fails with", TIED: "is level with", UNKNOWN: "is undecided with"}
+    counts = {name: others.count(name) for name in said}
     parts = [
         f"{said[name]} {'all' if count == len(others) else count}" for name, count in counts.items() if count
     ]

@@ -1,0 +1,85 @@
+"""`claims.yaml`: each of the paper's claims, and how it is to be decided."""
+
+import math
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, ValidationError, model_validator
+
+from cde.errors import InputError
+from cdebench.provenance.template import claims_file
+from cdebench.settings.studies import read_yaml
+from cdebench.tasks.registry import TASKS
+from cdebench.verdicts.statistics import FEWEST_SEEDS
+
+Rule = Literal["ahead", "as good", "within"]
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+
+class Comparison(_Strict):
+    """One measure of one task, on which a method meets its rivals or a stated figure."""
+
+    task: str
+    datasets: tuple[str, ...]
+    pooled: bool = False
+    tuned: bool = False
+    method: str = "cde"
+    rivals: tuple[str, ...] = ()
+    figure: float | None = None
+    measure: str
+    scale: Literal["difference", "ratio"]
+    margin: PositiveFloat
+    seeds: int = Field(ge=FEWEST_SEEDS)
+    beside: tuple[str, ...] = ()
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if self.task not in TASKS:
+            raise ValueError(f"{self.task} is no task")
+        if bool(self.rivals) == (self.figure is not None):
+            raise ValueError("give either rivals or a figure")
+        return self
+
+    @property
+    def margin_of_lead(self) -> float:
+        """On the scale of the leads, which for a ratio is its logarithm."""
+        return math.log1p(self.margin) if self.scale == "ratio" else self.margin
+
+
+class PlannedClaim(_Strict):
+    """A claim in a sentence and in a phrase, the paper's own evidence, and our test of it."""
+
+    text: str
+    phrase: str
+    paper: str
+    rule: Rule = "ahead"
+    also: tuple[Literal["cde-loss", "cde-r"], ...] = ()
+    comparisons: tuple[Comparison, ...] = Field(min_length=1)
+
+
+class TableTwo(_Strict):
+    """When one of Table II's figures replicates."""
+
+    level: float = Field(gt=0, lt=1)
+    margin: PositiveFloat
+    runs: int = Field(ge=2)
+
+
+class AnalysisPlan(_Strict):
+    """The whole file."""
+
+    salt: int
+    table_2: TableTwo
+    claims: tuple[PlannedClaim, ...]
+
+
+def read_plan(path: Path | None = None) -> AnalysisPlan:
+    """The plan at `path`; by default this folder's, or else the one that came with the package."""
+    try:
+        return AnalysisPlan.model_validate(read_yaml(path := path or claims_file()))
+    except ValidationError as error:
+        faults = (f"{'.'.join(map(str, one['loc']))}: {one['msg']}" for one in error.errors())
+        raise InputError(f"{path}: {'; '.join(faults)}") from error

@@ -1,0 +1,56 @@
+"""A verdict by the majority of datasets, for the side studies, whose datasets have no common scale."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from cdebench.results.scores import HEADLINE, by_seed
+from cdebench.verdicts.claims import NOT_RUN, Verdict, marks_of
+from cdebench.verdicts.rule import NO, UNKNOWN, YES
+from cdebench.verdicts.statistics import LEVEL, contest, majority
+
+MAJORITY = (
+    "On a dataset, a win is a lead over every rival, each by a one-sided paired t-test at 5%; a loss is any "
+    "rival's lead, with Holm's correction among the rivals. Yes with wins on more than half of the "
+    "datasets; no with losses on at least half. Either count must also pass a test across "
+    "the datasets at 5%, so that one lucky dataset cannot tip it."
+)
+
+
+def leads_of(
+    scores: pd.DataFrame, tasks: Sequence[str], method: str, rivals: Sequence[str], metric: str | None = None
+) -> Iterator[tuple[str, dict[str, pd.Series]]]:
+    """For each dataset on which all ran: its label, and the method's lead over each rival, seed by seed."""
+    wanted = scores["task"].isin(tasks) & scores["method"].isin([method, *rivals])
+    for (task, dataset), here in scores[wanted].groupby(["task", "dataset"], sort=False):
+        table = by_seed(here, dataset, metric or HEADLINE[task])
+        if {method, *rivals} <= set(table.columns):
+            label = dataset + " (partial)" * (here["data"].iloc[0] == "partial")
+            yield label, {rival: (table[method] - table[rival]).dropna() for rival in rivals}
+
+
+def caveats(scores: pd.DataFrame, tasks: Sequence[str], methods: Sequence[str]) -> str:
+    """The marks of the runs that a verdict on these `methods` compares."""
+    rows = scores[scores["task"].isin(tasks) & scores["method"].isin(methods)]
+    # A dataset on which one of them did not run is no part of the verdict.
+    compared = rows.groupby(["task", "dataset"])["method"].transform("nunique") == len(set(methods))
+    return marks_of(rows[compared])
+
+
+def by_majority(
+    scores: pd.DataFrame, method: str, tasks: Sequence[str], rivals: Sequence[str], metric: str | None = None
+) -> Verdict:
+    """Whether `method` beats `rivals` on most datasets of `tasks`."""
+    datasets = list(leads_of(scores, tasks, method, rivals, metric))
+    if not datasets:
+        return NOT_RUN
+    outcomes: dict[str, list[str]] = {"Wins": [], "Losses": [], "Undecided": []}
+    contests = [contest(list(leads.values())) for _, leads in datasets]
+    for (label, _), (win, loss) in zip(datasets, contests, strict=True):
+        outcomes["Wins" if win < LEVEL else "Losses" if loss < LEVEL else "Undecided"].append(label)
+    verdict = {1: YES, -1: NO, 0: UNKNOWN}[majority(contests)]
+    ahead = sum(all(lead.mean() > 0 for lead in leads.values()) for _, leads in datasets)
+    evidence = " ".join(f"{kind}: {', '.join(names)}." for kind, names in outcomes.items() if names)
+    evidence += f" Best mean on {ahead} of {len(datasets)}."
+    tally = tuple(map(len, outcomes.values()))
+    return Verdict(verdict, evidence + caveats(scores, tasks, [method, *rivals]), tally=tally)

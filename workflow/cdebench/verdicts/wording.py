@@ -1,0 +1,106 @@
+"""A claim's rule and its leads, in words."""
+
+import math
+from collections.abc import Sequence
+from itertools import groupby
+
+from cdebench.results.names import TUNED, dataset_name, method_name
+from cdebench.verdicts.analysis_plan import Comparison, PlannedClaim, Rule
+from cdebench.verdicts.leads import Meeting, direction
+from cdebench.verdicts.numbers import number
+from cdebench.verdicts.rule import AHEAD, BEHIND, TIED, UNDECIDED, standing
+
+MEASURES = {
+    "mae": "MAE",
+    "f1": "F1",
+    "frechet": "Fréchet distance",
+    "off_manifold": "distance from the surface",
+    "energy": "energy distance",
+    "components": "components in use",
+}
+RIVALS = {"vae": "the VAE", "truth": "real points", "cde-two-stage": "two stages"}
+AGAINST = {AHEAD: "ahead of", TIED: "level with", BEHIND: "behind", UNDECIDED: "undecided against"}
+BESIDE = {AHEAD: "above", TIED: "within", BEHIND: "below", UNDECIDED: "neither clearly in nor out of"}
+RULES = {
+    "ahead": "Yes if every interval lies above 0. No if any lies below 0, corrected for their number. "
+    "Level if those that are not above 0 lie within the margin.",
+    "as good": "Yes if no interval reaches below minus the margin. No if any lies wholly below that, "
+    "corrected for their number.",
+    "within": "Yes if every interval lies within the margin. No if any lies wholly outside it, corrected "
+    "for their number.",
+}
+
+
+def listed(items: Sequence[str]) -> str:
+    """As in "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def measure_name(measure: str) -> str:
+    """For the middle of a sentence."""
+    return MEASURES.get(measure, measure)
+
+
+def rival_name(planned: Comparison, rival: str | None) -> str:
+    """For the middle of a sentence. With no rival, the range about the stated figure."""
+    if rival is None:
+        assert planned.figure is not None
+        return f"{planned.figure - planned.margin:g} to {planned.figure + planned.margin:g}"
+    return RIVALS.get(base := rival.removesuffix(TUNED)) or method_name(base)
+
+
+def margin_text(planned: Comparison) -> str:
+    """A share for a ratio, and otherwise in the measure's units."""
+    return f"{planned.margin:.0%}" if planned.scale == "ratio" else f"{planned.margin:g}"
+
+
+def place_text(meeting: Meeting) -> str:
+    """Its dataset, or how many it is the mean of."""
+    count = len(meeting.datasets)
+    return dataset_name(meeting.datasets[0]) if count == 1 else f"mean of {count} sets"
+
+
+def estimate_text(meeting: Meeting) -> str:
+    """The method's measure less the rival's, or over it, with its 95% interval."""
+    planned, lead = meeting.planned, meeting.lead
+    mean, *ends = (direction(planned) * value for value in (lead.mean, *lead.interval()))
+    if math.isnan(mean):
+        return "no estimate"
+    if planned.scale == "ratio":
+        middle, low, high = (f"{math.exp(value):.2f}" for value in (mean, *sorted(ends)))
+        middle += "×"
+    else:
+        middle, low, high = (number(value + (planned.figure or 0)) for value in (mean, *sorted(ends)))
+        middle = "+" * (mean > 0 and meeting.rival is not None) + middle
+    return f"{middle} ({low} to {high})" if any(map(math.isfinite, ends)) else f"{middle} (no interval)"
+
+
+def standings_text(rule: Rule, found: Sequence[Meeting], among: int) -> str:
+    """As in "Ahead of DAGMM, level with the VAE." A rival's datasets are named only where they differ."""
+    measures = [list(group) for _, group in groupby(found, key=lambda one: one.planned)]
+    sentences = []
+    for group in measures:
+        planned, places = group[0].planned, {one.datasets for one in group}
+        parts = []
+        for word, phrase in (AGAINST if planned.rivals else BESIDE).items():
+            where: dict[str, list[str]] = {}
+            for one in group:
+                if standing(rule, one.lead, among) == word:
+                    where.setdefault(rival_name(planned, one.rival), []).append(place_text(one))
+            names = [name + f" on {listed(sets)}" * (len(sets) < len(places)) for name, sets in where.items()]
+            parts += [f"{phrase} {listed(names)}"] * bool(names)
+        text = f"in {measure_name(planned.measure)}, " * (len(measures) > 1) + "; ".join(parts)
+        sentences.append(text[0].upper() + text[1:] + ".")
+    return " ".join(sentences)
+
+
+def rule_text(claim: PlannedClaim) -> str:
+    """What is measured, and how the intervals become an answer."""
+    parts = (
+        f"The {one.scale} in {'tuned ' * one.tuned}{measure_name(one.measure)} against "
+        f"{listed([rival_name(one, name) for name in one.rivals]) or format(one.figure, 'g')}, "
+        f"{'averaged over' if one.pooled else 'on each of'} {listed(list(map(dataset_name, one.datasets)))}: "
+        f"95% t-intervals of the lead over {one.seeds} seeds, with a margin of {margin_text(one)}."
+        for one in claim.comparisons
+    )
+    return " ".join([*parts, RULES[claim.rule]])
