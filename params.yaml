@@ -311,7 +311,7 @@ suites:
   demo: # every task and most methods, small and offline
     imputation:
       seeds: 3
-      methods: [vae, realnvp, maf, gf, cde, cde-loss, cde-r, median, gaussian, knn]
+      methods: [vae, realnvp, maf, gf, cde, cde-loss, part-one, cde-r, median, gaussian, knn]
       shared: {max_steps: 150, batch_size: 64, hidden: [32, 16], latent_dim: 5}
       settings: {realnvp: {width: 32}, maf: {width: 32}}
       datasets: {diabetes: null}

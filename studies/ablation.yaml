@@ -37,9 +37,11 @@ tasks:
     methods: [cde-r, no-linear, no-cells, no-cells-no-mask, no-cells-ascent]
     protocol: {mechanisms: 1}
     shared: {max_steps: 1000}
+    settings: {cde-r: {score_steps: 0}} # nothing is scored here
     datasets: {rdatasets-credit: null, rdatasets-wage: null, adbench-cardio: null, adbench-vowels: null}
   synthesis:
     seeds: 1
     methods: [cde-r, no-cells]
     shared: {max_steps: 1000}
+    settings: {cde-r: {score_steps: 0}} # nothing is scored here
     datasets: {rdatasets-credit: null, rdatasets-wage: null, adbench-cardio: null, adbench-vowels: null}
