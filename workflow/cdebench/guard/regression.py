@@ -9,7 +9,7 @@ from cdebench.guard.tolerance import CELL as CELL
 from cdebench.guard.tolerance import FIRST_LOSS, allowed_move
 from cdebench.report.files import table_files
 from cdebench.report.reprint import reprint_files
-from cdebench.results.folders import PAPER, STUDIES, merged, origin_of, task_folders
+from cdebench.results.folders import PAPER, REPRINTING, merged, origin_of, task_folders
 from cdebench.results.for_dvc import dvc_files, present_files
 from cdebench.results.published import Published
 from cdebench.results.reading import read_suite, read_task
@@ -78,7 +78,7 @@ def stale_files(folder: Path) -> list[str]:
         expected |= {task / name: text for name, text in table_files(task.name, read_task(task)).items()}
     if (folder / "report.html").exists():
         expected |= {folder / "claims.csv": claims_csv(scores), folder / "metrics.json": metrics_json(scores)}
-        reprints = {} if folder.name in STUDIES else reprint_files(scores, origin_of(folder)["data"])
+        reprints = reprint_files(scores, origin_of(folder)["data"]) if folder.name in REPRINTING else {}
         expected |= {folder / PAPER / name: text for name, text in reprints.items()}
     return [
         f"{path} does not agree with the scores that it is made from"

@@ -12,7 +12,7 @@ from cdebench.report.layout import Exhibit, plain_table
 from cdebench.report.reprint import DAGGER, replicated
 from cdebench.report.tables import marked
 from cdebench.results.folders import ORIGIN, task_folders
-from cdebench.results.names import TUNED, dataset_name, method_name
+from cdebench.results.names import SWEEP, TUNED, dataset_name, method_name
 from cdebench.verdicts.claims import NOT_RUN, Claim, Verdict, claims
 from cdebench.verdicts.leads import PAPERS_MODEL, Meeting
 from cdebench.verdicts.replication import REPLICATES
@@ -26,7 +26,7 @@ from cdebench.verdicts.wording import (
     rival_name,
 )
 
-PROVISIONAL = " (provisional)"
+PROVISIONAL, MOST_PLACES = " (provisional)", 2
 LEAD_COLUMNS = ["measure", "data", "against", "estimate (95% interval)", "margin", "seeds", "standing"]
 LEAD_NOTE = "An estimate is CDE's measure less the rival's; with ×, it is CDE's over the rival's."
 NOTES = {
@@ -54,27 +54,37 @@ def _figure(scores: pd.DataFrame, meeting: Meeting, method: str, measure: str | 
 
 
 def _ours(scores: pd.DataFrame, verdict: Verdict) -> str:
-    """For each measure and place, our figure and in brackets its rivals'."""
+    """For each measure and place, our figure and in brackets its rivals'. Many places give a range."""
     groups: dict[str, dict[tuple[str, ...], list[Meeting]]] = {}
     for one in verdict.meetings:
         groups.setdefault(one.planned.measure, {}).setdefault(one.datasets, []).append(one)
     texts = []
     for measure, places in groups.items():
-        parts = []
-        for datasets, (first, *others) in places.items():
-            named = {rival_name(one.planned, one.rival): one for one in (first, *others) if one.rival}
-            rivals = ", ".join(
-                f"{name.removeprefix('the ')}: {_figure(scores, one, str(one.rival))}"
-                for name, one in named.items()
-            )
-            text = _figure(scores, first, first.method)
-            text += f" on {dataset_name(datasets[0])}" * (len(places) > 1)
-            text += f" at {method_name(first.method)}" * first.method.startswith("cde-f")
-            rows = first.rows(scores, first.method)
-            copies = rows.loc[rows["data"] == "partial", "dataset"].nunique()
-            parts.append(text + f" ({rivals})" * bool(rivals) + f", {copies} sets partial" * bool(copies))
+        if len(places) > MOST_PLACES:
+            parts = [_beside_rivals(scores, [one for here in places.values() for one in here], "")]
+        else:
+            parts = [
+                _beside_rivals(scores, here, f" on {dataset_name(datasets[0])}" * (len(places) > 1))
+                for datasets, here in places.items()
+            ]
         texts.append(f"{measure_name(measure)} {', '.join(parts)}")
     return "; ".join(texts)
+
+
+def _beside_rivals(scores: pd.DataFrame, found: list[Meeting], where: str) -> str:
+    def span(method: str) -> str:
+        ordered = sorted(found, key=lambda one: one.rows(scores, method)["value"].mean())
+        return " to ".join(dict.fromkeys(_figure(scores, one, method) for one in (ordered[0], ordered[-1])))
+
+    method, planned, rows = found[0].method, found[0].planned, found[0].rows(scores, found[0].method)
+    rivals = ", ".join(
+        f"{rival_name(planned, rival).removeprefix('the ')}: {span(rival)}"
+        for rival in dict.fromkeys(one.rival for one in found)
+        if rival
+    )
+    where += f" at {method_name(method)}" * bool(SWEEP.fullmatch(method))
+    copies = rows.loc[rows["data"] == "partial", "dataset"].nunique()
+    return span(method) + where + f" ({rivals})" * bool(rivals) + f", {copies} sets partial" * bool(copies)
 
 
 def answers(scores: pd.DataFrame) -> Exhibit:

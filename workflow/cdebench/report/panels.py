@@ -1,15 +1,13 @@
 """One cell's pictures, from the arrays of its first seed. They are published, and the arrays are not."""
 
-import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from cdebench.report.canvas import colour, panels, save
+from cdebench.results.names import SWEEP
 from cdebench.results.scores import Run
-
-SWEEP = re.compile(r"cde-f(\d+)-k(\d+)")
 
 
 def arrays_of(run: Run) -> dict[str, np.ndarray]:
@@ -70,7 +68,7 @@ def scatter_surface(arrays: dict[str, np.ndarray], latent: Any, space: Any, size
             x, y = arrays[codes][:, 0], arrays[codes][:, min(1, arrays[codes].shape[1] - 1)]
             latent.scatter(x, y, s=2 * size, **style)
         if points in arrays:
-            space.scatter(*arrays[points].T[:3], s=size, **style)
+            space.scatter(*arrays[points].T[:3], s=size, depthshade=False, **style)
     latent.set(xlabel="z₁", ylabel="z₂", xlim=(0, 1), ylim=(0, 1))
     space.view_init(elev=10, azim=-84)
     space.set_box_aspect((1, 1, 1), zoom=1.15)

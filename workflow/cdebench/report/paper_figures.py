@@ -65,7 +65,7 @@ def _surfaces(folder: Path, scores: pd.DataFrame) -> Figure | None:
             str(name): rows.drop(columns="array").dropna(axis=1).to_numpy()
             for name, rows in pd.read_csv(path).groupby("array")
         }
-        scatter_surface(arrays, latent, space, size=0.6)
+        scatter_surface(arrays, latent, space, size=0.8)
         latent.set_title(_title(scores, dataset, "cde", f"{dataset_name(dataset)}: code"))
         space.set_title(f"{dataset_name(dataset)}: data")
     return figure
@@ -101,6 +101,10 @@ def draw_paper_figures(results: Path, scores: pd.DataFrame, folder: Path) -> lis
         "png": {"Software": None},
     }
     for stem, figure in drawn.items():
+        if any("†" in axes.get_title() for axes in figure.axes):
+            figure.supxlabel(
+                "† Its validation loss was still falling fast when its training ended.", fontsize=7
+            )
         for suffix, metadata in blank.items():
             with replacing(folder / f"{stem}.{suffix}") as temporary:
                 figure.savefig(temporary, format=suffix, dpi=DPI, metadata=metadata)

@@ -23,7 +23,7 @@ from cdebench.report.reprint import reprint_files, reprinted
 from cdebench.report.stamp import ASSETS
 from cdebench.report.tables import aside_tables, method_label, task_table
 from cdebench.report.tuned import choices_table, tuned_table
-from cdebench.results.folders import CHART, PAPER, STUDIES, origin_of, studies_beside
+from cdebench.results.folders import CHART, PAPER, REPRINTING, STUDIES, origin_of, studies_beside
 from cdebench.results.names import TUNED
 from cdebench.results.reading import read_suite
 from cdebench.results.scores import KEY, metrics_json, notices
@@ -104,12 +104,12 @@ def write_report(results: Path, built: Path) -> None:
     scores, origin, beside = read_suite(results), origin_of(results), studies_beside(results)
     studies = {name: read_suite(beside[name]) if name in beside else pd.DataFrame() for name in STUDIES}
     tasks, runs = dict(list(scores.groupby("task", sort=False))), scores.drop_duplicates(KEY)
-    is_study = results.name in STUDIES
+    is_study, reprints = results.name in STUDIES, results.name in REPRINTING
     panels = 0 if is_study else draw_verdict(scores, built / CHART)
     judged = [
         _claim(claim, scores, studies["readings"]) | {"anchor": at} for at, claim in enumerate(claims(), 1)
     ]
-    figures = [] if is_study else draw_paper_figures(results, scores, built / PAPER)
+    figures = draw_paper_figures(results, scores, built / PAPER) if reprints else []
     template = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
     ).from_string((ASSETS / "report.html.jinja").read_text(encoding="utf-8"))
@@ -123,7 +123,7 @@ def write_report(results: Path, built: Path) -> None:
         claims=[claim for claim in judged if claim["verdicts"]],
         sentences=three_sentences(scores),
         plan_note=plan_note(results),
-        reprints=[] if is_study else list(reprinted(scores, origin["data"]).values()),
+        reprints=list(reprinted(scores, origin["data"]).values()) if reprints else [],
         figures=[
             _picture(built / PAPER / f"{stem}.png", PAPER_CAPTIONS[stem], widest=1000) for stem in figures
         ],
@@ -150,7 +150,7 @@ def write_report(results: Path, built: Path) -> None:
         carried=overview.carried_over(origin),
         **origin,
     )
-    for name, text in () if is_study else reprint_files(scores, origin["data"]).items():
+    for name, text in reprint_files(scores, origin["data"]).items() if reprints else ():
         write_text(built / PAPER / name, text)
     write_text(built / "claims.csv", claims_csv(scores))
     write_text(built / "metrics.json", metrics_json(scores))

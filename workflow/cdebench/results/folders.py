@@ -13,8 +13,8 @@ MERGED = ("scores.csv", "costs.csv")
 TABLES, FORMAT = (*MERGED, "curves.csv", "choices.csv", "settings.csv"), 2
 WHOLE_SUITE = ("report.html", "metrics.json", "claims.csv", "provenance.json")
 CHART, ORIGIN, FINGERPRINTS = "verdict.png", "origin.json", "fingerprints.csv"
-# The folder of the paper's own tables and figures.
-PAPER = "paper"
+# The folder of the paper's own tables and figures, and the suites that have one.
+PAPER, REPRINTING = "paper", ("standard", "paper")
 # A picture for each cell that has one, from which the task's figures are put together.
 PANELS = "panels"
 MAIN_SUITE, STUDIES = "standard", ("readings", "density", "budget", "ablation")

@@ -1,6 +1,8 @@
 """The names by which a paper calls the methods, the datasets and the measures."""
 
-TUNED = "-tuned"
+import re
+
+TUNED, SWEEP = "-tuned", re.compile(r"cde-f(\d+)-k(\d+)")
 METHODS = {
     "vae": "VAE",
     "realnvp": "Real-NVP",

@@ -55,9 +55,9 @@ def meetings(planned: Comparison, scores: pd.DataFrame, model: str = PAPERS_MODE
 
 
 def _names(planned: Comparison, model: str, ran: set[str]) -> list[str]:
-    """The tuned methods if the plan asks for them and the suite has them. `cde-r` keeps its defaults."""
+    """The tuned methods if the plan asks for them and the suite tunes at all. `cde-r` keeps its defaults."""
     own = model if planned.method == PAPERS_MODEL else planned.method
-    if planned.tuned and {name + TUNED for name in (planned.method, *planned.rivals)} <= ran:
+    if planned.tuned and planned.method + TUNED in ran:
         return [own + TUNED * (own + TUNED in ran), *(name + TUNED for name in planned.rivals)]
     return [own, *planned.rivals]
 
