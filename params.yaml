@@ -209,12 +209,13 @@ suites:
           fewer_seeds:
             {knn: 5, vae-tuned: 10, dagmm-tuned: 10, cde-tuned: 10, gaussian-tuned: 10, knn-tuned: 1, iforest-tuned: 10}
           settings: {dagmm: {components: 2}}
-    sampling:
-      seeds: 1
-      methods: [truth, made, gf, vae, cde, cde-r, ae-gmm, ae-gmm-wide]
-      protocol: {samples: 5000} # images drawn for `frechet`
+    sampling: # the pilot study chose each method's steps, and its rate or μ
+      seeds: 5
+      methods: [truth, made, gf, vae, cde, cde-two-stage, cde-random-start, cde-r, ae-gmm, ae-gmm-wide]
+      fewer_seeds: {cde-r: 3, ae-gmm: 1}
+      protocol: {salt: 2026, samples: 5000} # images drawn for the measures
       shared:
-        max_steps: 4000
+        max_steps: 12000
         batch_size: 128
         scaling: none
         bounded: true # pixels lie in [0, 1]
@@ -222,6 +223,8 @@ suites:
         mu: 0.01
         rho: 0.000001
       settings:
+        made: {learning_rate: 0.005}
+        cde-random-start: {max_steps: 12000, rho: 0.0} # the best validation likelihood
         ae-gmm: {components: 50}
         gf: # see docs/protocols.md
           {layers: 2, leading_layers: 8, train_front: false, bandwidth: 0.55, minor_temperature: 0.3,
@@ -232,21 +235,28 @@ suites:
       datasets:
         mnist:
           shared: {hidden: [128, 64], latent_dim: 32}
-          settings: {made: {binary: true, learning_rate: 0.005}} # Fashion-MNIST needs its greys
-          also: [gf-untrained, cde-random-start, cde-larger-rho]
-        fashion-mnist: {shared: {hidden: [256, 128, 64, 32], latent_dim: 16}}
+          settings:
+            made: {binary: true} # Fashion-MNIST needs its greys
+            cde: {max_steps: 1000}
+            cde-two-stage: {max_steps: 4000, learning_rate: 0.001}
+          also: [gf-untrained] # methods for this dataset only
+          fewer_seeds: {gf-untrained: 1}
+        fashion-mnist:
+          shared: {hidden: [256, 128, 64, 32], latent_dim: 16}
+          settings: {made: {max_steps: 4000}, cde: {mu: 0.003}}
         mnist-08: # the sweep of F and K
-          seeds: 3
+          seeds: 10
           methods: [cde-f4-k1, cde-f4-k3, cde-f4-k5, cde-f2-k3, cde-f8-k3] # in place of the task's
           judge: mnist # whose classifier gives the features
-          shared: {hidden: [128, 64], latent_dim: 32, max_steps: 800}
+          shared: {hidden: [128, 64], latent_dim: 32, max_steps: 1000}
     toys:
-      seeds: 1
-      methods: [truth, cde, cde-r]
-      protocol: {train_points: 3000, samples: 5000} # points in, points out
+      seeds: 5
+      methods: [truth, gaussian, cde, cde-r]
+      fewer_seeds: {cde-r: 1}
+      protocol: {salt: 2026, train_points: 3000, samples: 5000} # points in, points out
       shared: {max_steps: 14000, batch_size: 256, hidden: [128, 64, 32], latent_dim: 2, mu: 0.002, rho: 0.000001}
       settings: # unrolling a surface has long plateaus; patience counts checks without a gain
-        cde: {patience: 20}
+        cde: {patience: 20, max_steps: 40000, mu: 0.0005} # the nearest samples in the pilot study
         cde-r: {patience: 20, mask_rate: 0.0, ascent_steps: 0, linear: false} # three columns cannot spare one
       datasets: {swiss-roll: null, s-curve: null, fish-bowl: null}
     adbench:
@@ -311,7 +321,7 @@ suites:
   demo: # every task and most methods, small and offline
     imputation:
       seeds: 3
-      methods: [vae, realnvp, maf, gf, cde, cde-loss, part-one, cde-r, median, gaussian, knn]
+      methods: [vae, realnvp, maf, gf, cde, cde-loss, cde-r, median, gaussian, knn]
       shared: {max_steps: 150, batch_size: 64, hidden: [32, 16], latent_dim: 5}
       settings: {realnvp: {width: 32}, maf: {width: 32}}
       datasets: {diabetes: null}
@@ -321,7 +331,7 @@ suites:
         [vae, dagmm, cde, cde-loss, cde-r, knn, iforest, untrained, cde-two-stage,
          vae-tuned, dagmm-tuned, cde-tuned, cde-loss-tuned]
       tune: # a small search
-        cde-tuned: {scaling: [minmax, standard], jacobian: [true, false]}
+        cde-tuned: {scaling: [minmax, standard]}
         vae-tuned: {scaling: [minmax, standard]}
         dagmm-tuned: {scaling: [minmax, standard]}
       shared: {max_steps: 200, batch_size: 64, scaling: minmax, activation: tanh, hidden: [16], latent_dim: 4, mu: 0.005}
@@ -375,30 +385,23 @@ suites:
     imputation:
       seeds: 3
       minutes: 2880 # the run time that a job asks of a cluster
-      methods: [vae, realnvp, maf, gf, cde, cde-loss, cde-r, median, gaussian, knn]
+      methods: [vae, realnvp, maf, gf, cde, cde-loss, part-one, cde-r, median, gaussian, knn]
       shared: {max_steps: 20000, batch_size: 500, scaling: robust, rank: 20, cutoff: 10, mu: 0.1}
-      settings: {realnvp: {dequantise: true}, maf: {dequantise: true}, gf: {dequantise: true}}
+      settings:
+        {cde: {jacobian: false}, realnvp: {dequantise: true}, maf: {dequantise: true}, gf: {dequantise: true}}
       tune:
         vae: {ascent_steps: [1, 4, 12, 30]}
         realnvp: {ascent_steps: [1, 4, 12, 30]}
         maf: {ascent_steps: [1, 4, 12, 30]}
         gf: {ascent_steps: [1, 4, 12, 30]}
         cde-r-task-scaling: {ascent_steps: [1, 4, 12, 30]}
-        cde: {ascent_steps: [1, 4, 12, 30], jacobian: [true, false]}
-        cde-two-stage: {ascent_steps: [1, 4, 12, 30], jacobian: [true, false]}
+        cde: {ascent_steps: [1, 4, 12, 30]}
       datasets:
         miniboone: {shared: {hidden: [128, 64, 32], latent_dim: 16}}
         bsds300: {shared: {hidden: [128, 64, 32], latent_dim: 32}}
-        gas:
-          shared: {hidden: [128, 128, 64, 64], latent_dim: 32}
-          also: [cde-two-stage]
-          fewer_seeds: {cde-r: 3, forest: 3}
-        musk:
-          shared: {hidden: [128, 128, 64, 64], latent_dim: 32}
-          also: [cde-two-stage]
-        ida2016:
-          shared: {hidden: [128, 128, 64, 64], latent_dim: 32}
-          fewer_seeds: {}
+        gas: {shared: {hidden: [128, 128, 64, 64], latent_dim: 32}}
+        musk: {shared: {hidden: [128, 128, 64, 64], latent_dim: 32}}
+        ida2016: {shared: {hidden: [128, 128, 64, 64], latent_dim: 32}}
         blogfeedback: {shared: {hidden: [256, 128, 128, 64, 64], latent_dim: 48}}
         isolet: {shared: {hidden: [256, 256, 128, 128, 128, 128], latent_dim: 64}}
       search:
@@ -438,11 +441,13 @@ suites:
       minutes: 720
       methods:
         [vae, dagmm, cde, cde-loss, cde-r, cde-r-task-scaling, maf, ae-gmm, gaussian, knn, iforest, untrained,
-         vae-tuned, dagmm-tuned, cde-tuned, cde-loss-tuned, gaussian-tuned, knn-tuned, iforest-tuned]
+         vae-tuned, dagmm-tuned, cde-tuned, cde-loss-tuned, cde-two-stage-tuned, part-one-tuned,
+         gaussian-tuned, knn-tuned, iforest-tuned]
       tune:
-        cde-tuned: {scaling: [minmax, standard, robust], mu: [0.005, 0.1], jacobian: [true, false]}
+        cde-tuned: {scaling: [minmax, standard, robust], jacobian: [true, false]}
         vae-tuned: {scaling: [minmax, standard, robust], learning_rate: [0.003, 0.0007]}
         dagmm-tuned: {scaling: [minmax, standard, robust], covariance_weight: [0.005, 0.0]}
+        part-one-tuned: {cutoff: [5, 10, 20], jacobian: [true, false]}
         gaussian-tuned: {scaling: [minmax, standard, robust], ridge: [0.0001, 0.01]}
         knn-tuned: {scaling: [minmax, standard, robust], neighbours: [1, 5]}
         iforest-tuned: {scaling: [none, robust], rows: [64, 256, 1024]}
@@ -455,29 +460,33 @@ suites:
       datasets:
         kddcup99:
           shared: {hidden: [60, 30, 20], latent_dim: 10, rho: 0.000001}
-          fewer_seeds:
-            {knn: 5, vae-tuned: 10, dagmm-tuned: 10, cde-tuned: 10, gaussian-tuned: 10, knn-tuned: 1, iforest-tuned: 10}
-          settings: {dagmm: {components: 4}}
+          settings:
+            dagmm: {components: 4}
+            dagmm-tuned: {components: 2}
+            vae-tuned: {activation: relu}
+            cde-tuned: {mu: 0.1}
+            cde-two-stage-tuned: {learning_rate: 0.0007}
         thyroid:
-          shared: {hidden: [12, 4], latent_dim: 2, rho: 0.000001, max_steps: 2400}
-          settings: {dagmm: {hidden: [12, 4], latent_dim: 1}}
-          also: [cde-two-stage]
+          shared: {hidden: [12, 4], latent_dim: 2, rho: 0.000001}
+          settings:
+            dagmm: {hidden: [12, 4], latent_dim: 1}
+            dagmm-tuned: {components: 4}
+            vae-tuned: {activation: relu}
+            part-one-tuned: {scaling: standard}
         arrhythmia:
           shared: {hidden: [64], latent_dim: 32}
-          settings: {dagmm: {hidden: [10], latent_dim: 2}}
-          also: [cde-two-stage]
+          settings: {dagmm: {hidden: [10], latent_dim: 2}, dagmm-tuned: {components: 4}, cde-tuned: {mu: 0.1}}
         kddcup99-rev:
           shared: {hidden: [60, 30, 20], latent_dim: 10, rho: 0.000001}
-          fewer_seeds:
-            {knn: 5, vae-tuned: 10, dagmm-tuned: 10, cde-tuned: 10, gaussian-tuned: 10, knn-tuned: 1, iforest-tuned: 10}
-          settings: {dagmm: {components: 2}}
+          settings: {vae-tuned: {activation: relu}}
     sampling:
-      seeds: 3
+      seeds: 5
       minutes: 2880
-      methods: [truth, made, gf, vae, cde, cde-r, ae-gmm, ae-gmm-wide]
+      methods: [truth, made, gf, vae, cde, cde-two-stage, cde-random-start, cde-r, ae-gmm, ae-gmm-wide]
       protocol: {samples: 5000}
       shared: {max_steps: 30000, batch_size: 500, scaling: none, bounded: true, rank: 50, mu: 0.01, rho: 0.000001}
       settings:
+        cde-random-start: {rho: 0.0}
         ae-gmm: {components: 50}
         gf:
           {layers: 2, leading_layers: 8, train_front: false, bandwidth: 0.55, minor_temperature: 0.3,
@@ -489,20 +498,20 @@ suites:
         mnist:
           shared: {hidden: [128, 64], latent_dim: 32}
           settings: {made: {binary: true, learning_rate: 0.005}}
-          also: [gf-untrained, cde-random-start, cde-larger-rho]
+          also: [gf-untrained, cde-larger-rho]
         fashion-mnist: {shared: {hidden: [256, 128, 64, 32], latent_dim: 16}}
         mnist-08:
-          seeds: 3
+          seeds: 10
           methods: [cde-f4-k1, cde-f4-k3, cde-f4-k5, cde-f2-k3, cde-f8-k3]
           judge: mnist
-          shared: {hidden: [128, 64], latent_dim: 32, max_steps: 800}
+          shared: {hidden: [128, 64], latent_dim: 32, max_steps: 1000}
     toys:
-      seeds: 1
-      methods: [truth, cde, cde-r]
+      seeds: 5
+      methods: [truth, gaussian, cde, cde-r]
       protocol: {train_points: 3000, samples: 5000}
       shared: {max_steps: 14000, batch_size: 256, hidden: [128, 64, 32], latent_dim: 2, mu: 0.002, rho: 0.000001}
       settings:
-        cde: {patience: 20}
+        cde: {patience: 20, max_steps: 40000, mu: 0.0005}
         cde-r: {patience: 20, mask_rate: 0.0, ascent_steps: 0, linear: false}
       datasets: {swiss-roll: null, s-curve: null, fish-bowl: null}
     adbench:

@@ -84,56 +84,6 @@ tasks:
         shared: {hidden: [60, 30, 20], latent_dim: 10, rho: 0.000001}
         fewer_seeds: {knn: 3, gaussian-tuned: 5, knn-tuned: 1, iforest-tuned: 5}
         settings: {vae-tuned: {activation: relu}}
-  sampling: # the pilot study chose each method's steps, and its rate or μ
-    seeds: 5
-    methods: [truth, made, gf, vae, cde, cde-two-stage, cde-random-start, cde-r, ae-gmm, ae-gmm-wide]
-    fewer_seeds: {cde-r: 3, ae-gmm: 1}
-    protocol: {salt: 2026, samples: 5000} # images drawn for the measures
-    shared:
-      max_steps: 12000
-      batch_size: 128
-      scaling: none
-      bounded: true # pixels lie in [0, 1]
-      rank: 50
-      mu: 0.01
-      rho: 0.000001
-    settings:
-      made: {learning_rate: 0.005}
-      cde-random-start: {max_steps: 12000, rho: 0.0} # the best validation likelihood
-      ae-gmm: {components: 50}
-      gf: # see docs/protocols.md
-        {layers: 2, leading_layers: 8, train_front: false, bandwidth: 0.55, minor_temperature: 0.3,
-         learning_rate: 0.005}
-      cde-r: # its defaults are for tables
-        {latent_dim: 16, rank: 400, cutoff: 8, activation: relu, code_noise: 0.2, mu: 0.2,
-         whiten: false, mask_rate: 0.0, learning_rate: 0.003, scaling: none, ascent_steps: 0, linear: false}
-    datasets:
-      mnist:
-        shared: {hidden: [128, 64], latent_dim: 32}
-        settings:
-          made: {binary: true} # Fashion-MNIST needs its greys
-          cde: {max_steps: 1000}
-          cde-two-stage: {max_steps: 4000, learning_rate: 0.001}
-        also: [gf-untrained] # methods for this dataset only
-        fewer_seeds: {gf-untrained: 1}
-      fashion-mnist:
-        shared: {hidden: [256, 128, 64, 32], latent_dim: 16}
-        settings: {made: {max_steps: 4000}, cde: {mu: 0.003}}
-      mnist-08: # the sweep of F and K
-        seeds: 10
-        methods: [cde-f4-k1, cde-f4-k3, cde-f4-k5, cde-f2-k3, cde-f8-k3] # in place of the task's
-        judge: mnist # whose classifier gives the features
-        shared: {hidden: [128, 64], latent_dim: 32, max_steps: 1000}
-  toys:
-    seeds: 5
-    methods: [truth, gaussian, cde, cde-r]
-    fewer_seeds: {cde-r: 1}
-    protocol: {salt: 2026, train_points: 3000, samples: 5000} # points in, points out
-    shared: {max_steps: 14000, batch_size: 256, hidden: [128, 64, 32], latent_dim: 2, mu: 0.002, rho: 0.000001}
-    settings: # unrolling a surface has long plateaus; patience counts checks without a gain
-      cde: {patience: 20, max_steps: 40000, mu: 0.0005} # the nearest samples in the pilot study
-      cde-r: {patience: 20, mask_rate: 0.0, ascent_steps: 0, linear: false} # three columns cannot spare one
-    datasets: {swiss-roll: null, s-curve: null, fish-bowl: null}
   adbench: {like: standard, protocol: {salt: 2026}}
   contaminated: {like: standard, protocol: {salt: 2026}}
   adbench-imputation: {like: standard, protocol: {salt: 2026}}

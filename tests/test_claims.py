@@ -231,7 +231,7 @@ def test_the_three_sentences_sort_the_planned_answers():
     ("old", "new", "words"),
     [
         ("margin: 0.02\n        seeds: 20", "seeds: 20", "margin: Field required"),
-        ("task: toys", "task: toy", "toy is no task"),
+        ("rivals: [truth]", "rivals: []", "either rivals or a figure"),
     ],
 )
 def test_a_faulty_plan_is_refused(old, new, words, tmp_path):

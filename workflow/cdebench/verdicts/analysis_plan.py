@@ -9,7 +9,6 @@ from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, ValidationErro
 from cde.errors import InputError
 from cdebench.provenance.template import claims_file
 from cdebench.settings.studies import read_yaml
-from cdebench.tasks.registry import TASKS
 from cdebench.verdicts.statistics import FEWEST_SEEDS
 
 Rule = Literal["ahead", "as good", "within"]
@@ -37,8 +36,6 @@ class Comparison(_Strict):
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
-        if self.task not in TASKS:
-            raise ValueError(f"{self.task} is no task")
         if bool(self.rivals) == (self.figure is not None):
             raise ValueError("give either rivals or a figure")
         return self
