@@ -16,7 +16,7 @@ from cdebench.results.names import SWEEP, TUNED, dataset_name, method_name
 from cdebench.verdicts.claims import NOT_RUN, Claim, Verdict, claims
 from cdebench.verdicts.leads import PAPERS_MODEL, Meeting
 from cdebench.verdicts.replication import REPLICATES
-from cdebench.verdicts.rule import NO, TIED, UNKNOWN, YES, standing
+from cdebench.verdicts.rule import NO, TIED, UNKNOWN, YES
 from cdebench.verdicts.wording import (
     estimate_text,
     listed,
@@ -24,6 +24,7 @@ from cdebench.verdicts.wording import (
     measure_name,
     place_text,
     rival_name,
+    standing_text,
 )
 
 PROVISIONAL, MOST_PLACES = " (provisional)", 2
@@ -123,7 +124,7 @@ def leads_table(claim: Claim, verdict: Verdict, scores: pd.DataFrame) -> Exhibit
                 estimate_text(one),
                 margin_text(one.planned),
                 one.lead.seeds,
-                standing(claim.planned.rule, one.lead, len(verdict.meetings)),
+                standing_text(claim.planned.rule, one, len(verdict.meetings)),
                 "; ".join(beside),
             ]
         )

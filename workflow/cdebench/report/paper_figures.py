@@ -68,6 +68,10 @@ def _surfaces(folder: Path, scores: pd.DataFrame) -> Figure | None:
         scatter_surface(arrays, latent, space, size=0.8)
         latent.set_title(_title(scores, dataset, "cde", f"{dataset_name(dataset)}: code"))
         space.set_title(f"{dataset_name(dataset)}: data")
+    names = ["training points", "CDE's samples"]
+    figure.legend(
+        latent.collections, names, loc="outside upper center", ncols=2, markerscale=5, frameon=False
+    )
     return figure
 
 

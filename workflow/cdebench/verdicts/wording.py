@@ -75,6 +75,12 @@ def estimate_text(meeting: Meeting) -> str:
     return f"{middle} ({low} to {high})" if any(map(math.isfinite, ends)) else f"{middle} (no interval)"
 
 
+def standing_text(rule: Rule, meeting: Meeting, among: int) -> str:
+    """One word. A count is above or below its range, not ahead of it."""
+    word = standing(rule, meeting.lead, among)
+    return word if meeting.rival or word == UNDECIDED else BESIDE[word]
+
+
 def standings_text(rule: Rule, found: Sequence[Meeting], among: int) -> str:
     """As in "Ahead of DAGMM, level with the VAE." A rival's datasets are named only where they differ."""
     measures = [list(group) for _, group in groupby(found, key=lambda one: one.planned)]
