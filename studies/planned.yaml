@@ -84,8 +84,3 @@ tasks:
         shared: {hidden: [60, 30, 20], latent_dim: 10, rho: 0.000001}
         fewer_seeds: {knn: 3, gaussian-tuned: 5, knn-tuned: 1, iforest-tuned: 5}
         settings: {vae-tuned: {activation: relu}}
-  adbench: {like: standard, protocol: {salt: 2026}}
-  contaminated: {like: standard, protocol: {salt: 2026}}
-  adbench-imputation: {like: standard, protocol: {salt: 2026}}
-  missingness: {like: standard, protocol: {salt: 2026}}
-  synthesis: {like: standard, protocol: {salt: 2026}, settings: {cde-r: {score_steps: 0}}}
