@@ -155,7 +155,7 @@ def averages(task: str, scores: pd.DataFrame) -> Exhibit:
         figures = (marked(values[m], rows_of[m], len(means)) if m in values else "" for m in names)
         extremes = " to ".join(map(number, means["cde-r"].agg(["min", "max"]))) if "cde-r" in means else ""
         rows.append([f"{metric} ({len(means)} sets)", *figures, extremes])
-    note = f"{scores['seed'].nunique()} seed(s). Errors are geometric means. " + DAGGER
+    note = f"{scores['seed'].nunique()} seed(s). Means over the sets, geometric for MAE. " + DAGGER
     return plain_table(
         f"The {task} task, over all its tables",
         ["measure", *(method_label(task, name) for name in names), "range of cde-r"],
