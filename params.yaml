@@ -176,39 +176,48 @@ suites:
       seeds: 20
       methods:
         [vae, dagmm, cde, cde-loss, cde-r, cde-r-task-scaling, maf, ae-gmm, gaussian, knn, iforest, untrained,
-         vae-tuned, dagmm-tuned, cde-tuned, cde-loss-tuned, gaussian-tuned, knn-tuned, iforest-tuned]
-      tune: # six fits each; a seed chooses by average precision on rows of its training half
-        cde-tuned: {scaling: [minmax, standard, robust], mu: [0.005, 0.1], jacobian: [true, false]}
+         vae-tuned, dagmm-tuned, cde-tuned, cde-loss-tuned, cde-two-stage-tuned, part-one-tuned,
+         gaussian-tuned, knn-tuned, iforest-tuned]
+      tune: # six candidates each; a seed chooses by average precision on rows of its training half
+        cde-tuned: {scaling: [minmax, standard, robust], jacobian: [true, false]}
         vae-tuned: {scaling: [minmax, standard, robust], learning_rate: [0.003, 0.0007]}
         dagmm-tuned: {scaling: [minmax, standard, robust], covariance_weight: [0.005, 0.0]}
+        part-one-tuned: {cutoff: [5, 10, 20], jacobian: [true, false]}
         gaussian-tuned: {scaling: [minmax, standard, robust], ridge: [0.0001, 0.01]}
         knn-tuned: {scaling: [minmax, standard, robust], neighbours: [1, 5]}
         iforest-tuned: {scaling: [none, robust], rows: [64, 256, 1024]} # its cuts ignore a linear scaling
-      fewer_seeds: {cde-r-task-scaling: 5, maf: 5, ae-gmm: 5}
-      shared: {max_steps: 800, batch_size: 128, scaling: minmax, activation: tanh, mu: 0.005}
+      fewer_seeds:
+        {cde-r: 5, cde-r-task-scaling: 3, maf: 3, ae-gmm: 5, untrained: 5, cde-two-stage-tuned: 10, part-one-tuned: 10}
+      protocol: {salt: 2026}
+      shared: {max_steps: 4000, batch_size: 128, scaling: minmax, activation: tanh, mu: 0.005}
       settings:
         knn: {scaling: minmax}
         gaussian: {scaling: minmax}
         cde-r: {ascent_steps: 0, linear: false} # leaves out the parts that only fill holes
-      datasets: # the networks are the paper's, and DAGMM's are Zong et al.'s
+      datasets: # the networks are the paper's, and DAGMM's are Zong et al.'s; the pilot study set the tuned methods
         kddcup99:
           shared: {hidden: [60, 30, 20], latent_dim: 10, rho: 0.000001}
-          fewer_seeds:
-            {knn: 5, vae-tuned: 10, dagmm-tuned: 10, cde-tuned: 10, gaussian-tuned: 10, knn-tuned: 1, iforest-tuned: 10}
-          settings: {dagmm: {components: 4}}
+          fewer_seeds: {knn: 3, gaussian-tuned: 5, knn-tuned: 1, iforest-tuned: 5}
+          settings:
+            dagmm: {components: 4}
+            dagmm-tuned: {components: 2}
+            vae-tuned: {activation: relu}
+            cde-tuned: {mu: 0.1}
+            cde-two-stage-tuned: {learning_rate: 0.0007}
         thyroid:
-          shared: {hidden: [12, 4], latent_dim: 2, rho: 0.000001, max_steps: 2400} # cheap steps, long curves
-          settings: {dagmm: {hidden: [12, 4], latent_dim: 1}}
-          also: [cde-two-stage] # methods for this dataset only
+          shared: {hidden: [12, 4], latent_dim: 2, rho: 0.000001, max_steps: 10000} # cheap steps, long curves
+          settings:
+            dagmm: {hidden: [12, 4], latent_dim: 1}
+            dagmm-tuned: {components: 4}
+            vae-tuned: {activation: relu}
+            part-one-tuned: {scaling: standard}
         arrhythmia:
           shared: {hidden: [64], latent_dim: 32}
-          settings: {dagmm: {hidden: [10], latent_dim: 2}}
-          also: [cde-two-stage]
-        kddcup99-rev: # see docs/protocols.md
+          settings: {dagmm: {hidden: [10], latent_dim: 2}, dagmm-tuned: {components: 4}, cde-tuned: {mu: 0.1}}
+        kddcup99-rev:
           shared: {hidden: [60, 30, 20], latent_dim: 10, rho: 0.000001}
-          fewer_seeds:
-            {knn: 5, vae-tuned: 10, dagmm-tuned: 10, cde-tuned: 10, gaussian-tuned: 10, knn-tuned: 1, iforest-tuned: 10}
-          settings: {dagmm: {components: 2}}
+          fewer_seeds: {knn: 3, gaussian-tuned: 5, knn-tuned: 1, iforest-tuned: 5}
+          settings: {vae-tuned: {activation: relu}}
     sampling: # the pilot study chose each method's steps, and its rate or μ
       seeds: 5
       methods: [truth, made, gf, vae, cde, cde-two-stage, cde-random-start, cde-r, ae-gmm, ae-gmm-wide]
