@@ -520,6 +520,7 @@ params:
   - studies/ablation.yaml
   - studies/budget.yaml
   - studies/density.yaml
+  - studies/small-mu.yaml
   - studies/paper-musk.yaml
   - studies/pilot.yaml
   - studies/planned.yaml

@@ -223,7 +223,7 @@ def test_the_three_sentences_sort_the_planned_answers():
     # Thyroid's three, and no others, are within reach of these figures.
     assert list(replicated(scores).query("answer == 'replicates'")["dataset"]) == ["thyroid"] * 3
     assert yes.endswith("the highest F1 in finding anomalies; 3 of the 12 F1 scores in its Table II.")
-    assert no == "What does not: nothing."
+    assert no == "What does not: 9 of the 12 F1 scores in its Table II."
     assert "10 claim(s) whose planned runs are not yet made" in untested
 
 

@@ -78,9 +78,7 @@ def test_in_a_fresh_clone_dvc_names_what_a_change_touches(tmp_path):
     # The data and the runs are not in git.
     always = {"stamp", "data", "report"}
     assert named(clone) == always
-    clone.edit(
-        "params.yaml", "{dagmm: {hidden: [12, 4], ", "{dagmm: {learning_rate: 0.002, hidden: [12, 4], "
-    )
+    clone.edit("params.yaml", "dagmm: {hidden: [12, 4], ", "dagmm: {learning_rate: 0.002, hidden: [12, 4], ")
     clone.edit("baselines/copula.py", "1e-9", "1e-8")
     assert named(clone) == always | {"anomaly", "synthesis"}
 

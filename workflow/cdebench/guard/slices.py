@@ -13,7 +13,10 @@ from cdebench.settings.layers import known
 # Of the standard suite: for each task, the datasets and how many of their seeds.
 SLICE = {"anomaly": (["thyroid", "arrhythmia"], 2), "imputation": (["musk"], 1)}
 # Too slow for every push; the nightly check reaches them.
-LEFT_TO_NIGHTS = ("forest", "gf", "cde-two-stage", "cde-r-task-scaling", "vae-tuned", "dagmm-tuned")
+LEFT_TO_NIGHTS = (
+    *("forest", "gf", "cde-r-task-scaling"),
+    *("vae-tuned", "dagmm-tuned", "cde-loss-tuned", "cde-two-stage-tuned", "part-one-tuned"),
+)
 TURN_SECONDS, STARTUP_SECONDS = 1800, 5
 
 # For each suite, how many seeds of which cells.

@@ -15,7 +15,7 @@ from cdebench.results.folders import ORIGIN, task_folders
 from cdebench.results.names import SWEEP, TUNED, dataset_name, method_name
 from cdebench.verdicts.claims import NOT_RUN, Claim, Verdict, claims
 from cdebench.verdicts.leads import PAPERS_MODEL, Meeting
-from cdebench.verdicts.replication import REPLICATES
+from cdebench.verdicts.replication import HIGHER, LOWER, REPLICATES
 from cdebench.verdicts.rule import NO, TIED, UNKNOWN, YES
 from cdebench.verdicts.wording import (
     estimate_text,
@@ -153,14 +153,15 @@ def three_sentences(scores: pd.DataFrame) -> list[str]:
         verdict = judged.get(claim.text, NOT_RUN)
         assert claim.planned is not None
         found[verdict.verdict if verdict.is_planned else PROVISIONAL].append(claim.planned.phrase)
-    f1s = replicated(scores).query("metric == 'f1' and is_planned")
-    if count := f1s["answer"].eq(REPLICATES).sum():
-        found[YES].append(f"{count} of the {len(f1s)} F1 scores in its Table II")
+    f1s = replicated(scores).query("metric == 'f1' and is_planned")["answer"]
+    for answer, kinds in ((YES, [REPLICATES]), (NO, [HIGHER, LOWER]), (UNKNOWN, [UNKNOWN])):
+        if count := f1s.isin(kinds).sum():
+            found[answer].append(f"{count} of the {len(f1s)} F1 scores in its Table II")
     missed = found[NO] + [f"{phrase}, which comes out level" for phrase in found[TIED]]
     untested = [
         "the figures of its Table I, whose unit it does not give",
         "its cross-validated search for settings, which needs a cluster",
-        *(f"{phrase}, which our runs leave undecided" for phrase in found[UNKNOWN]),
+        *[f"{listed(found[UNKNOWN])}, which our runs leave undecided"] * bool(found[UNKNOWN]),
         *[f"{len(found[PROVISIONAL])} claim(s) whose planned runs are not yet made"]
         * bool(found[PROVISIONAL]),
     ]
