@@ -28,5 +28,6 @@ def on_files(files: Files, config: Any) -> Files:
 
 def on_page_markdown(markdown: str, **_: Any) -> str:
     """Point those links into the site, and drop the comments."""
+    markdown = markdown.replace("](../README.md", "](index.md")
     # Python-Markdown would take a comment for a row of the table beside it.
     return OUTSIDE.sub(r"](\1", re.sub(r"<!--.*?-->", "", markdown))
