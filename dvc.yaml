@@ -66,9 +66,9 @@ stages:
       workflow/cdebench/verdicts/__init__.py, workflow/cdebench/verdicts/numbers.py,
       workflow/cdebench/verdicts/statistics.py]
     params: [device, methods.cde, methods.cde-loss, methods.cde-r, methods.cde-r-task-scaling,
-      methods.cde-two-stage, methods.forest, methods.gaussian, methods.gf, methods.knn, methods.maf,
-      methods.median, methods.part-one, methods.realnvp, methods.vae, suite, suites.demo.imputation,
-      suites.paper.imputation, suites.standard.imputation]
+      methods.forest, methods.gaussian, methods.gf, methods.knn, methods.maf, methods.median,
+      methods.part-one, methods.realnvp, methods.vae, suite, suites.demo.imputation, suites.paper.imputation,
+      suites.standard.imputation]
     outs:
       - build/done/imputation:
           cache: false
@@ -523,7 +523,6 @@ params:
   - studies/small-mu.yaml
   - studies/paper-musk.yaml
   - studies/pilot.yaml
-  - studies/planned.yaml
   - studies/readings.yaml
 
 plots:

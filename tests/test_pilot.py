@@ -12,8 +12,8 @@ from cdebench.settings.schema import DatasetEntry
 from cdebench.verdicts.analysis_plan import read_plan
 from projects import ROOT
 
-PARAMS = load_params({"suite": "planned"}, ROOT / "params.yaml")
-TASKS = PARAMS.suites["standard"] | PARAMS.suites["planned"]
+PARAMS = load_params({"suite": "standard"}, ROOT / "params.yaml")
+TASKS = PARAMS.suites["standard"]
 PILOT = ROOT / "results/pilot"
 
 
