@@ -7,6 +7,7 @@ from cde.files import write_text
 from cdebench.guard.regression import CELL, ROUNDING_COLUMNS, moves
 from cdebench.guard.retraining import ROUNDING, measured_rounding, retrain
 from cdebench.guard.slices import named_slices, usual_slices
+from cdebench.guard.tolerance import FEWEST_SEEDS
 
 # Each makes sums add up in another order, as another processor would.
 ROUNDINGS = {
@@ -27,7 +28,9 @@ def rounding(cores: str, results: list[str] | None = None) -> None:
     The rows of any others are kept.
     """
     found = []
-    for suite, cells in (named_slices(results) if results else usual_slices(download=False)).items():
+    # More seeds than `check` trains, since one seed's two trials say little of a third processor.
+    slices = named_slices(results) if results else usual_slices(download=False, at_least=FEWEST_SEEDS)
+    for suite, cells in slices.items():
         for name, environment in ROUNDINGS.items():
             again = retrain(suite, cells, cores, environment)
             found.append(seen := moves(again.committed, again.fresh).assign(suite=suite))

@@ -11,10 +11,10 @@ from cdebench.settings.config import load_params
 from cdebench.settings.layers import known
 
 # Of the standard suite: for each task, the datasets and how many of their seeds.
-SLICE = {"anomaly": (["thyroid", "arrhythmia"], 2), "imputation": (["musk"], 1)}
+SLICE = {"anomaly": (["thyroid", "arrhythmia"], 1), "imputation": (["musk"], 1)}
 # Too slow for every push; the nightly check reaches them.
 LEFT_TO_NIGHTS = (
-    *("forest", "gf", "cde-r-task-scaling"),
+    *("forest", "maf", "gf", "cde-r-task-scaling"),
     *("vae-tuned", "dagmm-tuned", "cde-loss-tuned", "cde-two-stage-tuned", "part-one-tuned"),
 )
 TURN_SECONDS, STARTUP_SECONDS = 1800, 5
@@ -29,21 +29,21 @@ def planned(suite: str) -> dict[Cell, int]:
     return {(task, name, method): n for task in plan.tasks for name, method, n in plan.results(task)}
 
 
-def usual_cells(suite: str, cells: dict[Cell, int]) -> dict[Cell, int] | None:
+def usual_cells(suite: str, cells: dict[Cell, int], at_least: int = 1) -> dict[Cell, int] | None:
     """Of the demo, all; of the standard suite, the small datasets. None if the suite has no such choice."""
     if suite == "demo":
         return cells
     small = {
-        cell: min(seeds, SLICE[cell[0]][1])
+        cell: min(seeds, max(at_least, SLICE[cell[0]][1]))
         for cell, seeds in cells.items()
         if cell[0] in SLICE and cell[1] in SLICE[cell[0]][0] and cell[2] not in LEFT_TO_NIGHTS
     }
     return small if small and suite == MAIN_SUITE else None
 
 
-def usual_slices(download: bool) -> Slices:
-    """The whole demo, and the small datasets of the standard suite."""
-    found = {suite: usual_cells(suite, planned(suite)) for suite in published_suites()}
+def usual_slices(download: bool, at_least: int = 1) -> Slices:
+    """The whole demo, and the small datasets of the standard suite with `at_least` so many seeds."""
+    found = {suite: usual_cells(suite, planned(suite), at_least) for suite in published_suites()}
     return obtainable({suite: cells for suite, cells in found.items() if cells}, set(), download)
 
 
