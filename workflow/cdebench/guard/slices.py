@@ -14,7 +14,7 @@ from cdebench.settings.layers import known
 SLICE = {"anomaly": (["thyroid", "arrhythmia"], 1), "imputation": (["musk"], 1)}
 # Too slow for every push; the nightly check reaches them.
 LEFT_TO_NIGHTS = (
-    *("forest", "maf", "gf", "cde-r-task-scaling"),
+    *("forest", "realnvp", "maf", "gf", "cde-r", "cde-r-task-scaling"),
     *("vae-tuned", "dagmm-tuned", "cde-loss-tuned", "cde-two-stage-tuned", "part-one-tuned"),
 )
 TURN_SECONDS, STARTUP_SECONDS = 1800, 5
