@@ -29,7 +29,7 @@ def rounding(cores: str, results: list[str] | None = None) -> None:
     """
     found = []
     # More seeds than `check` trains, since one seed's two trials say little of a third processor.
-    slices = named_slices(results) if results else usual_slices(download=False, at_least=FEWEST_SEEDS)
+    slices = named_slices(results) if results else usual_slices(download=False, most_seeds=FEWEST_SEEDS)
     for suite, cells in slices.items():
         for name, environment in ROUNDINGS.items():
             again = retrain(suite, cells, cores, environment)

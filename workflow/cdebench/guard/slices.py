@@ -10,8 +10,8 @@ from cdebench.results.folders import MAIN_SUITE
 from cdebench.settings.config import load_params
 from cdebench.settings.layers import known
 
-# Of the standard suite: for each task, the datasets and how many of their seeds.
-SLICE = {"anomaly": (["thyroid", "arrhythmia"], 1), "imputation": (["musk"], 1)}
+# Of the standard suite: each task's small datasets.
+SLICE = {"anomaly": ["thyroid", "arrhythmia"], "imputation": ["musk"]}
 # Too slow for every push; the nightly check reaches them.
 LEFT_TO_NIGHTS = (
     *("forest", "realnvp", "maf", "gf", "cde-r", "cde-r-task-scaling"),
@@ -29,21 +29,21 @@ def planned(suite: str) -> dict[Cell, int]:
     return {(task, name, method): n for task in plan.tasks for name, method, n in plan.results(task)}
 
 
-def usual_cells(suite: str, cells: dict[Cell, int], at_least: int = 1) -> dict[Cell, int] | None:
+def usual_cells(suite: str, cells: dict[Cell, int], most_seeds: int = 1) -> dict[Cell, int] | None:
     """Of the demo, all; of the standard suite, the small datasets. None if the suite has no such choice."""
     if suite == "demo":
         return cells
     small = {
-        cell: min(seeds, max(at_least, SLICE[cell[0]][1]))
+        cell: min(seeds, most_seeds)
         for cell, seeds in cells.items()
-        if cell[0] in SLICE and cell[1] in SLICE[cell[0]][0] and cell[2] not in LEFT_TO_NIGHTS
+        if cell[1] in SLICE.get(cell[0], ()) and cell[2] not in LEFT_TO_NIGHTS
     }
     return small if small and suite == MAIN_SUITE else None
 
 
-def usual_slices(download: bool, at_least: int = 1) -> Slices:
-    """The whole demo, and the small datasets of the standard suite with `at_least` so many seeds."""
-    found = {suite: usual_cells(suite, planned(suite), at_least) for suite in published_suites()}
+def usual_slices(download: bool, most_seeds: int = 1) -> Slices:
+    """The whole demo, and the small datasets of the standard suite with up to `most_seeds` seeds."""
+    found = {suite: usual_cells(suite, planned(suite), most_seeds) for suite in published_suites()}
     return obtainable({suite: cells for suite, cells in found.items() if cells}, set(), download)
 
 
