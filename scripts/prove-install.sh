@@ -19,16 +19,17 @@ prove() {
   cde-bench init "$1"
   (cd "$1" && snakemake --cores 2 --quiet all --config suite=demo)
   python - "the source" "$1" <<'PYTHON'
+import os
 import sys
 from pathlib import Path
 
 from cdebench.guard.regression import differences, vanished
+from cdebench.guard.retraining import tolerances_of
 from cdebench.results.scores import read_csv
 
 committed, fresh = (read_csv(Path(folder, "results/demo/scores.csv")) for folder in sys.argv[1:])
-rounding = read_csv(Path(sys.argv[1], "results/rounding.csv"))
-trained = set(zip(fresh["task"], fresh["method"]))
-if problems := differences(committed, fresh, trained, rounding) + vanished(committed, fresh):
+os.chdir(sys.argv[1])
+if problems := differences(tolerances_of("demo", committed), fresh) + vanished(committed, fresh):
     sys.exit("\n".join(problems))
 print(f"{sys.argv[2]}: {len(fresh)} scores agree, {(fresh['value'] == committed['value']).sum()} exactly")
 PYTHON

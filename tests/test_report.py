@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 
 from cdebench.guard.regression import differences, moves
+from cdebench.guard.tolerance import Tolerances
 from cdebench.report.beside import across_datasets
 from cdebench.report.layout import latex, markdown
 from cdebench.report.tables import task_table
@@ -49,24 +50,22 @@ def test_measured_rounding_counts_before_the_seeds_spread():
         "anomaly", "auroc", dict.fromkeys(["wild", "net", "control"], 0.5), ["a"], noise=0.1, seeds=3
     )
     rounded = committed.assign(value=committed["value"] + 0.02 * (committed["method"] == "wild"))
-    trained, rounding = {("anomaly", "wild"), ("anomaly", "net")}, moves(committed, rounded)
+    tolerances = Tolerances(committed, {("anomaly", "wild"), ("anomaly", "net")}, moves(committed, rounded))
     for shift, expected in [
         (1e-6, []),
         (0.005, ["control"]),
         (0.05, ["net", "control"]),
         (0.1, ["wild", "net", "control"]),
     ]:
-        found = differences(committed, committed.assign(value=committed["value"] + shift), trained, rounding)
+        found = differences(tolerances, committed.assign(value=committed["value"] + shift))
         assert [problem.split("/")[2] for problem in found] == expected
-    assert len(differences(committed, committed.assign(value=np.nan), trained, rounding)) == 3
+    assert len(differences(tolerances, committed.assign(value=np.nan))) == 3
 
 
 def test_a_chaotic_run_is_still_held_to_its_first_loss():
     committed = scores_of("anomaly", "f1", {"net": 0.5}, ["a"]).assign(first_loss=3.0)
-    rounding = moves(committed, committed.assign(value=0.1))
-    (found,) = differences(
-        committed, committed.assign(value=0.9, first_loss=3.03), {("anomaly", "net")}, rounding
-    )
+    tolerances = Tolerances(committed, {("anomaly", "net")}, moves(committed, committed.assign(value=0.1)))
+    (found,) = differences(tolerances, committed.assign(value=0.9, first_loss=3.03))
     assert found.startswith("anomaly/a/net/first_loss: committed 3, now 3.03")
 
 

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Sequence
 
 from cde.errors import InputError
-from cdebench.guard.ledger import RESULTS, outdated_cells, published_suites
+from cdebench.guard.ledger import RESULTS, maintained_suites, outdated_cells, published_suites
 from cdebench.guard.lock import stale_stages
 from cdebench.provenance.cells import Cell
 from cdebench.settings.part import Part, names_in
@@ -32,19 +32,19 @@ def check(
         raise InputError("results/ has nothing to check; run a suite first: snakemake --cores 2")
     problems = {
         suite: [f"{'/'.join(cell)}: {why}" for cell, why in outdated_cells(suite).items()]
-        for suite in published_suites()
+        for suite in maintained_suites()
     }
     pages = [] if quick else _check_files(problems)
     if quick or no_training:
         print("Skipped: all training" + ", and the tables and docs" * quick)
     else:
         from cdebench.guard.choosing import chosen_slices
-        from cdebench.guard.slices import turn_slices
+        from cdebench.guard.slices import part_slices
 
         if turn is None:
             slices = chosen_slices(names_in(suites), part, minutes, download)
         else:
-            slices = turn_slices(turn, download)
+            slices = part_slices(turn, download)
         _check_by_training(problems, slices, cores)
     for suite, found in problems.items():
         more = [f"and {len(found) - MOST_SHOWN} more"] * (len(found) > MOST_SHOWN)
@@ -71,12 +71,17 @@ def _check_files(problems: dict[str, list[str]]) -> list[str]:
 def _check_by_training(
     problems: dict[str, list[str]], slices: dict[str, dict[Cell, int]], cores: str
 ) -> None:
-    from cdebench.guard.regression import vanished
-    from cdebench.guard.retraining import retrain
+    from cdebench.guard.regression import differences, unchecked, vanished
+    from cdebench.guard.retraining import retrain, tolerances_of
+    from cdebench.guard.tolerance import by_measure
 
     for suite, cells in slices.items():
         again = retrain(suite, cells, cores)
-        print(f"  {len(again.fresh)} measurements compared")
+        tolerances = tolerances_of(suite, again.committed)
+        loose = unchecked(tolerances, again.fresh)
+        print(f"  {len(by_measure(again.fresh)) - len(loose)} measures checked")
+        if loose:
+            print(f"  {len(loose)} unchecked, since they may move by all their value:", *loose, sep="\n    ")
         runs = again.committed[["task", "dataset", "method", "seed"]].itertuples(index=False, name=None)
         trained = again.committed[[run[3] < cells.get(run[:3], 0) for run in runs]]
-        problems[suite] += again.differences() + vanished(trained, again.fresh)
+        problems[suite] += differences(tolerances, again.fresh) + vanished(trained, again.fresh)

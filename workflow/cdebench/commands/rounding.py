@@ -4,10 +4,10 @@ import pandas as pd
 
 from cde.errors import InputError
 from cde.files import write_text
-from cdebench.guard.regression import CELL, ROUNDING_COLUMNS, moves
+from cdebench.guard.regression import ROUNDING_COLUMNS, moves
 from cdebench.guard.retraining import ROUNDING, measured_rounding, retrain
 from cdebench.guard.slices import named_slices, usual_slices
-from cdebench.guard.tolerance import FEWEST_SEEDS
+from cdebench.guard.tolerance import CELL, FEWEST_SEEDS
 
 # Each makes sums add up in another order, as another processor would.
 ROUNDINGS = {

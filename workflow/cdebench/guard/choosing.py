@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 
 from cde.errors import InputError
-from cdebench.guard.ledger import RESULTS, published_suites
+from cdebench.guard.ledger import RESULTS, maintained_suites, published_suites
 from cdebench.guard.slices import Slices, obtainable, planned, usual_cells
 from cdebench.results.reading import read_suite
 from cdebench.results.scores import KEY
@@ -22,7 +22,7 @@ def chosen_slices(suites: Collection[str], part: Part, minutes: float | None, do
         raise InputError("results/ has nothing to compare with; run a suite first: snakemake --cores 2")
     for suite in suites:
         known("--suites", suite, published)
-    plans = {suite: planned(suite) for suite in suites or published}
+    plans = {suite: planned(suite) for suite in suites or maintained_suites() or published}
     part.check({cell[1:] for cells in plans.values() for cell in cells}, "the published suites")
     seeds, partial = [], set()
     for suite, cells in plans.items():

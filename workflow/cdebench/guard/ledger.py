@@ -11,6 +11,7 @@ from cdebench.results.folders import ORIGIN, task_folders
 from cdebench.results.published import Pair, Published, commit_of
 from cdebench.results.publishing import files_in, replace_task
 from cdebench.settings.config import load_params, suite_names
+from cdebench.settings.studies import is_study
 
 RESULTS = Path("results")
 
@@ -18,6 +19,11 @@ RESULTS = Path("results")
 def published_suites() -> list[str]:
     """The suites that have results."""
     return [name for name in suite_names() if task_folders(RESULTS / name)]
+
+
+def maintained_suites() -> list[str]:
+    """Those that must follow the present settings and code. A side study is frozen at its commit."""
+    return [name for name in load_params().suites if task_folders(RESULTS / name) and not is_study(name)]
 
 
 def committed_cells(suite: str) -> dict[Cell, Made]:

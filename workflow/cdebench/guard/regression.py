@@ -5,27 +5,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cdebench.guard.tolerance import CELL as CELL
-from cdebench.guard.tolerance import FIRST_LOSS, allowed_move
+from cdebench.guard.tolerance import CELL, FIRST_LOSS, Tolerances, by_measure, measurements
 from cdebench.report.files import table_files
 from cdebench.report.reprint import reprint_files
 from cdebench.results.folders import PAPER, REPRINTING, merged, origin_of, task_folders
 from cdebench.results.for_dvc import dvc_files, present_files
 from cdebench.results.published import Published
 from cdebench.results.reading import read_suite, read_task
-from cdebench.results.scores import KEY, metrics_json
+from cdebench.results.scores import metrics_json
 from cdebench.verdicts.claims import claims_csv
 
 ROUNDING_COLUMNS = ["suite", *CELL, "size", "moved"]
-
-
-def measurements(scores: pd.DataFrame) -> pd.DataFrame:
-    """The scores, and each trained run's first loss as one more."""
-    runs = scores.drop_duplicates(KEY)
-    if FIRST_LOSS not in runs:
-        return scores
-    first = runs.assign(metric=FIRST_LOSS, value=runs[FIRST_LOSS]).dropna(subset="value")
-    return pd.concat([scores, first], ignore_index=True)
 
 
 def moves(committed: pd.DataFrame, fresh: pd.DataFrame) -> pd.DataFrame:
@@ -35,26 +25,31 @@ def moves(committed: pd.DataFrame, fresh: pd.DataFrame) -> pd.DataFrame:
     return both.groupby(CELL, sort=False).agg({"size": "mean", "moved": "max"}).reset_index()
 
 
-def differences(
-    committed: pd.DataFrame,
-    fresh: pd.DataFrame,
-    trained: set[tuple[str, str]],
-    rounding: pd.DataFrame | None = None,
-) -> list[str]:
-    """Each fresh cell's mean against the same seeds' committed mean. `trained` holds (task, method)."""
-    cells, problems = dict(list(measurements(committed).groupby(CELL))), []
-    for key, rows in (measurements(fresh) if FIRST_LOSS in committed else fresh).groupby(CELL, sort=False):
-        name = "/".join(key)
-        if key not in cells or not set(rows["seed"]) <= set(cells[key]["seed"]):
-            problems.append(f"{name}: measured now, and missing from the committed scores")
+def differences(tolerances: Tolerances, fresh: pd.DataFrame) -> list[str]:
+    """A line for each fresh mean that is further from the same seeds' committed mean than is allowed."""
+    problems = []
+    for measure, values in by_measure(fresh).items():
+        name, committed = "/".join(measure), tolerances.values.get(measure, {})
+        if not set(values) <= set(committed):
+            # The first format of `scores.csv` has no curves beside it.
+            if measure[3] != FIRST_LOSS or committed:
+                problems.append(f"{name}: measured now, and missing from the committed scores")
             continue
-        same_seeds = cells[key][cells[key]["seed"].isin(rows["seed"])]
-        old, new = same_seeds["value"].mean(skipna=False), rows["value"].mean(skipna=False)
-        size, is_trained = same_seeds["value"].abs().mean(), (key[0], key[2]) in trained
-        allowed = allowed_move(key, size, is_trained, rounding, list(cells[key]["value"]), len(same_seeds))
-        if not np.isclose(old, new, rtol=0, atol=np.nan_to_num(allowed), equal_nan=True):
+        old, new = np.mean([committed[seed] for seed in values]), np.mean(list(values.values()))
+        allowed = tolerances.allowed(measure, values)
+        if not np.isclose(old, new, rtol=0, atol=allowed, equal_nan=True):
             problems.append(f"{name}: committed {old:.6g}, now {new:.6g}, tolerance {allowed:.2g}")
     return problems
+
+
+def unchecked(tolerances: Tolerances, fresh: pd.DataFrame) -> list[str]:
+    """The fresh measures that may move by all of their value, so that their agreement shows little."""
+    return [
+        "/".join(measure)
+        for measure, seeds in by_measure(fresh).items()
+        if set(seeds) <= set(tolerances.values.get(measure, ()))
+        and 0 < tolerances.size(measure, seeds) <= tolerances.allowed(measure, seeds)
+    ]
 
 
 def vanished(committed: pd.DataFrame, fresh: pd.DataFrame) -> list[str]:

@@ -18,13 +18,14 @@ from cdebench.datasets.catalogue import CATALOGUE
 from cdebench.datasets.places import DOWNLOADS, local_files, mirror, partial_allowed
 from cdebench.datasets.tickets import MATRICES, own_files
 from cdebench.guard.ledger import RESULTS
-from cdebench.guard.regression import differences
-from cdebench.planning.plan import JUDGE
+from cdebench.guard.tolerance import Tolerances
+from cdebench.planning.plan import JUDGE, Plan
 from cdebench.provenance.cells import Cell
 from cdebench.provenance.template import copy_workflow
 from cdebench.results.reading import read_suite
 from cdebench.results.scores import read_csv
 from cdebench.settings.config import load_params
+from cdebench.tasks.registry import TASKS
 
 ROUNDING = RESULTS / "rounding.csv"
 CACHES = ("results", "runs", "build", "logs", "data", "replaced", "studies", "dvc.lock")
@@ -36,15 +37,15 @@ class Retrained:
 
     committed: pd.DataFrame
     fresh: pd.DataFrame
-    # The (task, method) that learn by gradient descent.
-    trained: set[tuple[str, str]]
-    # The datasets of which more or fewer rows are at hand than were published.
-    other_copies: tuple[str, ...] = ()
 
-    def differences(self) -> list[str]:
-        """A line for each number that moved by more than its tolerance."""
-        comparable = self.fresh[~self.fresh["dataset"].isin(self.other_copies)]
-        return differences(self.committed, comparable, self.trained, measured_rounding())
+
+def tolerances_of(suite: str, committed: pd.DataFrame) -> Tolerances:
+    """The tolerances of the suite's `committed` scores."""
+    plan, rounding = Plan(load_params({"suite": suite})), measured_rounding()
+    results = {(task, method) for task in plan.tasks for _, method, _ in plan.results(task)}
+    # On images, even a closed form is measured in the features of a trained classifier.
+    trained = {one for one in results if TASKS[one[0]].judged or plan.uses_torch(one[1])}
+    return Tolerances(committed, trained, None if rounding is None else rounding[rounding["suite"] == suite])
 
 
 def measured_rounding() -> pd.DataFrame | None:
@@ -97,15 +98,13 @@ def retrain(
         if done.returncode:
             raise InputError(f"the {suite} suite failed to run:\n{done.stderr[-6000:]}")
         fresh = read_suite(folder / RESULTS / suite)
-        runs = [json.loads(path.read_text()) for path in folder.glob("runs/*/*/*/*/seeds-*.json")]
-    trained = {(run["task"], run["method"]) for run in runs if "torch" in run["recipe"]["code"]["libraries"]}
     committed = read_suite(RESULTS / suite)
     shares = committed.merge(
         fresh.drop_duplicates(["task", "dataset"])[["task", "dataset", "share"]], on=["task", "dataset"]
     )
     if others := tuple(shares.loc[shares["share_x"] != shares["share_y"], "dataset"].unique()):
         print(f"Skipped: {', '.join(others)}, whose copy here is not the published one")
-    return Retrained(committed, fresh, trained, others)
+    return Retrained(*(rows[~rows["dataset"].isin(others)] for rows in (committed, fresh)))
 
 
 def _lend_own_files(folder: Path) -> None:

@@ -1,7 +1,7 @@
 """Which cells a check trains again."""
 
 from cdebench.datasets.prepare import obtain
-from cdebench.guard.ledger import published_suites
+from cdebench.guard.ledger import maintained_suites
 from cdebench.guard.retraining import at_hand, first_seed_costs
 from cdebench.guard.sensitivity import seeds_needed
 from cdebench.planning.plan import Plan
@@ -17,7 +17,7 @@ LEFT_TO_NIGHTS = (
     *("forest", "realnvp", "maf", "gf", "cde-r", "cde-r-task-scaling"),
     *("vae-tuned", "dagmm-tuned", "cde-loss-tuned", "cde-two-stage-tuned", "part-one-tuned"),
 )
-TURN_SECONDS, STARTUP_SECONDS = 1800, 5
+PART_SECONDS, STARTUP_SECONDS = 1800, 5
 
 # For each suite, how many seeds of which cells.
 Slices = dict[str, dict[Cell, int]]
@@ -43,7 +43,7 @@ def usual_cells(suite: str, cells: dict[Cell, int], most_seeds: int = 1) -> dict
 
 def usual_slices(download: bool, most_seeds: int = 1) -> Slices:
     """The whole demo, and the small datasets of the standard suite with up to `most_seeds` seeds."""
-    found = {suite: usual_cells(suite, planned(suite), most_seeds) for suite in published_suites()}
+    found = {suite: usual_cells(suite, planned(suite), most_seeds) for suite in maintained_suites()}
     return obtainable({suite: cells for suite, cells in found.items() if cells}, set(), download)
 
 
@@ -58,23 +58,28 @@ def named_slices(results: list[str]) -> Slices:
     return obtainable({MAIN_SUITE: dict.fromkeys(cells, 1)}, partial, download=False)
 
 
-def turn_slices(turn: int, download: bool) -> Slices:
-    """Every published result is in one part, of about half an hour's processor time.
+def nightly_parts() -> list[Slices]:
+    """Every result that is not frozen is in one part, of about half an hour's CPU time.
 
     It has its first seed, or as many as a chaotic result of Tables I and II needs for a tight tolerance.
     """
-    turns: list[Slices] = [{}]
-    spent, partial = 0.0, set()
-    needed = seeds_needed() if MAIN_SUITE in published_suites() else {}
-    for suite in published_suites():
+    parts: list[Slices] = [{}]
+    spent, needed = 0.0, seeds_needed() if MAIN_SUITE in maintained_suites() else {}
+    for suite in maintained_suites():
         for cell, run in first_seed_costs(suite).iterrows():
-            if spent > TURN_SECONDS:
-                turns, spent = [*turns, {}], 0
-            turns[-1].setdefault(suite, {})[cell] = seeds = needed.get(cell, 1) if suite == MAIN_SUITE else 1
+            if spent > PART_SECONDS:
+                parts, spent = [*parts, {}], 0
+            parts[-1].setdefault(suite, {})[cell] = seeds = (suite == MAIN_SUITE and needed.get(cell)) or 1
             spent += seeds * run["seconds"] + STARTUP_SECONDS
-            partial |= {cell[1]} if run["partial"] else set()
-    print(f"Part {turn % len(turns) + 1} of {len(turns)}")
-    return obtainable(turns[turn % len(turns)], partial, download)
+    return parts
+
+
+def part_slices(number: int, download: bool) -> Slices:
+    """One of the `nightly_parts`. The numbers go round."""
+    part = (parts := nightly_parts())[number % len(parts)]
+    print(f"Part {number % len(parts) + 1} of {len(parts)}")
+    partial = {cell[1] for suite in part for cell in first_seed_costs(suite).query("partial").index}
+    return obtainable(part, partial, download)
 
 
 def obtainable(slices: Slices, partial: set[str], download: bool) -> Slices:

@@ -222,6 +222,11 @@ class Plan:
         # By the whole suite's seeds, so that a part trains the very seeds that the whole would.
         return recipe | {"compile": compiles(self.params.compile, recipe, seeds), "given": given}
 
+    def uses_torch(self, method: str) -> bool:
+        """Whether the method's own code imports torch."""
+        module = real_name(str(resolve_method(self.params, method).class_path)).rpartition(".")[0]
+        return "torch" in code_of(module)["libraries"]
+
     def _tried(self, task: str, method: str) -> list[Settings]:
         search = self.tasks[task].search
         if search is None or method not in search.spaces:

@@ -38,6 +38,11 @@ def study_files(folder: Path) -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("studies/*.yaml"))}
 
 
+def is_study(suite: str) -> bool:
+    """Whether the suite of this folder comes from `studies/`. One of that name in `params.yaml` wins."""
+    return suite in study_files(Path()) and suite not in (read_yaml(Path("params.yaml")).get("suites") or {})
+
+
 def study_as_params(path: Path, params: Mapping[str, Any]) -> dict[str, Any]:
     """What the study adds to `params.yaml`, in that file's shape."""
     study = read_yaml(path)
