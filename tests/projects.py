@@ -124,6 +124,10 @@ class Project:
         assert (done.returncode == 0) == succeeds, done.stdout + done.stderr
         return done.stdout + done.stderr
 
+    def commit(self):
+        for command in ("init -q", "add -A", "commit -qm Save"):
+            self.start("git", *command.split())
+
     def snakemake(self, *arguments, succeeds=True):
         return self.start("snakemake", "--cores", "2", *(arguments or ["imputation"]), succeeds=succeeds)
 

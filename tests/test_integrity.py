@@ -402,24 +402,3 @@ def test_too_many_seeds_or_candidates_are_refused_at_once(changes, message):
         load_params({"suites": {"demo": {"imputation": changes}}}, ROOT / "params.yaml")
     with pytest.raises(InputError, match="at most 1,000"):
         evaluate("median", "imputation", seeds=1001, suite="demo")
-
-
-# Accepting a change
-
-
-def test_accept_carries_over_says_how_much_and_lists_what_must_train(project):
-    (project.folder / "README.md").write_text("<!-- from results/demo: carried-over -->\n<!-- end -->\n")
-    project.edit("baselines/median.py", "import numpy as np", "import numpy as np\nUNUSED = 1")
-    assert "Accepted" in project.bench("accept")
-    project.bench("check", "--no-training")
-    assert json.loads((project.folder / "results/demo/provenance.json").read_text())["carried_over"] == 2
-    for page in ("README.md", "results/demo/report.html"):
-        assert "2 of the 4 results were trained by earlier code" in (project.folder / page).read_text()
-
-    project.set(".datasets.b.settings.gaussian.ridge", 0.5)
-    said = project.bench("accept", succeeds=False)
-    assert re.findall(r"imputation/(\S+): its settings", said) == ["b/gaussian"]
-    shutil.rmtree(project.folder / "runs")
-    project.make()
-    project.bench("accept")
-    assert "earlier code" not in (project.folder / "README.md").read_text()

@@ -2,7 +2,6 @@
 
 import json
 
-import pytest
 from PIL import Image, ImageChops
 
 from projects import TINY_CDE, models, write_rows
@@ -81,11 +80,10 @@ def test_figures_and_choices_are_whole_when_their_cells_are_reused(project):
         assert ImageChops.difference(old, new).getbbox()[0] >= old.width // 2
 
 
-@pytest.mark.parametrize("command", ["check", "carry-over"])
-def test_the_guard_never_reuses(project, command):
+def test_the_check_never_reuses(project):
     project.set("reuse", "published")
     project.edit("baselines/median.py", "np.nanmedian", "np.nanmean")
-    assert "median/mae: committed" in project.bench(command, succeeds=False)
+    assert "median/mae: committed" in project.bench("check", succeeds=False)
 
 
 NEW_TASK = """

@@ -190,23 +190,6 @@ def test_the_quick_check_needs_no_data_and_names_the_cells(project):
     }
 
 
-def test_only_a_refactor_is_carried_over(project):
-    before = project.scores()
-    project.edit("baselines/median.py", "import numpy as np", "import numpy as np\nUNUSED = 1")
-    assert "2 result(s) carried over" in project.bench("carry-over")
-    project.bench("check", "--quick")
-    seeds = set(project.seed_files().values())
-    project.make()
-    assert (set(project.seed_files().values()), project.scores()) == (seeds, before)
-
-    project.edit("baselines/median.py", "np.nanmedian", "np.nanmean")
-    project.set(".settings.gaussian.ridge", 0.00101)
-    said = project.bench("carry-over", succeeds=False)
-    assert "0 result(s) carried over" in said
-    assert "median/mae: committed" in said
-    assert "a/gaussian: its settings have changed" in said
-
-
 def test_a_dataset_that_cannot_be_had_holds_up_no_other_task(project):
     (project.folder / "a.csv").write_text("")
     project.set("suites.demo.adbench", {"seeds": 1, "methods": ["gaussian"], "datasets": {"wine": None}})

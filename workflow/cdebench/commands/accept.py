@@ -2,32 +2,29 @@
 
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 
-from cdebench.commands.carry_over import carry_suite
 from cdebench.commands.lock import lock
 from cdebench.commands.quote import quote
 from cdebench.commands.report import report
-from cdebench.guard.ledger import outdated_cells, published_suites, upgrade
+from cdebench.guard.acceptance import accept_identical, training_list
+from cdebench.guard.ledger import maintained_suites, upgrade
 from cdebench.guard.lock import stale_stages
 from cdebench.settings.config import load_params
 
 
-def accept(cores: str = "all", moved: Sequence[str] = ()) -> None:
-    """Carry results over, remake the tables, the report and the quoted figures, and write `dvc.lock`."""
-    refused = {}
-    for suite in published_suites():
-        upgrade(suite)
-        refused[suite] = carry_suite(suite, cores, None, moved) if outdated_cells(suite) else []
-    if refused:
-        report(list(refused))
+def accept(cores: str = "all", moved: Sequence[str] = (), dry_run: bool = False) -> None:
+    """Accept the identical results, remake the tables, the report and the quoted figures, and `dvc.lock`."""
+    suites = maintained_suites()
+    refused = accept_identical(suites, cores, moved=moved, dry_run=dry_run)
+    if suites and not dry_run:
+        for suite in suites:
+            upgrade(suite)
+        report(suites)
         quote()
-    if not refused.get(suite := load_params().suite) and Path("results", suite).exists() and stale_stages():
-        lock()
-    for suite, lines in refused.items():
-        if lines:
-            print(f"\nTo train in {suite}:", *lines, sep="\n  ")
-            print(f"Run: snakemake --cores 2 --config suite={suite} reuse=published")
-    if any(refused.values()):
+        is_current = (suite := load_params().suite) in suites and all(one.suite != suite for one in refused)
+        if is_current and stale_stages():
+            lock()
+    if refused:
+        print(*training_list(refused), sep="\n", flush=True)
         sys.exit("Then run `cde-bench accept` again.")
-    print("Accepted: nothing must be trained.")
+    print("Nothing must be trained." if dry_run else "Accepted: nothing must be trained.")

@@ -101,7 +101,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     sweep.add_argument(
         "-o", "--output", type=Path, default=Path("sweep"), metavar="STEM", help="of the CSV and the PNG"
     )
-    carry = command("carry-over", "after a refactor: keep the results if their cheapest seeds still agree")
+    carry = command("carry-over", "after a refactor: accept the results that are identical in a replay")
     carry.add_argument("suites", nargs="*", metavar="SUITE", help="default: all that have results")
     carry.add_argument("--tasks", nargs="+", metavar="TASK", help="default: all")
     rounding = command("rounding", "measure how far other rounding moves the checked numbers")
@@ -109,6 +109,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         "results", nargs="*", metavar="TASK/DATASET/METHOD", help="default: those that check trains"
     )
     accept = command("accept", "after a change: mend all that check finds, and list what must be trained")
+    accept.add_argument("-n", "--dry-run", action="store_true", help="replay and list, but change nothing")
     restore = command("restore", "put back a task's results that a run replaced or removed")
     restore.add_argument(
         "folder", nargs="?", type=Path, metavar="DIR", help="default: list those that are kept"
@@ -122,7 +123,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
             help="results that the change moves, which are left to be trained; * stands for any name",
         )
     for trainer in (check, carry, rounding, accept):
-        trainer.add_argument("--cores", default="all", help="passed to Snakemake")
+        trainer.add_argument("--cores", default="all", help="how many to use; default: all")
     report = command("report", "make the tables, verdicts and report again from results/, with no runs")
     report.add_argument("suites", nargs="*", metavar="SUITE", help="default: all that have results")
     command("quote", "write the figures of results/ into the README and the docs")

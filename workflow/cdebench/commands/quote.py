@@ -108,7 +108,8 @@ def _block(name: str, results: Path, read: Callable[[Path], pd.DataFrame]) -> st
     if (scores := read(results)).empty:
         raise InputError(f"a page quotes {results}, which has no scores")
     text = TEXTS[name](results, scores) if name in TEXTS else _body(BLOCKS[name](scores))
-    return text.rstrip() + "\n" * bool(text)
+    text = "\n\n".join(filter(None, [text.rstrip(), overview.frozen(results)]))
+    return text + "\n" * bool(text)
 
 
 def outdated_pages() -> dict[Path, str]:

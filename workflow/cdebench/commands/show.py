@@ -10,6 +10,7 @@ from cdebench.planning.reuse import published_folders
 from cdebench.results.published import Published
 from cdebench.settings.config import load_params
 from cdebench.settings.layers import all_given, known
+from cdebench.settings.studies import is_study
 
 
 def show(result: str, suite: str | None = None) -> None:
@@ -44,6 +45,8 @@ def show(result: str, suite: str | None = None) -> None:
     published = Published(folders[0] if folders else Path("results", plan.suite, task)).whole()
     if (dataset, method) not in published.made:
         print("It has no published result.")
+    elif is_study(plan.suite):
+        print(f"The published result is frozen at {published.fingerprints[dataset, method].get('commits')}.")
     elif why := why_outdated(published, (dataset, method), now):
         print(f"The published result no longer stands: {why}.")
         for row in published.tables["settings.csv"].get((dataset, method), []):
@@ -51,7 +54,5 @@ def show(result: str, suite: str | None = None) -> None:
             for key in (key for key in then | present if then.get(key) != present.get(key)):
                 print(f"  {key} was {json.dumps(then[key]) if key in then else 'the default'}")
     else:
-        is_carried = published.fingerprints[dataset, method]["trained_by"]
-        print(
-            "The published result still stands" + ", carried over from earlier code" * bool(is_carried) + "."
-        )
+        commits = published.fingerprints[dataset, method].get("commits")
+        print("The published result still stands." + f" It was trained at {commits}." * bool(commits))

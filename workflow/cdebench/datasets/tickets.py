@@ -75,6 +75,13 @@ def ticket_path(name: str, own: dict[str, Any] | None) -> Path:
     return MATRICES / name / f"{recipe}-{NOT_YET_FETCHED}.json"
 
 
+def at_hand(name: str, partial: bool = False) -> bool:
+    """Whether a whole or a `partial` copy can be read with no download from the dataset's own host."""
+    source = CATALOGUE[name].source if name in CATALOGUE else None
+    here = source is None or bool(local_files(source)) or isinstance(mirror(), str)
+    return here and (not partial or (mirror() is not None and partial_allowed()))
+
+
 def _allowed(ticket: dict[str, Any]) -> bool:
     if ticket["partial"] == OTHER_CONTENT:
         return digest_accepted(ticket["digest"])

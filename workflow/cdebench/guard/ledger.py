@@ -2,10 +2,10 @@
 
 import shutil
 import tempfile
+from collections.abc import Collection
 from pathlib import Path
 
 from cdebench.planning.plan import Plan
-from cdebench.provenance.cells import CODE_CHANGED as CODE_CHANGED
 from cdebench.provenance.cells import SETTINGS_COLUMNS, Cell, Made, difference, settings_row
 from cdebench.results.folders import ORIGIN, task_folders
 from cdebench.results.published import Pair, Published, commit_of
@@ -24,15 +24,6 @@ def published_suites() -> list[str]:
 def maintained_suites() -> list[str]:
     """Those that must follow the present settings and code. A side study is frozen at its commit."""
     return [name for name in load_params().suites if task_folders(RESULTS / name) and not is_study(name)]
-
-
-def committed_cells(suite: str) -> dict[Cell, Made]:
-    """What made each published result of `suite`."""
-    return {
-        (folder.name, *cell): made
-        for folder in task_folders(RESULTS / suite)
-        for cell, made in Published(folder).whole().made.items()
-    }
 
 
 def why_outdated(published: Published, pair: Pair, now: Made) -> str | None:
@@ -59,8 +50,10 @@ def outdated_cells(suite: str) -> dict[Cell, str]:
     return found
 
 
-def vouch(suite: str, codes: dict[Cell, str]) -> None:
-    """Record that this code gives these cells' numbers, and keep the digest of the code that trained them."""
+def vouch(suite: str, cells: Collection[Cell]) -> None:
+    """Record that the present code stands for these results. Each keeps the commit that trained it."""
+    now = Plan(load_params({"suite": suite, "device": "cpu"})).cells()
+    codes = {cell: now[cell].code for cell in cells}
     for task in {cell[0] for cell in codes}:
         published = Published(RESULTS / suite / task).whole()
         commits = " ".join(sorted(set(map(commit_of, published.origin["made_by"]))))

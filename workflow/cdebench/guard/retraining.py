@@ -14,13 +14,13 @@ from typing import Any
 import pandas as pd
 
 from cde.errors import InputError
-from cdebench.datasets.catalogue import CATALOGUE
-from cdebench.datasets.places import DOWNLOADS, local_files, mirror, partial_allowed
-from cdebench.datasets.tickets import MATRICES, own_files
+from cdebench.datasets.places import DOWNLOADS, mirror
+from cdebench.datasets.tickets import own_files
 from cdebench.guard.ledger import RESULTS
 from cdebench.guard.tolerance import Tolerances
 from cdebench.planning.plan import JUDGE, Plan
 from cdebench.provenance.cells import Cell
+from cdebench.provenance.checkout import lend_own_files
 from cdebench.provenance.template import copy_workflow
 from cdebench.results.reading import read_suite
 from cdebench.results.scores import read_csv
@@ -28,7 +28,6 @@ from cdebench.settings.config import load_params
 from cdebench.tasks.registry import TASKS
 
 ROUNDING = RESULTS / "rounding.csv"
-CACHES = ("results", "runs", "build", "logs", "data", "replaced", "studies", "dvc.lock")
 
 
 @dataclass(frozen=True)
@@ -53,13 +52,6 @@ def measured_rounding() -> pd.DataFrame | None:
     return read_csv(ROUNDING) if ROUNDING.exists() else None
 
 
-def at_hand(dataset: str, partial: bool = False) -> bool:
-    """Whether the copy that the results came from can be read with no download from its own host."""
-    source = CATALOGUE[dataset].source if dataset in CATALOGUE else None
-    here = source is None or bool(local_files(source)) or isinstance(mirror(), str)
-    return here and (not partial or (mirror() is not None and partial_allowed()))
-
-
 def first_seed_costs(suite: str) -> pd.DataFrame:
     """For each cell, the `seconds` of its first seed and whether its data are `partial`."""
     runs = read_suite(RESULTS / suite).query("seed == 0").drop_duplicates(["task", "dataset", "method"])
@@ -81,7 +73,7 @@ def retrain(
         copy_workflow(folder := Path(scratch))
         shutil.rmtree(folder / "studies")
         (folder / "params.yaml").write_text(json.dumps(settings))
-        _lend_own_files(folder)
+        lend_own_files(Path(), folder)
         command = [sys.executable, "-m", "snakemake", *settings["suites"][suite]]
         if threads := environment.get("OMP_NUM_THREADS"):
             command += ["--set-threads", f"run={threads}"]
@@ -105,17 +97,6 @@ def retrain(
     if others := tuple(shares.loc[shares["share_x"] != shares["share_y"], "dataset"].unique()):
         print(f"Skipped: {', '.join(others)}, whose copy here is not the published one")
     return Retrained(*(rows[~rows["dataset"].isin(others)] for rows in (committed, fresh)))
-
-
-def _lend_own_files(folder: Path) -> None:
-    """A method's settings and code may name files of the project, by paths that start here."""
-    for path in Path().iterdir():
-        if path.name not in CACHES and not path.name.startswith(".") and not (folder / path.name).exists():
-            (folder / path.name).symlink_to(path.resolve())
-    for path in Path("data").glob("*"):
-        if path not in (MATRICES, DOWNLOADS):
-            (folder / "data").mkdir(exist_ok=True)
-            (folder / path).symlink_to(path.resolve())
 
 
 def _narrowed(suite: str, seeds: Mapping[Cell, int]) -> dict[str, Any]:

@@ -1,8 +1,9 @@
 """Which cells a check trains again."""
 
 from cdebench.datasets.prepare import obtain
+from cdebench.datasets.tickets import at_hand
 from cdebench.guard.ledger import maintained_suites
-from cdebench.guard.retraining import at_hand, first_seed_costs
+from cdebench.guard.retraining import first_seed_costs
 from cdebench.guard.sensitivity import seeds_needed
 from cdebench.planning.plan import Plan
 from cdebench.provenance.cells import Cell

@@ -9,18 +9,36 @@ from pathlib import Path
 
 from cdebench.provenance.sources import OWN_PACKAGES
 
+# What the workflow writes, and a copy of the project must make for itself.
+WRITTEN = ("results", "runs", "build", "logs", "replaced", "studies", "dvc.lock")
+WRITTEN_IN_DATA = ("matrices", "downloads")
+
+
+def source_paths(folder: Path) -> list[str]:
+    """Where the packages lie if `folder` is a checkout of the project; nothing for a user's folder."""
+    is_checkout = all((folder / place / "__init__.py").is_file() for place in ("workflow/cdebench", "cde"))
+    return [str(folder.resolve()), str(folder.resolve() / "workflow")] * is_checkout
+
+
+def lend_own_files(project: Path, copy: Path) -> None:
+    """Link into a `copy` what it lacks of the user's files, which settings and code may name."""
+    own = [path for path in project.glob("[!.]*") if path.name not in (*WRITTEN, "data")]
+    own += [path for path in project.glob("data/*") if path.name not in WRITTEN_IN_DATA]
+    for path in own:
+        if not os.path.lexists(link := copy / path.relative_to(project)):
+            link.parent.mkdir(exist_ok=True)
+            link.symlink_to(path.resolve())
+
 
 def use_this_checkout() -> bool:
     """If the folder has other source than was imported, switch to it here and in child processes.
 
     Returns whether it did; then whatever was imported of the project must be imported again.
     """
-    here = Path.cwd().resolve()
-    package = here / "workflow/cdebench"
-    is_checkout = all((place / "__init__.py").is_file() for place in (package, here / "cde"))
-    if not is_checkout or Path(__file__).resolve().is_relative_to(package.resolve()):
+    first = source_paths(Path())
+    if not first or Path(__file__).resolve().is_relative_to(Path("workflow/cdebench").resolve()):
         return False
-    sys.path[:0] = first = [str(here), str(package.parent)]
+    sys.path[:0] = first
     os.environ["PYTHONPATH"] = os.pathsep.join([*first, *filter(None, [os.environ.get("PYTHONPATH")])])
     sys.meta_path[:] = [one for one in sys.meta_path if type(one).__module__ != "cde.lazy"]
     for name in [name for name in sys.modules if name.partition(".")[0] in OWN_PACKAGES]:

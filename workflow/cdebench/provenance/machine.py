@@ -54,7 +54,8 @@ def processor() -> str:
     return f"{name} ({platform.machine()}, {os.cpu_count()} cores)"
 
 
-def _git(folder: Path, *arguments: str) -> str:
+def git(folder: Path, *arguments: str) -> str:
+    """What git prints in `folder`; nothing if it is not installed."""
     try:
         done = subprocess.run(["git", *arguments], cwd=folder, capture_output=True, text=True)
     except FileNotFoundError:
@@ -64,23 +65,21 @@ def _git(folder: Path, *arguments: str) -> str:
 
 def _marked(found: str, folder: Path, *paths: str) -> str:
     """The commit that was `found`, with `+changes` if these paths differ from it; or else the release."""
-    changed = _git(folder, "--no-optional-locks", "status", "--porcelain", *paths)
+    changed = git(folder, "--no-optional-locks", "status", "--porcelain", *paths)
     return found + "+changes" * bool(changed) if found else f"cde-bench {metadata.version('cde-bench')}"
 
 
 def commit() -> str:
     """The commit of the code, with `+changes` if its source differs; the release when installed."""
     package = Path(__file__).parents[1]
-    found = (
-        _git(package, "rev-parse", "--short=12", "HEAD") if _git(package, "ls-files", "__init__.py") else ""
-    )
+    found = git(package, "rev-parse", "--short=12", "HEAD") if git(package, "ls-files", "__init__.py") else ""
     return _marked(found, package, ":/cde", ":/baselines", ":/workflow")
 
 
 def plan_commit() -> str:
     """Likewise, the commit that last changed `claims.yaml`."""
     folder, name = (path := claims_file()).parent, path.name
-    return _marked(_git(folder, "log", "-1", "--format=%H", "--", name)[:12], folder, name)
+    return _marked(git(folder, "log", "-1", "--format=%H", "--", name)[:12], folder, name)
 
 
 def plan_digest() -> str:

@@ -1,6 +1,7 @@
 """Tables that sum a suite up, for the report and for the README and the docs."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -17,12 +18,15 @@ from cdebench.report.tables import (
     overall,
     plain_table,
 )
+from cdebench.results.folders import origin_of
 from cdebench.results.names import TUNED
 from cdebench.results.scores import HEADLINE, HIGHER_IS_BETTER, dataset_means
+from cdebench.settings.studies import is_study
 from cdebench.tasks.registry import LOOKS
 from cdebench.verdicts.claims import NOT_RUN, verdicts_of
 from cdebench.verdicts.claims import claims as planned_claims
 from cdebench.verdicts.readings import survival
+from cdebench.verdicts.wording import listed
 
 MODELS = ["cde", "cde-loss", "cde-r"]
 HELD_OUT = "cde-r-held-out"
@@ -208,7 +212,23 @@ def ablations(scores: pd.DataFrame) -> Exhibit:
 def carried_over(origin: dict[str, Any]) -> str:
     """How many results the present code did not train; empty if it trained them all."""
     text = (
-        f"{origin['carried_over']} of the {origin['results']} results were trained by earlier code and "
-        "carried over. For each task and method, the present code was checked on one seed of one dataset."
+        f"{origin['carried_over']} of the {origin['results']} results were trained by earlier code "
+        f"({_commits(origin)}). Each later change gave the same bits in a replay of shortened runs."
     )
     return text * bool(origin["carried_over"])
+
+
+def frozen(results: Path) -> str:
+    """What a side study's pages say of its age; empty for any other suite."""
+    if not is_study(results.name):
+        return ""
+    return (
+        f"This side study is frozen. It was trained at {_commits(origin_of(results))}, "
+        "and is not checked against later code or settings."
+    )
+
+
+def _commits(origin: dict[str, Any]) -> str:
+    """An installed package has no commit, and goes by its name and version."""
+    commits = sorted({maker["commit"] for maker in origin["made_by"]})
+    return listed([one if " " in one else f"commit {one}" for one in commits] or ["an unrecorded commit"])

@@ -148,6 +148,8 @@ def write_report(results: Path, built: Path) -> None:
         minutes=(runs["seconds"] - runs["shared_seconds"].fillna(0) + runs["startup_seconds"]).sum() / 60,
         **_studies(studies),
         carried=overview.carried_over(origin),
+        frozen=overview.frozen(results),
+        frozen_studies={name: overview.frozen(path) for name, path in beside.items() if path != results},
         **origin,
     )
     for name, text in reprint_files(scores, origin["data"]).items() if reprints else ():

@@ -31,9 +31,14 @@ PR_SET_PDEATHSIG = 1
 _idle: dict[int, list[subprocess.Popen[str]]] = {}
 
 
+def job_environment(threads: int) -> dict[str, str]:
+    """The variables of a process that trains."""
+    return os.environ | KEEP_MEMORY | dict.fromkeys(THREAD_VARIABLES, str(threads))
+
+
 def run_job(order: str, log: str, threads: int) -> int:
     """Run one job, with its output in `log`, and return its exit status: negative for a signal."""
-    environment = os.environ | KEEP_MEMORY | dict.fromkeys(THREAD_VARIABLES, str(threads))
+    environment = job_environment(threads)
     if sys.platform == "linux":
         status = _ask_a_worker(order, log, environment, _idle.setdefault(threads, []))
         if status == OTHER_CODE:
