@@ -1,7 +1,9 @@
 """The compiled step. Two models meet the real compiler; for the others their record is replayed."""
 
+import errno
 import shutil
 from functools import partial
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -10,6 +12,8 @@ import pytest
 import torch
 from scipy.special import ndtri
 from torch import nn
+from torch._inductor.exc import CppCompileError
+from torch.torch_version import TorchVersion
 
 from baselines.vae import VAE
 from cde import CDE
@@ -71,14 +75,16 @@ def test_machine_code_follows_plain_training_and_is_made_once_for_a_shape(monkey
     assert_same_losses(compiled, plain)
     torch.testing.assert_close(network.density.mixing, twin.density.mixing, atol=1e-3, rtol=0)
 
-    made = []
-    monkeypatch.setattr(compiling, "_make", lambda _, path: made.append(shutil.copy(f"{path}.kept", path)))
+    made, kept = [], {path: path.read_bytes() for path in compiling.cache_folder().glob("*.pt2")}
+    monkeypatch.setattr(compiling, "_make", lambda _: made.append(1) or kept[max(kept, key=written.get)])
+    written = {path: path.stat().st_mtime_ns for path in kept}
     assert_same_losses(*(joint_training(one, seed=1, mu=0.1, rate=0.01)[0] for one in (True, False)))
     with pytest.raises(DivergenceError, match="the training loss is"):
         joint_training(True, rate=1e30)
     assert made == []
-    for path in compiling.cache_folder().glob("*.pt2"):
-        path.write_bytes(path.rename(f"{path}.kept").read_bytes()[:5000])
+    for path, content in kept.items():
+        middle = len(content) // 2
+        path.write_bytes(content[:middle] + bytes([content[middle] ^ 1]) + content[middle + 1 :])
     assert joint_training(True)[0] == compiled
     assert len(made) == 1
 
@@ -142,14 +148,37 @@ def test_a_step_that_a_record_would_freeze_trains_as_it_is(loss, replayed, capsy
     assert capsys.readouterr().err.startswith("Training without compiling the step: it")
 
 
-@pytest.mark.parametrize("fault", ["no compiler", "the compiler fails"])
-def test_without_machine_code_it_says_one_line_and_trains_as_it_is(fault, monkeypatch, capsys):
-    def fail(*_):
-        raise RuntimeError("the compiler fails\nat length")
+OLD_COMPILER = "g++: error: unrecognized command line option '-std=c++20'"
 
-    monkeypatch.setenv("CXX", "no compiler")
-    if fault != "no compiler":
-        monkeypatch.setattr(compiling, "_make", fail)
+
+def failing(error):
+    def fail(*_):
+        raise error
+
+    return fail
+
+
+FAULTS = {
+    "no compiler": lambda patch: patch.setenv("CXX", "no compiler"),
+    "the exporter fails": lambda patch: patch.setattr(
+        compiling, "_make", failing(RuntimeError("the exporter fails\nat length"))
+    ),
+    OLD_COMPILER: lambda patch: patch.setattr(
+        compiling,
+        "_make",
+        failing(CppCompileError(["g++", "-Werror"], f"In file a.h:\n{OLD_COMPILER}\nmore")),
+    ),
+    "No space left": lambda patch: (
+        patch.setattr(compiling, "_make", lambda _: b"code"),
+        patch.setattr(Path, "write_bytes", failing(OSError(errno.ENOSPC, "No space left on device"))),
+    ),
+    "needs torch 2.8": lambda patch: patch.setattr(torch, "__version__", TorchVersion("2.7.1+cpu")),
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_without_machine_code_it_says_one_line_and_trains_as_it_is(fault, monkeypatch, capsys):
+    FAULTS[fault](monkeypatch)
     asked, plain = (CDE(residual=False, max_steps=10, compile=one).fit(PIXELS) for one in (True, False))
     assert (asked.history_, asked.settings_["compile"]) == (plain.history_, False)
     (line,) = capsys.readouterr().err.splitlines()

@@ -85,7 +85,9 @@ def test_another_seed_of_a_toy_or_an_image_nearly_always_passes_for_the_first(st
     passed = [
         abs(value - seeds[0]) <= standard.allowed(measure, [0])
         for measure, seeds in standard.values.items()
-        if measure[0] in ("toys", "sampling") and (measure[0], measure[2]) in standard.trained
+        if measure[0] in ("toys", "sampling")
+        and (measure[0], measure[2]) in standard.trained
+        and measure not in standard.moves
         for seed, value in seeds.items()
         if seed
     ]

@@ -2,14 +2,16 @@
 
 import hashlib
 import inspect
+import io
 import logging
 import os
 import platform
+import re
 import shutil
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -19,14 +21,19 @@ from filelock import FileLock
 from platformdirs import user_cache_path
 from torch import Tensor, nn
 
-from cde.files import replacing
+from cde.errors import say_once
+from cde.files import replacing, write_text
 from cde.training import formulas
 from cde.training.recording import NotCompilableError, Recording, record
 
 # One thread: the loops are short, and their sums should not depend on the machine's cores.
 OPTIONS = {"cpp.threads": 1, "compile_threads": 1}
 
+# Torch's loader of compiled code took other arguments before this version.
+OLDEST_TORCH = "2.8"
+
 # By file, why it could not be made; no later fit of this process waits to find that out again.
+# A fault of the compiler or of the disk would meet every step, and is kept under the folder.
 _failures: dict[Path, str] = {}
 
 
@@ -35,7 +42,9 @@ def compiled(
 ) -> Callable[[Tensor], Tensor]:
     """`step` for batches of `size` rows, with the same draws and the same changes to its tensors."""
     if rows.device.type != "cpu":
-        raise NotCompilableError("steps are compiled only for the processor")
+        raise NotCompilableError("steps are compiled only for the CPU")
+    if torch.__version__ < OLDEST_TORCH:
+        raise NotCompilableError(f"it needs torch {OLDEST_TORCH} or newer, and this is {torch.__version__}")
     recording, again = (
         record(step, batch, generator) for batch in (rows[:size].clone(), rows[-size:].flip(0))
     )
@@ -74,19 +83,35 @@ def _machine_code(recording: Recording, digest: str) -> Any:
         except NotCompilableError:
             raise
         except Exception as error:  # noqa: BLE001 - the compiler's errors have no common class
-            _failures[path] = f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0][:200]}"
+            _failures[path] = _reason(error)
+            if isinstance(error, OSError) or "C++ compile error" in str(error):
+                _failures[path.parent] = _failures[path]
     raise NotCompilableError(_failures[path])
+
+
+def _reason(error: Exception) -> str:
+    """One line: the C++ compiler's first error if there is one, which torch puts below the command."""
+    said = re.search(r"^.*\berror\b.*$", str(error).partition("Output:")[2], re.MULTILINE)
+    first = str(error).strip().partition("\n")[0]
+    return (said[0].strip() if said else f"{type(error).__name__}: {first}")[:300]
 
 
 def _load_or_make(recording: Recording, path: Path) -> Any:
     path.parent.mkdir(parents=True, exist_ok=True)
+    checksum = path.with_suffix(".sha256")
     # A job that needs the same code waits here, and then finds it.
     with FileLock(path.with_suffix(".lock")):
-        if path.exists():
-            # A damaged file is made again.
-            with suppress(RuntimeError):
+        if path.exists() and checksum.exists():
+            # This is native code: with one bit flipped it may load, run, and give other numbers.
+            if checksum.read_bytes() == hashlib.sha256(path.read_bytes()).hexdigest().encode():
                 return _load(path)
-        _make(recording, path)
+            say_once(f"A compiled step in {path.parent} is damaged, and is not used")
+        if path.parent in _failures:
+            raise NotCompilableError(_failures[path.parent])
+        package = _make(recording)
+        with replacing(path) as temporary:
+            temporary.write_bytes(package)
+        write_text(checksum, hashlib.sha256(package).hexdigest())
         return _load(path)
 
 
@@ -95,7 +120,7 @@ def _load(path: Path) -> Any:
     return torch._C._aoti.AOTIModelPackageLoader(str(path), "model", True, 1, -1)
 
 
-def _make(recording: Recording, path: Path) -> None:
+def _make(recording: Recording) -> bytes:
     compiler = os.environ.get("CXX", {"darwin": "clang++", "win32": "cl"}.get(sys.platform, "g++"))
     if shutil.which(compiler) is None:
         raise NotCompilableError(f"there is no C++ compiler `{compiler}`; install it, or name another in CXX")
@@ -109,8 +134,11 @@ def _make(recording: Recording, path: Path) -> None:
         from torch._inductor import aoti_compile_and_package
 
         program = torch.export.export(Step(), copies, strict=False)
-        with replacing(path) as temporary:
-            aoti_compile_and_package(program, package_path=str(temporary), inductor_configs=dict(OPTIONS))
+        # In memory, since torch's own writer ends the process when a disk is full.
+        aoti_compile_and_package(
+            program, package_path=(package := io.BytesIO()), inductor_configs=dict(OPTIONS)
+        )
+    return package.getvalue()
 
 
 @contextmanager
