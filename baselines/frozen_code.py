@@ -15,7 +15,8 @@ from cde.density.tensor import CharacteristicTensor
 from cde.limits import AFTER_TRAINING, Steps, one_of, row_by_row
 from cde.model.estimator import CDE
 from cde.model.paper import CLUSTERING_ROWS, log_jacobian, start_on_clusters
-from cde.training.loop import Budget, Trainable, hold_out, train
+from cde.training.loop import Budget, Trainable, train
+from cde.training.validation import hold_out
 
 CODES = 10_000
 # A mixture takes the best of these on validation codes, as the Fourier density takes its best step.

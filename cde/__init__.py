@@ -1,10 +1,8 @@
 """Compressed-domain Density Estimation: an autoencoder whose code has a low-rank Fourier density."""
 
-import sys
 from typing import TYPE_CHECKING
 
-from cde.lazy import Forwarder, lazily
-from cde.released import MOVED
+from cde.lazy import lazily
 
 if TYPE_CHECKING:
     from cde.density.tensor import CharacteristicTensor
@@ -20,4 +18,3 @@ _HOMES = {
     "CharacteristicTensor": "cde.density.tensor",
 }
 __getattr__ = lazily(__name__, _HOMES)
-sys.meta_path.append(Forwarder(MOVED))

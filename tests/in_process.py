@@ -65,7 +65,6 @@ def _start_anew(folder, environment):
     os.chdir(folder)
     os.environ.update(environment)
     sys.path[:0] = filter(None, environment["PYTHONPATH"].split(os.pathsep))
-    sys.meta_path[:] = [one for one in sys.meta_path if type(one).__module__ != "cde.lazy"]
     for name in [name for name in sys.modules if name.partition(".")[0] in ("cde", "baselines", "cdebench")]:
         del sys.modules[name]
 

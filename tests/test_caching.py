@@ -170,13 +170,12 @@ plan = Plan(load_params({"suite": "demo"}))
 print(json.dumps({job.method: job.fingerprint for job in plan.dataset_jobs("imputation", "diabetes")}))
 print(plan.ticket("diabetes"))
 """
-USERS = {"lazy": "from cde import CDE", "moved": "from cde.estimators import CDEImputer as CDE"}
+USERS = {"lazy": "from cde import CDE", "direct": "from cde.model.adapters import CDEImputer as CDE"}
 
 
-@pytest.mark.parametrize("released", [False, True], ids=["today's folder", "a released folder"])
-def test_a_change_to_one_room_leaves_the_runs_of_the_others(project, released):
+def test_a_change_to_one_room_leaves_the_runs_of_the_others(project):
     """A run trains exactly when its fingerprint is new, as the tests above show."""
-    params = YAML(typ="safe").load(ROOT / ("tests/data/released/folder" * released) / "params.yaml")
+    params = YAML(typ="safe").load(ROOT / "params.yaml")
     for name, line in USERS.items():
         # The import is never run, so that planning need not wait for torch.
         (project.folder / f"{name}.py").write_text(f"class Mine:\n    def fit(self, X):\n        {line}\n")

@@ -36,10 +36,9 @@ def test_dvc_can_set_each_number_by_itself(tmp_path):
     assert dict(numbers(YAML().load(path))) == before | {key: 0.5}
 
 
-@pytest.mark.parametrize("folder", [".", "tests/data/released/folder-2"])
-def test_each_setting_is_the_value_at_the_key_that_is_named_for_it(folder):
-    params = load_params(path=ROOT / folder / "params.yaml")
-    plan, written = Plan(params), YAML(typ="safe").load(ROOT / folder / "params.yaml")
+def test_each_setting_is_the_value_at_the_key_that_is_named_for_it():
+    params = load_params(path=ROOT / "params.yaml")
+    plan, written = Plan(params), YAML(typ="safe").load(ROOT / "params.yaml")
     for task in plan.tasks:
         for dataset, method, _ in plan.results(task):
             for given in all_given(params, plan.suite, task, dataset, method):

@@ -245,7 +245,16 @@ def test_a_model_fitted_in_python_serves_the_command():
 
 def test_ctrl_c_gives_one_line_and_no_file(tmp_path):
     holed().to_csv("in.csv", index=False)
-    command = [sys.executable, "-m", "cde.cli", "impute", "in.csv", "-o", "out.csv", "-q"]
+    command = [
+        sys.executable,
+        "-c",
+        "from cde.command.cli import main; main()",
+        "impute",
+        "in.csv",
+        "-o",
+        "out.csv",
+        "-q",
+    ]
     with subprocess.Popen(
         command,
         stdout=subprocess.PIPE,

@@ -6,9 +6,10 @@ import pytest
 from cde.errors import InputError
 from cdebench.planning.search import candidates
 from cdebench.provenance import machine
-from cdebench.provenance.fingerprint import code_of, digest_of, plain
+from cdebench.provenance.fingerprint import code_of, plain
+from cdebench.provenance.seals import digest_of
 from cdebench.settings.config import load_params
-from cdebench.settings.layers import resolve_method, resolve_settings
+from cdebench.settings.layers import settings_in_place
 from cdebench.settings.part import split_part
 from cdebench.settings.schema import Range
 from cdebench.settings.studies import study_files
@@ -61,7 +62,7 @@ def test_shared_settings_reach_those_who_share_them():
     params = load()
     task = params.suites["standard"]["anomaly"]
     cde, untrained, ours = (
-        resolve_settings(resolve_method(params, name), name, task, task.datasets["thyroid"])
+        settings_in_place(params, name, task, task.datasets["thyroid"])
         for name in ("cde", "untrained", "cde-r")
     )
     assert (cde["hidden"], cde["latent_dim"]) == ([12, 4], 2)

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from cdebench.running.sharing import SharedFit
 
 from cde import CDE
+from cdebench.running.fits import fit_or_adopt
 from cdebench.settings.config import load_params
 from cdebench.settings.layers import methods_of, settings_in_place
 from cdebench.settings.schema import DatasetEntry
@@ -81,13 +81,10 @@ def test_a_reading_changes_one_setting(study):
 def test_a_shared_fit_answers_as_its_own_would(plane, tmp_path):
     settings = {"residual": False, "latent_dim": 2, "max_steps": 300}
     holes = np.where(np.arange(6) == np.arange(100)[:, None] % 6, np.nan, plane[:100])
-    printed = SharedFit(CDE(**settings), tmp_path / "fit.cde").fit(plane)
-    borrower, alone = (
-        SharedFit(CDE(rule="loss", **settings), tmp_path / "fit.cde"),
-        CDE(rule="loss", **settings),
-    )
-    assert np.array_equal(borrower.fit(plane).impute(holes), alone.fit(plane).impute(holes))
-    assert borrower.borrowed_seconds_ > printed.borrowed_seconds_ == 0
+    printed, borrower, alone = CDE(**settings), CDE(rule="loss", **settings), CDE(rule="loss", **settings)
+    saved = [fit_or_adopt(model, plane, tmp_path / "fit.cde") for model in (printed, borrower)]
+    assert np.array_equal(borrower.impute(holes), alone.fit(plane).impute(holes))
+    assert saved[1] > saved[0] == 0
 
     rows, z = alone.scaler_.forward(plane), alone.encode(plane)
     error = np.sum((alone.scaler_.forward(alone.decode(z)) - rows) ** 2, axis=1)

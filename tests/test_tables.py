@@ -11,7 +11,7 @@ from cde.errors import InputError
 from cde.tables import sheet
 from cde.tables.cells import clean, read_number
 from cde.tables.delimited import Delimited
-from cde.tables.encoding import encode, to_frame
+from cde.tables.encoding import to_frame
 from cde.tables.reading import read_table
 from cde.tables.schema import NUMBER, describe, infer_schema
 from cde.tables.texts import Texts
@@ -55,6 +55,18 @@ SAVED = {
     "a trailing minus": CLEAN.replace("-3.5", "3.5-"),
     "currency": CLEAN.replace("1200", "$1200").replace("980", "$980"),
 }
+
+
+def encode(table, schema):
+    """The modelled columns, with a 0/1 column for each category."""
+    frame = to_frame(table, schema)
+    parts = [
+        np.where(frame[[one.name]].isna(), np.nan, frame[[one.name]].to_numpy() == one.categories)
+        if one.categories
+        else frame[[one.name]].to_numpy()
+        for one in schema.modelled
+    ]
+    return np.hstack(parts)
 
 
 @pytest.fixture

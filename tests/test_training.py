@@ -5,8 +5,9 @@ from torch import nn
 
 from cde.errors import DivergenceError
 from cde.training.ascent import ascend
-from cde.training.loop import WARMUP_STEPS, Budget, Stepper, Trainable, train
+from cde.training.loop import Budget, Stepper, Trainable, train
 from cde.training.scaling import Scaler
+from cde.training.stepping import WARMUP_STEPS
 
 
 class Point(Trainable):

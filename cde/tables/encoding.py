@@ -17,20 +17,6 @@ def to_frame(table: Table, schema: Schema) -> pd.DataFrame:
     )
 
 
-def encode(table: Table, schema: Schema) -> np.ndarray:
-    """For released callers: the frame with a 0/1 column for each category of the schema."""
-    frame = to_frame(table, schema)
-    parts = [
-        frame[column.name].to_numpy()[:, None]
-        if column.kind == NUMBER
-        else np.where(
-            frame[[column.name]].isna(), np.nan, frame[[column.name]].to_numpy() == column.categories
-        )
-        for column in schema.modelled
-    ]
-    return np.hstack(parts)
-
-
 def values_of(table: Table, schema: Schema, column: Column) -> np.ndarray | pd.Categorical:
     """The cells of `column` as numbers or categories, with NaN for a hole."""
     texts, known = table.texts(column.index), schema.known(table, column)

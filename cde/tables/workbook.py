@@ -19,7 +19,6 @@ from openpyxl.utils.escape import unescape
 
 from cde.errors import InputError
 from cde.tables import sheet_ranges, sheet_xml
-from cde.tables.new_workbook import write_new_workbook as write_new_workbook
 from cde.tables.plain_xml import PREFIX, attribute, respelt, tags
 from cde.tables.sheet import Change, Changes, Sheet, Value, check_size
 

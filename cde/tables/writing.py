@@ -1,7 +1,7 @@
 """Writing a table back in its own format, or anew in another."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,7 @@ from cde.tables.kinds import Column
 from cde.tables.new_files import check_column, write_columns
 from cde.tables.notation import rounded, typed
 from cde.tables.schema import Schema
-from cde.tables.sheet import Change, Table, Value
+from cde.tables.sheet import Change, Table
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".data", ".dat", "")
 SUFFIXES = (*TEXT_SUFFIXES, ".xlsx", ".parquet", ".npy")
@@ -133,13 +133,6 @@ def write_table(table: Table, schema: Schema, path: Path, fills: Fills, added: M
         changes[at] = np.concatenate([top, table.rows]).astype(int), values
     with replacing(path) as temporary:
         table.sheet.write(temporary, changes)
-
-
-def write_new(
-    path: Path, columns: pd.DataFrame | Mapping[str, Sequence[Value | None]], header: bool = True
-) -> None:
-    """Write `columns` to a new file, in the format that the suffix of `path` names."""
-    write_columns(path, {name: _arrow(cells) for name, cells in pd.DataFrame(columns).items()}, header)
 
 
 def write_samples(

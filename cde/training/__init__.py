@@ -8,7 +8,7 @@ _HOMES = {
     "Stepper": "cde.training.loop",
     "Trainable": "cde.training.loop",
     "batches": "cde.training.loop",
-    "hold_out": "cde.training.loop",
+    "hold_out": "cde.training.validation",
     "still_improving": "cde.training.loop",
     "train": "cde.training.loop",
 }

@@ -9,10 +9,7 @@ from torch import Tensor
 from tqdm import tqdm
 
 from cde.errors import DivergenceError
-from cde.training.stepping import AVERAGE_EVERY as AVERAGE_EVERY
-from cde.training.stepping import WARMUP_STEPS as WARMUP_STEPS
 from cde.training.stepping import Budget, Stepper, Trainable
-from cde.training.validation import hold_out as hold_out
 
 # Gives one value for each row, or else their mean.
 Loss = Callable[[Tensor, torch.Generator], Tensor]

@@ -4,11 +4,9 @@
 `run_once` shows what lies behind one number.
 """
 
-import sys
 from typing import TYPE_CHECKING
 
-from cde.lazy import Forwarder, lazily
-from cdebench.released import MOVED, RENAMED
+from cde.lazy import lazily
 
 if TYPE_CHECKING:
     from cdebench.api.comparing import compare, load_results
@@ -27,4 +25,3 @@ _HOMES = {
     "to_latex": "cdebench.api.writing_up",
 }
 __getattr__ = lazily(__name__, _HOMES)
-sys.meta_path.insert(0, Forwarder(MOVED, RENAMED))

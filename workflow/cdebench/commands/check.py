@@ -16,7 +16,7 @@ def check(
     cores: str,
     no_training: bool,
     quick: bool = False,
-    turn: int | None = None,
+    part_number: int | None = None,
     download: bool = False,
     suites: Sequence[str] = (),
     methods: Sequence[str] = (),
@@ -26,7 +26,7 @@ def check(
 ) -> None:
     """Print every difference from the published results, and exit with status 1 if there is one."""
     part = Part(names_in(methods), names_in(datasets), seeds)
-    if turn is not None and (part or suites or minutes is not None):
+    if part_number is not None and (part or suites or minutes is not None):
         raise InputError("--part chooses its own results, and does not go with another choice")
     if not published_suites() and not any(RESULTS.glob("*/scores.csv")):
         raise InputError("results/ has nothing to check; run a suite first: snakemake --cores 2")
@@ -41,10 +41,10 @@ def check(
         from cdebench.guard.choosing import chosen_slices
         from cdebench.guard.slices import part_slices
 
-        if turn is None:
+        if part_number is None:
             slices = chosen_slices(names_in(suites), part, minutes, download)
         else:
-            slices = part_slices(turn, download)
+            slices = part_slices(part_number, download)
         _check_by_training(problems, slices, cores)
     for suite, found in problems.items():
         more = [f"and {len(found) - MOST_SHOWN} more"] * (len(found) > MOST_SHOWN)

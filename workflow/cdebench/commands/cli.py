@@ -79,8 +79,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     depth.add_argument("--no-training", action="store_true", help="check the tables and the docs as well")
     depth.add_argument(
         "--part",
-        "--turn",
-        dest="turn",
+        dest="part_number",
         type=int,
         metavar="N",
         help="train the Nth part of all published results instead",

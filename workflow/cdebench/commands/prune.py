@@ -5,7 +5,8 @@ import sys
 from pathlib import Path
 
 from cde.errors import InputError
-from cdebench.planning.plan import RUNS, Plan
+from cdebench.planning.jobs import RUNS
+from cdebench.planning.plan import Plan
 from cdebench.settings.config import load_params, suite_names
 
 

@@ -7,9 +7,10 @@ from pathlib import Path
 from cde.errors import InputError
 from cde.files import write_text
 from cdebench.guard.stages import DONE, STAMPS, is_ours, lost_dependencies, write_stages
-from cdebench.planning.plan import RUNS, Plan
+from cdebench.planning.jobs import RUNS
+from cdebench.planning.plan import Plan
 from cdebench.provenance.cells import ANOTHER
-from cdebench.provenance.fingerprint import digest_of
+from cdebench.provenance.seals import digest_of
 from cdebench.report.stamp import report_stamp
 from cdebench.results.published import Published
 from cdebench.settings.config import load_params

@@ -18,8 +18,8 @@ from cde.errors import InputError
 from cdebench.datasets.catalogue import CATALOGUE
 from cdebench.datasets.matrix import Matrix
 from cdebench.datasets.places import OTHER_CONTENT, digest_accepted, local_files, mirror, partial_allowed
-from cdebench.provenance.fingerprint import code_of, digest_of
-from cdebench.provenance.seals import read_sealed
+from cdebench.provenance.fingerprint import code_of
+from cdebench.provenance.seals import digest_of, read_sealed
 
 MATRICES = Path("data/matrices")
 NOT_YET_FETCHED = "remote"

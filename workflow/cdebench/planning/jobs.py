@@ -9,9 +9,8 @@ from typing import Any
 
 from cdebench.datasets.places import workspace
 from cdebench.provenance.cells import Made, cell_digests
-from cdebench.provenance.fingerprint import digest_of
 from cdebench.provenance.runs import fault_of
-from cdebench.provenance.seals import read_sealed
+from cdebench.provenance.seals import digest_of, read_sealed
 from cdebench.settings.signatures import settings_of_the_fit
 
 RUNS = Path("runs")

@@ -9,14 +9,13 @@ from cde.errors import InputError
 from cdebench.datasets.catalogue import CATALOGUE
 from cdebench.datasets.tickets import discard_if_damaged, read_ticket, ticket_path
 from cdebench.planning.compiling import compiles
-from cdebench.planning.jobs import RUNS as RUNS
 from cdebench.planning.jobs import Job, borrow_from_workspace, discard_unsound, essence, share_fits
 from cdebench.planning.reuse import published_digest, take_published
 from cdebench.planning.search import candidates
 from cdebench.provenance.cells import Cell, Made, cell_digests
-from cdebench.provenance.fingerprint import MEMO, code_of, digest_of, real_name
+from cdebench.provenance.fingerprint import MEMO, code_of, real_name
 from cdebench.provenance.machine import device_kind
-from cdebench.provenance.seals import read_folder
+from cdebench.provenance.seals import digest_of, read_folder
 from cdebench.settings.layers import (
     all_given,
     combinations,

@@ -3,7 +3,7 @@
 import json
 from typing import Any, NamedTuple
 
-from cdebench.provenance.fingerprint import digest_of
+from cdebench.provenance.seals import digest_of
 
 # `trained_by` is empty, unless the numbers were carried over; then it is the code that made them.
 CELL_COLUMNS = ["task", "dataset", "method", "seeds", "settings", "code", "trained_by", "data", "commits"]

@@ -40,7 +40,6 @@ def use_this_checkout() -> bool:
         return False
     sys.path[:0] = first
     os.environ["PYTHONPATH"] = os.pathsep.join([*first, *filter(None, [os.environ.get("PYTHONPATH")])])
-    sys.meta_path[:] = [one for one in sys.meta_path if type(one).__module__ != "cde.lazy"]
     for name in [name for name in sys.modules if name.partition(".")[0] in OWN_PACKAGES]:
         del sys.modules[name]
     return True

@@ -11,11 +11,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cde.lazy import FORWARDED
-from cdebench.provenance.seals import digest_of as digest_of
-from cdebench.provenance.seals import read_sealed, write_sealed
-from cdebench.provenance.sources import OWN_PACKAGES as OWN_PACKAGES
-from cdebench.provenance.sources import is_installed, source_of
+from cdebench.provenance.seals import digest_of, read_sealed, write_sealed
+from cdebench.provenance.sources import OWN_PACKAGES, is_installed, source_of
 
 DISTRIBUTIONS = {"sklearn": "scikit-learn", "PIL": "pillow"}
 BUILT_ON = {"sklearn": ("numpy", "scipy"), "normflows": ("torch",), "pyod": ("sklearn", "numpy", "scipy")}
@@ -30,7 +27,7 @@ NOT_COMPUTING = {
     "urllib3",
 }
 # These only say where names live, or how results are shown.
-NO_NUMBERS = {"cde.released", "cdebench", "cdebench.tasks.look"}
+NO_NUMBERS = {"cdebench", "cdebench.tasks.look"}
 # Parsing every module on every start would be most of a run that has nothing to do.
 MEMO = Path("build/syntax")
 
@@ -49,11 +46,10 @@ def files_of(*modules: str, without: Collection[str] = ()) -> list[Path]:
 
 
 def real_name(name: str) -> str:
-    """Where a module or a class is defined, if it has moved or a package offers it lazily."""
+    """Where a module or a class is defined, if a package offers it lazily."""
     owner, _, last = name.rpartition(".")
-    if name in FORWARDED or not owner:
-        return FORWARDED.get(name, name)
-    owner = FORWARDED.get(owner, owner)
+    if not owner:
+        return name
     path = source_file(owner)
     return f"{_analysis(owner, path).homes.get(last, owner) if path else owner}.{last}"
 
@@ -80,7 +76,7 @@ def _reach(modules: tuple[str, ...], without: frozenset[str]) -> tuple[dict[str,
                 packages = [(one, source_file(one)) for one in found.imports]
                 waiting += [home for one, at in packages if at for home in _analysis(one, at).homes.values()]
         else:
-            owner = FORWARDED.get(name) or real_name(name).rpartition(".")[0]
+            owner = real_name(name).rpartition(".")[0]
             waiting += [owner] if owner else []
     return digests, libraries
 

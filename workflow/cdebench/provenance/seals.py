@@ -30,14 +30,14 @@ def write_sealed(path: Path, content: dict[str, Any]) -> None:
 
 
 def read_sealed(path: Path) -> dict[str, Any] | None:
-    """What `write_sealed` wrote; None if it is missing or damaged. A release wrote no seal."""
+    """What `write_sealed` wrote; None if it is missing or damaged."""
     try:
         content = json.loads(path.read_bytes())
     except (FileNotFoundError, ValueError):
         return None
     if not isinstance(content, dict):
         return None
-    return content if SEAL not in content or content.pop(SEAL) == digest_of(content) else None
+    return content if content.pop(SEAL, None) == digest_of(content) else None
 
 
 def seal_folder(manifest: Path, **facts: Any) -> None:

@@ -3,20 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from cdebench.report.layout import plain_table
 from cdebench.report.stamp import ASSETS
-from cdebench.report.tables import (
-    DEVELOPMENT,
-    Entry,
-    Exhibit,
-    cell_text,
-    dataset_labels,
-    lead_text,
-    method_label,
-    plain_table,
-)
+from cdebench.report.tables import DEVELOPMENT, Entry, Exhibit, cell_text, dataset_labels, method_label
 from cdebench.results.scores import HEADLINE, summary
 from cdebench.tasks.registry import LOOKS
 from cdebench.verdicts.majority import leads_of
+from cdebench.verdicts.numbers import lead_text
 from cdebench.verdicts.statistics import signed_rank_p
 
 SOURCES = {name: (look.paper, look.headline) for name, look in LOOKS.items() if look.paper}

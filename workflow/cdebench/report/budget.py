@@ -5,7 +5,8 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from cdebench.report.tables import Exhibit, method_label, number, plain_table
+from cdebench.report.layout import plain_table
+from cdebench.report.tables import Exhibit, method_label, number
 from cdebench.results.curves import MARK
 from cdebench.results.scores import HIGHER_IS_BETTER
 from cdebench.verdicts.budget import MOVED, budget_runs, choose_mark

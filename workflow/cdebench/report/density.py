@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from cdebench.report.tables import Exhibit, cell_text, plain_table
+from cdebench.report.layout import plain_table
+from cdebench.report.tables import Exhibit, cell_text
 from cdebench.results.scores import HEADLINE, summary
 from cdebench.verdicts.density import LIKELIHOOD
 

@@ -14,8 +14,7 @@ from PIL import Image
 from cde.files import replacing
 from cdebench.report import panels as cell_panels
 from cdebench.report.canvas import colour, panels, save
-from cdebench.report.panels import arrays_of as arrays_of
-from cdebench.report.panels import caption as caption
+from cdebench.report.panels import arrays_of
 from cdebench.report.sources import SOURCES
 from cdebench.report.tables import method_label
 from cdebench.results.folders import PANELS

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from cdebench.report.beside import across_datasets
+from cdebench.report.layout import plain_table
 from cdebench.report.tables import (
     METRIC_COLUMNS,
     Exhibit,
@@ -16,7 +17,6 @@ from cdebench.report.tables import (
     method_label,
     number,
     overall,
-    plain_table,
 )
 from cdebench.results.folders import origin_of
 from cdebench.results.names import TUNED

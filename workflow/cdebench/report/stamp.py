@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from cdebench.provenance.fingerprint import code_of, digest_of
+from cdebench.provenance.fingerprint import code_of
+from cdebench.provenance.seals import digest_of
 from cdebench.provenance.template import claims_file
 from cdebench.tasks.registry import LOOKS
 

@@ -6,11 +6,9 @@ import numpy as np
 import pandas as pd
 
 from cdebench.report.layout import Entry, Exhibit
-from cdebench.report.layout import plain_table as plain_table
 from cdebench.results.scores import HEADLINE, by_seed, daggers, dataset_means, mean_ranks, questioned, summary
 from cdebench.settings.schema import VARIED
 from cdebench.tasks.registry import LOOKS, TASKS
-from cdebench.verdicts.numbers import lead_text as lead_text
 from cdebench.verdicts.numbers import number
 from cdebench.verdicts.statistics import FEWEST_SEEDS, half_interval, supported_leader
 

@@ -35,7 +35,7 @@ class Fits:
 
     def measure(self, task: Task, trial: Trial) -> tuple[Outcome, Any]:
         """The outcome of one of its trials, and the last model that the task asked for."""
-        # A task that was written for a release fits the trial's own method.
+        # A task may also fit `trial.method` itself.
         self.latest = trial.method
         return task.run(trial), self.latest
 

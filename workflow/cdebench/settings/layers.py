@@ -90,11 +90,6 @@ def _winners(given: Iterator[Given] | list[Given]) -> Settings:
     return {one.setting: one.value for one in given}
 
 
-def resolve_settings(method: Method, name: str, task: TaskEntry, entry: DatasetEntry) -> Settings:
-    """The settings of `method`, under those of the `task` and of the dataset's `entry`."""
-    return method.settings | _winners(_of_levels(name, method.shares or [], task, entry))
-
-
 def settings_in_place(params: Params, name: str, task: TaskEntry, entry: DatasetEntry) -> Settings:
     """The method's settings on this task and dataset."""
     return _winners(layers(params, name, task, entry))

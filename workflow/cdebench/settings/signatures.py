@@ -12,8 +12,8 @@ from typing import Annotated, Any, NamedTuple, Union, get_type_hints
 from cde import limits
 from cde.errors import InputError
 from cde.model.choice import BY_NAME, READ_BY_THE_FIT, modules_of
-from cdebench.provenance.fingerprint import OWN_PACKAGES, real_name, source_file
-from cdebench.provenance.sources import source_of
+from cdebench.provenance.fingerprint import real_name, source_file
+from cdebench.provenance.sources import OWN_PACKAGES, source_of
 from cdebench.settings.layers import known
 
 
@@ -162,11 +162,6 @@ def settings_of_the_fit(class_path: str, settings: dict[str, Any]) -> dict[str, 
 def _statements(module: str) -> list[ast.stmt]:
     path = source_file(module)
     return [] if path is None else ast.parse(source_of(path)).body
-
-
-def foreign_settings(class_path: str) -> set[str] | None:
-    """The names of the class's settings; None if it takes any."""
-    return None if (found := declared(class_path)).takes_any else set(found.settings)
 
 
 def check_declared(where: str, found: Declared, settings: dict[str, Any], values: bool = True) -> None:

@@ -70,12 +70,6 @@ def questions(trial: Trial, train: np.ndarray, *parts: np.ndarray) -> tuple[np.n
     return whole, asked
 
 
-def fit_and_score(trial: Trial, train: np.ndarray, test: np.ndarray) -> np.ndarray:
-    """The scores of the `test` rows by a model of the `train` rows."""
-    known, (asked,) = questions(trial, train, test)
-    return asked.scores(trial.fitted(known))
-
-
 def code_metrics(trial: Trial, scores: np.ndarray, odd: np.ndarray) -> dict[str, float]:
     """Where the score is the code's log-density, its mean over the normal test rows."""
     return (

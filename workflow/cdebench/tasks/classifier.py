@@ -10,7 +10,8 @@ from torch import Tensor, nn
 
 from cde.limits import BatchSize, Device, Positive, Steps, Switch
 from cde.training.devices import in_chunks, resolve_device, to_tensor
-from cde.training.loop import Budget, Trainable, hold_out, train
+from cde.training.loop import Budget, Trainable, train
+from cde.training.validation import hold_out
 from cdebench.tasks.task import Task
 from cdebench.tasks.trial import Outcome, Trial
 

@@ -4,13 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from baselines.foreign import shaped
 from cde.errors import InputError
 from cdebench.tasks.anomaly import labels, ranking_metrics, shuffled_rows
 from cdebench.tasks.doubts import about_scores
 from cdebench.tasks.look import Aside, Look
 from cdebench.tasks.slips import SLIPS, planted
 from cdebench.tasks.task import Task
-from cdebench.tasks.trial import Outcome, Seen, Trial, fill_holes, rankable, scores_of, shaped
+from cdebench.tasks.trial import Outcome, Seen, Trial, fill_holes, rankable, scores_of
 from cdebench.tasks.typed import Decoded, as_seen, typed_model
 
 

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from baselines.foreign import shaped
 from cde.errors import InputError
 from cde.training.validation import VALIDATION_SHARE, hold_out
 from cdebench.tasks.look import Aside, Look
 from cdebench.tasks.task import Task
-from cdebench.tasks.trial import Outcome, Seen, Trial, fill_holes, fills_of, finite, shaped
+from cdebench.tasks.trial import Outcome, Seen, Trial, fill_holes, fills_of, finite
 
 TEST_SHARE = 0.2
 # One chunk of the ascent.

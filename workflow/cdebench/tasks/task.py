@@ -45,9 +45,5 @@ class Task:
 
 
 def task_in(module: str) -> Task:
-    """The module's `TASK`. One written for a release has `run`, `NEEDS` and `METRICS` in its place."""
-    found = import_module(module)
-    if hasattr(found, "TASK"):
-        return found.TASK
-    typed = getattr(found, "TYPED", False)
-    return Task(name=module, run=found.run, needs=found.NEEDS, metrics=found.METRICS, typed=typed)
+    """The module's `TASK`."""
+    return import_module(module).TASK
