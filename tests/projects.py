@@ -34,7 +34,7 @@ class Project:
     def create(cls, folder):
         """Two tables and two closed-form methods, with a copy of the source to edit."""
         copy_workflow(folder)
-        for package in ("cde", "baselines", "workflow/cdebench"):
+        for package in ("cde", "baselines", "workflow/cdebench", "workflow/rules"):
             shutil.copytree(ROOT / package, folder / package, ignore=shutil.ignore_patterns("__pycache__"))
         # By hash: an edit within the second that keeps a file's size would otherwise meet its old bytecode.
         compileall.compile_dir(folder, quiet=1, invalidation_mode=PycInvalidationMode.CHECKED_HASH)

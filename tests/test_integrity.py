@@ -101,8 +101,7 @@ def test_a_copy_of_the_checkout_runs_its_own_source_whichever_is_installed(proje
     project.edit("baselines/median.py", "np.nanmedian", "np.nanmean")
     assert copy.trained_by("snakemake", "--cores", "1", "imputation") == models(methods=["median"])
     assert project.scores() != before
-    copy.start("cde-bench", "stamp")
-    assert "workflow/cdebench/running/run.py" in (project.folder / "dvc.yaml").read_text()
+    assert "a/median" not in copy.start("cde-bench", "check", "--quick")
 
 
 LATE = """
@@ -137,6 +136,49 @@ def test_a_module_imported_by_name_and_a_file_that_a_setting_names_are_watched(p
     assert f"a/late: {helper} has changed" in project.bench("check", "--quick", succeeds=False)
     assert project.trained_by(reuse="published") == models("a", ["late"])
     assert project.scores() != before
+
+
+@pytest.mark.parametrize("folder", ["weights", "logs"])
+def test_a_folder_that_a_setting_names_without_a_slash_is_watched_but_not_the_runs_own_output(
+    project, folder
+):
+    (project.folder / folder).mkdir(exist_ok=True)
+    (project.folder / "reads.py").write_text(
+        "from baselines.median import Median\n\nclass Reads(Median):\n"
+        "    def __init__(self, folder, mark): pass\n"
+    )
+    project.set("methods.reads", {"class": "reads.Reads", "settings": {"folder": folder, "mark": "."}})
+    project.set(".datasets.a.also", ["reads"])
+    project.make()
+    (project.folder / folder / "new.txt").write_text("1")
+    assert project.trained_by() == models("a", ["reads"] * (folder == "weights"))
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new"),
+    [
+        ("launch.py", "settings, matrix, seed, judge", "settings, matrix, seed + 1, judge"),
+        ("numerics.py", "threadpool_limits(threads)", "threadpool_limits(2)"),
+    ],
+)
+def test_the_code_around_a_seed_is_in_its_fingerprint(project, file, old, new):
+    project.edit(f"workflow/cdebench/running/{file}", old, new)
+    assert project.trained_by() == models()
+
+
+def test_a_patch_release_of_the_package_under_test_is_neither_cached_nor_reused(project, tmp_path):
+    site = tmp_path / "site-packages"
+    (facts := site / "fillers-0.dist-info").mkdir(parents=True)
+    (site / "fillers.py").write_text("from baselines.median import Median")
+
+    class WithPackage(Project):
+        environment = project.environment | {"PYTHONPATH": f"{project.environment['PYTHONPATH']}:{site}"}
+
+    project.set("methods.theirs", {"class": "fillers.Median"})
+    project.set(".datasets.a.also", ["theirs"])
+    for version in ("0.0.1", "0.0.2"):
+        (facts / "METADATA").write_text(f"Metadata-Version: 2.1\nName: fillers\nVersion: {version}\n")
+        assert WithPackage(project.folder).trained_by(reuse="published") == models("a", ["theirs"])
 
 
 # Published results are whole, or refused

@@ -117,4 +117,4 @@ def test_a_task_is_one_file_and_its_title_trains_nothing(project):
     assert project.trained_by(tasks=["all"]) == []
     assert "A second title" in (project.folder / "results/demo/report.html").read_text()
     project.bench("stamp")
-    assert "snakemake --cores all heights" in (project.folder / "dvc.yaml").read_text()
+    assert "suite: demo" in (project.folder / "build/plan/heights").read_text()

@@ -22,12 +22,15 @@ def test_a_sweep_gives_each_values_number_and_the_kept_one_is_guarded(tmp_path):
         said[line] = study.bench(*words.split()[1:]) if is_ours else study.start("bash", "-c", words)
     trained = re.findall(r"imputation: (\S+) on diabetes", said["dvc exp run --run-all"])
     assert sorted(trained) == ["cde", "cde-loss"]
-    table = pd.read_csv(study.folder / "sweep.csv").query("method == 'cde'").set_index("value")["mean"]
+    # The best value's seeds came from its queued experiment.
+    assert not re.search(
+        "imputation: .* on diabetes", said[next(one for one in lines if one.endswith("rank=20"))]
+    )
+    table = pd.read_csv(study.folder / "sweep.csv").query("method == 'cde'").set_index("value")
     for value, folder in ((10, ROOT), (20, study.folder)):
         scores = read_csv(folder / "results/demo/imputation/scores.csv")
-        assert table[value] == pytest.approx(
-            scores.query("method == 'cde' and metric == 'mae'")["value"].mean(), 1e-4
-        )
-    assert table[20] < table[10] and (study.folder / "sweep.png").exists()
+        seeds = scores.query("method == 'cde' and metric == 'mae'")["value"]
+        assert list(table.loc[value, ["mean", "sd"]]) == pytest.approx([seeds.mean(), seeds.std()], 1e-4)
+    assert table["mean"][20] < table["mean"][10] and (study.folder / "sweep.png").exists()
     assert "cde.mae" in said["dvc metrics diff"]
     assert "demo: no difference" in said[lines[-1]]

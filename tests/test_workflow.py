@@ -140,7 +140,7 @@ def test_the_wheel_holds_a_workflow_that_init_lays_out(tmp_path):
         "cde-bench", "init", "new folder", succeeds=False
     )
     plan = Installed(tmp_path / "new folder").snakemake("--dry-run", "--config", "suite=demo")
-    assert "prepare" in plan
+    assert "prepare" in plan and not (tmp_path / "new folder/workflow/rules").exists()
     assert "workflow specific profile profiles/default" in plan
 
 

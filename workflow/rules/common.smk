@@ -16,7 +16,6 @@ from cdebench.planning.notes import notes
 from cdebench.planning.plan import Plan
 from cdebench.settings.part import split_part
 from cdebench.report.publish import publish_finished
-from cdebench.guard.stages import mend_stages
 from cdebench.tasks.registry import TASKS
 from cdebench.running.workers import ending, run_job
 
@@ -34,10 +33,6 @@ PUBLISH += " --part" * bool(part) + " --absent {params.absent}"
 START = uuid.uuid4().hex[:8]
 # The tasks that this run is to publish.
 asked = []
-
-
-onstart:
-    mend_stages()
 
 
 onerror:

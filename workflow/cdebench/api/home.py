@@ -2,14 +2,13 @@
 
 from pathlib import Path
 
-from cdebench.provenance.template import template
+from cdebench.layout import is_project, template
 from cdebench.settings.layers import known
 
 
 def home() -> Path:
     """The working folder if it is a clone or was made by `cde-bench init`; or else the package's own."""
-    is_project = Path("params.yaml").is_file() and Path("workflow/rules/runs.smk").is_file()
-    return Path() if is_project else template()
+    return Path() if is_project(Path()) else template()
 
 
 def results_of(suite: str) -> Path:

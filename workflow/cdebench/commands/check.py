@@ -2,12 +2,16 @@
 
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 from cde.errors import InputError
 from cdebench.guard.ledger import RESULTS, maintained_suites, outdated_cells, published_suites
-from cdebench.guard.lock import stale_stages
+from cdebench.layout import is_old
+from cdebench.planning.plan import Plan
 from cdebench.provenance.cells import Cell
+from cdebench.settings.config import load_params
 from cdebench.settings.part import Part, names_in
+from cdebench.versioning.lock import stale_stages
 
 MOST_SHOWN = 40
 
@@ -50,7 +54,7 @@ def check(
         more = [f"and {len(found) - MOST_SHOWN} more"] * (len(found) > MOST_SHOWN)
         # What training found comes last in the list, and must not be the part that is cut.
         print(f"{suite}: {len(found) or 'no'} difference(s)", *found[-MOST_SHOWN:], *more, sep="\n  ")
-    lock = [] if quick else stale_stages()
+    lock = [] if quick or is_old(Path()) else stale_stages(Plan(load_params()))
     for line in (*pages, *lock):
         print(line)
     if pages or lock or any(problems.values()):

@@ -37,7 +37,13 @@ def main(arguments: Sequence[str] | None = None) -> None:
     def command(name: str, summary: str) -> argparse.ArgumentParser:
         return commands.add_parser(name, help=summary, description=summary)
 
-    command("init", "copy the workflow into a folder").add_argument("folder", type=Path, metavar="DIR")
+    init = command("init", "make a folder in which the workflow can run")
+    init.add_argument("folder", type=Path, metavar="DIR")
+    init.add_argument(
+        "--upgrade",
+        action="store_true",
+        help="update an older folder, and keep its settings, results and runs",
+    )
     run = command("run", "run one method, and rank it among the published results")
     run.add_argument("task", metavar="TASK", help="such as anomaly or imputation")
     run.add_argument("--method", required=True, help="a name from params.yaml, or package.module.Class")
@@ -137,7 +143,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     pooling = command("pooling", "simulate studies, and measure the coverage of multiple imputation")
     pooling.add_argument("--studies", type=int, default=108, metavar="N")
     pooling.add_argument("-o", "--output", type=Path, default=Path("results/pooling.csv"), metavar="FILE")
-    command("stamp", "update what DVC's stages depend on: their digests, and their lists in dvc.yaml")
+    command("stamp", "write the plan files that tell DVC which stages must run")
+    command("stage", "run one stage of dvc.yaml; DVC calls this").add_argument("name", metavar="STAGE")
     command("lock", "record in dvc.lock that results/ is up to date, if the check agrees")
 
     options = vars(parser.parse_args(arguments))

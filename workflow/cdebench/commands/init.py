@@ -9,15 +9,23 @@ from urllib.parse import urlsplit
 
 from cde.files import write_text
 from cdebench.commands.stamp import stamp
-from cdebench.provenance.template import copy_workflow, template
+from cdebench.layout import template
+from cdebench.provenance.template import copy_workflow, upgrade_workflow
 
 REQUIREMENTS, CHECK = Path("requirements.txt"), Path(".github/workflows/cde-bench.yml")
 HEADING = "# What the check on GitHub installs: cde-bench, and the libraries of your own methods.\n"
 WHERE = "# Add the address of a wheel or of a repository, as in: cde-bench @ git+https://HOST/PATH@COMMIT\n"
 
 
-def init(folder: Path) -> None:
-    """Lay out the workflow in `folder`."""
+def init(folder: Path, upgrade: bool = False) -> None:
+    """Lay out the workflow in `folder`, or `upgrade` the one that is there."""
+    if upgrade:
+        if kept := upgrade_workflow(folder):
+            print(f"The files that were replaced are kept in {kept}, in case you had edited them.")
+        with chdir(folder):
+            stamp()
+        print(f"{folder} is up to date.")
+        return
     copy_workflow(folder)
     requirement = _requirement()
     with chdir(folder):

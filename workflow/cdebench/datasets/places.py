@@ -53,11 +53,4 @@ def local_files(source: Source) -> list[Path]:
     """The source's files in the mirror folder, or else among the downloads."""
     place = mirror()
     mirrored = files_in(place / source.folder, source) if isinstance(place, Path) else []
-    here = mirrored or files_in(DOWNLOADS / source.folder, source)
-    return here or (files_in(root / DOWNLOADS / source.folder, source) if (root := workspace()) else [])
-
-
-def workspace() -> Path | None:
-    """The project's own folder, if this is the copy of it in which DVC runs an experiment."""
-    root = Path(os.environ.get("DVC_ROOT") or ".").resolve()
-    return None if root == Path.cwd().resolve() else root
+    return mirrored or files_in(DOWNLOADS / source.folder, source)

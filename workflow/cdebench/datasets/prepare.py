@@ -15,6 +15,7 @@ from cdebench.datasets.places import local_files
 from cdebench.datasets.tickets import NOT_YET_FETCHED, files_digest, own_files, ticket_path
 from cdebench.provenance.seals import write_sealed
 from cdebench.provenance.sources import import_as_digested
+from cdebench.provenance.stores import keep_in_workspace
 
 
 def obtain(name: str, own: dict[str, Any] | None) -> verify.Checked:
@@ -57,6 +58,7 @@ def prepare(ticket: Path, own: dict[str, Any] | None) -> None:
         # The name that the next run will ask for, now that the files are here.
         write_sealed(Path(str(ticket).replace(NOT_YET_FETCHED, files_digest(local_files(source)))), facts)
     write_sealed(ticket, facts)
+    keep_in_workspace(ticket.parent)
     print(
         f"{name}: {rows:,} rows, {columns} columns"
         + (f"; PARTIAL, {checked.partial}" if checked.partial else "")

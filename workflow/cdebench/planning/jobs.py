@@ -1,14 +1,13 @@
 """A job trains one cell, in a folder named by a fingerprint of all that makes its numbers."""
 
 import json
-import shutil
 import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from cdebench.datasets.places import workspace
 from cdebench.provenance.cells import Made, cell_digests
+from cdebench.provenance.helpers import digests_of_named
 from cdebench.provenance.runs import fault_of
 from cdebench.provenance.seals import digest_of, read_sealed
 from cdebench.settings.signatures import settings_of_the_fit
@@ -81,9 +80,12 @@ def share_fits(jobs: list[Job]) -> None:
     for job in jobs:
         settings = settings_of_the_fit(job.recipe["class"], job.recipe["settings"])
         if settings is not None and not job.candidates:
-            groups.setdefault(
-                digest_of([essence(job.recipe) | {"settings": settings}, job.ticket["digest"]]), []
-            ).append(job)
+            fitted = [
+                essence(job.recipe) | {"settings": settings},
+                job.ticket["digest"],
+                digests_of_named(settings),
+            ]
+            groups.setdefault(digest_of(fitted), []).append(job)
     for digest, (leader, *followers) in groups.items():
         for job in followers:
             job.leader = leader
@@ -98,12 +100,3 @@ def discard_unsound(jobs: list[Job]) -> None:
             if fault := next(filter(None, (fault_of(record, job.folder) for record in records)), None):
                 print(f"Making {job.folder} again: {fault}", file=sys.stderr)
                 manifest.unlink(missing_ok=True)
-
-
-def borrow_from_workspace(jobs: list[Job]) -> None:
-    """DVC runs a queued experiment in a copy of the project, which lacks the runs that DVC never recorded."""
-    if (root := workspace()) is None:
-        return
-    for folder in {one.folder for job in jobs for one in (job, *job.needs)}:
-        if (root / folder).is_dir() and not folder.exists():
-            shutil.copytree(root / folder, folder)

@@ -7,15 +7,16 @@ from typing import Any
 
 from cde.errors import InputError
 from cdebench.datasets.catalogue import CATALOGUE
-from cdebench.datasets.tickets import discard_if_damaged, read_ticket, ticket_path
+from cdebench.datasets.tickets import MATRICES, discard_if_damaged, read_ticket, ticket_path
 from cdebench.planning.compiling import compiles
-from cdebench.planning.jobs import Job, borrow_from_workspace, discard_unsound, essence, share_fits
+from cdebench.planning.jobs import Job, discard_unsound, essence, share_fits
 from cdebench.planning.reuse import published_digest, take_published
 from cdebench.planning.search import candidates
 from cdebench.provenance.cells import Cell, Made, cell_digests
 from cdebench.provenance.fingerprint import MEMO, code_of, real_name
 from cdebench.provenance.machine import device_kind
 from cdebench.provenance.seals import digest_of, read_folder
+from cdebench.provenance.stores import copy_missing, other_stores
 from cdebench.settings.layers import (
     all_given,
     combinations,
@@ -47,6 +48,8 @@ class Plan:
         self.ticket = cache(self._ticket)
         self.jobs = cache(self._jobs)
         self.stamp = cache(self._stamp)
+        self.cells = cache(self._cells)
+        self._stores = other_stores()
         self._by_manifest: dict[str, Job] = {}
         self.part = Part()
         if part:
@@ -124,7 +127,7 @@ class Plan:
             jobs.append(Job(task, dataset, method, seeds, recipe, ticket, spec.minutes, judge, trials))
         return jobs
 
-    def cells(self) -> dict[Cell, Made]:
+    def _cells(self) -> dict[Cell, Made]:
         """What a run of the suite would make now, from whole copies of the data. This reads none."""
         found = {}
         for task in self.tasks:
@@ -135,12 +138,22 @@ class Plan:
         return found
 
     def _ticket(self, dataset: str) -> Path:
+        self._fetch(MATRICES / dataset)
         discard_if_damaged(path := ticket_path(dataset, self.params.own_table(dataset)))
         return path
 
+    def _fetch(self, folder: Path) -> None:
+        for store in self._stores:
+            copy_missing(store / folder, folder)
+
+    def all_jobs(self, task: str) -> list[Job]:
+        """The task's jobs, as if nothing were reused."""
+        return [job for dataset in self.datasets(task) for job in self.dataset_jobs(task, dataset)]
+
     def _jobs(self, task: str) -> list[Job]:
-        jobs = [job for dataset in self.datasets(task) for job in self.dataset_jobs(task, dataset)]
-        borrow_from_workspace(jobs)
+        jobs = self.all_jobs(task)
+        for folder in {one.folder for job in jobs for one in (job, *job.needs)}:
+            self._fetch(folder)
         discard_unsound(jobs)
         share_fits(take_published(self.suite, task, jobs) if self.reuses and jobs else jobs)
         return jobs
@@ -188,7 +201,7 @@ class Plan:
         class_path, frame = str(method.class_path), self.frame(task)
         frame |= {"task_module": f"cdebench.tasks.{JUDGE}", "protocol": {}} if name == JUDGE else {}
         settings = settings_in_place(self.params, name, spec, self._entry(task, dataset)) | (candidate or {})
-        modules = ["cdebench.running.run", frame["task_module"], real_name(class_path).rpartition(".")[0]]
+        modules = ["cdebench.running.launch", frame["task_module"], real_name(class_path).rpartition(".")[0]]
         # The run after a search may take any candidate's settings.
         possible = [settings | one for one in (candidate is None and self._tried(task, name)) or [{}]]
         grid = combinations(grid_of(self.params, name, spec))

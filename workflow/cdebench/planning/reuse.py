@@ -5,10 +5,10 @@ import sys
 from pathlib import Path
 
 from cdebench.datasets.tickets import files_digest
+from cdebench.layout import template
 from cdebench.planning.jobs import Job
 from cdebench.provenance.cells import DATA_CHANGED, difference, settings_row
 from cdebench.provenance.seals import digest_of, read_sealed, write_sealed
-from cdebench.provenance.template import template
 from cdebench.results.folders import FINGERPRINTS
 from cdebench.results.published import Published
 

@@ -7,24 +7,32 @@ import os
 import sys
 from pathlib import Path
 
+from cdebench.layout import is_checkout
 from cdebench.provenance.sources import OWN_PACKAGES
 
 # What the workflow writes, and a copy of the project must make for itself.
-WRITTEN = ("results", "runs", "build", "logs", "replaced", "studies", "dvc.lock")
+WRITTEN = ("results", "runs", "versioned", "build", "logs", "replaced", "studies", "dvc.lock")
 WRITTEN_IN_DATA = ("matrices", "downloads")
 
 
 def source_paths(folder: Path) -> list[str]:
     """Where the packages lie if `folder` is a checkout of the project; nothing for a user's folder."""
-    is_checkout = all((folder / place / "__init__.py").is_file() for place in ("workflow/cdebench", "cde"))
-    return [str(folder.resolve()), str(folder.resolve() / "workflow")] * is_checkout
+    return [str(folder.resolve()), str(folder.resolve() / "workflow")] * is_checkout(folder)
 
 
 def lend_own_files(project: Path, copy: Path) -> None:
     """Link into a `copy` what it lacks of the user's files, which settings and code may name."""
-    own = [path for path in project.glob("[!.]*") if path.name not in (*WRITTEN, "data")]
-    own += [path for path in project.glob("data/*") if path.name not in WRITTEN_IN_DATA]
-    for path in own:
+    _link([path for path in project.glob("[!.]*") if path.name not in (*WRITTEN, "data")], project, copy)
+    lend_tables(project, copy)
+
+
+def lend_tables(project: Path, copy: Path) -> None:
+    """The same, of those in `data/` alone."""
+    _link([path for path in project.glob("data/*") if path.name not in WRITTEN_IN_DATA], project, copy)
+
+
+def _link(paths: list[Path], project: Path, copy: Path) -> None:
+    for path in paths:
         if not os.path.lexists(link := copy / path.relative_to(project)):
             link.parent.mkdir(exist_ok=True)
             link.symlink_to(path.resolve())

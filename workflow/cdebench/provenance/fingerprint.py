@@ -2,6 +2,7 @@
 
 import ast
 import hashlib
+import json
 import sys
 from collections.abc import Collection, Iterator
 from functools import cache
@@ -18,6 +19,7 @@ DISTRIBUTIONS = {"sklearn": "scikit-learn", "PIL": "pillow"}
 BUILT_ON = {"sklearn": ("numpy", "scipy"), "normflows": ("torch",), "pyod": ("sklearn", "numpy", "scipy")}
 NOT_COMPUTING = {
     "tqdm",
+    "threadpoolctl",
     "pydantic",
     "filelock",
     "platformdirs",
@@ -26,8 +28,11 @@ NOT_COMPUTING = {
     "requests",
     "urllib3",
 }
-# These only say where names live, or how results are shown.
-NO_NUMBERS = {"cdebench", "cdebench.tasks.look"}
+# These say where names live, show results, or keep records whose content is verified by its digest.
+NO_NUMBERS = {"cdebench", "cdebench.tasks.look", "cdebench.datasets.tickets"}
+NO_NUMBERS |= {
+    f"cdebench.provenance.{name}" for name in ("fingerprint", "helpers", "machine", "sources", "stores")
+}
 # Parsing every module on every start would be most of a run that has nothing to do.
 MEMO = Path("build/syntax")
 
@@ -85,7 +90,9 @@ def _reach(modules: tuple[str, ...], without: frozenset[str]) -> tuple[dict[str,
 def _code_of(modules: tuple[str, ...], without: frozenset[str]) -> dict[str, Any]:
     digests, libraries = _reach(modules, without)
     versions = {name: _version(name) for name in sorted(libraries - NOT_COMPUTING)}
-    return {"digest": digest_of(digests), "libraries": {name: v for name, v in versions.items() if v}}
+    # An installed package that a method's class names is the code under test, and no mere library.
+    named = {top: versions.get(top) for name in modules if _root(top := name.partition(".")[0]) is None}
+    return {"digest": digest_of(digests | named), "libraries": {name: v for name, v in versions.items() if v}}
 
 
 @cache
@@ -113,13 +120,15 @@ def source_file(module: str) -> Path | None:
 @cache
 def _version(library: str) -> str | None:
     try:
-        version = metadata.version(DISTRIBUTIONS.get(library, library))
+        installed = metadata.distribution(DISTRIBUTIONS.get(library, library))
     except metadata.PackageNotFoundError:
-        owners = metadata.packages_distributions().get(library)
-        if not owners:
+        if not (owners := metadata.packages_distributions().get(library)):
             return None
-        version = metadata.version(owners[0])
-    return ".".join(version.split(".")[:2])
+        installed = metadata.distribution(owners[0])
+    # Every commit of a package that is installed from git may have the same version.
+    commit = json.loads(installed.read_text("direct_url.json") or "{}").get("vcs_info", {}).get("commit_id")
+    # Torch's builds for the CPU and for CUDA differ only after the plus.
+    return installed.version.partition("+")[0] + f"@{commit}" * bool(commit)
 
 
 class Analysis(NamedTuple):

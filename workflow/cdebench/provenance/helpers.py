@@ -15,17 +15,23 @@ from cdebench.provenance.seals import digest_of, file_digest
 
 # In place of a digest; no file's content matches it.
 UNSURE = "changed-during-the-run"
+# A setting such as `log_dir: logs` or `root: data` must not make a run outdate itself.
+CHANGED_BY_ANY_RUN = ("logs/", "build/", "runs/", "data/matrices/", "data/downloads/")
 
 
 def named_files(settings: Any) -> Iterator[Path]:
-    """The files that any value among `settings` names, and the folders that one names with a slash."""
+    """The files and folders that any value among `settings` names."""
     if isinstance(settings, Mapping | list | tuple):
         for value in settings.values() if isinstance(settings, Mapping) else settings:
             yield from named_files(value)
-    elif isinstance(settings, str) and (
-        os.path.isfile(settings) or ("/" in settings.strip(".") and os.path.isdir(settings))
-    ):
+    # A value such as "." or "/" is more likely a mark than a folder, and would hold the whole project.
+    elif isinstance(settings, str) and settings.strip("./") and os.path.exists(settings):
         yield Path(settings)
+
+
+def digests_of_named(settings: Any) -> dict[str, str]:
+    """The digest of each of the `named_files`."""
+    return {_name(path): _digest(path) for path in named_files(settings)}
 
 
 @contextmanager
@@ -47,7 +53,8 @@ def changed_helper(used: Mapping[str, str]) -> str | None:
 
 def _files(path: Path) -> list[Path]:
     found = sorted(path.rglob("*")) if path.is_dir() else [path]
-    return [one for one in found if one.is_file() and "__pycache__" not in one.parts]
+    found = [one for one in found if one.is_file() and "__pycache__" not in one.parts]
+    return [one for one in found if one == path or not _name(one).startswith(CHANGED_BY_ANY_RUN)]
 
 
 def _digest(path: Path) -> str:

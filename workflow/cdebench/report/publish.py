@@ -14,7 +14,6 @@ from cde.errors import InputError
 from cde.files import replacing, write_text
 from cdebench.datasets.tickets import files_digest
 from cdebench.provenance.seals import read_folder, seal_folder
-from cdebench.provenance.template import has_released_stages
 from cdebench.report.stamp import report_stamp
 from cdebench.results.folders import (
     CHART,
@@ -50,14 +49,8 @@ def publish(
         for part in absent:
             replace_task(results / part, {})
         for part, built in parts.items():
-            if has_released_stages():
-                Path("runs", part).mkdir(parents=True, exist_ok=True)
-            is_kept = has_released_stages() or not described[built].get("empty")
-            replace_task(
-                results / part, {name: built / name for name in described[built]["files"] if is_kept}
-            )
-        # DVC wants it to exist, even if every cell was reused.
-        Path("runs").mkdir(exist_ok=True)
+            names = [] if described[built]["empty"] else described[built]["files"]
+            replace_task(results / part, {name: built / name for name in names})
         has_tasks = task_folders(results)
         with_report = has_tasks and refresh(results, report or len(parts) + len(absent) == len(task_order))
     if not (has_tasks and parts):

@@ -1,4 +1,7 @@
-"""The job that runs the missing seeds of one method on one dataset, and lists them in a manifest."""
+"""The job that runs the missing seeds of one method on one dataset, and lists them in a manifest.
+
+A run's fingerprint starts here.
+"""
 
 import json
 import os
@@ -16,6 +19,7 @@ from cdebench.provenance.machine import provenance
 from cdebench.provenance.runs import fault_of, seed_path
 from cdebench.provenance.seals import file_digest, read_sealed, write_sealed
 from cdebench.provenance.sources import import_as_digested
+from cdebench.provenance.stores import keep_in_workspace
 
 # The exit status of a job whose process holds other code than was planned.
 OTHER_CODE = 75
@@ -32,6 +36,7 @@ def launch(order: dict[str, Any], import_seconds: float = 0.0) -> None:
         _run_seeds(order, missing, import_seconds)
     described = {key: order[key] for key in ("task", "dataset", "method", "data", "recipe")}
     write_sealed(manifest, described | {"records": list(map(read_sealed, paths.values()))})
+    keep_in_workspace(manifest.parent)
 
 
 def launch_or_exit(order: dict[str, Any], import_seconds: float = 0.0) -> None:
@@ -79,6 +84,7 @@ def _run_seeds(order: dict[str, Any], paths: dict[int, Path], import_seconds: fl
             context = {"seed": seed, "settings": settings, "threads": threads, "helpers": helpers}
             # The record goes last: it is what says that the seed is done.
             write_sealed(path, context | {"made_by": made_by | how} | record)
+            keep_in_workspace(path.parent)
             print(
                 f"\nseed {seed}: {record['status']} {record.get('reason') or record['metrics']}", flush=True
             )

@@ -1,4 +1,4 @@
-"""One seed of one method on one dataset. All that this imports is part of a run's fingerprint."""
+"""One seed of one method on one dataset."""
 
 import inspect
 import math

@@ -120,7 +120,7 @@ def _import_for(recipe: dict[str, Any]) -> None:
     own = [name for name in recipe["modules"] if name.partition(".")[0] in OWN_PACKAGES]
     late = [name for library in recipe["code"]["libraries"] for name in LATE_IMPORTS.get(library, ())]
     with suppress(Exception):
-        for name in (*own, *late):
+        for name in ("cdebench.running.run", *own, *late):
             import_module(name)
 
 

@@ -1,0 +1,67 @@
+"""The files on which DVC's stages depend.
+
+`build/plan/STAGE` changes with the settings and code of a stage. It is the same on every machine, and is in
+git. `build/done/STAGE` is the stage's output, and is there only while this folder has all that it makes.
+"""
+
+from pathlib import Path
+
+from cde.files import write_text
+from cdebench.planning.plan import Plan
+from cdebench.provenance.cells import Made
+from cdebench.provenance.fingerprint import code_of
+from cdebench.provenance.seals import digest_of
+from cdebench.results.published import Pair, Published
+from cdebench.tasks.registry import TASKS
+from cdebench.versioning.sharing import is_shared
+
+PLANS, DONE, DATA = Path("build/plan"), Path("build/done"), "data"
+
+
+def plan_texts(plan: Plan) -> dict[str, str]:
+    """What each stage's plan file should say. That of a task which the suite lacks is empty."""
+    texts = dict.fromkeys(TASKS, "")
+    for task, spec in plan.tasks.items():
+        made = _wanted(plan, task).values()
+        # Through JSON text, because the order of datasets and methods shapes the tables.
+        settings = digest_of([spec.model_dump_json(), [one[:2] for one in made]])
+        code = digest_of([one.code for one in made])
+        tables = digest_of([code_of("cdebench.report.render")["digest"], repr(TASKS[task].look)])
+        texts[task] = f"suite: {plan.suite}\nsettings: {settings}\ncode: {code}\ntables: {tables}\n"
+    datasets = sorted({name for task in plan.tasks for name in plan.datasets(task)})
+    return texts | {DATA: "".join(f"{name}\n" for name in datasets)}
+
+
+def write_plans(plan: Plan) -> None:
+    """Write every plan file, and remove the output of each stage that has work to do in any case."""
+    for stage, text in plan_texts(plan).items():
+        write_text(PLANS / stage, text)
+        if plan.has_data(*plan.tasks) if stage == DATA else _is_done(plan, stage):
+            mark_done(stage)
+        else:
+            (DONE / stage).unlink(missing_ok=True)
+
+
+def mark_done(stage: str) -> None:
+    """Write the stage's output."""
+    write_text(DONE / stage, (PLANS / stage).read_text(encoding="utf-8"))
+
+
+def _wanted(plan: Plan, task: str) -> dict[Pair, Made]:
+    return {cell[1:]: made for cell, made in plan.cells().items() if cell[0] == task}
+
+
+def _is_done(plan: Plan, task: str) -> bool:
+    """Whether the published results are those of the plan, and their runs are here and shared."""
+    folder = Path("results", plan.suite, task)
+    if task not in plan.tasks or not folder.exists():
+        return task not in plan.tasks and not folder.exists()
+    if not plan.has_data(task):
+        return plan.reuses and Published(folder).made == _wanted(plan, task)
+    jobs = plan.all_jobs(task)
+    # Without reuse, results that came with a clone do not stand for runs.
+    return (
+        (plan.reuses or all(Path(job.manifest).exists() for job in jobs))
+        and is_shared(plan, task, jobs)
+        and Published(folder).made == {(job.dataset, job.method): job.made for job in jobs}
+    )
