@@ -1,20 +1,6 @@
 """Compressed-domain Density Estimation: an autoencoder whose code has a low-rank Fourier density."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from cde.lazy import lazily
-
-if TYPE_CHECKING:
-    from cde.density.tensor import CharacteristicTensor
-    from cde.model.adapters import CDEDetector, CDEImputer
-    from cde.model.estimator import CDE
-
-__all__ = ["CDE", "CDEDetector", "CDEImputer", "CharacteristicTensor"]
-
-_HOMES = {
-    "CDE": "cde.model.estimator",
-    "CDEDetector": "cde.model.adapters",
-    "CDEImputer": "cde.model.adapters",
-    "CharacteristicTensor": "cde.density.tensor",
-}
-__getattr__ = lazily(__name__, _HOMES)
+# The names in __init__.pyi are imported on first use, so that `--help` does not wait for torch.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -22,8 +22,8 @@ from cdebench.results.published import Published
 from cdebench.results.scores import mean_ranks, read_csv, scores_csv
 from cdebench.running.run import run_seed
 from cdebench.settings.config import load_params
+from labelled_rows import MATRIX
 from projects import ROOT, Project, models, write_rows
-from test_tuning import MATRIX
 
 TASK = "results/demo/imputation"
 

@@ -22,14 +22,9 @@ from cdebench.tasks import anomaly, imputation, sampling
 from cdebench.tasks.classifier import pixels
 from cdebench.tasks.registry import TASKS
 from cdebench.tasks.trial import Trial
+from labelled_rows import MATRIX
 from projects import ROOT
 
-GENERATOR = np.random.default_rng(0)
-ODD = np.arange(600) < 90
-X = GENERATOR.normal(size=(600, 2)) @ GENERATOR.normal(size=(2, 5)) + GENERATOR.normal(size=(600, 5)) * (
-    0.3 + 0.3 * ODD[:, None]
-)
-MATRIX = Matrix(X, ODD).sorted()
 GRID = combinations({"scaling": ["minmax", "standard", "robust"], "ridge": [0.0001, 0.03]})
 
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from cde.columns import layout
-from cde.columns.flags import Flags
 from cde.columns.kinds import CATEGORY, MOST_CATEGORIES
+from cde.columns.one_hot import OneHot
 from cde.tables.kinds import Column
 from cde.tables.meaning import Meaning
 from cde.tables.repair import Extent
@@ -33,7 +33,7 @@ def recall(model: Any) -> dict[str, Any]:
         remember(model, Schema(described, []), header=True)
     elif not hasattr(model, "feature_names_in_"):
         columns = [_from_version_1(Column(**one)) for one in model.table_["columns"]]
-        model.flags_ = Flags([column.counts for column in columns], MOST_CATEGORIES)
+        model.flags_ = OneHot([column.counts for column in columns], MOST_CATEGORIES)
     model.layout_, model.n_features_in_ = layout.Layout(columns), len(columns)
     model.feature_names_in_ = np.array([column.name for column in columns], dtype=object)
     # A released model knows its columns' ranges only through its scaler.

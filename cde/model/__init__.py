@@ -1,13 +1,6 @@
 """The paper's model, ours beside it, and the estimators that choose between them."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from cde.lazy import lazily
-
-if TYPE_CHECKING:
-    from cde.model.estimator import CDE
-
-__all__ = ["CDE"]
-
-_HOMES = {"CDE": "cde.model.estimator"}
-__getattr__ = lazily(__name__, _HOMES)
+# The names in __init__.pyi are imported on first use, so that `--help` does not wait for torch.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -13,9 +13,9 @@ from sklearn.base import BaseEstimator
 from sklearn.utils import Tags, check_array
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from cde.columns.flags import Flags, is_flag
 from cde.columns.kinds import NUMBER
 from cde.columns.layout import Layout, as_array
+from cde.columns.one_hot import OneHot, is_flag
 from cde.density.tensor import CharacteristicTensor
 from cde.errors import InputError
 from cde.limits import (
@@ -439,7 +439,7 @@ class CDE(BaseEstimator):
             matrix = layout.matrix(frame)
         if reset:
             self.layout_: Layout = layout
-            self.flags_: Flags = Flags(layout.level_counts)
+            self.flags_: OneHot = OneHot(layout.level_counts)
         return frame, matrix
 
     def _frame_of(self, X: Any, reset: bool) -> pd.DataFrame | None:

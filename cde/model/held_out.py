@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from cde.columns.flags import is_flag
+from cde.columns.one_hot import is_flag
 from cde.limits import Columns, Device, Steps, row_by_row
 from cde.model.choice import SCORES_ONLY
 from cde.model.estimator import CDE

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import torch
 
-from cde.columns.flags import Flags
 from cde.columns.layout import Column, Layout
+from cde.columns.one_hot import OneHot
 from cde.model.choice import BY_NAME, home_of
 from cde.training.devices import plain_torch, resolve_device
 from cde.training.loop import History
@@ -72,7 +72,7 @@ def restore(model: Any, description: dict[str, Any], arrays: dict[str, np.ndarra
     width = len(model.scaler_.median)
     columns = [Column(**column) for column in description.get("layout", [])]
     model.layout_ = Layout(columns) if columns else Layout.of_numbers(description["columns"] or range(width))
-    model.flags_, model.n_features_in_ = Flags(model.layout_.level_counts), len(model.layout_.columns)
+    model.flags_, model.n_features_in_ = OneHot(model.layout_.level_counts), len(model.layout_.columns)
     ensemble = import_module(home_of(settings)).Model(width, settings, torch.Generator())
     # A released file of the paper's model also holds two arrays that it never used.
     ensemble.load_state_dict({name: torch.tensor(arrays[name]) for name in ensemble.state_dict()})

@@ -5,28 +5,13 @@
 """
 
 import sys
-from typing import TYPE_CHECKING
 
-from cde.lazy import lazily
-from cdebench.layout import refuse_old_folder, rules
+import lazy_loader
 
-if TYPE_CHECKING:
-    from cdebench.api.comparing import compare, load_results
-    from cdebench.api.evaluating import evaluate
-    from cdebench.api.inspecting import Run, run_once
-    from cdebench.api.writing_up import to_latex
+from cdebench.layout import refuse_old_folder
 
-__all__ = ["Run", "compare", "evaluate", "load_results", "rules", "run_once", "to_latex"]
-
-_HOMES = {
-    "Run": "cdebench.api.inspecting",
-    "compare": "cdebench.api.comparing",
-    "evaluate": "cdebench.api.evaluating",
-    "load_results": "cdebench.api.comparing",
-    "run_once": "cdebench.api.inspecting",
-    "to_latex": "cdebench.api.writing_up",
-}
-__getattr__ = lazily(__name__, _HOMES)
+# The names in __init__.pyi are imported on first use, so that `--help` does not wait for torch.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
 # An old folder's rules import this package first, and would then fail on some name that has moved.
 if "snakemake" in sys.modules:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor, nn
 
-from cde.columns.flags import MOST_FLAGS
+from cde.columns.one_hot import MOST_FLAGS
 from cde.model.ours import logistics
 from cde.model.ours.linear import LinearGuess
 from cde.training.loop import Trainable

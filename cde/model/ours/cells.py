@@ -8,7 +8,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from cde.columns.line import Line
+from cde.columns.quantile_transform import QuantileTransform
 from cde.model.committee import Settings
 from cde.model.ours import logistics
 from cde.model.ours.cell_network import CellNetwork
@@ -34,7 +34,7 @@ class Cells:
 
     def __init__(
         self,
-        lines: list[Line],
+        lines: list[QuantileTransform],
         counts: Sequence[Sequence[int]],
         settings: Settings,
         device: torch.device,
@@ -61,7 +61,9 @@ class Cells:
     ) -> tuple["Cells", History]:
         """Train on the first part of `split`, and stop and calibrate on the second."""
         generator = torch.Generator().manual_seed(settings["random_state"])
-        lines = [Line.fit(column) for column, levels in zip(X.T, counts, strict=True) if not levels]
+        lines = [
+            QuantileTransform.fit(column) for column, levels in zip(X.T, counts, strict=True) if not levels
+        ]
         cells = cls(lines, counts, settings, device, generator)
         network, steps, batch = cells.network, settings["cell_steps"], settings["batch_size"]
         # Training would never reach the rows beyond these.
@@ -148,7 +150,7 @@ class Cells:
         device: torch.device,
     ) -> "Cells":
         """The inverse of `state`."""
-        lines = [Line(arrays[f"line.{at}"], **line) for at, line in enumerate(described)]
+        lines = [QuantileTransform(arrays[f"line.{at}"], **line) for at, line in enumerate(described)]
         cells = cls(lines, counts, settings, device, torch.Generator())
         cells.network.load_state_dict(
             {name: torch.tensor(arrays[name]) for name in cells.network.state_dict()}

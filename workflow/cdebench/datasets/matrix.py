@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from cde.columns.flags import Flags
 from cde.columns.kinds import MOST_CATEGORIES
+from cde.columns.one_hot import OneHot
 from cde.files import replacing
 
 DOUBTS = ("doubts", "label_doubts")
@@ -39,13 +39,13 @@ class Matrix:
         parts["categories"] = np.array(self.categories, dtype=np.int64) if self.categories else None
         return {name: np.asarray(part) for name, part in parts.items() if part is not None}
 
-    def flags(self) -> Flags:
+    def flags(self) -> OneHot:
         """Between X and the same rows with a 0/1 column for every category."""
         counts: list[list[int]] = [
             np.bincount(column[~np.isnan(column)].astype(int)).tolist() if at in self.categories else []
             for at, column in enumerate(self.X.T)
         ]
-        return Flags(counts, MOST_CATEGORIES)
+        return OneHot(counts, MOST_CATEGORIES)
 
     def untyped(self) -> "Matrix":
         """The same rows with their categories as 0/1 columns."""

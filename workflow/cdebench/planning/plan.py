@@ -28,7 +28,7 @@ from cdebench.settings.layers import (
 )
 from cdebench.settings.part import Part
 from cdebench.settings.schema import DatasetEntry, Params, Settings
-from cdebench.settings.signatures import is_foreign, unused_models
+from cdebench.settings.signatures import is_foreign
 from cdebench.tasks.registry import TASKS
 from cdebench.tasks.task import SALT
 
@@ -202,12 +202,7 @@ class Plan:
         frame |= {"task_module": f"cdebench.tasks.{JUDGE}", "protocol": {}} if name == JUDGE else {}
         settings = settings_in_place(self.params, name, spec, self._entry(task, dataset)) | (candidate or {})
         modules = ["cdebench.running.launch", frame["task_module"], real_name(class_path).rpartition(".")[0]]
-        # The run after a search may take any candidate's settings.
-        possible = [settings | one for one in (candidate is None and self._tried(task, name)) or [{}]]
-        grid = combinations(grid_of(self.params, name, spec))
-        possible += [one | tuned for one in possible for tuned in grid]
-        unused = sorted(set.intersection(*(unused_models(class_path, one) for one in possible)))
-        code = code_of(*modules, without=unused)
+        grid, code = combinations(grid_of(self.params, name, spec)), code_of(*modules)
         # What else decides this cell's numbers.
         around: dict[str, Any] = {"tune": grid} if grid else {}
         if spec.search and candidate is None and (tried := self._tried(task, name)):
@@ -225,7 +220,6 @@ class Plan:
                 "folds": spec.search.folds if spec.search and candidate is not None else 0,
                 "device": device_kind(self.params.device) if "torch" in code["libraries"] else "cpu",
                 "modules": modules,
-                "unused": unused,
                 "code": code,
             }
         )

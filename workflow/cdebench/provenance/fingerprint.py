@@ -4,7 +4,7 @@ import ast
 import hashlib
 import json
 import sys
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from functools import cache
 from importlib import metadata
 from importlib.machinery import PathFinder
@@ -19,6 +19,7 @@ DISTRIBUTIONS = {"sklearn": "scikit-learn", "PIL": "pillow"}
 BUILT_ON = {"sklearn": ("numpy", "scipy"), "normflows": ("torch",), "pyod": ("sklearn", "numpy", "scipy")}
 NOT_COMPUTING = {
     "tqdm",
+    "lazy_loader",
     "threadpoolctl",
     "pydantic",
     "filelock",
@@ -37,17 +38,14 @@ NO_NUMBERS |= {
 MEMO = Path("build/syntax")
 
 
-def code_of(*modules: str, without: Collection[str] = ()) -> dict[str, Any]:
-    """A digest of these modules and all they import, and the versions of the libraries among them.
-
-    `without` holds modules of a `BY_NAME` table that this job is known not to ask for.
-    """
-    return _code_of(modules, frozenset(without))
+def code_of(*modules: str) -> dict[str, Any]:
+    """A digest of these modules and all they import, and the versions of the libraries among them."""
+    return _code_of(modules)
 
 
-def files_of(*modules: str, without: Collection[str] = ()) -> list[Path]:
+def files_of(*modules: str) -> list[Path]:
     """The source files behind that digest."""
-    return [path for name in _reach(modules, frozenset(without))[0] if (path := source_file(name))]
+    return [path for name in _reach(modules)[0] if (path := source_file(name))]
 
 
 def real_name(name: str) -> str:
@@ -60,7 +58,7 @@ def real_name(name: str) -> str:
 
 
 @cache
-def _reach(modules: tuple[str, ...], without: frozenset[str]) -> tuple[dict[str, str], set[str]]:
+def _reach(modules: tuple[str, ...]) -> tuple[dict[str, str], set[str]]:
     """The digest of each module that these import, and the libraries among them."""
     digests: dict[str, str] = {}
     libraries: set[str] = set()
@@ -75,7 +73,7 @@ def _reach(modules: tuple[str, ...], without: frozenset[str]) -> tuple[dict[str,
         elif (path := source_file(name)) is not None:
             found = _analysis(name, path)
             digests[name] = found.digest
-            waiting += [*found.imports, *(set(found.by_name) - without), name.rpartition(".")[0] or name]
+            waiting += [*found.imports, *found.by_name, name.rpartition(".")[0] or name]
             if top not in OWN_PACKAGES:
                 # A user's file that holds a lazy package may take from it whatever it offers.
                 packages = [(one, source_file(one)) for one in found.imports]
@@ -87,8 +85,8 @@ def _reach(modules: tuple[str, ...], without: frozenset[str]) -> tuple[dict[str,
 
 
 @cache
-def _code_of(modules: tuple[str, ...], without: frozenset[str]) -> dict[str, Any]:
-    digests, libraries = _reach(modules, without)
+def _code_of(modules: tuple[str, ...]) -> dict[str, Any]:
+    digests, libraries = _reach(modules)
     versions = {name: _version(name) for name in sorted(libraries - NOT_COMPUTING)}
     # An installed package that a method's class names is the code under test, and no mere library.
     named = {top: versions.get(top) for name in modules if _root(top := name.partition(".")[0]) is None}
@@ -143,8 +141,8 @@ class Analysis(NamedTuple):
 
 @cache
 def _analysis(module: str, path: Path) -> Analysis:
-    source = source_of(path)
-    key = hashlib.sha256(module.encode() + source + source_of(Path(__file__))).hexdigest()[:24]
+    source, stub = source_of(path), source_of(typed) if (typed := path.with_suffix(".pyi")).exists() else b""
+    key = hashlib.sha256(module.encode() + source + stub + source_of(Path(__file__))).hexdigest()[:24]
     memo = MEMO / f"{key}.json"
     if kept := read_sealed(memo):
         return Analysis(**kept)
@@ -156,7 +154,9 @@ def _analysis(module: str, path: Path) -> Analysis:
         if isinstance(node, ast.Assign) and (name := ast.unparse(node.targets[0])) in ("_HOMES", "BY_NAME")
     }
     imports, by_name = sorted(set(_imports(tree, package))), list(tables.get("BY_NAME", {}).values())
-    found = Analysis(digest_of(plain(tree)), imports, tables.get("_HOMES", {}), by_name)
+    offered = (name.rpartition(".") for name in _imports(ast.parse(stub), package))
+    homes = {name: home for home, _, name in offered if home != package and source_file(home)}
+    found = Analysis(digest_of(plain(tree)), imports, homes, by_name)
     if MEMO.is_dir():
         write_sealed(memo, found._asdict())
     return found

@@ -48,7 +48,7 @@ def _run_seeds(order: dict[str, Any], paths: dict[int, Path], import_seconds: fl
     recipe = order["recipe"]
     # From here on, whatever is imported is the very text that this digest is of.
     import_as_digested()
-    if code_of(*recipe["modules"], without=recipe["unused"]) != recipe["code"]:
+    if code_of(*recipe["modules"]) != recipe["code"]:
         print("Error: the code or a library changed after this run was planned; start Snakemake again")
         sys.exit(OTHER_CODE)
     # Imported here, so that a job whose seeds are all there ends at once.

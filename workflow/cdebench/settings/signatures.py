@@ -11,10 +11,12 @@ from typing import Annotated, Any, NamedTuple, Union, get_type_hints
 
 from cde import limits
 from cde.errors import InputError
-from cde.model.choice import BY_NAME, READ_BY_THE_FIT, modules_of
 from cdebench.provenance.fingerprint import real_name, source_file
 from cdebench.provenance.sources import OWN_PACKAGES, source_of
 from cdebench.settings.layers import known
+
+# A fitted CDE can take another value, but its own fit would differ: this decides which models it has.
+READ_BY_THE_FIT = "ascent_steps"
 
 
 def is_foreign(class_path: str) -> bool:
@@ -142,12 +144,6 @@ def _meaning(node: ast.expr) -> Any:
         case ast.Constant(None):
             return None
     return Any
-
-
-def unused_models(class_path: str, settings: dict[str, Any]) -> set[str]:
-    """Of the models that a CDE imports by name, those that these settings do not ask for."""
-    chooses = not is_foreign(class_path) and "residual" in own_settings(class_path)
-    return set(BY_NAME.values()) - modules_of(settings) if chooses else set()
 
 
 def settings_of_the_fit(class_path: str, settings: dict[str, Any]) -> dict[str, Any] | None:

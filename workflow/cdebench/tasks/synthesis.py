@@ -43,7 +43,7 @@ def whole_rows(method: Any, count: int, columns: int | None = None) -> np.ndarra
 
 def tidied(samples: np.ndarray, train: np.ndarray) -> np.ndarray:
     """What a user would do with any method's rows: keep each column's range and its decimals."""
-    from cde.columns.line import decimals_of
+    from cde.columns.quantile_transform import decimals_of
 
     tidy = samples.clip(train.min(0), train.max(0)).astype(np.float64)
     for column, real in zip(tidy.T, train.T, strict=True):

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from cde.columns.flags import Flags
+from cde.columns.one_hot import OneHot
 from cdebench.datasets.matrix import Matrix
 from cdebench.tasks.trial import Seen, Trial, fills_of
 
@@ -12,7 +12,7 @@ from cdebench.tasks.trial import Seen, Trial, fills_of
 class Decoded:
     """A model that takes only numbers: categories go in as 0/1 columns, and the highest wins."""
 
-    def __init__(self, method: Any, flags: Flags) -> None:
+    def __init__(self, method: Any, flags: OneHot) -> None:
         self.method, self.flags = method, flags
 
     def score_samples(self, X: np.ndarray) -> np.ndarray:

@@ -31,7 +31,7 @@ from cdebench.running.run import build_method, method_class
 from cdebench.settings.config import load_params
 from cdebench.settings.signatures import is_foreign, own_settings
 
-PARAMS = load_params(path=Path(__file__).parents[1] / "params.yaml")
+PARAMS = load_params(path=Path(__file__).parents[2] / "params.yaml")
 OWN = {name: m.class_path for name, m in PARAMS.methods.items() if m.class_path and name != "classifier"}
 FOREIGN = ["pyod.models.ecod.ECOD", "sklearn.mixture.GaussianMixture", "sklearn.impute.KNNImputer"]
 SMALL = {

@@ -17,8 +17,8 @@ import pytest
 from openpyxl.worksheet.formula import ArrayFormula
 from openpyxl.worksheet.table import Table
 
+from arrow_columns import DURATIONS, FILLED, PASSED, SIZE
 from commands import cde, texts, without_training
-from test_foreign_types import DURATIONS, FILLED, PASSED, SIZE
 
 ROWS, FORMATS = 40, [".csv", ".tsv", ".xlsx", ".parquet", ".npy"]
 

@@ -10,7 +10,7 @@ MOST_FLAGS = 24
 
 
 @dataclass(frozen=True)
-class Flags:
+class OneHot:
     """A column's commonest categories have a flag each, and the rest share one. An unseen one has none."""
 
     # For each column, how often each code occurred; empty for a column of numbers.

@@ -28,9 +28,9 @@ from cdebench.planning.plan import Plan
 from cdebench.running.run import run_seed
 from cdebench.settings.config import load_params
 from cdebench.tasks.classifier import Classifier
+from labelled_rows import MATRIX
 from projects import ROOT
 from small_methods import HOLED, METHODS, PIXELS
-from test_tuning import MATRIX
 
 
 @pytest.fixture(autouse=True)

@@ -14,7 +14,7 @@ import numpy as np
 import in_process
 from cdebench.provenance.template import copy_workflow
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 TINY_CDE = {"residual": False, "max_steps": 10, "hidden": [4], "rank": 2, "cutoff": 3, "ascent_steps": 3}
 
 

@@ -18,7 +18,7 @@ ENDLESS = 1e4
 
 
 @dataclass(frozen=True)
-class Line:
+class QuantileTransform:
     """A monotone map from one column's values to places on a line, piecewise linear between `knots`."""
 
     # Shape (5, K): rising values; the start, the middle and the end of each one's interval; its normal score.
@@ -29,7 +29,7 @@ class Line:
     decimals: int | None
 
     @classmethod
-    def fit(cls, column: np.ndarray) -> "Line":
+    def fit(cls, column: np.ndarray) -> "QuantileTransform":
         """The line of the known values of `column`."""
         known = column[~np.isnan(column)].astype(np.float64)
         values, counts = np.unique(known, return_counts=True)

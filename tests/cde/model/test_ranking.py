@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from cde import CDE, CDEDetector
-from cde.columns.flags import is_flag
+from cde.columns.one_hot import is_flag
 from cde.model.held_out import HeldOutScorer
 from cde.model.ours.tails import Tails
 from cde.model.ours.tallies import Tallies

@@ -1,8 +1,6 @@
 """Loaders on generated files in the official formats, and on the real ones where those are at hand."""
 
 import gzip
-import io
-import zipfile
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +14,7 @@ from cdebench.datasets.catalogue import CATALOGUE
 from cdebench.datasets.matrix import Matrix
 from cdebench.datasets.prepare import obtain, prepare
 from cdebench.datasets.tickets import read_ticket, ticket_path
+from dataset_files import THYROID_ROW, zipped
 
 
 @pytest.fixture
@@ -30,13 +29,6 @@ def put(tmp_path, monkeypatch):
         return path
 
     return write
-
-
-def zipped(files):
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
 
 
 def miniboone(signal, background, failed=0):
@@ -109,7 +101,6 @@ def test_a_partial_copy_needs_leave_every_time(put, monkeypatch):
     assert ticket_path("gas", None) != ticket
 
 
-THYROID_ROW = "0.73" + " 0" * 15 + " 0.0006 0.015 0.12 0.082 0.146 {}  \n"
 CUT_SHORT = {
     "miniboone/MiniBooNE_PID.txt": [miniboone(9, 0)[:-cut] for cut in (5, 300, 701)],
     "gas/batch4.dat": [gas_batch(160), gas_batch(161)[:-4]],

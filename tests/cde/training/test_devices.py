@@ -17,7 +17,15 @@ from projects import ROOT
 
 def test_every_method_answers_alike_on_a_second_device():
     # Torch counts its devices once, at a process's first backward pass.
-    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "tests/on_second_device.py"]
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-q",
+        "-p",
+        "no:cacheprovider",
+        "tests/support/on_second_device.py",
+    ]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
 

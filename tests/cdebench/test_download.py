@@ -21,7 +21,7 @@ from cdebench.datasets.bundle import Bundle
 from cdebench.datasets.catalogue import CATALOGUE
 from cdebench.datasets.prepare import obtain, prepare
 from cdebench.datasets.tickets import ticket_path
-from test_datasets import THYROID_ROW, zipped
+from dataset_files import THYROID_ROW, zipped
 
 ROWS = THYROID_ROW.format(3) * 4 + THYROID_ROW.format(1)
 GOOD = zipped({"deep/er/ann-train.data": ROWS})

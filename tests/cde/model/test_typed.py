@@ -7,7 +7,7 @@ import torch
 from scipy import stats
 
 from cde import CDE, CDEDetector, CDEImputer
-from cde.columns.line import MOST_KNOTS, Line
+from cde.columns.quantile_transform import MOST_KNOTS, QuantileTransform
 from cde.errors import InputError
 from cde.model.ours import logistics
 
@@ -87,7 +87,10 @@ def test_a_saved_model_answers_alike_and_does_not_grow_with_the_rows(model, tmp_
     loaded, given = CDE.load(tmp_path / "m"), holed(customers(30, 5))
     pd.testing.assert_frame_equal(loaded.impute(given, as_frame=True), model.impute(given, as_frame=True))
     pd.testing.assert_frame_equal(loaded.sample(9, as_frame=True), model.sample(9, as_frame=True))
-    assert Line.fit(np.random.default_rng(0).lognormal(size=100_000).round(2)).knots.shape[1] <= MOST_KNOTS
+    assert (
+        QuantileTransform.fit(np.random.default_rng(0).lognormal(size=100_000).round(2)).knots.shape[1]
+        <= MOST_KNOTS
+    )
 
 
 def test_declared_codes_up_to_the_limit():
@@ -129,7 +132,7 @@ def test_the_autoencoder_has_no_part_in_a_fill(plane):
 
 def test_the_line_gives_values_back_and_rises_past_them():
     column = customers(3000, 0)["bonus"].to_numpy()
-    line = Line.fit(column)
+    line = QuantileTransform.fit(column)
     # Exactly for a repeated value; between the knots, closely.
     np.testing.assert_array_equal(line.value(line.place(column)) == 0, column == 0)
     assert np.median(abs(line.value(line.place(column)) - column)[column > 0] / column[column > 0]) < 0.01

@@ -1,0 +1,3 @@
+from .estimator import CDE
+
+__all__ = ["CDE"]
