@@ -29,4 +29,4 @@ nav:
   - Findings: [results.md, method.md, protocols.md, datasets.md]
   - Guides: [library.md, settings.md, clusters.md, speed.md]
   - Reference: [params.md, api-cde.md, api-baselines.md, api-cdebench.md]
-  - Project: [CONTRIBUTING.md, architecture.md]
+  - Project: [CHANGELOG.md, CONTRIBUTING.md, architecture.md]

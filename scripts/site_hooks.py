@@ -6,7 +6,7 @@ from typing import Any
 
 from mkdocs.structure.files import File, Files, InclusionLevel
 
-PAGES = {"README.md": "index.md", "CONTRIBUTING.md": "CONTRIBUTING.md"}
+PAGES = {"README.md": "index.md", "CONTRIBUTING.md": "CONTRIBUTING.md", "CHANGELOG.md": "CHANGELOG.md"}
 OUTSIDE = re.compile(r"\]\((?:\.\./)?(results/[^)#]+|LICENSE|claims\.yaml)")
 
 

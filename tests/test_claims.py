@@ -128,7 +128,7 @@ def test_an_image_claim_is_judged_on_each_set_and_shows_its_other_measures():
         "no",
         "Ahead of GF and MADE on Fashion-MNIST; behind MADE on MNIST.",
     )
-    assert leads_table(claim_on("MADE"), verdict, scores).rows[0][-1].text.startswith("coverage 0.45")
+    assert leads_table(claim_on("MADE"), verdict).rows[0][-1].text.startswith("coverage 0.45")
 
 
 def test_a_claim_that_lacks_one_of_its_tasks_gets_no_yes():

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 
 from cde.errors import InputError
@@ -66,10 +67,12 @@ def _check_files(problems: dict[str, list[str]]) -> list[str]:
     # Imported only now, to keep pandas out of the quick check.
     from cdebench.commands.quote import outdated_pages
     from cdebench.guard.regression import stale_files
+    from cdebench.results.reading import read_suite
 
-    for scores in sorted(RESULTS.glob("*/scores.csv")):
-        problems.setdefault(scores.parent.name, []).extend(stale_files(scores.parent))
-    return [f"{page} quotes figures that scores.csv does not give" for page in outdated_pages()]
+    read = cache(read_suite)
+    for folder in sorted(path.parent for path in RESULTS.glob("*/scores.csv")):
+        problems.setdefault(folder.name, []).extend(stale_files(folder, read(folder)))
+    return [f"{page} quotes figures that scores.csv does not give" for page in outdated_pages(read)]
 
 
 def _check_by_training(

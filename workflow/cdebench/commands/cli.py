@@ -16,6 +16,8 @@ SPEED_ROWS = [
     "sampling",
     "overhead",
     "idle",
+    "dvc",
+    "check",
     "growth",
     "default-fit",
     "default-impute",

@@ -5,6 +5,7 @@ from cdebench.guard.ledger import RESULTS, outdated_cells
 from cdebench.guard.regression import stale_files
 from cdebench.layout import refuse_old_folder
 from cdebench.planning.plan import Plan
+from cdebench.results.reading import read_suite
 from cdebench.settings.config import load_params
 from cdebench.settings.studies import is_study
 from cdebench.versioning.lock import write_lock
@@ -17,7 +18,7 @@ def lock() -> None:
     problems = [f"{task} has no results" for task in plan.tasks if not (RESULTS / plan.suite / task).exists()]
     if not problems and not is_study(plan.suite):
         problems = [f"{'/'.join(cell)}: {why}" for cell, why in outdated_cells(plan.suite).items()]
-    if problems := problems or stale_files(RESULTS / plan.suite):
+    if problems := problems or stale_files(folder := RESULTS / plan.suite, read_suite(folder)):
         raise InputError(f"results/{plan.suite} is not up to date, so the lock is left: {problems[0]}")
     write_lock(plan)
     print("Wrote dvc.lock")

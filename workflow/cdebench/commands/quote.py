@@ -112,10 +112,8 @@ def _block(name: str, results: Path, read: Callable[[Path], pd.DataFrame]) -> st
     return text + "\n" * bool(text)
 
 
-def outdated_pages() -> dict[Path, str]:
+def outdated_pages(read: Callable[[Path], pd.DataFrame]) -> dict[Path, str]:
     """Each page whose blocks are not what the scores give, with its right text."""
-
-    read = cache(read_suite)
 
     def fresh(found: re.Match[str]) -> str:
         text = _block(found[3], Path("results", found[2]), read) if found[2] else params_reference()
@@ -130,6 +128,6 @@ def outdated_pages() -> dict[Path, str]:
 
 def quote() -> None:
     """Rewrite each outdated page."""
-    for page, text in outdated_pages().items():
+    for page, text in outdated_pages(cache(read_suite)).items():
         write_text(page, text)
         print(f"Updated {page}")

@@ -12,6 +12,8 @@ HOMES = {
     "compiled": "compiling",
     "overhead": "workflow",
     "idle": "workflow",
+    "dvc": "workflow",
+    "check": "workflow",
     "file": "files",
     "small": "small",
     "small-real": "small",

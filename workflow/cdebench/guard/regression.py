@@ -11,8 +11,8 @@ from cdebench.report.reprint import reprint_files
 from cdebench.results.folders import PAPER, REPRINTING, merged, origin_of, task_folders
 from cdebench.results.for_dvc import dvc_files, present_files
 from cdebench.results.published import Published
-from cdebench.results.reading import read_suite, read_task
 from cdebench.results.scores import metrics_json
+from cdebench.settings.studies import is_study
 from cdebench.verdicts.claims import claims_csv
 
 ROUNDING_COLUMNS = ["suite", *CELL, "size", "moved"]
@@ -63,15 +63,18 @@ def vanished(committed: pd.DataFrame, fresh: pd.DataFrame) -> list[str]:
     ]
 
 
-def stale_files(folder: Path) -> list[str]:
-    """The files of one suite's results that are not what its scores.csv gives."""
-    scores, tasks = read_suite(folder), task_folders(folder)
+def stale_files(folder: Path, scores: pd.DataFrame) -> list[str]:
+    """The files of one suite's results that are not what its `scores` give."""
+    tasks = task_folders(folder)
     expected = {folder / "scores.csv": merged([task / "scores.csv" for task in tasks])}
-    if present_files(folder):
+    # A side study's tables are frozen with it. Its rows were verified when they were read.
+    is_frozen = is_study(folder.name)
+    if present_files(folder) and not is_frozen:
         expected |= {folder / name: text for name, text in dvc_files(list(map(Published, tasks))).items()}
-    for task in tasks:
-        expected |= {task / name: text for name, text in table_files(task.name, read_task(task)).items()}
-    if (folder / "report.html").exists():
+    for task in () if is_frozen else tasks:
+        own = scores[scores["task"] == task.name] if len(scores) else scores
+        expected |= {task / name: text for name, text in table_files(task.name, own).items()}
+    if (folder / "report.html").exists() and not is_frozen:
         expected |= {folder / "claims.csv": claims_csv(scores), folder / "metrics.json": metrics_json(scores)}
         reprints = reprint_files(scores, origin_of(folder)["data"]) if folder.name in REPRINTING else {}
         expected |= {folder / PAPER / name: text for name, text in reprints.items()}

@@ -45,16 +45,16 @@ def _judged(scores: pd.DataFrame) -> Iterator[tuple[Claim, Verdict]]:
             yield claim, verdict
 
 
-def _figure(scores: pd.DataFrame, meeting: Meeting, method: str, measure: str | None = None) -> str:
+def _figure(meeting: Meeting, method: str, measure: str | None = None) -> str:
     """The method's mean, over the datasets as the lead is."""
-    if (rows := meeting.rows(scores, method, measure)).empty:
+    if (rows := meeting.rows(method, measure)).empty:
         return ""
     means = rows.groupby("dataset")["value"].mean()
     is_ratio = meeting.planned.scale == "ratio" and len(means) > 1
     return marked(np.exp(np.log(means).mean()) if is_ratio else means.mean(), rows, len(means))
 
 
-def _ours(scores: pd.DataFrame, verdict: Verdict) -> str:
+def _ours(verdict: Verdict) -> str:
     """For each measure and place, our figure and in brackets its rivals'. Many places give a range."""
     groups: dict[str, dict[tuple[str, ...], list[Meeting]]] = {}
     for one in verdict.meetings:
@@ -62,22 +62,22 @@ def _ours(scores: pd.DataFrame, verdict: Verdict) -> str:
     texts = []
     for measure, places in groups.items():
         if len(places) > MOST_PLACES:
-            parts = [_beside_rivals(scores, [one for here in places.values() for one in here], "")]
+            parts = [_beside_rivals([one for here in places.values() for one in here], "")]
         else:
             parts = [
-                _beside_rivals(scores, here, f" on {dataset_name(datasets[0])}" * (len(places) > 1))
+                _beside_rivals(here, f" on {dataset_name(datasets[0])}" * (len(places) > 1))
                 for datasets, here in places.items()
             ]
         texts.append(f"{measure_name(measure)} {', '.join(parts)}")
     return "; ".join(texts)
 
 
-def _beside_rivals(scores: pd.DataFrame, found: list[Meeting], where: str) -> str:
+def _beside_rivals(found: list[Meeting], where: str) -> str:
     def span(method: str) -> str:
-        ordered = sorted(found, key=lambda one: one.rows(scores, method)["value"].mean())
-        return " to ".join(dict.fromkeys(_figure(scores, one, method) for one in (ordered[0], ordered[-1])))
+        ordered = sorted(found, key=lambda one: one.rows(method)["value"].mean())
+        return " to ".join(dict.fromkeys(_figure(one, method) for one in (ordered[0], ordered[-1])))
 
-    method, planned, rows = found[0].method, found[0].planned, found[0].rows(scores, found[0].method)
+    method, planned, rows = found[0].method, found[0].planned, found[0].rows(found[0].method)
     rivals = ", ".join(
         f"{rival_name(planned, rival).removeprefix('the ')}: {span(rival)}"
         for rival in dict.fromkeys(one.rival for one in found)
@@ -95,7 +95,7 @@ def answers(scores: pd.DataFrame) -> Exhibit:
             claim.text,
             verdict.verdict + PROVISIONAL * (not verdict.is_planned),
             verdict.gist,
-            _ours(scores, verdict),
+            _ours(verdict),
             claim.planned.paper if claim.planned else "",
         ]
         for claim, verdict in _judged(scores)
@@ -106,15 +106,15 @@ def answers(scores: pd.DataFrame) -> Exhibit:
     )
 
 
-def leads_table(claim: Claim, verdict: Verdict, scores: pd.DataFrame) -> Exhibit:
+def leads_table(claim: Claim, verdict: Verdict) -> Exhibit:
     """Every interval behind the `verdict`, and the measures that the plan shows beside it."""
     assert claim.planned is not None
     rows = []
     for one in verdict.meetings:
         beside = (
-            f"{measure_name(name)} {own} against {_figure(scores, one, one.rival, name)}"
+            f"{measure_name(name)} {own} against {_figure(one, one.rival, name)}"
             for name in one.planned.beside
-            if one.rival and (own := _figure(scores, one, one.method, name))
+            if one.rival and (own := _figure(one, one.method, name))
         )
         rows.append(
             [
@@ -137,7 +137,7 @@ def all_leads(scores: pd.DataFrame) -> Exhibit:
     rows = [
         [claim.planned.phrase * (not at), *row[: len(LEAD_COLUMNS)]]
         for claim, verdict in _judged(scores)
-        for at, row in enumerate(leads_table(claim, verdict, scores).rows)
+        for at, row in enumerate(leads_table(claim, verdict).rows)
         if claim.planned
     ]
     return plain_table("The intervals behind the answers", ["claim", *LEAD_COLUMNS], rows, LEAD_NOTE)

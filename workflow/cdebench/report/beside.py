@@ -64,16 +64,16 @@ def paired_tests(task: str, scores: pd.DataFrame, method: str) -> Exhibit | None
     )
 
 
-def across_datasets(
-    task: str, scores: pd.DataFrame, method: str, rivals: list[str] | None = None
-) -> Exhibit | None:
+def across_datasets(task: str, scores: pd.DataFrame, method: str) -> Exhibit | None:
     """Wins and losses by the mean over shared seeds, and the signed-rank test of those means."""
     metric, rows = HEADLINE[task], []
     scores = scores[scores["metric"] == metric]
     if is_ratio := metric.startswith("mae"):
         scores = scores.assign(value=np.log(scores["value"]))
-    for rival in _everywhere(scores, method) if rivals is None else rivals:
-        leads = pd.Series([one[rival].mean() for _, one in leads_of(scores, [task], method, [rival])])
+    rivals = _everywhere(scores, method)
+    each = [leads for _, leads in leads_of(scores, [task], method, rivals)]
+    for rival in rivals:
+        leads = pd.Series([one[rival].mean() for one in each])
         size = f"{np.exp(-leads.mean()):.3f} of its error" if is_ratio else lead_text(leads)
         rows.append([rival, (leads > 0).sum(), (leads < 0).sum(), size, f"{signed_rank_p(leads):.2g}"])
     header = ["against", "wins", "losses", f"{method} has" if is_ratio else "mean lead", "signed-rank p"]

@@ -28,7 +28,7 @@ def _span(values: pd.Series) -> Span:
 
 def _spans(task: str, scores: pd.DataFrame, paper: pd.DataFrame) -> dict[str, Span]:
     """For one dataset. The paper gives Table I no unit, so there each error is over the best rival's."""
-    table, own = by_seed(scores, scores["dataset"].iloc[0], HEADLINE[task]).abs(), paper.loc["cde"]
+    table, own = by_seed(scores, HEADLINE[task]).abs(), paper.loc["cde"]
     models, rivals = [name for name in MARKERS if name in table], table[RIVALS[task]].mean()
     if task == "anomaly":
         found = {PAPER: (own["f1"], own["f1"] - own["f1_sd"], own["f1"] + own["f1_sd"])}

@@ -75,7 +75,7 @@ def _claim(claim: Claim, scores: pd.DataFrame, readings: pd.DataFrame) -> dict[s
     verdicts = {model: one for model, one in verdicts_of(claim, scores).items() if one != NOT_RUN}
     return {
         "text": claim.text,
-        "leads": leads_table(claim, verdicts["cde"], scores) if "cde" in verdicts else None,
+        "leads": leads_table(claim, verdicts["cde"]) if "cde" in verdicts else None,
         "rule": claim.rule,
         "verdicts": verdicts,
         "labels": {

@@ -20,6 +20,7 @@ NO_CDE = {"cde-r": "cde-r (fills: no CDE)"}
 NO_CDE_NOTE = "cde-r's fills come from its cell network, which has no CDE in it."
 # A table with more methods than this has them as rows.
 MOST_METHOD_COLUMNS = 14
+SEED_COLUMNS = ["dataset", "method", "seed", "metric", "value"]
 DEVELOPMENT = ("adbench-", "rdatasets-")
 
 
@@ -35,7 +36,8 @@ def cell_text(row: Any, intervals: bool = False) -> str:
 
 def failures(rows: pd.DataFrame) -> str:
     """The mark of a figure that leaves out the failed seeds among these rows of the scores."""
-    failed = len(rows[rows["status"] == "failed"].drop_duplicates(["dataset", "seed"]))
+    is_failed = rows["status"].to_numpy() == "failed"
+    failed = len(rows[is_failed].drop_duplicates(["dataset", "seed"])) if is_failed.any() else 0
     return f" ({failed} failed)" * bool(failed)
 
 
@@ -44,7 +46,7 @@ def marked(value: float, rows: pd.DataFrame, datasets: int = 0) -> str:
 
     `datasets` is how many the figures beside it sum up.
     """
-    own = rows.loc[rows["value"].notna(), "dataset"].nunique()
+    own = len(set(rows["dataset"].to_numpy()[~np.isnan(rows["value"].to_numpy())]))
     fewer = f" ({own} of {datasets} sets)" * (0 < own < datasets)
     return number(value) + "†" * bool(daggers(rows).mean() >= 0.25) + failures(rows) + fewer
 
@@ -124,11 +126,9 @@ def aside_tables(task: str, scores: pd.DataFrame, intervals: bool = False) -> di
 def _cells(task: str, scores: pd.DataFrame, intervals: bool) -> dict[tuple[str, str, str], Entry]:
     """The text of each dataset, method and metric."""
     leaders = {
-        (dataset, name): supported_leader(
-            by_seed(scores, dataset, name).drop(columns="truth", errors="ignore")
-        )
-        for dataset in scores["dataset"].unique()
-        for name in set(scores["metric"]) - set(LOOKS[task].no_contest)
+        (dataset, name): supported_leader(by_seed(rows, name).drop(columns="truth", errors="ignore"))
+        for (dataset, name), rows in scores[SEED_COLUMNS].groupby(["dataset", "metric"], sort=False)
+        if name not in LOOKS[task].no_contest
     }
     seeds = scores.groupby("dataset")["seed"].nunique()
     doubted = set(questioned(scores)[["dataset", "method"]].itertuples(index=False, name=None))

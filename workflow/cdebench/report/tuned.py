@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 
+import numpy as np
 import pandas as pd
 
 from cdebench.report.layout import Entry, Exhibit, plain_table
@@ -34,10 +35,8 @@ def chosen_text(runs: pd.DataFrame) -> str:
     return "; ".join(parts + [f"{diverged} candidates diverged"] * bool(diverged))
 
 
-def _mean(rows: pd.DataFrame, method: str, metric: str = "f1") -> str:
-    own = rows[(rows["method"] == method) & (rows["metric"] == metric)]
-    mean = own.groupby("dataset")["value"].mean().mean()
-    return marked(mean, own, rows["dataset"].nunique()) if len(own) else ""
+def _mean(rows: pd.DataFrame | None, datasets: int) -> str:
+    return "" if rows is None else marked(rows.groupby("dataset")["value"].mean().mean(), rows, datasets)
 
 
 def tuned_table(scores: pd.DataFrame) -> Exhibit | None:
@@ -46,21 +45,23 @@ def tuned_table(scores: pd.DataFrame) -> Exhibit | None:
     tuned = [name.removesuffix(TUNED) for name in scores["method"].unique() if name.endswith(TUNED)]
     if not tuned or "chosen" not in scores:
         return None
-    paper, rows = pd.read_csv(ASSETS / "paper-table2.csv", index_col=["dataset", "method"])["f1"], []
+    paper, rows = (
+        pd.read_csv(ASSETS / "paper-table2.csv", index_col=["dataset", "method"])["f1"].to_dict(),
+        [],
+    )
+    scores = scores[scores["metric"].isin(["f1", "f1_ceiling"])]
     labels = dataset_labels(scores)
     parts = [([name], label) for name, label in labels.items()] + [(list(labels), "mean")] * (len(labels) > 1)
     for names, label in parts:
         here = scores[scores["dataset"].isin(names)]
-        for method in [*tuned, *["cde-r"] * ("cde-r" in set(here["method"]))]:
-            fixed, runs = (here[here["method"] == name] for name in (method, method + TUNED))
+        of = dict(list(here.groupby(["method", "metric"], sort=False)))
+        for method in [*tuned, *["cde-r"] * (("cde-r", "f1") in of)]:
+            fixed, runs = (of.get((name, "f1"), here[:0]) for name in (method, method + TUNED))
             if fixed.empty and runs.empty:
                 continue
-            figures = [
-                _mean(here, method),
-                _mean(here, method + TUNED),
-                _mean(here, method + TUNED, "f1_ceiling"),
-            ]
-            theirs = paper.reindex([(name, method) for name in names]).mean(skipna=False)
+            keys = (method, "f1"), (method + TUNED, "f1"), (method + TUNED, "f1_ceiling")
+            figures = [_mean(of.get(key), len(names)) for key in keys]
+            theirs = np.mean([paper.get((name, method), np.nan) for name in names])
             seeds = " / ".join(str(one["seed"].nunique()) for one in (fixed, runs) if len(one))
             untuned = "not tuned here" if method in tuned else "keeps its defaults"
             choices = (

@@ -44,6 +44,7 @@ class Published:
         self.origin: dict[str, Any] = {"made_by": [], "data": {}}
         self.tables: dict[str, dict[Pair, Rows]] = {name: {} for name in (*TABLES, FINGERPRINTS)}
         self.fingerprints, self.made = dict[Pair, dict[str, str]](), dict[Pair, Made]()
+        self._panels = sorted((folder / PANELS).glob("*.*.*.*"))
         try:
             self._read()
         except InputError as error:
@@ -95,7 +96,7 @@ class Published:
 
     def panels(self, cell: Pair) -> list[Path]:
         """The pictures of a dataset and a method, and what the paper's figures take from it."""
-        return sorted((self.folder / PANELS).glob("{}.{}.*.*".format(*cell)))
+        return [path for path in self._panels if tuple(path.name.split(".")[:-2]) == cell]
 
     def run(self, cell: Pair) -> dict[str, Any]:
         """Writing this run's rows again gives the same text."""

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from cdebench.tasks.registry import HEADLINE, HIGHER_IS_BETTER
@@ -105,10 +106,16 @@ def read_csv(source: Path | str) -> pd.DataFrame:
     )
 
 
-def by_seed(scores: pd.DataFrame, dataset: str, metric: str) -> pd.DataFrame:
-    """Seeds by methods, signed so that higher is better. A failed seed is NaN."""
-    rows = scores[(scores["dataset"] == dataset) & (scores["metric"] == metric)]
-    table = rows.pivot(index="seed", columns="method", values="value")
+def by_seed(scores: pd.DataFrame, metric: str) -> pd.DataFrame:
+    """One dataset's seeds by methods, signed so that higher is better. A failed seed is NaN."""
+    # By hand, since every table and verdict calls this, and `pivot` takes five times as long.
+    kept = scores["metric"].to_numpy() == metric
+    (seeds, rows), (methods, columns) = (
+        np.unique(scores[name].to_numpy()[kept], return_inverse=True) for name in ("seed", "method")
+    )
+    values = np.full((len(seeds), len(methods)), np.nan)
+    values[rows, columns] = scores["value"].to_numpy()[kept]
+    table = pd.DataFrame(values, seeds, methods)
     return table if metric in HIGHER_IS_BETTER else -table
 
 

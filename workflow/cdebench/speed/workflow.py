@@ -1,6 +1,9 @@
 """What the workflow costs on top of the models."""
 
+import os
 import statistics
+import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
 from functools import partial
@@ -12,6 +15,7 @@ from cdebench.planning.plan import Plan
 from cdebench.results.scores import read_csv
 from cdebench.settings.config import load_params
 from cdebench.speed.timing import Row, once, python_seconds
+from cdebench.versioning.plans import is_done
 
 
 def _snakemake(*arguments: str, folder: str = ".") -> float:
@@ -47,3 +51,28 @@ def idle() -> Iterator[Row]:
         pairs = [(_snakemake(), _snakemake(folder=empty)) for _ in range(5)]
     ours, theirs = map(statistics.median, zip(*pairs, strict=True))
     yield Row("`snakemake --cores 2` with nothing to do", ours, "an empty Snakefile", theirs)
+
+
+def dvc() -> Iterator[Row]:
+    """One task's stage with nothing to do, beside DVC's own start."""
+    plan = Plan(load_params())
+    if not (done := [task for task in plan.tasks if is_done(plan, task)]):
+        raise InputError(f"no task of the {plan.suite} suite is finished in this folder; run `dvc repro`")
+    # The stages call `cde-bench` by name.
+    os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    commands = ("-m", "dvc", "repro", done[0]), ("-m", "dvc", "stage", "list")
+    rounds = [[python_seconds(*command) for command in commands] for _ in range(3)]
+    ours, theirs = map(statistics.median, zip(*rounds, strict=True))
+    yield Row(f"`dvc repro {done[0]}` with nothing to do", ours, "`dvc stage list`", theirs)
+
+
+def check() -> Iterator[Row]:
+    """The check of the tables and the docs, beside that of the fingerprints alone."""
+    try:
+        whole, quick = (
+            python_seconds("-m", "cdebench.commands.cli", "check", depth)
+            for depth in ("--no-training", "--quick")
+        )
+    except subprocess.CalledProcessError as error:
+        raise InputError("`cde-bench check --no-training` fails in this folder") from error
+    yield Row("`cde-bench check --no-training`", whole, "`check --quick`", quick)

@@ -1,7 +1,7 @@
 """The paper's claims, each judged from the scores as `claims.yaml` plans."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 import pandas as pd
@@ -34,7 +34,7 @@ class Verdict:
     tally: tuple[int, ...] = ()
     measures: tuple[str, ...] = ()
     # For a planned claim: its leads, their gist, and whether the datasets, seeds and salt are the plan's.
-    meetings: tuple[Meeting, ...] = ()
+    meetings: tuple[Meeting, ...] = field(default=(), compare=False)
     gist: str = ""
     is_planned: bool = False
 
@@ -75,9 +75,9 @@ def judge(claim: PlannedClaim, salt: int, scores: pd.DataFrame, model: str) -> V
         gist += f" The runs for {measure_name(lacking[0].measure)} are lacking."
     elif verdict == UNKNOWN:
         gist += _what_would_decide(claim, found)
-    rows = pd.concat([one.rows(scores, name) for one in found for name in (one.method, one.rival) if name])
+    rows = pd.concat([one.rows(name) for one in found for name in (one.method, one.rival) if name])
     is_planned = not lacking and "salt" in rows and bool(rows["salt"].eq(salt).all())
-    is_planned = is_planned and all(_is_planned(one, scores) for one in found)
+    is_planned = is_planned and all(_is_planned(one) for one in found)
     figures = "; ".join(
         f"{measure_name(one.planned.measure)} against {rival_name(one.planned, one.rival)}, "
         f"{place_text(one)}, {one.lead.seeds} seeds: {estimate_text(one)}"
@@ -91,9 +91,9 @@ def judge(claim: PlannedClaim, salt: int, scores: pd.DataFrame, model: str) -> V
     return Verdict(verdict, evidence, is_tuned, meetings=tuple(found), gist=gist, is_planned=is_planned)
 
 
-def _is_planned(meeting: Meeting, scores: pd.DataFrame) -> bool:
+def _is_planned(meeting: Meeting) -> bool:
     planned, names = meeting.planned, filter(None, (meeting.method, meeting.rival))
-    is_whole = all(len(meeting.rows(scores, name)) == planned.seeds * len(meeting.datasets) for name in names)
+    is_whole = all(len(meeting.rows(name)) == planned.seeds * len(meeting.datasets) for name in names)
     return is_whole and planned.tuned == meeting.method.endswith(TUNED) and meeting.has_planned_data
 
 

@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from cdebench.results.names import TUNED
+from cdebench.results.scores import KEY
 from cdebench.tasks.registry import HIGHER_IS_BETTER
 from cdebench.verdicts.analysis_plan import Comparison
 from cdebench.verdicts.rule import Lead
 
 # What the plan calls the paper's model; another of our models may be asked in its place.
 PAPERS_MODEL = "cde"
+NEEDED = [*KEY, "metric", "value", "status", "data", "dagger", "salt"]
 
 
 class Meeting(NamedTuple):
@@ -23,35 +25,36 @@ class Meeting(NamedTuple):
     rival: str | None
     lead: Lead
     has_planned_data: bool
+    # The planned seeds' scores of both methods on these datasets, for every metric.
+    scores: pd.DataFrame
 
-    def rows(self, scores: pd.DataFrame, method: str, measure: str | None = None) -> pd.DataFrame:
+    def rows(self, method: str, measure: str | None = None) -> pd.DataFrame:
         """The scores behind the figure of `method`."""
-        own = scores[(scores["task"] == self.planned.task) & (scores["method"] == method)]
-        own = own[own["dataset"].isin(self.datasets) & (own["seed"] < self.planned.seeds)]
-        return own[own["metric"] == (measure or self.planned.measure)]
+        methods, metrics = (self.scores[name].to_numpy() for name in ("method", "metric"))
+        return self.scores[(methods == method) & (metrics == (measure or self.planned.measure))]
 
 
 def meetings(planned: Comparison, scores: pd.DataFrame, model: str = PAPERS_MODEL) -> list[Meeting]:
     """On the planned datasets; a suite that lacks some is judged on those where all the methods ran."""
-    rows = scores[(scores["task"] == planned.task) & (scores["metric"] == planned.measure)]
-    method, *rivals = names = _names(planned, model, set(rows["method"]))
-    rows = rows[rows["method"].isin(names) & (rows["seed"] < planned.seeds)]
-    ran = rows.groupby("dataset", sort=False)["method"].nunique() == len(set(names))
-    there = tuple(ran.index[ran])
+    is_asked = (scores["task"] == planned.task) & scores["metric"].isin([planned.measure, *planned.beside])
+    scores = scores.loc[is_asked, scores.columns.intersection(NEEDED)]
+    values: dict[tuple[str, str], dict[int, float]] = {}
+    for row in scores[[*KEY[1:], "metric", "value"]].to_numpy().tolist():
+        if row[3] == planned.measure:
+            values.setdefault((row[0], row[1]), {}).update({row[2]: row[4]} if row[2] < planned.seeds else {})
+    method, *rivals = names = _names(planned, model, {name for _, name in values})
+    ran = dict.fromkeys(dataset for dataset, name in values if name in names)
+    there = tuple(dataset for dataset in ran if all(values.get((dataset, name)) for name in names))
     datasets = planned.datasets if set(planned.datasets) <= set(there) else there
-    groups = [datasets] * bool(datasets) if planned.pooled else [(one,) for one in datasets]
-    return [
-        Meeting(
-            planned,
-            group,
-            method,
-            rival,
-            _lead(planned, rows, group, method, rival),
-            datasets == planned.datasets,
-        )
-        for group in groups
-        for rival in list[str | None](rivals) or [None]
-    ]
+    found = []
+    for group in [datasets] * bool(datasets) if planned.pooled else [(one,) for one in datasets]:
+        own = scores[
+            scores["dataset"].isin(group) & scores["method"].isin(names) & (scores["seed"] < planned.seeds)
+        ]
+        for rival in list[str | None](rivals) or [None]:
+            lead = _lead(planned, values, group, method, rival)
+            found.append(Meeting(planned, group, method, rival, lead, datasets == planned.datasets, own))
+    return found
 
 
 def _names(planned: Comparison, model: str, ran: set[str]) -> list[str]:
@@ -63,16 +66,22 @@ def _names(planned: Comparison, model: str, ran: set[str]) -> list[str]:
 
 
 def _lead(
-    planned: Comparison, rows: pd.DataFrame, datasets: tuple[str, ...], method: str, rival: str | None
+    planned: Comparison,
+    values: dict[tuple[str, str], dict[int, float]],
+    datasets: tuple[str, ...],
+    method: str,
+    rival: str | None,
 ) -> Lead:
-    rows = rows[rows["dataset"].isin(datasets)]
-    failed = set(rows.loc[rows["value"].isna(), "method"])
-    own = rows[rows["method"] == method].pivot(index="seed", columns="dataset", values="value")
-    other = rows[rows["method"] == rival].pivot(index="seed", columns="dataset", values="value")
-    other = other if rival else planned.figure
-    with np.errstate(divide="ignore"):
+    def by_seed_and_dataset(name: str) -> np.ndarray:
+        seeds = range(planned.seeds)
+        return np.array([[values[one, name].get(seed, np.nan) for one in sorted(datasets)] for seed in seeds])
+
+    names = filter(None, [method, rival])
+    failed = {name for name in names for one in datasets if np.isnan(list(values[one, name].values())).any()}
+    own, other = by_seed_and_dataset(method), by_seed_and_dataset(rival) if rival else planned.figure
+    with np.errstate(divide="ignore", invalid="ignore"):
         differences = np.log(own / other) if planned.scale == "ratio" else own - other
-    leads = direction(planned) * differences.dropna().mean(axis=1).to_numpy()
+    leads = direction(planned) * differences[~np.isnan(differences).any(1)].mean(1)
     # Beside a stated figure, a failed seed might have lain on either side.
     return Lead.of(leads, planned.margin_of_lead, method in failed, (rival or method) in failed)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from cdebench.results.scores import HEADLINE, by_seed
+from cdebench.results.scores import HEADLINE, KEY, by_seed
 from cdebench.verdicts.claims import NOT_RUN, Verdict, marks_of
 from cdebench.verdicts.rule import NO, UNKNOWN, YES
 from cdebench.verdicts.statistics import LEVEL, contest, majority
@@ -22,8 +22,10 @@ def leads_of(
 ) -> Iterator[tuple[str, dict[str, pd.Series]]]:
     """For each dataset on which all ran: its label, and the method's lead over each rival, seed by seed."""
     wanted = scores["task"].isin(tasks) & scores["method"].isin([method, *rivals])
-    for (task, dataset), here in scores[wanted].groupby(["task", "dataset"], sort=False):
-        table = by_seed(here, dataset, metric or HEADLINE[task])
+    for (task, dataset), here in scores.loc[wanted, [*KEY, "metric", "value", "data"]].groupby(
+        ["task", "dataset"], sort=False
+    ):
+        table = by_seed(here, metric or HEADLINE[task])
         if {method, *rivals} <= set(table.columns):
             label = dataset + " (partial)" * (here["data"].iloc[0] == "partial")
             yield label, {rival: (table[method] - table[rival]).dropna() for rival in rivals}

@@ -15,9 +15,9 @@ def half_interval(deviation: float, count: int) -> float:
     return float(stdtrit(count - 1, 1 - LEVEL / 2) * deviation / np.sqrt(count)) if count > 1 else np.nan
 
 
-def paired_p(differences: pd.Series) -> float:
+def paired_p(differences: pd.Series | np.ndarray) -> float:
     """The two-sided paired t-test; 1 where there are too few seeds to tell."""
-    values = differences[np.isfinite(differences)].to_numpy()
+    values = np.asarray(differences)[np.isfinite(differences)]
     if len(values) < FEWEST_SEEDS or not values.any():
         return 1.0
     if np.ptp(values) == 0:
@@ -74,9 +74,10 @@ def supported_leader(table: pd.DataFrame) -> str | None:
 
     The tests are two-sided, because the leader is picked after seeing the scores.
     """
-    table = table.dropna(axis=1, how="all")
-    if table.shape[1] < 2:
+    values = table.to_numpy()
+    if (ran := ~np.isnan(values).all(0)).sum() < 2:
         return None
-    leader = str(table.mean().idxmax())
-    leads = (table[leader] - table[other] for other in table.columns.drop(leader))
-    return leader if all(lead.mean() > 0 and paired_p(lead) < LEVEL for lead in leads) else None
+    leader = np.nanmean(values := values[:, ran], axis=0).argmax()
+    leads = (lead[~np.isnan(lead)] for lead in np.delete(values[:, [leader]] - values, leader, 1).T)
+    is_ahead = all(paired_p(lead) < LEVEL and lead.mean() > 0 for lead in leads)
+    return str(table.columns[ran][leader]) if is_ahead else None

@@ -36,7 +36,7 @@ def write_plans(plan: Plan) -> None:
     """Write every plan file, and remove the output of each stage that has work to do in any case."""
     for stage, text in plan_texts(plan).items():
         write_text(PLANS / stage, text)
-        if plan.has_data(*plan.tasks) if stage == DATA else _is_done(plan, stage):
+        if plan.has_data(*plan.tasks) if stage == DATA else is_done(plan, stage):
             mark_done(stage)
         else:
             (DONE / stage).unlink(missing_ok=True)
@@ -51,7 +51,7 @@ def _wanted(plan: Plan, task: str) -> dict[Pair, Made]:
     return {cell[1:]: made for cell, made in plan.cells().items() if cell[0] == task}
 
 
-def _is_done(plan: Plan, task: str) -> bool:
+def is_done(plan: Plan, task: str) -> bool:
     """Whether the published results are those of the plan, and their runs are here and shared."""
     folder = Path("results", plan.suite, task)
     if task not in plan.tasks or not folder.exists():
