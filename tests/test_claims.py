@@ -123,7 +123,7 @@ def test_an_image_claim_is_judged_on_each_set_and_shows_its_other_measures():
         for dataset, own in (("mnist", 0.45), ("fashion-mnist", 0.9))
         for metric in ("density", "coverage")
     ]
-    verdict = judged("MADE", scores := pd.concat(parts))
+    verdict = judged("MADE", pd.concat(parts))
     assert (verdict.verdict, verdict.gist) == (
         "no",
         "Ahead of GF and MADE on Fashion-MNIST; behind MADE on MNIST.",
