@@ -1,96 +1,72 @@
-"""The words in which a method declares the limits of its settings, as `layers: Count = 5`.
+"""The annotations by which a method declares the limits of its settings, as in `layers: Count = 5`.
 
-The workflow reads such annotations from the source, with no other names than this module's and only
-literal arguments, so that it can refuse a setting without importing torch.
+They are pydantic's constraints, each with a description for the error message.
 """
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
-from types import NoneType
 from typing import Annotated, Any, TypeVar, get_args, get_type_hints
+
+from annotated_types import Predicate
+from pydantic import Field, SkipValidation, TypeAdapter, ValidationError
+from pydantic.fields import FieldInfo
 
 from cde.errors import InputError
 
 Call = TypeVar("Call")
 
 
-@dataclass(frozen=True)
-class Limit:
-    """What is `wanted` of a setting, in words, and the test that a value `holds` to it."""
-
-    wanted: str
-    holds: Callable[[Any], bool]
-
-
-def _limit(wanted: str, kind: Any, **bounds: Any) -> Limit:
-    """pydantic does the checking, and is imported only when there is something to check."""
-
-    @cache
-    def adapter() -> Any:
-        from pydantic import ConfigDict, Field, TypeAdapter
-
-        return TypeAdapter(
-            Annotated[kind, Field(**bounds)], config=ConfigDict(strict=True, allow_inf_nan=False)
-        )
-
-    def holds(value: Any) -> bool:
-        # Strict types refuse numpy's numbers, which a search often gives.
-        plain = value.item() if getattr(value, "ndim", None) == 0 else value
-        return adapter().validator.isinstance_python(plain)
-
-    return Limit(wanted, holds)
-
-
-def whole(least: int) -> Limit:
+def whole(least: int) -> Any:
     """A whole number that is at least `least`."""
-    return _limit(f"a whole number, at least {least}", int, ge=least)
+    return Field(ge=least, description=f"a whole number, at least {least}")
 
 
-def number(words: str, within: Callable[[float], bool]) -> Limit:
-    """A finite number that passes `within`, which `words` describes."""
-    return Limit(f"a number {words}", lambda value: _FINITE.holds(value) and within(value))
-
-
-def between(low: float, high: float, ends: str = "[]") -> Limit:
+def between(low: float, high: float, ends: str = "[]") -> Any:
     """`ends` is written as in mathematics: a round bracket leaves that end out."""
-    bounds = {"gt" if ends[0] == "(" else "ge": low, "lt" if ends[1] == ")" else "le": high}
-    return _limit(f"a number in {ends[0]}{low}, {high}{ends[1]}", float, **bounds)
+    bounds: dict[str, Any] = {"gt" if ends[0] == "(" else "ge": low, "lt" if ends[1] == ")" else "le": high}
+    return Field(**bounds, description=f"a number in {ends[0]}{low}, {high}{ends[1]}")
 
 
-def one_of(*choices: str) -> Limit:
-    """One of `choices`."""
-    return Limit("one of " + ", ".join(choices), lambda value: value in choices)
+def one_of(*choices: str) -> Any:
+    """One of `choices`, which are plain words."""
+    return Field(pattern=f"^({'|'.join(choices)})$", description="one of " + ", ".join(choices))
 
 
 def _widths(value: Any) -> bool:
-    return isinstance(value, list | tuple) and all(map(_COUNT.holds, value))
+    return isinstance(value, list | tuple) and all(_holds(Count, one) for one in value)
 
 
 def _listed(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | Mapping)
 
 
-_FINITE, _COUNT = _limit("a number", float), whole(1)
+def _device(value: Any) -> bool:
+    return bool(re.fullmatch(DEVICES, str(value)))
+
+
+def _truth(value: Any) -> bool:
+    return value in (True, False)
+
+
 # Marks a setting that a fitted model can change. Candidates and methods that differ only in such share a fit.
 AFTER_TRAINING = "after training"
+DEVICES = r"auto|cpu|cuda(:\d+)?"
 
-Count = Annotated[int, _COUNT]
+Count = Annotated[int, whole(1)]
 Steps = Annotated[int, whole(0)]
 BatchSize = Annotated[int, whole(2)]
-Weight = Annotated[float, _limit("a number of at least 0", float, ge=0)]
-Positive = Annotated[float, _limit("a number above 0", float, gt=0)]
+Weight = Annotated[float, Field(ge=0, allow_inf_nan=False, description="a number of at least 0")]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False, description="a number above 0")]
 Dropout = Annotated[float, between(0, 1, "[)")]
-Switch = Annotated[bool, Limit("true or false", lambda value: value in (True, False))]
-Widths = Annotated[Sequence[int], Limit("a list of layer widths", _widths)]
-Columns = Annotated[Sequence[Any], Limit("a list of columns", _listed)]
+Switch = Annotated[bool, SkipValidation, Predicate(_truth), Field(description="true or false")]
+Widths = Annotated[
+    Sequence[int], SkipValidation, Predicate(_widths), Field(description="a list of layer widths")
+]
+Columns = Annotated[Sequence[Any], SkipValidation, Predicate(_listed), Field(description="a list of columns")]
 Activation = Annotated[str, one_of("relu", "tanh", "silu")]
 Scaling = Annotated[str, one_of("standard", "minmax", "robust", "none")]
-DEVICES = r"auto|cpu|cuda(:\d+)?"
-Device = Annotated[
-    str, Limit("auto, cpu, cuda or cuda:N", lambda value: bool(re.fullmatch(DEVICES, str(value))))
-]
+Device = Annotated[str, SkipValidation, Predicate(_device), Field(description="auto, cpu, cuda or cuda:N")]
 
 
 def row_by_row(call: Call) -> Call:
@@ -109,9 +85,8 @@ def is_row_by_row(call: Any) -> bool:
 
 def marks_of(annotation: Any) -> list[Any]:
     """What `Annotated` adds to the type, also inside `… | None`."""
-    return [
-        mark for part in (annotation, *get_args(annotation)) for mark in getattr(part, "__metadata__", ())
-    ]
+    inner = [annotation.__origin__] if hasattr(annotation, "__metadata__") else get_args(annotation)
+    return [*getattr(annotation, "__metadata__", ()), *(mark for part in inner for mark in marks_of(part))]
 
 
 class MarkedAfterTraining:
@@ -125,9 +100,22 @@ class MarkedAfterTraining:
 def check_limits(settings: Mapping[str, Any], annotations: Mapping[str, Any], prefix: str = "") -> None:
     """Raise for the first impossible value."""
     for name, value in settings.items():
-        annotation = annotations.get(name)
-        if value is None and NoneType in get_args(annotation):
-            continue
-        for limit in marks_of(annotation):
-            if isinstance(limit, Limit) and not limit.holds(value):
-                raise InputError(f"{prefix}{name} must be {limit.wanted}, not {value!r}")
+        marks = marks_of(annotation := annotations.get(name))
+        wanted = next((one.description for one in marks if isinstance(one, FieldInfo)), None)
+        if wanted and not _holds(annotation, value):
+            raise InputError(f"{prefix}{name} must be {wanted}, not {value!r}")
+
+
+def _holds(annotation: Any, value: Any) -> bool:
+    # Strict types refuse numpy's numbers, which a search often gives.
+    plain = value.item() if getattr(value, "ndim", None) == 0 else value
+    try:
+        _adapter(annotation).validate_python(plain, strict=True)
+    except ValidationError:
+        return False
+    return True
+
+
+@cache
+def _adapter(annotation: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(annotation)

@@ -2,6 +2,7 @@ import json
 import shlex
 import sys
 import uuid
+from itertools import chain
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
@@ -11,17 +12,24 @@ from cdebench.provenance.checkout import use_this_checkout
 use_this_checkout()
 
 from cde.errors import InputError
-from cdebench.settings.config import load_params
 from cdebench.planning.notes import notes
 from cdebench.planning.plan import Plan
-from cdebench.settings.part import split_part
+from cdebench.planning.reuse import reuse_notes
 from cdebench.report.publish import publish_finished
+from cdebench.running.preparation import prepare_data, prepare_output, prepare_runs
+from cdebench.running.workers import ending, preload, run_job
+from cdebench.settings.config import load_params
+from cdebench.settings.part import split_part
 from cdebench.tasks.registry import TASKS
-from cdebench.running.workers import ending, run_job
+
+# A dry run changes nothing, and neither does the copy of Snakemake that runs one job on a cluster.
+PREPARES = workflow.is_main_process and not workflow.dryrun
 
 try:
     changes, part = split_part(config)
     plan = Plan(load_params(changes), part=part)
+    if PREPARES:
+        prepare_data(plan)
     plan.tickets(*TASKS)
 except InputError as error:
     sys.exit(f"Error: {error}")
@@ -31,8 +39,8 @@ PUBLISH = f"{PYTHON} -m cdebench.report.publish results/{plan.suite} {','.join(T
 PUBLISH += " --part" * bool(part) + " --absent {params.absent}"
 # New at every start, so that a checkpoint left by an earlier run never vouches for missing data.
 START = uuid.uuid4().hex[:8]
-# The tasks that this run is to publish.
-asked = []
+# The tasks that this run is to publish, and those of them whose jobs are planned.
+asked, planned = [], []
 
 
 onerror:
@@ -48,9 +56,12 @@ wildcard_constraints:
 
 
 def built_tasks(*tasks):
-    return [
-        f"build/{plan.suite}/{task}/{plan.stamp(task)}/manifest.json" for task in tasks if plan.datasets(task)
-    ]
+    return [plan.output(task).as_posix() for task in tasks if plan.datasets(task)]
+
+
+if PREPARES:
+    for output in built_tasks(*TASKS):
+        prepare_output(Path(output))
 
 
 def absent(*tasks):
@@ -66,7 +77,13 @@ def run_manifests(*tasks):
                 print(line, file=sys.stderr)
         if not plan.has_data(*tasks):
             checkpoints.data_ready.get(tasks="+".join(tasks), start=START)
-        return [job.manifest for task in tasks for job in plan.jobs(task)]
+        for task in (task for task in tasks if task not in planned and plan.datasets(task)):
+            planned.append(task)
+            if PREPARES:
+                prepare_runs(plan, task)
+            if plan.reuses:
+                print(*reuse_notes(plan.suite, task, plan.jobs(task)), sep="\n", file=sys.stderr)
+        return [job.manifest for task in tasks for job in plan.jobs(task) if PREPARES or not job.reused]
     except InputError as error:
         raise WorkflowError(str(error)) from None
 
@@ -74,3 +91,10 @@ def run_manifests(*tasks):
 def job_of(wildcards):
     path = "runs/{task}/{dataset}/{method}/{stamp}/seeds-{seeds}.json".format(**wildcards)
     return plan.job(wildcards.task, path)
+
+
+def train(job, log, threads):
+    waiting = (one for task in planned for one in plan.jobs(task) if not Path(one.manifest).exists())
+    preload(one.recipe for one in chain([job], waiting))
+    if status := run_job(job.order(), log, threads):
+        raise WorkflowError(f"{ending(status)}; see {log}")

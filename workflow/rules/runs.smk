@@ -12,10 +12,7 @@ rule run:
         mem_mb=3000,
         gpu=lambda wildcards: job_of(wildcards).gpus,
         runtime=lambda wildcards: job_of(wildcards).minutes,
-    params:
-        order=lambda wildcards: job_of(wildcards).order(),
     message:
         "{wildcards.task}: {wildcards.method} on {wildcards.dataset}, {wildcards.seeds} seed(s); progress in {log}"
     run:
-        if status := run_job(params.order, log[0], threads):
-            raise WorkflowError(f"{ending(status)}; see {log[0]}")
+        train(job_of(wildcards), log[0], threads)

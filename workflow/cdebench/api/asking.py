@@ -15,8 +15,9 @@ from typing import Any
 import numpy as np
 
 from cde.errors import InputError
+from cde.limits import check_limits
 from cdebench.api.home import home
-from cdebench.api.methods import check_complete, class_named, copier
+from cdebench.api.methods import check_complete, copier
 from cdebench.datasets.catalogue import CATALOGUE
 from cdebench.datasets.prepare import obtain
 from cdebench.datasets.verify import Checked
@@ -27,7 +28,7 @@ from cdebench.running.run import Finished, finish_seed, run_seed
 from cdebench.settings.config import check_settings, check_tunable, load_params
 from cdebench.settings.layers import combinations, known, methods_of, seeds_of
 from cdebench.settings.schema import OwnTable, Settings
-from cdebench.settings.signatures import check_declared, declared_by, is_foreign
+from cdebench.settings.signatures import annotations_of, check_names, class_named, declared_by, is_foreign
 from cdebench.tasks.registry import TASKS
 
 Dataset = str | PathLike[str]
@@ -116,8 +117,9 @@ class Request:
             return
         found = declared_by(self.cls)
         has_parts = self.cls is not self.method and hasattr(self.method, "get_params")
-        parts = dict.fromkeys(self.method.get_params() if has_parts else ())
-        check_declared(where, found._replace(settings=parts | found.settings), settings)
+        parts = self.method.get_params() if has_parts else {}
+        check_names(where, found._replace(settings=[*parts, *found.settings]), settings)
+        check_limits(settings, annotations_of(self.cls), f"{where}.")
 
     def _named(self, dataset: Dataset) -> str:
         """A file joins the user's tables."""

@@ -2,29 +2,13 @@
 
 import copy
 import inspect
-import pkgutil
-import sys
 from collections.abc import Callable, Collection
-from pathlib import Path
 from typing import Any
 
 from sklearn.base import clone
 
 from baselines.foreign import SEED_NAMES
 from cde.errors import InputError
-
-
-def class_named(path: str) -> type:
-    """`package.module.Class`, or `module:Class`. A module in the working folder is found too."""
-    if str(Path.cwd()) not in sys.path:
-        sys.path.append(str(Path.cwd()))
-    try:
-        found = pkgutil.resolve_name(path)
-    except (ImportError, AttributeError, ValueError) as error:
-        raise InputError(f"cannot import {path}: {error}") from error
-    if not inspect.isclass(found):
-        raise InputError(f"{path} is not a class; name one as package.module.Class")
-    return found
 
 
 def copier(estimator: Any, given: Collection[str] = ()) -> Callable[..., Any]:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cdebench.settings.signatures import declared, free_after_fit
+from cdebench.settings.signatures import declared
 
 # Compiling a method's steps takes 20 to 60 seconds, and a compiled step is 1 to 4 milliseconds quicker.
 STEPS_THAT_REPAY = 20_000
@@ -10,7 +10,7 @@ STEPS_THAT_REPAY = 20_000
 
 def repays(recipe: dict[str, Any], seeds: int) -> bool:
     """From the settings alone, not from what is done already, so that a resumed job rounds alike."""
-    free = free_after_fit(recipe["class"])
+    free = declared(recipe["class"]).free_after_fit
     grid = [recipe["settings"] | one for one in recipe.get("tune") or [{}]]
     fits = {repr([item for item in one.items() if item[0] not in free]): one for one in grid}
     steps = sum(one.get("max_steps") or one.get("cell_steps") or 0 for one in fits.values())

@@ -1,15 +1,12 @@
 """A job trains one cell, in a folder named by a fingerprint of all that makes its numbers."""
 
-import json
-import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from cdebench.provenance.cells import Made, cell_digests
 from cdebench.provenance.helpers import digests_of_named
-from cdebench.provenance.runs import fault_of
-from cdebench.provenance.seals import digest_of, read_sealed
+from cdebench.provenance.seals import digest_of
 from cdebench.settings.signatures import settings_of_the_fit
 
 RUNS = Path("runs")
@@ -38,6 +35,8 @@ class Job:
     # Where the fits lie that it shares with other jobs, and the job that goes first and makes them.
     fits: str | None = None
     leader: "Job | None" = None
+    # If a published result answers for it: that result in the shape of a run, and its pictures.
+    reused: tuple[dict[str, Any], list[Path]] | None = None
 
     def __post_init__(self) -> None:
         made_from = [essence(self.recipe), self.ticket["digest"], self.ticket["partial"]]
@@ -60,18 +59,16 @@ class Job:
         """How many it asks for."""
         return int(self.recipe["device"] != "cpu")
 
-    def order(self) -> str:
+    def order(self) -> dict[str, Any]:
         """What `cdebench.running.launch` is told."""
-        return json.dumps(
-            {
-                **{name: getattr(self, name) for name in ("task", "dataset", "method", "seeds", "recipe")},
-                "data": {key: value for key, value in self.ticket.items() if key != "made"},
-                "manifest": self.manifest,
-                "judge": self.judge and self.judge.folder.as_posix(),
-                "fits": self.fits,
-                "candidates": [job.manifest for job in self.candidates],
-            }
-        )
+        return {
+            **{name: getattr(self, name) for name in ("task", "dataset", "method", "seeds", "recipe")},
+            "data": {key: value for key, value in self.ticket.items() if key != "made"},
+            "manifest": self.manifest,
+            "judge": self.judge and self.judge.folder.as_posix(),
+            "fits": self.fits,
+            "candidates": [job.manifest for job in self.candidates],
+        }
 
 
 def share_fits(jobs: list[Job]) -> None:
@@ -90,13 +87,3 @@ def share_fits(jobs: list[Job]) -> None:
         for job in followers:
             job.leader = leader
             job.fits = leader.fits = (FITS / digest).as_posix()
-
-
-def discard_unsound(jobs: list[Job]) -> None:
-    """Remove the manifests that are damaged or outdated. Their jobs then train the seeds that are."""
-    for job in {one.manifest: one for top in jobs for one in (top, *top.needs)}.values():
-        if (manifest := Path(job.manifest)).is_relative_to(RUNS) and manifest.exists():
-            records = (read_sealed(manifest) or {}).get("records") or [None]
-            if fault := next(filter(None, (fault_of(record, job.folder) for record in records)), None):
-                print(f"Making {job.folder} again: {fault}", file=sys.stderr)
-                manifest.unlink(missing_ok=True)

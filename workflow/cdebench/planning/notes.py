@@ -10,6 +10,7 @@ from cdebench.planning.reuse import published_folders
 from cdebench.provenance.cells import Made, cell_digests
 from cdebench.provenance.runs import fault_of, seed_path
 from cdebench.provenance.seals import read_sealed
+from cdebench.provenance.stores import other_stores
 from cdebench.results.published import Published
 from cdebench.results.publishing import removals
 from cdebench.settings.layers import all_given
@@ -37,12 +38,16 @@ def notes(plan: Plan, task: str, is_dry: bool) -> list[str]:
 def to_train(plan: Plan, task: str) -> dict[tuple[str, str], list[int]]:
     """By dataset and method, the seeds that a run would train. It needs no data."""
     if plan.has_data(task):
-        jobs = [job for job in plan.jobs(task) if not Path(job.manifest).exists()]
+        jobs = [job for job in plan.jobs(task) if not job.reused]
+        stores = [Path(), *other_stores()]
         missing = {
             (job.dataset, job.method): [
                 seed
                 for seed in range(job.seeds)
-                if fault_of(read_sealed(seed_path(job.folder, seed)), job.folder)
+                if all(
+                    fault_of(read_sealed(seed_path(root / job.folder, seed)), root / job.folder)
+                    for root in stores
+                )
             ]
             for job in jobs
         }

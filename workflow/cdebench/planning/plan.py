@@ -7,16 +7,15 @@ from typing import Any
 
 from cde.errors import InputError
 from cdebench.datasets.catalogue import CATALOGUE
-from cdebench.datasets.tickets import MATRICES, discard_if_damaged, read_ticket, ticket_path
+from cdebench.datasets.tickets import read_ticket, ticket_path
 from cdebench.planning.compiling import compiles
-from cdebench.planning.jobs import Job, discard_unsound, essence, share_fits
+from cdebench.planning.jobs import Job, essence, share_fits
 from cdebench.planning.reuse import published_digest, take_published
 from cdebench.planning.search import candidates
 from cdebench.provenance.cells import Cell, Made, cell_digests
-from cdebench.provenance.fingerprint import MEMO, code_of, real_name
+from cdebench.provenance.fingerprint import code_of, real_name
 from cdebench.provenance.machine import device_kind
-from cdebench.provenance.seals import digest_of, read_folder
-from cdebench.provenance.stores import copy_missing, other_stores
+from cdebench.provenance.seals import digest_of
 from cdebench.settings.layers import (
     all_given,
     combinations,
@@ -39,17 +38,15 @@ class Plan:
     """The jobs of one suite of `params`, or of a `part` of it."""
 
     def __init__(self, params: Params, suite: str | None = None, part: Part | None = None) -> None:
-        if Path("Snakefile").exists():
-            MEMO.mkdir(parents=True, exist_ok=True)
         self.params, self.suite = params, suite or params.suite
         self.tasks = {name: task for name in TASKS if (task := params.suites[self.suite].get(name))}
         self.reuses = params.reuse == "published"
         # Remembered, so that the plan stands still while jobs change the disk.
         self.ticket = cache(self._ticket)
         self.jobs = cache(self._jobs)
-        self.stamp = cache(self._stamp)
+        self.output = cache(self._output)
         self.cells = cache(self._cells)
-        self._stores = other_stores()
+        self.all_jobs = cache(self._all_jobs)
         self._by_manifest: dict[str, Job] = {}
         self.part = Part()
         if part:
@@ -67,11 +64,14 @@ class Plan:
         )
         return {name: entry for name, entry in entries.items() if not self.part or self._methods(task, name)}
 
-    def tickets(self, *tasks: str) -> list[str]:
-        """The paths of the tickets that `tasks` need."""
+    def dataset_names(self, *tasks: str) -> list[str]:
+        """The datasets that `tasks` need."""
         entries = [one for task in tasks for one in self.datasets(task).items()]
-        names = {name for dataset, entry in entries for name in (dataset, entry.judge or dataset)}
-        return sorted(self.ticket(name).as_posix() for name in names)
+        return sorted({name for dataset, entry in entries for name in (dataset, entry.judge or dataset)})
+
+    def tickets(self, *tasks: str) -> list[str]:
+        """The paths of their tickets."""
+        return [self.ticket(name).as_posix() for name in self.dataset_names(*tasks)]
 
     def _entry(self, task: str, dataset: str) -> DatasetEntry:
         return self.tasks[task].datasets[dataset] or DatasetEntry()
@@ -138,34 +138,23 @@ class Plan:
         return found
 
     def _ticket(self, dataset: str) -> Path:
-        self._fetch(MATRICES / dataset)
-        discard_if_damaged(path := ticket_path(dataset, self.params.own_table(dataset)))
-        return path
+        return ticket_path(dataset, self.params.own_table(dataset))
 
-    def _fetch(self, folder: Path) -> None:
-        for store in self._stores:
-            copy_missing(store / folder, folder)
-
-    def all_jobs(self, task: str) -> list[Job]:
+    def _all_jobs(self, task: str) -> list[Job]:
         """The task's jobs, as if nothing were reused."""
         return [job for dataset in self.datasets(task) for job in self.dataset_jobs(task, dataset)]
 
     def _jobs(self, task: str) -> list[Job]:
-        jobs = self.all_jobs(task)
-        for folder in {one.folder for job in jobs for one in (job, *job.needs)}:
-            self._fetch(folder)
-        discard_unsound(jobs)
-        share_fits(take_published(self.suite, task, jobs) if self.reuses and jobs else jobs)
+        jobs = self._all_jobs(task)
+        if self.reuses:
+            take_published(self.suite, task, jobs)
+        share_fits([job for job in jobs if not job.reused])
         return jobs
 
-    def _stamp(self, task: str) -> str:
-        """Names the task's folder in `build/`."""
+    def _output(self, task: str) -> Path:
+        """The manifest of the task's tables and figures in `build/`."""
         stamp = digest_of([self.inputs(task), self.reuses and published_digest(self.suite, task)])
-        manifest = Path("build", self.suite, task, stamp, "manifest.json")
-        if read_folder(manifest) is None:
-            # A damaged folder is built again.
-            manifest.unlink(missing_ok=True)
-        return stamp
+        return Path("build", self.suite, task, stamp, "manifest.json")
 
     def results(self, task: str) -> Iterator[tuple[str, str, int]]:
         """Each dataset and method of `task`, with its number of seeds."""

@@ -1,14 +1,12 @@
 """`reuse: published`: taking from `results/` the cells that training would only make again."""
 
-import shutil
-import sys
 from pathlib import Path
 
 from cdebench.datasets.tickets import files_digest
 from cdebench.layout import template
 from cdebench.planning.jobs import Job
 from cdebench.provenance.cells import DATA_CHANGED, difference, settings_row
-from cdebench.provenance.seals import digest_of, read_sealed, write_sealed
+from cdebench.provenance.seals import digest_of
 from cdebench.results.folders import FINGERPRINTS
 from cdebench.results.published import Published
 
@@ -32,31 +30,37 @@ def published_digest(suite: str, task: str) -> str:
     )
 
 
-def take_published(suite: str, task: str, jobs: list[Job]) -> list[Job]:
-    """Point each job that a published cell can answer at a copy of that cell. Returns the others."""
-    sources, lines = list(map(Published, published_folders(suite, task))), []
-    found: dict[str, Published] = {}
-    own = next((one for one in sources if one.folder.parent.name == suite), None)
-    for other in (one for one in sources if one.faults and one is not own):
-        print(f"Passed over: {next(iter(other.faults.values()))}", file=sys.stderr)
+def take_published(suite: str, task: str, jobs: list[Job]) -> None:
+    """Point each job that a published result can answer at the place for a copy of that result."""
+    sources, found = list(map(Published, published_folders(suite, task))), dict[str, Published]()
     for job in jobs:
-        cell = job.dataset, job.method
-        if source := next((one for one in sources if one.made.get(cell) == job.made), None):
-            # A run that is already here costs nothing, and is this machine's own.
-            found |= {} if Path(job.manifest).exists() else {job.manifest: source}
-        else:
-            lines.append(f"  {task}/{job.dataset}/{job.method}: {_why_not(job, own)}")
+        source = next((one for one in sources if one.made.get((job.dataset, job.method)) == job.made), None)
+        # A run that is already here costs nothing, and is this machine's own.
+        if source and not Path(job.manifest).exists():
+            found[job.manifest] = source
     # The classifier's weights are not published.
     for judge in [job.judge for job in jobs if job.judge and job.manifest not in found]:
-        if found.pop(judge.manifest, None):
-            lines.append(f"  {task}/{judge.dataset}/{judge.method}: another method needs its weights")
-    print(f"{task}: {len(found)} of {len(jobs)} results are taken from the published ones", file=sys.stderr)
-    if lines:
-        print("Not taken:", *lines, sep="\n", file=sys.stderr)
-    left = [job for job in jobs if job.manifest not in found]
+        found.pop(judge.manifest, None)
     for job in [job for job in jobs if job.manifest in found]:
         _take(job, found[job.manifest], suite)
-    return left
+
+
+def reuse_notes(suite: str, task: str, jobs: list[Job]) -> list[str]:
+    """How many of these `jobs` are reused, and why each of the others must be trained."""
+    count = sum(bool(job.reused) for job in jobs)
+    lines = [f"{task}: {count} of {len(jobs)} results are taken from the published ones"]
+    if not (left := [job for job in jobs if not job.reused and not Path(job.manifest).exists()]):
+        return lines
+    sources = list(map(Published, published_folders(suite, task)))
+    own = next((one for one in sources if one.folder.parent.name == suite), None)
+    lines += [
+        f"Passed over: {next(iter(one.faults.values()))}" for one in sources if one.faults and one is not own
+    ]
+    lines.append("Not taken:")
+    for job in left:
+        why = _why_not(job, own) or "another method needs its weights"
+        lines.append(f"  {task}/{job.dataset}/{job.method}: {why}")
+    return lines
 
 
 def _why_not(job: Job, source: Published | None) -> str | None:
@@ -78,11 +82,4 @@ def _take(job: Job, source: Published, suite: str) -> None:
             job.recipe
         )
     manifest = TAKEN / digest_of([run, files_digest(panels)]) / "run.json"
-    if read_sealed(manifest) is None or files_digest(sorted(manifest.parent.glob("*.*.*.*"))) != files_digest(
-        panels
-    ):
-        manifest.parent.mkdir(parents=True, exist_ok=True)
-        for panel in panels:
-            shutil.copyfile(panel, manifest.with_name(panel.name))
-        write_sealed(manifest, run)
-    job.manifest, job.judge, job.candidates = manifest.as_posix(), None, []
+    job.manifest, job.judge, job.candidates, job.reused = manifest.as_posix(), None, [], (run, panels)

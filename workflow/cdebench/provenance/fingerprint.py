@@ -12,7 +12,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cdebench.provenance.seals import digest_of, read_sealed, write_sealed
+from cdebench.provenance.memo import recall, remember
+from cdebench.provenance.seals import digest_of
 from cdebench.provenance.sources import OWN_PACKAGES, is_installed, source_of
 
 DISTRIBUTIONS = {"sklearn": "scikit-learn", "PIL": "pillow"}
@@ -22,6 +23,7 @@ NOT_COMPUTING = {
     "lazy_loader",
     "threadpoolctl",
     "pydantic",
+    "annotated_types",
     "filelock",
     "platformdirs",
     "safetensors",
@@ -34,8 +36,6 @@ NO_NUMBERS = {"cdebench", "cdebench.tasks.look", "cdebench.datasets.tickets"}
 NO_NUMBERS |= {
     f"cdebench.provenance.{name}" for name in ("fingerprint", "helpers", "machine", "sources", "stores")
 }
-# Parsing every module on every start would be most of a run that has nothing to do.
-MEMO = Path("build/syntax")
 
 
 def code_of(*modules: str) -> dict[str, Any]:
@@ -143,8 +143,8 @@ class Analysis(NamedTuple):
 def _analysis(module: str, path: Path) -> Analysis:
     source, stub = source_of(path), source_of(typed) if (typed := path.with_suffix(".pyi")).exists() else b""
     key = hashlib.sha256(module.encode() + source + stub + source_of(Path(__file__))).hexdigest()[:24]
-    memo = MEMO / f"{key}.json"
-    if kept := read_sealed(memo):
+    # Parsing every module on every start would be most of a run that has nothing to do.
+    if kept := recall(key):
         return Analysis(**kept)
     tree = ast.parse(source, str(path))
     package = module if path.name == "__init__.py" else module.rpartition(".")[0]
@@ -157,8 +157,7 @@ def _analysis(module: str, path: Path) -> Analysis:
     offered = (name.rpartition(".") for name in _imports(ast.parse(stub), package))
     homes = {name: home for home, _, name in offered if home != package and source_file(home)}
     found = Analysis(digest_of(plain(tree)), imports, homes, by_name)
-    if MEMO.is_dir():
-        write_sealed(memo, found._asdict())
+    remember(key, found._asdict())
     return found
 
 

@@ -160,7 +160,7 @@ class Replay:
         done = subprocess.run(
             [sys.executable, "-m", "cdebench.replay.worker", question, answer := place / "answer.json"],
             cwd=folder,
-            env=job_environment(1) | {"PYTHONPATH": paths},
+            env=os.environ | job_environment(1) | {"PYTHONPATH": paths},
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,

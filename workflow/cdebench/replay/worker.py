@@ -108,7 +108,7 @@ def _run(job: jobs.Job) -> dict[str, str]:
     shortening.losses.clear()
     try:
         with patch.object(run, "finish_seed", finish), patch.object(launch, "provenance", dict):
-            launch.launch(json.loads(job.order()))
+            launch.launch(job.order())
     except Exception as error:  # noqa: BLE001 - it is reported, and the result is not accepted
         return {"error": f"{type(error).__name__}: {error}".splitlines()[0]}
     record = read_sealed(seed_path(job.folder, 0))

@@ -21,36 +21,32 @@ from cdebench.provenance.seals import file_digest, read_sealed, write_sealed
 from cdebench.provenance.sources import import_as_digested
 from cdebench.provenance.stores import keep_in_workspace
 
-# The exit status of a job whose process holds other code than was planned.
-OTHER_CODE = 75
 
-
-def launch(order: dict[str, Any], import_seconds: float = 0.0) -> None:
-    """`import_seconds` is the start-up that another process did for this job."""
+def launch(order: dict[str, Any]) -> None:
+    """Train the seeds that are missing, and write the manifest."""
     manifest = Path(order["manifest"])
     print(f"{order['task']}: {order['method']} on {order['dataset']}, {order['seeds']} seed(s)")
     print(f"settings: {order['recipe']['settings']}", flush=True)
     paths = {seed: seed_path(manifest.parent, seed) for seed in range(order["seeds"])}
     missing = {seed: path for seed, path in paths.items() if fault_of(read_sealed(path), manifest.parent)}
     if missing:
-        _run_seeds(order, missing, import_seconds)
+        _run_seeds(order, missing)
     described = {key: order[key] for key in ("task", "dataset", "method", "data", "recipe")}
     write_sealed(manifest, described | {"records": list(map(read_sealed, paths.values()))})
     keep_in_workspace(manifest.parent)
 
 
-def launch_or_exit(order: dict[str, Any], import_seconds: float = 0.0) -> None:
+def launch_or_exit(order: dict[str, Any]) -> None:
     """`launch`, ending the process with a message on bad input."""
-    run_entry(lambda: launch(order, import_seconds))
+    run_entry(lambda: launch(order))
 
 
-def _run_seeds(order: dict[str, Any], paths: dict[int, Path], import_seconds: float) -> None:
+def _run_seeds(order: dict[str, Any], paths: dict[int, Path]) -> None:
     recipe = order["recipe"]
     # From here on, whatever is imported is the very text that this digest is of.
     import_as_digested()
     if code_of(*recipe["modules"]) != recipe["code"]:
-        print("Error: the code or a library changed after this run was planned; start Snakemake again")
-        sys.exit(OTHER_CODE)
+        raise InputError("the code or a library changed after this run was planned; start Snakemake again")
     # Imported here, so that a job whose seeds are all there ends at once.
     import numpy as np
 
@@ -67,7 +63,7 @@ def _run_seeds(order: dict[str, Any], paths: dict[int, Path], import_seconds: fl
         judge = dict(np.load(weights, allow_pickle=False))
     tried = [json.loads(Path(path).read_text()) for path in order["candidates"]]
     with as_in_a_job(recipe, threads):
-        startup = import_seconds + _seconds()
+        startup = _seconds()
         for seed, path in paths.items():
             began = _seconds()
             settings = best_settings(tried, seed) if tried else recipe["settings"]
@@ -125,7 +121,3 @@ def _peak_mb() -> int | None:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // (
         2**20 if sys.platform == "darwin" else 2**10
     )
-
-
-if __name__ == "__main__":
-    launch_or_exit(json.loads(sys.argv[1]))

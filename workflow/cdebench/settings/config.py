@@ -19,7 +19,7 @@ from cdebench.settings.schema import (
     Settings,
     TaskEntry,
 )
-from cdebench.settings.signatures import check_declared, declared, free_after_fit, is_foreign
+from cdebench.settings.signatures import check_names, check_values, declared, is_foreign
 from cdebench.settings.studies import merged, read_yaml, study_as_params, study_files
 from cdebench.tasks.registry import TASKS
 from cdebench.tasks.task import SALT
@@ -139,9 +139,8 @@ def _check_grid(params: Params, where: str, task: str, method: str, grid: dict[s
     for key, values in grid.items():
         for value in values:
             check_settings(params, where, method, {key: value})
-        if not TASKS[task].tunes_training and key not in free_after_fit(
-            str(resolve_method(params, method).class_path)
-        ):
+        free = declared(str(resolve_method(params, method).class_path)).free_after_fit
+        if not TASKS[task].tunes_training and key not in free:
             raise InputError(f"{where}.{key} needs a new fit for each value; put it under `search`")
 
 
@@ -155,5 +154,8 @@ def check_settings(params: Params, where: str, name: str, settings: Settings, va
         raise InputError(f"methods.{name}.class: {error}") from error
     # Another library may mean something else by these names.
     closed = set() if is_foreign(path) else SET_BY_THE_RUN
-    taken = {key: hint for key, hint in found.settings.items() if key not in closed}
-    check_declared(where, found._replace(settings=taken), settings, values)
+    check_names(
+        where, found._replace(settings=[key for key in found.settings if key not in closed]), settings
+    )
+    if values:
+        check_values(where, path, settings)

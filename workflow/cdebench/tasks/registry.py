@@ -1,16 +1,20 @@
-"""The tasks: every file of this folder whose `Task` has a look."""
+"""The tasks: every `TASK` that a module of this package defines."""
 
-from pathlib import Path
+import pkgutil
+from importlib import import_module
 
+from cdebench import tasks
 from cdebench.tasks.look import Look
-from cdebench.tasks.task import Task, task_in
+from cdebench.tasks.task import Task
 
-# Read before they are imported, since the classifier's file imports torch.
-_FOUND = [
-    task_in(f"{__package__}.{path.stem}")
-    for path in Path(__file__).parent.glob("*.py")
-    if path.stem != "registry" and "look=Look(" in path.read_text(encoding="utf-8")
+# The classifier is a step of `sampling`, and importing it imports torch.
+_NO_TASKS = ("registry", "classifier")
+_MODULES = [
+    import_module(f"{tasks.__name__}.{one.name}")
+    for one in pkgutil.iter_modules(tasks.__path__)
+    if one.name not in _NO_TASKS
 ]
+_FOUND = [module.TASK for module in _MODULES if isinstance(getattr(module, "TASK", None), Task)]
 LOOKS: dict[str, Look] = dict(
     sorted(((task.name, task.look) for task in _FOUND if task.look), key=lambda one: (one[1].place, one[0]))
 )

@@ -28,7 +28,7 @@ def plan_texts(plan: Plan) -> dict[str, str]:
         code = digest_of([one.code for one in made])
         tables = digest_of([code_of("cdebench.report.render")["digest"], repr(TASKS[task].look)])
         texts[task] = f"suite: {plan.suite}\nsettings: {settings}\ncode: {code}\ntables: {tables}\n"
-    datasets = sorted({name for task in plan.tasks for name in plan.datasets(task)})
+    datasets = plan.dataset_names(*plan.tasks)
     return texts | {DATA: "".join(f"{name}\n" for name in datasets)}
 
 
