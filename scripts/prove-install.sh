@@ -23,8 +23,8 @@ import os
 import sys
 from pathlib import Path
 
-from cdebench.guard.regression import differences, vanished
-from cdebench.guard.retraining import tolerances_of
+from cdebench.regression.differences import differences, vanished
+from cdebench.regression.retraining import tolerances_of
 from cdebench.results.scores import read_csv
 
 committed, fresh = (read_csv(Path(folder, "results/demo/scores.csv")) for folder in sys.argv[1:])

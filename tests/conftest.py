@@ -43,15 +43,8 @@ def plane():
 
 
 @pytest.fixture(scope="session")
-def finished_project(tmp_path_factory):
-    from projects import Project, models
+def blank_project(tmp_path_factory):
+    """A copy of the project, source and all, in which nothing has been run. Change only a copy of it."""
+    from projects import Project
 
-    project = Project.create(tmp_path_factory.mktemp("base") / "project")
-    assert project.trained_by("snakemake", "--cores", "2", "imputation") == models()
-    return project
-
-
-@pytest.fixture
-def project(finished_project, tmp_path):
-    """A project whose imputation task has been run, in a folder with a space in its name."""
-    return finished_project.copy(tmp_path / "my project")
+    return Project.create(tmp_path_factory.mktemp("blank") / "project")

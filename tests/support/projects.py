@@ -6,13 +6,14 @@ import os
 import shutil
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 from py_compile import PycInvalidationMode
 
 import numpy as np
 
-import in_process
-from cdebench.provenance.template import copy_workflow
+from cdebench.provenance.project_files import copy_workflow
+from forking import forked
 
 ROOT = Path(__file__).parents[2]
 TINY_CDE = {"residual": False, "max_steps": 10, "hidden": [4], "rank": 2, "cutoff": 3, "ascent_steps": 3}
@@ -99,17 +100,40 @@ class Project:
 
     def call(self, work, succeeds=True):
         """What `work` prints in a process that imports this project's code."""
-        status, said = in_process.forked(work, self.folder, self.environment)
+        status, said = forked(work, self.folder, self.environment)
         assert (status == 0) == succeeds, said
         return said
 
     def make(self, *tasks, succeeds=True, **config):
-        """`snakemake imputation`, or of other tasks, or of "all"; with no Snakemake."""
-        tasks = [task for task in tasks or ["imputation"] if task != "all"]
-        return self.call(lambda: in_process.make(*tasks, **config), succeeds)
+        """`snakemake imputation`, or of other tasks, or of "all"."""
+        changes = ["--config"] * bool(config) + [f"{key}={value}" for key, value in config.items()]
+        return self.snakemake(*(tasks or ["imputation"]), *changes, succeeds=succeeds)
 
     def bench(self, *arguments, succeeds=True):
-        return self.call(lambda: in_process.bench(*arguments), succeeds)
+        return self.call(lambda: import_module("cdebench.commands.cli").main(arguments), succeeds)
+
+    def keys(self):
+        """The cache key of each (dataset, method) of the imputation task. It reads no data."""
+
+        def work():
+            from cdebench.planning.jobs import Job
+            from cdebench.planning.plan import Plan
+            from cdebench.settings.config import load_params
+
+            plan, data = Plan(load_params()), {"digest": "", "partial": None}
+            for dataset, method, seeds in plan.results("imputation"):
+                job = Job(
+                    "imputation",
+                    dataset,
+                    method,
+                    seeds,
+                    plan.run_config("imputation", dataset, method),
+                    data,
+                    1,
+                )
+                print(dataset, method, job.fingerprint, job.provenance.code)
+
+        return {tuple(line.split()[:2]): line.split()[2:] for line in self.call(work).splitlines()}
 
     def start(self, *command, succeeds=True):
         """Start a real program."""
@@ -129,7 +153,7 @@ class Project:
             self.start("git", *command.split())
 
     def snakemake(self, *arguments, succeeds=True):
-        return self.start("snakemake", "--cores", "2", *(arguments or ["imputation"]), succeeds=succeeds)
+        return self.start("snakemake", "--cores", "1", *(arguments or ["imputation"]), succeeds=succeeds)
 
     def seed_files(self):
         """Each holds its own timing, so a seed trained again has other bytes."""
@@ -146,7 +170,7 @@ class Project:
         return (self.folder / "results/demo/scores.csv").read_text()
 
     def scores_from_nothing(self):
-        fresh = self.copy(self.folder.with_name("fresh"), ("runs", "data", "build", "results", ".snakemake"))
+        fresh = self.copy(self.folder.with_name("fresh"), ("runs", "build", "results", ".snakemake"))
         fresh.make()
         return fresh.scores()
 

@@ -23,21 +23,21 @@ from cdebench.settings.part import split_part
 from cdebench.tasks.registry import TASKS
 
 # A dry run changes nothing, and neither does the copy of Snakemake that runs one job on a cluster.
-PREPARES = workflow.is_main_process and not workflow.dryrun
+PREPARES = workflow.is_main_process and not workflow.output_settings.dryrun
 
 try:
     changes, part = split_part(config)
     plan = Plan(load_params(changes), part=part)
     if PREPARES:
         prepare_data(plan)
-    plan.tickets(*TASKS)
+    plan.data_manifests(*TASKS)
 except InputError as error:
     sys.exit(f"Error: {error}")
 
 PYTHON = shlex.quote(sys.executable)
 PUBLISH = f"{PYTHON} -m cdebench.report.publish results/{plan.suite} {','.join(TASKS)} {{input.built:q}}"
 PUBLISH += " --part" * bool(part) + " --absent {params.absent}"
-# New at every start, so that a checkpoint left by an earlier run never vouches for missing data.
+# New at every start, so that a checkpoint left by an earlier run is never taken for missing data.
 START = uuid.uuid4().hex[:8]
 # The tasks that this run is to publish, and those of them whose jobs are planned.
 asked, planned = [], []
@@ -95,6 +95,6 @@ def job_of(wildcards):
 
 def train(job, log, threads):
     waiting = (one for task in planned for one in plan.jobs(task) if not Path(one.manifest).exists())
-    preload(one.recipe for one in chain([job], waiting))
-    if status := run_job(job.order(), log, threads):
+    preload(one.run_config for one in chain([job], waiting))
+    if status := run_job(job.job_spec(), log, threads):
         raise WorkflowError(f"{ending(status)}; see {log}")

@@ -1,8 +1,8 @@
 rule prepare:
     output:
-        "data/matrices/{dataset}/{ticket}.json",
+        "data/matrices/{dataset}/{manifest}.json",
     log:
-        "logs/data/{dataset}-{ticket}.log",
+        "logs/data/{dataset}-{manifest}.log",
     # Local, because a cluster's compute nodes often have no network.
     localrule: True
     threads: 1
@@ -19,7 +19,7 @@ rule prepare:
 
 checkpoint data_ready:
     input:
-        lambda wildcards: plan.tickets(*wildcards.tasks.split("+")),
+        lambda wildcards: plan.data_manifests(*wildcards.tasks.split("+")),
     output:
         touch("build/ready/{tasks}.{start}"),
     localrule: True
@@ -30,5 +30,5 @@ checkpoint data_ready:
 rule data:
     """Every dataset of the suite, fetched and checked."""
     input:
-        plan.tickets(*TASKS),
+        plan.data_manifests(*TASKS),
     localrule: True

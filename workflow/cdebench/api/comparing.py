@@ -1,14 +1,14 @@
-"""The published scores, and a newcomer's place among them."""
+"""The published scores, and a user's place among them."""
 
 import pandas as pd
 
 from cde.errors import InputError
+from cdebench.api.comparable import NO_BASELINES, check_alike, check_rows, suite_of, usual_metric
 from cdebench.api.home import results_of
-from cdebench.api.rivals import NO_RIVALS, check_alike, check_rows, suite_of, usual_metric
-from cdebench.report.tables import method_label
+from cdebench.report.tables import NO_CDE, imputes_without_cde
 from cdebench.results.folders import merged, task_folders
 from cdebench.results.published import Published
-from cdebench.results.scores import KEY, questioned, ranked, read_csv
+from cdebench.results.scores import KEY, flagged, ranked, read_csv
 from cdebench.settings.layers import known
 from cdebench.tasks.registry import HIGHER_IS_BETTER
 from cdebench.verdicts.statistics import FEWEST_SEEDS, half_interval
@@ -58,29 +58,39 @@ def compare(mine: pd.DataFrame, metric: str | None = None, suite: str | None = N
     theirs, metric = load_results(made_in, task), metric or usual_metric(mine)
     known("metric", metric, set(mine["metric"]) & set(theirs["metric"]))
     published = Published(results_of(made_in) / task)
-    theirs = theirs[(theirs["metric"] == metric) & ~theirs["method"].isin(NO_RIVALS)]
+    theirs = theirs[(theirs["metric"] == metric) & ~theirs["method"].isin(NO_BASELINES)]
     for dataset, own in mine[mine["metric"] == metric].groupby("dataset", sort=False):
-        if (rivals := theirs[theirs["dataset"] == dataset]).empty:
+        if (baselines := theirs[theirs["dataset"] == dataset]).empty:
             raise InputError(f"the {made_in} suite has no published {task} scores on {dataset}")
-        check_alike(own, rivals, mine.attrs, published)
-        parts.append(_ranked(own, rivals, 1 if metric in HIGHER_IS_BETTER else -1).assign(dataset=dataset))
+        check_alike(own, baselines, mine.attrs, published)
+        parts.append(_ranked(own, baselines, 1 if metric in HIGHER_IS_BETTER else -1).assign(dataset=dataset))
     table = pd.concat(parts).rename(columns={"mean": metric})
     return table.set_index(["dataset", "rank"]).round(4)
 
 
-def _ranked(own: pd.DataFrame, rivals: pd.DataFrame, sign: int) -> pd.DataFrame:
+def _ranked(own: pd.DataFrame, baselines: pd.DataFrame, sign: int) -> pd.DataFrame:
     values = own.set_index("seed")["value"]
     rows = [_row(f"{own['method'].iloc[0]} (yours)", own) | {"lead": 0.0}]
-    for method, theirs in rivals[rivals["seed"].isin(values.index)].groupby("method", sort=False):
-        leads = (sign * (values - theirs.set_index("seed")["value"])).dropna()
-        half = half_interval(leads.std(), len(leads)) if len(leads) >= FEWEST_SEEDS else float("nan")
-        span = {"lead": leads.mean(), "low": leads.mean() - half, "high": leads.mean() + half}
+    for method, theirs in baselines[baselines["seed"].isin(values.index)].groupby("method", sort=False):
+        differences = (sign * (values - theirs.set_index("seed")["value"])).dropna()
+        half = (
+            half_interval(differences.std(), len(differences))
+            if len(differences) >= FEWEST_SEEDS
+            else float("nan")
+        )
+        span = {
+            "lead": differences.mean(),
+            "low": differences.mean() - half,
+            "high": differences.mean() + half,
+        }
         rows.append(
-            _row(method_label(own["task"].iloc[0], str(method)), theirs) | span | {"seeds": len(leads)}
+            _row(method + NO_CDE * imputes_without_cde(own["task"].iloc[0], method), theirs)
+            | span
+            | {"seeds": len(differences)}
         )
     table = pd.DataFrame(rows).reindex(columns=["method", "mean", "seeds", "lead", "low", "high", "notes"])
     failed = pd.Series([row["failed"] for row in rows])
-    # If every seed of yours failed there is no lead, and the means decide.
+    # If every seed of yours failed there is no difference, and the means decide.
     order = table["lead"] if values.notna().any() else -sign * table["mean"]
     ranks = ranked(order, failed).rank(method="min").astype(int)
     return table.assign(rank=ranks).sort_values("rank", kind="stable")
@@ -90,7 +100,7 @@ def _row(method: str, runs: pd.DataFrame) -> dict[str, object]:
     counts = {status: (runs["status"] == status).sum() for status in ("failed", "unconverged")}
     notes = [f"{count} {status}" for status, count in counts.items() if count]
     notes += ["partial data"] * (runs["data"].iloc[0] == "partial")
-    notes += [f"questioned: {reason}" for reason in questioned(runs)["reason"][:1]]
+    notes += [f"flagged: {reason}" for reason in flagged(runs)["reason"][:1]]
     return {
         "method": method,
         "mean": runs["value"].mean(),

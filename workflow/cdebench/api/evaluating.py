@@ -8,7 +8,7 @@ from tqdm import tqdm
 
 from cde.errors import InputError
 from cde.limits import Count, check_limits
-from cdebench.api.asking import Dataset, Grid, Request
+from cdebench.api.request import Dataset, Grid, Request
 from cdebench.planning.compiling import compiles
 from cdebench.results.scores import Run, read_csv, scores_csv
 from cdebench.settings.schema import MOST_SEEDS
@@ -57,18 +57,18 @@ def evaluate(
         check_limits({"seeds": seeds}, {"seeds": Count})
         if seeds > MOST_SEEDS:
             raise InputError(f"seeds must be at most {MOST_SEEDS:,}, not {seeds:,}")
-    recipes = {dataset: asked.recipe(dataset) for dataset in asked.datasets(datasets)}
-    counts, runs = {dataset: seeds or asked.seeds(dataset) for dataset in recipes}, list[Run]()
+    run_configs = {dataset: asked.run_config(dataset) for dataset in asked.datasets(datasets)}
+    counts, runs = {dataset: seeds or asked.seeds(dataset) for dataset in run_configs}, list[Run]()
     asked.label = name or asked.label
     with tqdm(total=sum(counts.values()), unit="seed", disable=not progress) as bar:
-        for dataset, recipe in recipes.items():
+        for dataset, run_config in run_configs.items():
             bar.set_description(f"{asked.label} on {dataset}")
-            recipe["compile"] = asked.is_named and compiles(
-                asked.plan.params.compile, recipe, counts[dataset]
+            run_config["compile"] = asked.is_named and compiles(
+                asked.plan.params.compile, run_config, counts[dataset]
             )
             checked, records = asked.data(dataset), []
             for seed in range(counts[dataset]):
-                records.append(asked.finish(recipe, dataset, seed).record | {"seed": seed})
+                records.append(asked.finish(run_config, dataset, seed).record | {"seed": seed})
                 bar.update()
             asked.warn(dataset, records)
             data = {"digest": checked.matrix.digest(), "partial": checked.partial}

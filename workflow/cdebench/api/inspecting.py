@@ -9,9 +9,9 @@ import numpy as np
 
 from cde.errors import DivergenceError, InputError
 from cde.limits import check_limits, whole
-from cdebench.api.asking import Dataset, Grid, Request
 from cdebench.api.evaluating import chosen_in
 from cdebench.api.home import results_of
+from cdebench.api.request import Dataset, Grid, Request
 from cdebench.results.published import Published
 
 
@@ -25,9 +25,9 @@ class Run:
         settings: Those that it was made with, a tuned method's choice among them.
         train: The rows that it learned from.
         test: The rows that it was asked about, with NaN in each hidden cell; for samples, held-out rows.
-        truth: For scores, whether each test row is an anomaly. For fills, the test rows with nothing
+        truth: For scores, whether each test row is an anomaly. For imputations, the test rows with nothing
             hidden. For samples, None.
-        answers: A score for each test row, higher for typical ones; the filled test rows; or the samples.
+        answers: A score for each test row, higher for typical ones; the imputed test rows; or the samples.
         metrics: As in `scores.csv`, unrounded.
         status: "ok", or "unconverged" if the steps ended while it was still gaining.
         doubts: Why the numbers may not mean what they seem to.
@@ -59,7 +59,7 @@ def run_once(
 ) -> Run:
     """Train one seed as `evaluate` does, and keep its model, its rows and its answers.
 
-    For a name from `params.yaml` the metrics are the published ones, up to another processor's rounding.
+    For a name from `params.yaml` the metrics are the published ones, up to another CPU's rounding.
 
     Examples:
         >>> from sklearn.metrics import roc_auc_score
@@ -86,8 +86,10 @@ def run_once(
     first, *others = asked.datasets(dataset)
     if others:
         raise InputError(f"run_once takes one dataset; choose among {', '.join([first, *others])}")
-    recipe: dict[str, Any] = asked.recipe(first, progress) | {"compile": _was_compiled(asked, first, seed)}
-    record, outcome, fitted = asked.finish(recipe, first, int(seed))
+    run_config: dict[str, Any] = asked.run_config(first, progress) | {
+        "compile": _was_compiled(asked, first, seed)
+    }
+    record, outcome, fitted = asked.finish(run_config, first, int(seed))
     if outcome is None:
         raise DivergenceError(f"seed {seed} of {asked.label} failed on {first}: {record['reason']}")
     if outcome.seen is None:
@@ -95,7 +97,7 @@ def run_once(
     asked.warn(first, [record])
     seen: tuple[Any, ...] = outcome.seen()
     train, test, truth, answers = (fitted.seen(one) if np.ndim(one) == 2 else one for one in seen)
-    model, used = fitted.estimator, recipe["settings"] | chosen_in(record)
+    model, used = fitted.estimator, run_config["settings"] | chosen_in(record)
     own = model.get_params() if not asked.is_named and hasattr(model, "get_params") else {}
     facts = record["metrics"], record["status"], record.get("reason", "")
     return Run(name or asked.label, model, own | used, train, test, truth, answers, *facts)

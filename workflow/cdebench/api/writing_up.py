@@ -1,4 +1,4 @@
-"""A newcomer's results beside chosen published ones, as LaTeX."""
+"""A user's results beside chosen published ones, as LaTeX."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from cde.errors import InputError
+from cdebench.api.comparable import NO_BASELINES, check_alike, check_rows, suite_of, usual_metric
 from cdebench.api.home import results_of
-from cdebench.api.rivals import NO_RIVALS, check_alike, check_rows, suite_of, usual_metric
-from cdebench.report.paper_table import paper_table
+from cdebench.report.latex_table import latex_table
 from cdebench.report.tables import method_label
 from cdebench.results.names import IN_THE_PAPER, method_name
 from cdebench.results.published import Published
@@ -59,7 +59,7 @@ def to_latex(
         for part in parts:
             for dataset, rows in part[part["dataset"].isin(theirs["dataset"])].groupby("dataset"):
                 check_alike(rows, theirs[theirs["dataset"] == dataset], part.attrs, published)
-    names = {name: _proper(task, name) for name in theirs["method"]}
+    names = {name: method_label(task, name) for name in theirs["method"]}
     yours = {
         name: (shown := method_name(name)) + " (ours)" * (shown in names.values()) for name in own["method"]
     }
@@ -68,7 +68,7 @@ def to_latex(
         for rows, called in ((theirs, names), (own, yours))
         if len(rows)
     ]
-    return paper_table(pd.concat(both, ignore_index=True), list(own["dataset"].unique()), caption, label)
+    return latex_table(pd.concat(both, ignore_index=True), list(own["dataset"].unique()), caption, label)
 
 
 def _listed(methods: Sequence[str] | None) -> list[str]:
@@ -86,14 +86,10 @@ def _published(suite: str, task: str, metric: str, methods: Sequence[str] | None
     if not (folder / "scores.csv").exists():
         return pd.DataFrame()
     scores = read_task(folder)
-    there = [name for name in scores["method"].unique() if name not in NO_RIVALS]
+    there = [name for name in scores["method"].unique() if name not in NO_BASELINES]
     for name in (chosen := _listed(methods)):
         known("methods", name, set(scores["method"]))
     if methods is None:
         chosen = [name for name in there if name in IN_THE_PAPER] or there
     scores = scores[(scores["metric"] == metric) & scores["method"].isin(chosen)]
     return scores.sort_values("method", key=lambda names: names.map(chosen.index), kind="stable")
-
-
-def _proper(task: str, method: str) -> str:
-    return method_name(method) + " (cell network)" * (method_label(task, method) != method)

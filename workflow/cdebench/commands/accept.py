@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from cdebench.commands.quote import quote
 from cdebench.commands.report import report
-from cdebench.guard.acceptance import accept_identical, training_list
-from cdebench.guard.ledger import maintained_suites, upgrade
 from cdebench.layout import refuse_old_folder
 from cdebench.planning.plan import Plan
+from cdebench.regression.acceptance import accept_identical, training_list
+from cdebench.regression.staleness import maintained_suites, upgrade
 from cdebench.settings.config import load_params
 from cdebench.versioning.lock import stale_stages, write_lock
 
@@ -21,7 +21,7 @@ def accept(cores: str = "all", moved: Sequence[str] = (), dry_run: bool = False)
     if suites and not dry_run:
         for suite in suites:
             upgrade(suite)
-        report(suites)
+        report(suites, with_figures=False)
         quote()
         plan = Plan(load_params())
         if plan.suite in suites and all(one.suite != plan.suite for one in refused) and stale_stages(plan):

@@ -3,8 +3,8 @@
 import sys
 from collections.abc import Sequence
 
-from cdebench.guard.acceptance import accept_identical, training_list
-from cdebench.guard.ledger import maintained_suites, published_suites
+from cdebench.regression.acceptance import accept_identical, training_list
+from cdebench.regression.staleness import maintained_suites, published_suites
 from cdebench.settings.layers import known
 from cdebench.tasks.registry import TASKS
 

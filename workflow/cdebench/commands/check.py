@@ -6,10 +6,10 @@ from functools import cache
 from pathlib import Path
 
 from cde.errors import InputError
-from cdebench.guard.ledger import RESULTS, maintained_suites, outdated_cells, published_suites
 from cdebench.layout import is_old
 from cdebench.planning.plan import Plan
-from cdebench.provenance.cells import Cell
+from cdebench.provenance.results import ResultKey
+from cdebench.regression.staleness import RESULTS, maintained_suites, outdated_results, published_suites
 from cdebench.settings.config import load_params
 from cdebench.settings.part import Part, names_in
 from cdebench.versioning.lock import stale_stages
@@ -36,21 +36,21 @@ def check(
     if not published_suites() and not any(RESULTS.glob("*/scores.csv")):
         raise InputError("results/ has nothing to check; run a suite first: snakemake --cores 2")
     problems = {
-        suite: [f"{'/'.join(cell)}: {why}" for cell, why in outdated_cells(suite).items()]
+        suite: [f"{'/'.join(result)}: {why}" for result, why in outdated_results(suite).items()]
         for suite in maintained_suites()
     }
     pages = [] if quick else _check_files(problems)
     if quick or no_training:
         print("Skipped: all training" + ", and the tables and docs" * quick)
     else:
-        from cdebench.guard.choosing import chosen_slices
-        from cdebench.guard.slices import part_slices
+        from cdebench.regression.selection import chosen_subsets
+        from cdebench.regression.subsets import part_subsets
 
         if part_number is None:
-            slices = chosen_slices(names_in(suites), part, minutes, download)
+            subsets = chosen_subsets(names_in(suites), part, minutes, download)
         else:
-            slices = part_slices(part_number, download)
-        _check_by_training(problems, slices, cores)
+            subsets = part_subsets(part_number, download)
+        _check_by_training(problems, subsets, cores)
     for suite, found in problems.items():
         more = [f"and {len(found) - MOST_SHOWN} more"] * (len(found) > MOST_SHOWN)
         # What training found comes last in the list, and must not be the part that is cut.
@@ -66,7 +66,7 @@ def check(
 def _check_files(problems: dict[str, list[str]]) -> list[str]:
     # Imported only now, to keep pandas out of the quick check.
     from cdebench.commands.quote import outdated_pages
-    from cdebench.guard.regression import stale_files
+    from cdebench.regression.differences import stale_files
     from cdebench.results.reading import read_suite
 
     read = cache(read_suite)
@@ -76,19 +76,19 @@ def _check_files(problems: dict[str, list[str]]) -> list[str]:
 
 
 def _check_by_training(
-    problems: dict[str, list[str]], slices: dict[str, dict[Cell, int]], cores: str
+    problems: dict[str, list[str]], subsets: dict[str, dict[ResultKey, int]], cores: str
 ) -> None:
-    from cdebench.guard.regression import differences, unchecked, vanished
-    from cdebench.guard.retraining import retrain, tolerances_of
-    from cdebench.guard.tolerance import by_measure
+    from cdebench.regression.differences import differences, unchecked, vanished
+    from cdebench.regression.retraining import retrain, tolerances_of
+    from cdebench.regression.tolerance import by_measure
 
-    for suite, cells in slices.items():
-        again = retrain(suite, cells, cores)
+    for suite, result_keys in subsets.items():
+        again = retrain(suite, result_keys, cores)
         tolerances = tolerances_of(suite, again.committed)
         loose = unchecked(tolerances, again.fresh)
         print(f"  {len(by_measure(again.fresh)) - len(loose)} measures checked")
         if loose:
             print(f"  {len(loose)} unchecked, since they may move by all their value:", *loose, sep="\n    ")
         runs = again.committed[["task", "dataset", "method", "seed"]].itertuples(index=False, name=None)
-        trained = again.committed[[run[3] < cells.get(run[:3], 0) for run in runs]]
+        trained = again.committed[[run[3] < result_keys.get(run[:3], 0) for run in runs]]
         problems[suite] += differences(tolerances, again.fresh) + vanished(trained, again.fresh)

@@ -96,7 +96,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for choice in ("suites", "methods", "datasets"):
         check.add_argument(f"--{choice}", nargs="+", default=[], metavar="NAME", help="train only these")
     check.add_argument("--seeds", type=int, metavar="N", help="train at most the first N of each result")
-    check.add_argument("--minutes", type=float, metavar="M", help="train what took this much processor time")
+    check.add_argument("--minutes", type=float, metavar="M", help="train what took this much CPU time")
     show = command("show", "print a result's settings, their keys, and whether its published numbers stand")
     show.add_argument("result", metavar="TASK/DATASET/METHOD")
     show.add_argument("--suite", help="default: the one that params.yaml names")

@@ -12,8 +12,8 @@ COSTS = Path("results/standard/costs.csv")
 
 def rows_trained(job: Job) -> int:
     """What a fit's time is in proportion to, if it does not stop early; 1 for a closed form."""
-    settings = job.recipe["settings"]
-    # A cde-r that only fills holes has no steps but its cell network's.
+    settings = job.run_config["settings"]
+    # A cde-r that only imputes has no steps but its masked imputer's.
     steps = settings.get("max_steps") or settings.get("cell_steps") or 1
     return steps * settings.get("batch_size", 1)
 
@@ -35,7 +35,7 @@ def estimate(suite: str) -> None:
     jobs, hours = _jobs(suite), []
     for job in jobs:
         if (key := (job.task, job.dataset, job.method)) in standard and key in seconds:
-            fits = job.seeds * max(1, job.recipe["folds"])
+            fits = job.seeds * max(1, job.run_config["folds"])
             hours.append(fits * seconds[key] * rows_trained(job) / rows_trained(standard[key]) / 3600)
     print(f"{suite}: {len(jobs):,} training jobs")
     if hours:

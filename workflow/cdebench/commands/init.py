@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 from cde.files import write_text
 from cdebench.commands.stamp import stamp
 from cdebench.layout import template
-from cdebench.provenance.template import copy_workflow, upgrade_workflow
+from cdebench.provenance.project_files import copy_workflow, upgrade_workflow
 
 REQUIREMENTS, CHECK = Path("requirements.txt"), Path(".github/workflows/cde-bench.yml")
 HEADING = "# What the check on GitHub installs: cde-bench, and the libraries of your own methods.\n"

@@ -17,7 +17,7 @@ def unused_runs() -> list[Path]:
         plan = Plan(load_params({"suite": suite}))
         for task in plan.tasks:
             for dataset, entry in plan.datasets(task).items():
-                if all(plan.ticket(name).exists() for name in (dataset, entry.judge or dataset)):
+                if all(plan.data_manifest(name).exists() for name in (dataset, entry.judge or dataset)):
                     used |= {
                         one.folder for job in plan.dataset_jobs(task, dataset) for one in (job, *job.needs)
                     }

@@ -9,16 +9,16 @@ import pandas as pd
 
 from cde.errors import InputError
 from cde.files import write_text
-from cdebench.guard.sensitivity import sensitivity_table
+from cdebench.regression.sensitivity import sensitivity_table
 from cdebench.report import budget, overview
-from cdebench.report.answers import all_leads, answers, plan_note, three_sentences
-from cdebench.report.beside import across_datasets
+from cdebench.report.answers import all_intervals, answers, plan_note, three_sentences
+from cdebench.report.comparisons import across_datasets
 from cdebench.report.density import density_table
-from cdebench.report.layout import Exhibit, markdown, plain_table
+from cdebench.report.layout import Table, markdown, plain_table
+from cdebench.report.paper_tables import paper_tables
 from cdebench.report.params import params_reference
 from cdebench.report.pooling import coverage_table
 from cdebench.report.readings import readings_table
-from cdebench.report.reprint import reprinted
 from cdebench.report.tables import aside_tables
 from cdebench.report.tuned import tuned_table
 from cdebench.results.folders import origin_of, studies_beside
@@ -29,27 +29,27 @@ from cdebench.verdicts.density import density_verdicts
 BLOCK = re.compile(r"(<!-- from (?:results/([\w-]+)|the schema): ([\w-]+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
-def _density_verdicts(scores: pd.DataFrame) -> Exhibit:
+def _density_verdicts(scores: pd.DataFrame) -> Table:
     rows = ([question.text, one.verdict, one.evidence] for question, one in density_verdicts(scores))
     return plain_table("", ["question", "verdict", "evidence"], rows)
 
 
-def _aside(task: str, name: str, scores: pd.DataFrame) -> Exhibit | None:
+def _aside(task: str, name: str, scores: pd.DataFrame) -> Table | None:
     return aside_tables(task, scores[scores["task"] == task]).get(name)
 
 
-def _readings(task: str, scores: pd.DataFrame) -> Exhibit | None:
+def _readings(task: str, scores: pd.DataFrame) -> Table | None:
     return readings_table(next(one for one in claims() if one.read_in == task), scores, "cde")
 
 
-BLOCKS: dict[str, Callable[[pd.DataFrame], Exhibit | None]] = {
+BLOCKS: dict[str, Callable[[pd.DataFrame], Table | None]] = {
     "answers": answers,
-    "leads": all_leads,
+    "intervals": all_intervals,
     "contaminated": lambda scores: across_datasets(
         "contaminated", scores[scores["task"] == "contaminated"], overview.HELD_OUT
     ),
     "likelihood": partial(_aside, "imputation", "likelihood"),
-    "slips": partial(_aside, "contaminated", "slips"),
+    "injected-errors": partial(_aside, "contaminated", "injected-errors"),
     "sensitivity": lambda _: sensitivity_table(),
     "pooling": lambda _: coverage_table(pd.read_csv("results/pooling.csv")),
     "headline": overview.headline,
@@ -73,7 +73,7 @@ BLOCKS: dict[str, Callable[[pd.DataFrame], Exhibit | None]] = {
 }
 
 
-def _body(table: Exhibit | None) -> str:
+def _body(table: Table | None) -> str:
     """Without its title, since the page has its own heading."""
     return markdown(table).partition("\n\n")[2] if table else ""
 
@@ -84,7 +84,7 @@ def _claims(results: Path, scores: pd.DataFrame) -> str:
 
 
 def _reprint(stem: str, results: Path, scores: pd.DataFrame) -> str:
-    return _body(reprinted(scores, origin_of(results)["data"]).get(stem))
+    return _body(paper_tables(scores, origin_of(results)["data"]).get(stem))
 
 
 def _summary(_: Path, scores: pd.DataFrame) -> str:

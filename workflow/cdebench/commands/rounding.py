@@ -4,12 +4,12 @@ import pandas as pd
 
 from cde.errors import InputError
 from cde.files import write_text
-from cdebench.guard.regression import ROUNDING_COLUMNS, moves
-from cdebench.guard.retraining import ROUNDING, measured_rounding, retrain
-from cdebench.guard.slices import named_slices, usual_slices
-from cdebench.guard.tolerance import CELL, FEWEST_SEEDS
+from cdebench.regression.differences import ROUNDING_COLUMNS, moves
+from cdebench.regression.retraining import ROUNDING, measured_rounding, retrain
+from cdebench.regression.subsets import named_subsets, usual_subsets
+from cdebench.regression.tolerance import FEWEST_SEEDS, MEASURE_KEY
 
-# Each makes sums add up in another order, as another processor would.
+# Each makes sums add up in another order, as another CPU would.
 ROUNDINGS = {
     "two threads": {"OMP_NUM_THREADS": "2", "OMP_WAIT_POLICY": "passive"},
     "narrow vectors": {
@@ -28,16 +28,16 @@ def rounding(cores: str, results: list[str] | None = None) -> None:
     The rows of any others are kept.
     """
     found = []
-    # More seeds than `check` trains, since one seed's two trials say little of a third processor.
-    slices = named_slices(results) if results else usual_slices(download=False, most_seeds=FEWEST_SEEDS)
-    for suite, cells in slices.items():
+    # More seeds than `check` trains, since one seed's two trials say little of a third CPU.
+    subsets = named_subsets(results) if results else usual_subsets(download=False, most_seeds=FEWEST_SEEDS)
+    for suite, result_keys in subsets.items():
         for name, environment in ROUNDINGS.items():
-            again = retrain(suite, cells, cores, environment)
+            again = retrain(suite, result_keys, cores, environment)
             found.append(seen := moves(again.committed, again.fresh).assign(suite=suite))
             print(f"  With {name}, {(seen['moved'] > 0).sum()} of {len(seen)} numbers moved", flush=True)
     if not found:
         raise InputError("nothing was measured")
-    largest = pd.concat(found).groupby(["suite", *CELL], sort=False).max().reset_index()
-    rows = pd.concat([measured_rounding(), largest]).drop_duplicates(["suite", *CELL], keep="last")
+    largest = pd.concat(found).groupby(["suite", *MEASURE_KEY], sort=False).max().reset_index()
+    rows = pd.concat([measured_rounding(), largest]).drop_duplicates(["suite", *MEASURE_KEY], keep="last")
     write_text(ROUNDING, rows[ROUNDING_COLUMNS].to_csv(index=False, float_format="%.3g", lineterminator="\n"))
     print(f"Wrote {ROUNDING}")

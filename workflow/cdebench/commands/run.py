@@ -10,9 +10,9 @@ from ruamel.yaml import YAML, YAMLError
 
 from cde.errors import InputError
 from cde.files import write_text
-from cdebench.api.asking import QuestionedWarning
 from cdebench.api.comparing import compare
 from cdebench.api.evaluating import evaluate
+from cdebench.api.request import FlaggedResultWarning
 from cdebench.api.writing_up import to_latex
 from cdebench.results.scores import notices
 
@@ -35,7 +35,7 @@ def run(
     given, grid = dict(_setting("--set", text) for text in settings), dict(map(_candidates, tune))
     with warnings.catch_warnings():
         # Said below, beside the numbers.
-        warnings.simplefilter("ignore", QuestionedWarning)
+        warnings.simplefilter("ignore", FlaggedResultWarning)
         rows = evaluate(method, task, datasets, seeds, suite, settings=given, tune=grid)
     is_latex = output is not None and output.suffix.lower() == ".tex"
     if output and not is_latex:

@@ -28,7 +28,7 @@ def speed(only: list[str], threads: int) -> None:
         dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], str(threads))
     )
     made_by = provenance()
-    print(f"{made_by['hardware']}, {threads} thread(s), torch {made_by['torch']}; processor time.\n")
+    print(f"{made_by['hardware']}, {threads} thread(s), torch {made_by['torch']}; CPU time.\n")
     print("| work | time | against | its time | ratio |\n| --- | --- | --- | --- | --- |")
     for name in only:
         measure = getattr(

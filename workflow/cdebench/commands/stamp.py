@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from cdebench.datasets.places import DOWNLOADS
+from cdebench.datasets.locations import DOWNLOADS
 from cdebench.layout import refuse_old_folder
 from cdebench.planning.plan import Plan
 from cdebench.provenance.checkout import lend_tables

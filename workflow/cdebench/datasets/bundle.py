@@ -13,8 +13,8 @@ import numpy as np
 from unlzw3 import unlzw
 
 from cde.errors import InputError
+from cdebench.datasets.locations import ARCHIVES, matches
 from cdebench.datasets.matrix import Matrix
-from cdebench.datasets.places import ARCHIVES, matches
 
 DEEPEST_NESTING = 3
 LARGEST_MEMBER = 2**30

@@ -17,7 +17,7 @@ from urllib3.util import Retry
 from cde.errors import InputError
 from cde.files import PARTIAL_PREFIX
 from cdebench.datasets.catalogue import Source
-from cdebench.datasets.places import DOWNLOADS, mirror
+from cdebench.datasets.locations import DOWNLOADS, mirror
 
 Checked = TypeVar("Checked")
 # Seconds to connect, and between two pieces of the answer.

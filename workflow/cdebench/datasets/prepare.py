@@ -1,4 +1,4 @@
-"""The job that turns a dataset's files into a checked matrix and its ticket."""
+"""The job that turns a dataset's files into a checked matrix and its manifest."""
 
 import json
 import sys
@@ -11,9 +11,9 @@ from cde.entry import run_entry
 from cde.errors import InputError
 from cdebench.datasets import verify
 from cdebench.datasets.catalogue import CATALOGUE
-from cdebench.datasets.places import local_files
-from cdebench.datasets.tickets import NOT_YET_FETCHED, files_digest, own_files, ticket_path
-from cdebench.provenance.seals import write_sealed
+from cdebench.datasets.locations import local_files
+from cdebench.datasets.manifests import NOT_YET_FETCHED, files_digest, manifest_path, own_files
+from cdebench.provenance.checksums import write_checksummed
 from cdebench.provenance.sources import import_as_digested
 from cdebench.provenance.stores import keep_in_workspace
 
@@ -39,26 +39,28 @@ def obtain(name: str, own: dict[str, Any] | None) -> verify.Checked:
         raise InputError(f"The copy of {name} in {files[0].parent} cannot be used: {error}") from error
 
 
-def prepare(ticket: Path, own: dict[str, Any] | None) -> None:
-    """Save the dataset's matrix, and write its `ticket`."""
-    name = ticket.parent.name
+def prepare(data_manifest: Path, own: dict[str, Any] | None) -> None:
+    """Save the dataset's matrix, and write its `data_manifest`."""
+    name = data_manifest.parent.name
     before = _state(name, own)
     checked = obtain(name, own)
-    # A download has no files until it is read. Any other dataset must be the one that its ticket names.
-    planned = ticket.stem if not ticket.stem.endswith(NOT_YET_FETCHED) else None
-    if planned and (_state(name, own) != before or ticket_path(name, own).stem != planned):
+    # A download has no files until it is read. Any other dataset must be the one that its manifest names.
+    planned = data_manifest.stem if not data_manifest.stem.endswith(NOT_YET_FETCHED) else None
+    if planned and (_state(name, own) != before or manifest_path(name, own).stem != planned):
         files = " or ".join(map(str, own_files(own).values())) or f"a file of {name}"
         raise InputError(f"{files}, or the code that reads it, changed during the run; start Snakemake again")
     digest, (rows, columns) = checked.matrix.digest(), checked.matrix.X.shape
-    matrix = ticket.with_name(f"{digest}.npz")
+    matrix = data_manifest.with_name(f"{digest}.npz")
     checked.matrix.save(matrix)
     facts = {"matrix": matrix.as_posix(), "digest": digest, "rows": rows, "columns": columns}
     facts |= {"partial": checked.partial, "made": time.time()}
-    if ticket.stem.endswith(NOT_YET_FETCHED) and (source := CATALOGUE[name].source):
+    if data_manifest.stem.endswith(NOT_YET_FETCHED) and (source := CATALOGUE[name].source):
         # The name that the next run will ask for, now that the files are here.
-        write_sealed(Path(str(ticket).replace(NOT_YET_FETCHED, files_digest(local_files(source)))), facts)
-    write_sealed(ticket, facts)
-    keep_in_workspace(ticket.parent)
+        write_checksummed(
+            Path(str(data_manifest).replace(NOT_YET_FETCHED, files_digest(local_files(source)))), facts
+        )
+    write_checksummed(data_manifest, facts)
+    keep_in_workspace(data_manifest.parent)
     print(
         f"{name}: {rows:,} rows, {columns} columns"
         + (f"; PARTIAL, {checked.partial}" if checked.partial else "")

@@ -41,12 +41,12 @@ def about_labels(matrix: Matrix, names: Sequence[str]) -> list[str]:
 
 
 def _tells(column: np.ndarray, odd: np.ndarray, is_category: bool) -> bool:
-    holes = np.isnan(column)
+    missing = np.isnan(column)
     if is_category:
         # Each category stands for its share of anomalies; one that is met once says nothing.
-        groups = pd.Series(odd).groupby(np.where(holes, -1, column))
+        groups = pd.Series(odd).groupby(np.where(missing, -1, column))
         column = groups.transform("mean").where(groups.transform("size") > 1, odd.mean()).to_numpy()
-    signs = [holes, ~holes]
+    signs = [missing, ~missing]
     if len(usual := column[~odd & ~np.isnan(column)]):
         low, high = np.quantile(usual, [MISSED, 1 - MISSED])
         signs += [column < low, column > high]

@@ -8,7 +8,7 @@ from cdebench.datasets.matrix import Matrix
 
 GAS_BATCH_ROWS = (445, 1244, 1586, 161, 197, 2300, 3613, 294, 470, 3600)
 # Feature 20 stays below 10 in size, but for four rows in which it reaches 1.6e7,
-# which would wreck its deviation.
+# which would wreck its standard deviation.
 MINIBOONE_CORRUPT_COLUMN, MINIBOONE_PLAUSIBLE = 19, 100
 ARRHYTHMIA_ANOMALIES = (3, 4, 5, 7, 8, 9, 14, 15)
 KDD_SYMBOLIC = (1, 2, 3, 6, 11, 20, 21)
@@ -110,7 +110,7 @@ def thyroid(bundle: Bundle) -> Parsed:
 
 
 def arrhythmia(bundle: Bundle) -> Parsed:
-    """The patients, less five columns with holes; the small classes are the anomalies."""
+    """The patients, less five columns with missing values; the small classes are the anomalies."""
     ((name, lines),) = bundle.lines("arrhythmia.data").items()
     table = numbers(name, [line.replace("?", "nan") for line in lines], 280)
     odd = np.isin(table[:, -1], ARRHYTHMIA_ANOMALIES)

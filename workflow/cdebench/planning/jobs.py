@@ -1,22 +1,22 @@
-"""A job trains one cell, in a folder named by a fingerprint of all that makes its numbers."""
+"""A job trains one result, in a folder named by a fingerprint of all that makes its numbers."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from cdebench.provenance.cells import Made, cell_digests
-from cdebench.provenance.helpers import digests_of_named
-from cdebench.provenance.seals import digest_of
+from cdebench.provenance.checksums import digest_of
+from cdebench.provenance.results import Provenance, result_digests
+from cdebench.provenance.used_files import digests_of_named
 from cdebench.settings.signatures import settings_of_the_fit
 
 RUNS = Path("runs")
 FITS = Path("build/fits")
 
 
-def essence(recipe: dict[str, Any]) -> dict[str, Any]:
+def cache_key(run_config: dict[str, Any]) -> dict[str, Any]:
     """Without its settings' keys, and without what changes only the rounding: compiling, and which card."""
-    kept = {key: value for key, value in recipe.items() if key not in ("compile", "given")}
-    return kept | {"device": recipe["device"].partition(":")[0]}
+    kept = {key: value for key, value in run_config.items() if key not in ("compile", "given")}
+    return kept | {"device": run_config["device"].partition(":")[0]}
 
 
 @dataclass
@@ -27,8 +27,8 @@ class Job:
     dataset: str
     method: str
     seeds: int
-    recipe: dict[str, Any]
-    ticket: dict[str, Any]
+    run_config: dict[str, Any]
+    data_manifest: dict[str, Any]
     minutes: int
     judge: "Job | None" = None
     candidates: list["Job"] = field(default_factory=list)
@@ -39,7 +39,7 @@ class Job:
     reused: tuple[dict[str, Any], list[Path]] | None = None
 
     def __post_init__(self) -> None:
-        made_from = [essence(self.recipe), self.ticket["digest"], self.ticket["partial"]]
+        made_from = [cache_key(self.run_config), self.data_manifest["digest"], self.data_manifest["partial"]]
         self.fingerprint: str = digest_of([*made_from, [job.fingerprint for job in self.needs]])
         self.folder = RUNS / self.task / self.dataset / self.method / self.fingerprint
         self.manifest = (self.folder / f"seeds-{self.seeds}.json").as_posix()
@@ -50,20 +50,20 @@ class Job:
         return [*filter(None, [self.judge, self.leader]), *self.candidates]
 
     @property
-    def made(self) -> Made:
+    def provenance(self) -> Provenance:
         """The fingerprint that its result will have."""
-        return Made(self.seeds, *cell_digests(self.recipe), self.ticket["digest"])
+        return Provenance(self.seeds, *result_digests(self.run_config), self.data_manifest["digest"])
 
     @property
     def gpus(self) -> int:
         """How many it asks for."""
-        return int(self.recipe["device"] != "cpu")
+        return int(self.run_config["device"] != "cpu")
 
-    def order(self) -> dict[str, Any]:
+    def job_spec(self) -> dict[str, Any]:
         """What `cdebench.running.launch` is told."""
         return {
-            **{name: getattr(self, name) for name in ("task", "dataset", "method", "seeds", "recipe")},
-            "data": {key: value for key, value in self.ticket.items() if key != "made"},
+            **{name: getattr(self, name) for name in ("task", "dataset", "method", "seeds", "run_config")},
+            "data": {key: value for key, value in self.data_manifest.items() if key != "made"},
             "manifest": self.manifest,
             "judge": self.judge and self.judge.folder.as_posix(),
             "fits": self.fits,
@@ -75,11 +75,11 @@ def share_fits(jobs: list[Job]) -> None:
     """Link the jobs that differ only after training. A fit is only a cache, so no fingerprint changes."""
     groups: dict[str, list[Job]] = {}
     for job in jobs:
-        settings = settings_of_the_fit(job.recipe["class"], job.recipe["settings"])
+        settings = settings_of_the_fit(job.run_config["class"], job.run_config["settings"])
         if settings is not None and not job.candidates:
             fitted = [
-                essence(job.recipe) | {"settings": settings},
-                job.ticket["digest"],
+                cache_key(job.run_config) | {"settings": settings},
+                job.data_manifest["digest"],
                 digests_of_named(settings),
             ]
             groups.setdefault(digest_of(fitted), []).append(job)

@@ -7,9 +7,9 @@ from pathlib import Path
 from cdebench.datasets.catalogue import CATALOGUE
 from cdebench.planning.plan import Plan
 from cdebench.planning.reuse import published_folders
-from cdebench.provenance.cells import Made, cell_digests
-from cdebench.provenance.runs import fault_of, seed_path
-from cdebench.provenance.seals import read_sealed
+from cdebench.provenance.checksums import read_checksummed
+from cdebench.provenance.results import Provenance, result_digests
+from cdebench.provenance.stored_seeds import fault_of, seed_path
 from cdebench.provenance.stores import other_stores
 from cdebench.results.published import Published
 from cdebench.results.publishing import removals
@@ -45,7 +45,7 @@ def to_train(plan: Plan, task: str) -> dict[tuple[str, str], list[int]]:
                 seed
                 for seed in range(job.seeds)
                 if all(
-                    fault_of(read_sealed(seed_path(root / job.folder, seed)), root / job.folder)
+                    fault_of(read_checksummed(seed_path(root / job.folder, seed)), root / job.folder)
                     for root in stores
                 )
             ]
@@ -56,9 +56,11 @@ def to_train(plan: Plan, task: str) -> dict[tuple[str, str], list[int]]:
     sources = [Published(folder) for folder in published_folders(plan.suite, task) if plan.reuses]
     found = {}
     for dataset, method, seeds in plan.results(task):
-        made = Made(seeds, *cell_digests(plan.recipe(task, dataset, method)))
-        published = (one.made[dataset, method][:3] for one in sources if (dataset, method) in one.made)
-        if dataset not in CATALOGUE or made[:3] not in published:
+        provenance = Provenance(seeds, *result_digests(plan.run_config(task, dataset, method)))
+        published = (
+            one.provenance[dataset, method][:3] for one in sources if (dataset, method) in one.provenance
+        )
+        if dataset not in CATALOGUE or provenance[:3] not in published:
             found[dataset, method] = list(range(seeds))
     return found
 

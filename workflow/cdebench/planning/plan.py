@@ -7,15 +7,15 @@ from typing import Any
 
 from cde.errors import InputError
 from cdebench.datasets.catalogue import CATALOGUE
-from cdebench.datasets.tickets import read_ticket, ticket_path
+from cdebench.datasets.manifests import manifest_path, read_manifest
 from cdebench.planning.compiling import compiles
-from cdebench.planning.jobs import Job, essence, share_fits
+from cdebench.planning.jobs import Job, cache_key, share_fits
 from cdebench.planning.reuse import published_digest, take_published
 from cdebench.planning.search import candidates
-from cdebench.provenance.cells import Cell, Made, cell_digests
+from cdebench.provenance.checksums import digest_of
 from cdebench.provenance.fingerprint import code_of, real_name
 from cdebench.provenance.machine import device_kind
-from cdebench.provenance.seals import digest_of
+from cdebench.provenance.results import Provenance, ResultKey, result_digests
 from cdebench.settings.layers import (
     all_given,
     combinations,
@@ -27,11 +27,11 @@ from cdebench.settings.layers import (
 )
 from cdebench.settings.part import Part
 from cdebench.settings.schema import DatasetEntry, Params, Settings
-from cdebench.settings.signatures import is_foreign
+from cdebench.settings.signatures import is_third_party
 from cdebench.tasks.registry import TASKS
 from cdebench.tasks.task import SALT
 
-JUDGE = "classifier"
+FEATURE_EXTRACTOR = "classifier"
 
 
 class Plan:
@@ -42,10 +42,10 @@ class Plan:
         self.tasks = {name: task for name in TASKS if (task := params.suites[self.suite].get(name))}
         self.reuses = params.reuse == "published"
         # Remembered, so that the plan stands still while jobs change the disk.
-        self.ticket = cache(self._ticket)
+        self.data_manifest = cache(self._data_manifest)
         self.jobs = cache(self._jobs)
         self.output = cache(self._output)
-        self.cells = cache(self._cells)
+        self.provenances = cache(self._cells)
         self.all_jobs = cache(self._all_jobs)
         self._by_manifest: dict[str, Job] = {}
         self.part = Part()
@@ -69,9 +69,9 @@ class Plan:
         entries = [one for task in tasks for one in self.datasets(task).items()]
         return sorted({name for dataset, entry in entries for name in (dataset, entry.judge or dataset)})
 
-    def tickets(self, *tasks: str) -> list[str]:
-        """The paths of their tickets."""
-        return [self.ticket(name).as_posix() for name in self.dataset_names(*tasks)]
+    def data_manifests(self, *tasks: str) -> list[str]:
+        """The paths of their manifests."""
+        return [self.data_manifest(name).as_posix() for name in self.dataset_names(*tasks)]
 
     def _entry(self, task: str, dataset: str) -> DatasetEntry:
         return self.tasks[task].datasets[dataset] or DatasetEntry()
@@ -87,7 +87,7 @@ class Plan:
 
     def has_data(self, *tasks: str) -> bool:
         """Whether these tasks' datasets are read, so that their jobs can be planned."""
-        return all(Path(ticket).exists() for ticket in self.tickets(*tasks))
+        return all(Path(data_manifest).exists() for data_manifest in self.data_manifests(*tasks))
 
     def job(self, task: str, manifest: str) -> Job:
         """The job of `task` that writes `manifest`."""
@@ -101,14 +101,22 @@ class Plan:
         return self._by_manifest[manifest]
 
     def dataset_jobs(self, task: str, dataset: str) -> list[Job]:
-        """The dataset's ticket must exist."""
+        """The dataset's manifest must exist."""
         spec, entry = self.tasks[task], self._entry(task, dataset)
-        ticket = read_ticket(self.ticket(dataset))
+        data_manifest = read_manifest(self.data_manifest(dataset))
         jobs, judge = [], None
         if TASKS[task].judged:
             judged = entry.judge or dataset
-            recipe = self.recipe(task, judged, JUDGE)
-            judge = Job(task, judged, JUDGE, 1, recipe, read_ticket(self.ticket(judged)), spec.minutes)
+            run_config = self.run_config(task, judged, FEATURE_EXTRACTOR)
+            judge = Job(
+                task,
+                judged,
+                FEATURE_EXTRACTOR,
+                1,
+                run_config,
+                read_manifest(self.data_manifest(judged)),
+                spec.minutes,
+            )
             jobs += [judge] if judged == dataset else []
         for method, seeds in self._methods(task, dataset).items():
             trials = [
@@ -117,28 +125,30 @@ class Plan:
                     dataset,
                     method,
                     seeds,
-                    self.recipe(task, dataset, method, one),
-                    ticket,
+                    self.run_config(task, dataset, method, one),
+                    data_manifest,
                     spec.minutes,
                 )
                 for one in self._tried(task, method)
             ]
-            recipe = self.recipe(task, dataset, method)
-            jobs.append(Job(task, dataset, method, seeds, recipe, ticket, spec.minutes, judge, trials))
+            run_config = self.run_config(task, dataset, method)
+            jobs.append(
+                Job(task, dataset, method, seeds, run_config, data_manifest, spec.minutes, judge, trials)
+            )
         return jobs
 
-    def _cells(self) -> dict[Cell, Made]:
+    def _cells(self) -> dict[ResultKey, Provenance]:
         """What a run of the suite would make now, from whole copies of the data. This reads none."""
         found = {}
         for task in self.tasks:
             for dataset, method, seeds in self.results(task):
                 whole = (CATALOGUE[dataset].digest if dataset in CATALOGUE else None) or ""
-                digests = cell_digests(self.recipe(task, dataset, method))
-                found[task, dataset, method] = Made(seeds, *digests, whole)
+                digests = result_digests(self.run_config(task, dataset, method))
+                found[task, dataset, method] = Provenance(seeds, *digests, whole)
         return found
 
-    def _ticket(self, dataset: str) -> Path:
-        return ticket_path(dataset, self.params.own_table(dataset))
+    def _data_manifest(self, dataset: str) -> Path:
+        return manifest_path(dataset, self.params.own_table(dataset))
 
     def _all_jobs(self, task: str) -> list[Job]:
         """The task's jobs, as if nothing were reused."""
@@ -160,51 +170,63 @@ class Plan:
         """Each dataset and method of `task`, with its number of seeds."""
         for dataset, entry in self.datasets(task).items():
             if TASKS[task].judged and entry.judge in (None, dataset):
-                yield dataset, JUDGE, 1
+                yield dataset, FEATURE_EXTRACTOR, 1
             for method, seeds in self._methods(task, dataset).items():
                 yield dataset, method, seeds
 
     def inputs(self, task: str) -> str:
         """A digest of all that the task's results depend on, known before any data are read."""
-        parts: list[Any] = [self.tickets(task), code_of("cdebench.report.render"), repr(TASKS[task].look)]
+        parts: list[Any] = [
+            self.data_manifests(task),
+            code_of("cdebench.report.render"),
+            repr(TASKS[task].look),
+        ]
         if task in self.tasks:
             # Through JSON text, because the order of datasets and methods shapes the tables.
             parts.append(self.tasks[task].model_dump_json())
         parts += [repr(self.part)] * bool(self.part)
         for dataset in self.datasets(task):
-            methods = [*self._methods(task, dataset), *[JUDGE] * TASKS[task].judged]
-            parts += [essence(self.recipe(task, dataset, method)) for method in methods]
+            methods = [*self._methods(task, dataset), *[FEATURE_EXTRACTOR] * TASKS[task].judged]
+            parts += [cache_key(self.run_config(task, dataset, method)) for method in methods]
         return digest_of(parts)
 
     def frame(self, task: str) -> dict[str, Any]:
-        """The part of a recipe that is the same for every method."""
+        """The part of a run config that is the same for every method."""
         protocol = {**TASKS[task].protocol, **self.tasks[task].protocol}
         protocol = {key: value for key, value in protocol.items() if (key, value) != (SALT, None)}
         return {"task_module": TASKS[task].run.__module__, "protocol": protocol, "folds": 0}
 
-    def recipe(self, task: str, dataset: str, name: str, candidate: Settings | None = None) -> dict[str, Any]:
-        """With a `candidate`, the recipe that tries those settings on the search's folds."""
+    def run_config(
+        self, task: str, dataset: str, name: str, candidate: Settings | None = None
+    ) -> dict[str, Any]:
+        """With a `candidate`, the run config that tries those settings on the search's folds."""
         if name not in self.params.methods:
             raise InputError(f"params.yaml: the {task} task needs methods.{name}")
         spec, method = self.tasks[task], resolve_method(self.params, name)
         class_path, frame = str(method.class_path), self.frame(task)
-        frame |= {"task_module": f"cdebench.tasks.{JUDGE}", "protocol": {}} if name == JUDGE else {}
+        frame |= (
+            {"task_module": f"cdebench.tasks.{FEATURE_EXTRACTOR}", "protocol": {}}
+            if name == FEATURE_EXTRACTOR
+            else {}
+        )
         settings = settings_in_place(self.params, name, spec, self._entry(task, dataset)) | (candidate or {})
         modules = ["cdebench.running.launch", frame["task_module"], real_name(class_path).rpartition(".")[0]]
         grid, code = combinations(grid_of(self.params, name, spec)), code_of(*modules)
-        # What else decides this cell's numbers.
+        # What else decides this result's numbers.
         around: dict[str, Any] = {"tune": grid} if grid else {}
         if spec.search and candidate is None and (tried := self._tried(task, name)):
             around["search"] = digest_of([tried, spec.search.folds])
-        if TASKS[task].judged and name != JUDGE:
+        if TASKS[task].judged and name != FEATURE_EXTRACTOR:
             judged = self._entry(task, dataset).judge or dataset
-            around["judge"] = digest_of([judged, self.recipe(task, judged, JUDGE)["settings"]])
-        recipe = (
+            around["judge"] = digest_of(
+                [judged, self.run_config(task, judged, FEATURE_EXTRACTOR)["settings"]]
+            )
+        run_config = (
             around
             | frame
             | {
                 "class": class_path,
-                "foreign": is_foreign(class_path),
+                "third_party": is_third_party(class_path),
                 "settings": settings,
                 "folds": spec.search.folds if spec.search and candidate is not None else 0,
                 "device": device_kind(self.params.device) if "torch" in code["libraries"] else "cpu",
@@ -212,10 +234,12 @@ class Plan:
                 "code": code,
             }
         )
-        seeds = 1 if name == JUDGE else seeds_of(self.params, name, spec, self._entry(task, dataset))
+        seeds = (
+            1 if name == FEATURE_EXTRACTOR else seeds_of(self.params, name, spec, self._entry(task, dataset))
+        )
         given = {one.key: one.value for one in all_given(self.params, self.suite, task, dataset, name)}
         # By the whole suite's seeds, so that a part trains the very seeds that the whole would.
-        return recipe | {"compile": compiles(self.params.compile, recipe, seeds), "given": given}
+        return run_config | {"compile": compiles(self.params.compile, run_config, seeds), "given": given}
 
     def uses_torch(self, method: str) -> bool:
         """Whether the method's own code imports torch."""

@@ -1,12 +1,12 @@
-"""`reuse: published`: taking from `results/` the cells that training would only make again."""
+"""`reuse: published`: taking from `results/` the results that training would only make again."""
 
 from pathlib import Path
 
-from cdebench.datasets.tickets import files_digest
+from cdebench.datasets.manifests import files_digest
 from cdebench.layout import template
 from cdebench.planning.jobs import Job
-from cdebench.provenance.cells import DATA_CHANGED, difference, settings_row
-from cdebench.provenance.seals import digest_of
+from cdebench.provenance.checksums import digest_of
+from cdebench.provenance.results import DATA_CHANGED, difference, settings_row
 from cdebench.results.folders import FINGERPRINTS
 from cdebench.results.published import Published
 
@@ -34,7 +34,9 @@ def take_published(suite: str, task: str, jobs: list[Job]) -> None:
     """Point each job that a published result can answer at the place for a copy of that result."""
     sources, found = list(map(Published, published_folders(suite, task))), dict[str, Published]()
     for job in jobs:
-        source = next((one for one in sources if one.made.get((job.dataset, job.method)) == job.made), None)
+        source = next(
+            (one for one in sources if one.provenance.get((job.dataset, job.method)) == job.provenance), None
+        )
         # A run that is already here costs nothing, and is this machine's own.
         if source and not Path(job.manifest).exists():
             found[job.manifest] = source
@@ -64,22 +66,26 @@ def reuse_notes(suite: str, task: str, jobs: list[Job]) -> list[str]:
 
 
 def _why_not(job: Job, source: Published | None) -> str | None:
-    if source is None or (cell := (job.dataset, job.method)) not in source.made:
+    if source is None or (result := (job.dataset, job.method)) not in source.provenance:
         faults = source.faults if source else {}
         return faults.get(None) or faults.get((job.dataset, job.method)) or "it is not published"
-    if source.made[cell].data == job.made.data:
-        return difference(source.made[cell], job.made)
-    then, now = (share or "a whole copy" for share in (source.partial(job.dataset), job.ticket["partial"]))
-    return f"{DATA_CHANGED}: {then} then ({source.made[cell].data}), {now} now ({job.made.data})"
+    if source.provenance[result].data == job.provenance.data:
+        return difference(source.provenance[result], job.provenance)
+    then, now = (
+        share or "a whole copy" for share in (source.partial(job.dataset), job.data_manifest["partial"])
+    )
+    return (
+        f"{DATA_CHANGED}: {then} then ({source.provenance[result].data}), {now} now ({job.provenance.data})"
+    )
 
 
 def _take(job: Job, source: Published, suite: str) -> None:
     """The copy is named by its content, so it stays right when `results/` is written again."""
-    cell = job.dataset, job.method
-    run, panels = source.run(cell), source.panels(cell)
+    result = job.dataset, job.method
+    run, panels = source.run(result), source.panels(result)
     if run["settings"] is None or source.folder.parent.name != suite:
         run["settings"] = {name: run[name] for name in ("task", "dataset", "method")} | settings_row(
-            job.recipe
+            job.run_config
         )
     manifest = TAKEN / digest_of([run, files_digest(panels)]) / "run.json"
     job.manifest, job.judge, job.candidates, job.reused = manifest.as_posix(), None, [], (run, panels)

@@ -12,8 +12,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from cdebench.provenance.checksums import digest_of
 from cdebench.provenance.memo import recall, remember
-from cdebench.provenance.seals import digest_of
 from cdebench.provenance.sources import OWN_PACKAGES, is_installed, source_of
 
 DISTRIBUTIONS = {"sklearn": "scikit-learn", "PIL": "pillow"}
@@ -32,9 +32,9 @@ NOT_COMPUTING = {
     "urllib3",
 }
 # These say where names live, show results, or keep records whose content is verified by its digest.
-NO_NUMBERS = {"cdebench", "cdebench.tasks.look", "cdebench.datasets.tickets"}
+NO_NUMBERS = {"cdebench", "cdebench.tasks.look", "cdebench.datasets.manifests"}
 NO_NUMBERS |= {
-    f"cdebench.provenance.{name}" for name in ("fingerprint", "helpers", "machine", "sources", "stores")
+    f"cdebench.provenance.{name}" for name in ("fingerprint", "used_files", "machine", "sources", "stores")
 }
 
 

@@ -10,8 +10,8 @@ from importlib import metadata
 from pathlib import Path
 
 from cde.errors import say_once
-from cdebench.provenance.seals import digest_of
-from cdebench.provenance.template import claims_file
+from cdebench.provenance.checksums import digest_of
+from cdebench.provenance.project_files import claims_file
 
 LIBRARIES = ("torch", "torchvision", "normflows", "numpy", "scipy", "scikit-learn", "snakemake")
 
@@ -34,7 +34,7 @@ def device_kind(setting: str) -> str:
         return "cpu"
     if torch_runs_on_cuda():
         return "cuda"
-    say_once("device is auto, and this torch cannot use the GPU that is here: using the processor")
+    say_once("device is auto, and this torch cannot use the GPU that is here: using the CPU")
     return "cpu"
 
 
@@ -44,8 +44,8 @@ def torch_runs_on_cuda() -> bool:
     return subprocess.run([sys.executable, "-c", trial], capture_output=True).returncode == 0
 
 
-def processor() -> str:
-    """The processor's name, architecture and number of cores."""
+def cpu_description() -> str:
+    """The CPU's name, architecture and number of cores."""
     info = Path("/proc/cpuinfo")
     names = [
         line for line in (info.read_text().splitlines() if info.exists() else []) if "model name" in line
@@ -94,7 +94,7 @@ def provenance() -> dict[str, str]:
     return {
         "commit": commit(),
         **plan,
-        "hardware": processor(),
+        "hardware": cpu_description(),
         "python": platform.python_version(),
         **versions,
     }

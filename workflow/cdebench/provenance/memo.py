@@ -7,20 +7,20 @@ from typing import Any
 
 from platformdirs import user_cache_path
 
-from cdebench.provenance.seals import read_sealed, write_sealed
+from cdebench.provenance.checksums import read_checksummed, write_checksummed
 
 
 def recall(key: str) -> dict[str, Any] | None:
     """What was remembered under `key`; None if nothing was, or if it is damaged."""
     with suppress(OSError):
-        return read_sealed(_path(key))
+        return read_checksummed(_path(key))
     return None
 
 
 def remember(key: str, answer: dict[str, Any]) -> None:
     """Keep the `answer`. Where that folder cannot be written, it is only worked out again."""
     with suppress(OSError):
-        write_sealed(_path(key), answer)
+        write_checksummed(_path(key), answer)
 
 
 def _path(key: str) -> Path:

@@ -1,6 +1,6 @@
 """One reading of each source file in a process, for the fingerprint and for the interpreter alike.
 
-Otherwise a process could run the code that it imported a minute ago, and vouch for what is on disk now.
+Otherwise a process could run the code that it imported a minute ago under the digest of what is on disk now.
 """
 
 import sys

@@ -7,9 +7,9 @@ import numpy as np
 
 from cde.errors import InputError
 from cdebench.datasets.catalogue import CATALOGUE
+from cdebench.datasets.manifests import MATRICES, at_hand, matrix_of, read_manifest
 from cdebench.datasets.matrix import Matrix
 from cdebench.datasets.prepare import prepare
-from cdebench.datasets.tickets import MATRICES, at_hand, matrix_of, read_ticket
 from cdebench.planning.plan import Plan
 
 # A wide dataset keeps fewer rows.
@@ -30,11 +30,11 @@ def subset_of(plan: Plan, name: str, digest: str, is_partial: bool, folder: Path
     path = MATRICES / name / f"{digest}.npz"
     # A built-in dataset is known by its digest; a user's table must still be read as it was.
     if name not in CATALOGUE or not path.exists():
-        if not (ticket := plan.ticket(name)).exists():
+        if not (data_manifest := plan.data_manifest(name)).exists():
             if not at_hand(name, is_partial):
                 raise InputError("its data are not at hand")
-            prepare(ticket, plan.params.own_table(name))
-        if read_ticket(ticket)["digest"] != digest:
+            prepare(data_manifest, plan.params.own_table(name))
+        if read_manifest(data_manifest)["digest"] != digest:
             raise InputError("its data here are not the published ones")
     subset = shortened(matrix_of({"matrix": path, "digest": digest}))
     subset.save(saved := folder / f"{name}-{digest}.npz")

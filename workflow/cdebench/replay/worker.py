@@ -23,10 +23,10 @@ import numpy as np
 from cde.errors import InputError
 from cdebench.planning import jobs
 from cdebench.planning.plan import Plan
-from cdebench.provenance.cells import cell_digests
-from cdebench.provenance.runs import seed_path
-from cdebench.provenance.seals import digest_of, read_sealed, write_sealed
+from cdebench.provenance.checksums import digest_of, read_checksummed, write_checksummed
+from cdebench.provenance.results import result_digests
 from cdebench.provenance.sources import import_as_digested
+from cdebench.provenance.stored_seeds import seed_path
 from cdebench.replay import shortening
 from cdebench.settings.config import load_params
 
@@ -42,7 +42,7 @@ def identify(result: str) -> list[str] | None:
     """The digests of the result's settings and code here; None if there is no such result."""
     suite, task, dataset, method = result.split("/")
     try:
-        return list(cell_digests(_plan(suite).recipe(task, dataset, method)))
+        return list(result_digests(_plan(suite).run_config(task, dataset, method)))
     except (InputError, KeyError):
         return None
 
@@ -54,7 +54,7 @@ def replay(results: list[str], data: dict[str, dict[str, Any]], scratch: Path) -
         planned = {result: _job(result, data, scratch) for result in results}
         jobs.share_fits(list(planned.values()))
     assert all(job.folder.is_relative_to(scratch) for job in planned.values())
-    shortening.shorten({name for job in planned.values() for name in job.recipe["code"]["libraries"]})
+    shortening.shorten({name for job in planned.values() for name in job.run_config["code"]["libraries"]})
     done: dict[str, dict[str, str]] = {}
 
     def run(job: jobs.Job) -> dict[str, str]:
@@ -69,23 +69,25 @@ def replay(results: list[str], data: dict[str, dict[str, Any]], scratch: Path) -
 def _job(result: str, data: dict[str, dict[str, Any]], scratch: Path) -> jobs.Job:
     suite, task, dataset, method = result.split("/")
 
-    def ticket(name: str) -> Path:
-        write_sealed(path := scratch / "ticket.json", data[f"{suite}/{task}/{name}"] | {"partial": None})
+    def data_manifest(name: str) -> Path:
+        write_checksummed(
+            path := scratch / "manifest.json", data[f"{suite}/{task}/{name}"] | {"partial": None}
+        )
         return path
 
-    with patch.object(plan := _plan(suite), "ticket", ticket):
+    with patch.object(plan := _plan(suite), "data_manifest", data_manifest):
         return _shorter(next(job for job in plan.dataset_jobs(task, dataset) if job.method == method))
 
 
 def _shorter(job: jobs.Job) -> jobs.Job:
     protocol = {
         key: min(value, shortening.PROTOCOL[key]) if key in shortening.PROTOCOL else value
-        for key, value in job.recipe["protocol"].items()
+        for key, value in job.run_config["protocol"].items()
     }
     return replace(
         job,
         seeds=1,
-        recipe=job.recipe | {"protocol": protocol},
+        run_config=job.run_config | {"protocol": protocol},
         judge=job.judge and _shorter(job.judge),
         candidates=list(map(_shorter, job.candidates[:MOST_CANDIDATES])),
     )
@@ -108,10 +110,10 @@ def _run(job: jobs.Job) -> dict[str, str]:
     shortening.losses.clear()
     try:
         with patch.object(run, "finish_seed", finish), patch.object(launch, "provenance", dict):
-            launch.launch(job.order())
+            launch.launch(job.job_spec())
     except Exception as error:  # noqa: BLE001 - it is reported, and the result is not accepted
         return {"error": f"{type(error).__name__}: {error}".splitlines()[0]}
-    record = read_sealed(seed_path(job.folder, 0))
+    record = read_checksummed(seed_path(job.folder, 0))
     assert record is not None
     if record["status"] == "failed":
         return {"error": record["reason"]}

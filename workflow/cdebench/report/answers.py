@@ -8,28 +8,28 @@ import numpy as np
 import pandas as pd
 
 from cdebench.provenance.machine import plan_digest
-from cdebench.report.layout import Exhibit, plain_table
-from cdebench.report.reprint import DAGGER, replicated
+from cdebench.report.layout import Table, plain_table
+from cdebench.report.paper_tables import DAGGER, replicated
 from cdebench.report.tables import marked
 from cdebench.results.folders import ORIGIN, task_folders
 from cdebench.results.names import SWEEP, TUNED, dataset_name, method_name
 from cdebench.verdicts.claims import NOT_RUN, Claim, Verdict, claims
-from cdebench.verdicts.leads import PAPERS_MODEL, Meeting
+from cdebench.verdicts.contrasts import PAPERS_MODEL, Contrast
 from cdebench.verdicts.replication import HIGHER, LOWER, REPLICATES
-from cdebench.verdicts.rule import NO, TIED, UNKNOWN, YES
+from cdebench.verdicts.rule import EQUIVALENT, NO, UNKNOWN, YES
 from cdebench.verdicts.wording import (
+    baseline_name,
     estimate_text,
     listed,
     margin_text,
     measure_name,
     place_text,
-    rival_name,
     standing_text,
 )
 
 PROVISIONAL, MOST_PLACES = " (provisional)", 2
-LEAD_COLUMNS = ["measure", "data", "against", "estimate (95% interval)", "margin", "seeds", "standing"]
-LEAD_NOTE = "An estimate is CDE's measure less the rival's; with ×, it is CDE's over the rival's."
+INTERVAL_COLUMNS = ["measure", "data", "against", "estimate (95% interval)", "margin", "seeds", "standing"]
+INTERVAL_NOTE = "An estimate is CDE's measure less the baseline's; with ×, it is CDE's over the baseline's."
 NOTES = {
     "MAE": "MAE is the mean absolute error, in standard deviations, as a geometric mean over the sets.",
     "density": "Density is higher where samples lie among many real images.",
@@ -45,50 +45,52 @@ def _judged(scores: pd.DataFrame) -> Iterator[tuple[Claim, Verdict]]:
             yield claim, verdict
 
 
-def _figure(meeting: Meeting, method: str, measure: str | None = None) -> str:
-    """The method's mean, over the datasets as the lead is."""
-    if (rows := meeting.rows(method, measure)).empty:
+def _figure(contrast: Contrast, method: str, measure: str | None = None) -> str:
+    """The method's mean, over the datasets as the difference is."""
+    if (rows := contrast.rows(method, measure)).empty:
         return ""
     means = rows.groupby("dataset")["value"].mean()
-    is_ratio = meeting.planned.scale == "ratio" and len(means) > 1
+    is_ratio = contrast.planned.scale == "ratio" and len(means) > 1
     return marked(np.exp(np.log(means).mean()) if is_ratio else means.mean(), rows, len(means))
 
 
 def _ours(verdict: Verdict) -> str:
-    """For each measure and place, our figure and in brackets its rivals'. Many places give a range."""
-    groups: dict[str, dict[tuple[str, ...], list[Meeting]]] = {}
-    for one in verdict.meetings:
+    """For each measure and place, our figure and in brackets its baselines'. Many places give a range."""
+    groups: dict[str, dict[tuple[str, ...], list[Contrast]]] = {}
+    for one in verdict.contrasts:
         groups.setdefault(one.planned.measure, {}).setdefault(one.datasets, []).append(one)
     texts = []
     for measure, places in groups.items():
         if len(places) > MOST_PLACES:
-            parts = [_beside_rivals([one for here in places.values() for one in here], "")]
+            parts = [_beside_baselines([one for here in places.values() for one in here], "")]
         else:
             parts = [
-                _beside_rivals(here, f" on {dataset_name(datasets[0])}" * (len(places) > 1))
+                _beside_baselines(here, f" on {dataset_name(datasets[0])}" * (len(places) > 1))
                 for datasets, here in places.items()
             ]
         texts.append(f"{measure_name(measure)} {', '.join(parts)}")
     return "; ".join(texts)
 
 
-def _beside_rivals(found: list[Meeting], where: str) -> str:
+def _beside_baselines(found: list[Contrast], where: str) -> str:
     def span(method: str) -> str:
         ordered = sorted(found, key=lambda one: one.rows(method)["value"].mean())
         return " to ".join(dict.fromkeys(_figure(one, method) for one in (ordered[0], ordered[-1])))
 
     method, planned, rows = found[0].method, found[0].planned, found[0].rows(found[0].method)
-    rivals = ", ".join(
-        f"{rival_name(planned, rival).removeprefix('the ')}: {span(rival)}"
-        for rival in dict.fromkeys(one.rival for one in found)
-        if rival
+    baselines = ", ".join(
+        f"{baseline_name(planned, baseline).removeprefix('the ')}: {span(baseline)}"
+        for baseline in dict.fromkeys(one.baseline for one in found)
+        if baseline
     )
     where += f" at {method_name(method)}" * bool(SWEEP.fullmatch(method))
     copies = rows.loc[rows["data"] == "partial", "dataset"].nunique()
-    return span(method) + where + f" ({rivals})" * bool(rivals) + f", {copies} sets partial" * bool(copies)
+    return (
+        span(method) + where + f" ({baselines})" * bool(baselines) + f", {copies} sets partial" * bool(copies)
+    )
 
 
-def answers(scores: pd.DataFrame) -> Exhibit:
+def answers(scores: pd.DataFrame) -> Table:
     """A row for each claim that the suite has the runs for."""
     rows = [
         [
@@ -106,46 +108,48 @@ def answers(scores: pd.DataFrame) -> Exhibit:
     )
 
 
-def leads_table(claim: Claim, verdict: Verdict) -> Exhibit:
+def intervals_table(claim: Claim, verdict: Verdict) -> Table:
     """Every interval behind the `verdict`, and the measures that the plan shows beside it."""
     assert claim.planned is not None
     rows = []
-    for one in verdict.meetings:
+    for one in verdict.contrasts:
         beside = (
-            f"{measure_name(name)} {own} against {_figure(one, one.rival, name)}"
+            f"{measure_name(name)} {own} against {_figure(one, one.baseline, name)}"
             for name in one.planned.beside
-            if one.rival and (own := _figure(one, one.method, name))
+            if one.baseline and (own := _figure(one, one.method, name))
         )
         rows.append(
             [
-                measure_name(one.planned.measure) + " (tuned)" * str(one.rival).endswith(TUNED),
+                measure_name(one.planned.measure) + " (tuned)" * str(one.baseline).endswith(TUNED),
                 place_text(one),
-                rival_name(one.planned, one.rival),
+                baseline_name(one.planned, one.baseline),
                 estimate_text(one),
                 margin_text(one.planned),
-                one.lead.seeds,
-                standing_text(claim.planned.rule, one, len(verdict.meetings)),
+                one.difference.seeds,
+                standing_text(claim.planned.rule, one, len(verdict.contrasts)),
                 "; ".join(beside),
             ]
         )
-    width = len(LEAD_COLUMNS) + any(row[-1] for row in rows)
-    return plain_table("", [*LEAD_COLUMNS, "beside it"][:width], (row[:width] for row in rows), LEAD_NOTE)
+    width = len(INTERVAL_COLUMNS) + any(row[-1] for row in rows)
+    return plain_table(
+        "", [*INTERVAL_COLUMNS, "beside it"][:width], (row[:width] for row in rows), INTERVAL_NOTE
+    )
 
 
-def all_leads(scores: pd.DataFrame) -> Exhibit:
+def all_intervals(scores: pd.DataFrame) -> Table:
     """Those of every claim in one table, without the measures beside them."""
     rows = [
-        [claim.planned.phrase * (not at), *row[: len(LEAD_COLUMNS)]]
+        [claim.planned.phrase * (not at), *row[: len(INTERVAL_COLUMNS)]]
         for claim, verdict in _judged(scores)
-        for at, row in enumerate(leads_table(claim, verdict).rows)
+        for at, row in enumerate(intervals_table(claim, verdict).rows)
         if claim.planned
     ]
-    return plain_table("The intervals behind the answers", ["claim", *LEAD_COLUMNS], rows, LEAD_NOTE)
+    return plain_table("The intervals behind the answers", ["claim", *INTERVAL_COLUMNS], rows, INTERVAL_NOTE)
 
 
 def three_sentences(scores: pd.DataFrame) -> list[str]:
     """What replicates, what does not, and what could not be tested; none if no run is the planned one."""
-    found: dict[str, list[str]] = {name: [] for name in (YES, NO, TIED, UNKNOWN, PROVISIONAL)}
+    found: dict[str, list[str]] = {name: [] for name in (YES, NO, EQUIVALENT, UNKNOWN, PROVISIONAL)}
     judged = {claim.text: verdict for claim, verdict in _judged(scores)}
     if not any(verdict.is_planned for verdict in judged.values()):
         return []
@@ -157,7 +161,7 @@ def three_sentences(scores: pd.DataFrame) -> list[str]:
     for answer, kinds in ((YES, [REPLICATES]), (NO, [HIGHER, LOWER]), (UNKNOWN, [UNKNOWN])):
         if count := f1s.isin(kinds).sum():
             found[answer].append(f"{count} of the {len(f1s)} F1 scores in its Table II")
-    missed = found[NO] + [f"{phrase}, which comes out level" for phrase in found[TIED]]
+    missed = found[NO] + [f"{phrase}, which comes out equivalent" for phrase in found[EQUIVALENT]]
     untested = [
         "the figures of its Table I, whose unit it does not give",
         "its cross-validated search for settings, which needs a cluster",

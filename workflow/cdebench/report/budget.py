@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from cdebench.report.layout import plain_table
-from cdebench.report.tables import Exhibit, method_label, number
+from cdebench.report.tables import Table, method_label, number
 from cdebench.results.curves import MARK
 from cdebench.results.scores import HIGHER_IS_BETTER
 from cdebench.verdicts.budget import MOVED, budget_runs, choose_mark
 
 
-def mark_table(scores: pd.DataFrame) -> Exhibit:
+def mark_table(scores: pd.DataFrame) -> Table:
     """How often marked and unmarked runs moved with longer training."""
     runs, rows = budget_runs(scores), []
     for name, marked in (("†", runs["dagger"]), ("status unconverged", runs["status"] == "unconverged")):
@@ -35,7 +35,7 @@ def _cells(scores: pd.DataFrame) -> pd.DataFrame:
     return runs.groupby(["dataset", "metric", "method"], sort=False).agg(figures).reset_index()
 
 
-def order_table(scores: pd.DataFrame) -> Exhibit:
+def order_table(scores: pd.DataFrame) -> Table:
     """Which methods change places with longer training."""
     rows = []
     for (dataset, metric), here in _cells(scores).groupby(["dataset", "metric"], sort=False):
@@ -56,7 +56,7 @@ def order_table(scores: pd.DataFrame) -> Exhibit:
     )
 
 
-def moves_table(scores: pd.DataFrame) -> Exhibit:
+def moves_table(scores: pd.DataFrame) -> Table:
     """Each number at the usual and at the longer training."""
     rows = (
         [

@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
+from cdebench.report.cache_key import ASSETS
 from cdebench.report.canvas import colour, panels, save
-from cdebench.report.stamp import ASSETS
 from cdebench.report.tables import method_label
 from cdebench.results.names import TUNED
 from cdebench.results.scores import HEADLINE, by_seed, daggers, mean_ranks
 from cdebench.verdicts.statistics import half_interval
 
 PAPER = "the paper's CDE"
-RIVALS = {"imputation": ["vae", "realnvp", "maf", "gf"], "anomaly": ["vae", "dagmm"]}
-MARKERS = {PAPER: "D", "cde": "o", "cde-loss": "s", "cde-r": "^", "our best rival": "x"}
+BASELINES = {"imputation": ["vae", "realnvp", "maf", "gf"], "anomaly": ["vae", "dagmm"]}
+MARKERS = {PAPER: "D", "cde": "o", "cde-loss": "s", "cde-r": "^", "our best baseline": "x"}
 # A point, and the ends of its interval.
 Span = tuple[float, float, float]
 
@@ -27,18 +27,18 @@ def _span(values: pd.Series) -> Span:
 
 
 def _spans(task: str, scores: pd.DataFrame, paper: pd.DataFrame) -> dict[str, Span]:
-    """For one dataset. The paper gives Table I no unit, so there each error is over the best rival's."""
+    """For one dataset. The paper gives Table I no unit, so there each error is over the best baseline's."""
     table, own = by_seed(scores, HEADLINE[task]).abs(), paper.loc["cde"]
-    models, rivals = [name for name in MARKERS if name in table], table[RIVALS[task]].mean()
+    models, baselines = [name for name in MARKERS if name in table], table[BASELINES[task]].mean()
     if task == "anomaly":
         found = {PAPER: (own["f1"], own["f1"] - own["f1_sd"], own["f1"] + own["f1_sd"])}
         return (
             found
             | {name: _span(table[name]) for name in models}
-            | {"our best rival": _span(table[rivals.idxmax()])}
+            | {"our best baseline": _span(table[baselines.idxmax()])}
         )
     ratio = own["mae"] / paper["mae"].drop("cde").min()
-    logs = {name: _span(np.log(table[name] / table[rivals.idxmin()])) for name in models}
+    logs = {name: _span(np.log(table[name] / table[baselines.idxmin()])) for name in models}
     return {PAPER: (ratio, ratio, ratio)} | {name: tuple(np.exp(span)) for name, span in logs.items()}
 
 
@@ -57,7 +57,7 @@ def draw_verdict(scores: pd.DataFrame, path: Path) -> int:
         for dataset, here in scores[scores["task"] == task].groupby("dataset", sort=False):
             if task == "anomaly" and (is_tuned := "cde" + TUNED in set(here["method"])):
                 here = _tuned_alone(here)
-            if dataset in paper.index and {"cde", *RIVALS[task]} <= set(
+            if dataset in paper.index and {"cde", *BASELINES[task]} <= set(
                 here["method"][here["value"].notna()]
             ):
                 label = dataset + "†" * bool(daggers(here[here["method"] == "cde"]).mean() >= 0.25)
@@ -69,7 +69,7 @@ def draw_verdict(scores: pd.DataFrame, path: Path) -> int:
             _draw_spans(panel, task, datasets)
             if task == "anomaly":
                 panel.set(
-                    title="Table II: anomalies" + ", all tuned but cde-r" * is_tuned,
+                    title="Table II: anomalies" + ", all tuned but CDE-R" * is_tuned,
                     xlabel="F1 (right is better)",
                     xlim=(0, 1.02),
                 )
@@ -77,7 +77,7 @@ def draw_verdict(scores: pd.DataFrame, path: Path) -> int:
                 panel.axvline(1, color="0.3", linewidth=1)
                 panel.set(
                     title="Table I: imputation",
-                    xlabel="error over the best rival's (left is better)",
+                    xlabel="error over the best baseline's (left is better)",
                     xscale="log",
                 )
                 panel.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_locator=NullLocator())
@@ -95,7 +95,7 @@ def _draw_spans(panel: Any, task: str, datasets: dict[str, dict[str, Span]]) -> 
         ]
         if points:
             y, middle, low, high = np.array(points).T
-            shade = {PAPER: "black", "our best rival": "0.45"}.get(name) or colour(name)
+            shade = {PAPER: "black", "our best baseline": "0.45"}.get(name) or colour(name)
             panel.errorbar(
                 middle,
                 y,
@@ -140,7 +140,7 @@ def draw_costs(task: str, scores: pd.DataFrame, path: Path) -> bool:
             va="center",
             arrowprops=line,
         )
-    panel.set(title=task, xscale="log", xlabel="processor seconds a run", ylabel="mean rank (1 is best)")
+    panel.set(title=task, xscale="log", xlabel="CPU seconds a run", ylabel="mean rank (1 is best)")
     # Whole decades, since the labels of a narrow logarithmic axis run into one another.
     decades = np.log10([seconds.min() / 1.2, seconds.max() * 1.2])
     panel.set_xlim(10 ** np.floor(decades[0]), 10 ** np.ceil(decades[1]))

@@ -3,12 +3,13 @@
 import pandas as pd
 
 from cdebench.report.layout import plain_table
-from cdebench.report.tables import Exhibit, cell_text
+from cdebench.report.tables import Table, cell_text
+from cdebench.results.names import method_name
 from cdebench.results.scores import HEADLINE, summary
 from cdebench.verdicts.density import LIKELIHOOD
 
 
-def density_table(scores: pd.DataFrame) -> Exhibit:
+def density_table(scores: pd.DataFrame) -> Table:
     """Each density's measures, on each dataset."""
     scores, rows = scores[scores["density_seconds"].notna()], []
     for (task, dataset), here in scores.groupby(["task", "dataset"], sort=False):
@@ -24,4 +25,6 @@ def density_table(scores: pd.DataFrame) -> Exhibit:
         "The code was trained with a Fourier density, which favours that one. "
         "The ADBench sets are development sets."
     )
-    return plain_table("Densities on one frozen code", ["dataset", "measure", *seconds.index], rows, note)
+    return plain_table(
+        "Densities on one frozen code", ["dataset", "measure", *map(method_name, seconds.index)], rows, note
+    )

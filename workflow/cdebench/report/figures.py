@@ -1,4 +1,4 @@
-"""A task's figures. Those that show samples are put together from its cells' panels."""
+"""A task's figures. Those that show samples are put together from its results' panels."""
 
 import re
 import shutil
@@ -14,11 +14,11 @@ from PIL import Image
 from cde.files import replacing
 from cdebench.report import panels as cell_panels
 from cdebench.report.canvas import colour, panels, save
+from cdebench.report.figure_data import SOURCES
 from cdebench.report.panels import arrays_of
-from cdebench.report.sources import SOURCES
 from cdebench.report.tables import method_label
 from cdebench.results.folders import PANELS
-from cdebench.results.names import SWEEP
+from cdebench.results.names import SWEEP, method_name
 from cdebench.results.scores import HEADLINE, Run, mean_ranks
 from cdebench.tasks.registry import LOOKS
 
@@ -27,23 +27,26 @@ SHOWN_SAMPLERS = ("cde-r", "copula")
 
 def draw_task(task: str, runs: list[Run], scores: pd.DataFrame, folder: Path) -> None:
     """Draw into `folder` the curves, and the figures that the look of `task` names."""
-    draw_curves(runs, folder / "curves.png")
+    draw_summaries(task, runs, scores, folder)
     for run in runs if task in ("sampling", "toys") else ():
         _keep_sources(run, folder / PANELS)
-    for name in LOOKS[task].figures:
-        if name == "ranks":
-            draw_ranks(
-                mean_ranks(scores, HEADLINE[task]).rename(partial(method_label, task)),
-                HEADLINE[task],
-                folder / "ranks.png",
-            )
-            continue
+    for name in (one for one in LOOKS[task].figures if one != "ranks"):
         draw, shows, split_by = FIGURES[name]
         parts: dict[str, list[Run]] = {}
         for run in (run for run in runs if shows(run["method"])):
             parts.setdefault(f"{name}-{run[split_by]}" if split_by else name, []).append(run)
         for stem, part in parts.items():
             draw(part, folder / f"{stem}.png")
+
+
+def draw_summaries(task: str, runs: list[Run], scores: pd.DataFrame, folder: Path) -> None:
+    """The figures that need only published numbers: the curves, and the ranks if the task has them."""
+    draw_curves(runs, folder / "curves.png")
+    if "ranks" in LOOKS[task].figures:
+        ranks = mean_ranks(scores, HEADLINE[task]).sort_values()
+        draw_ranks(
+            ranks, list(map(partial(method_label, task), ranks.index)), HEADLINE[task], folder / "ranks.png"
+        )
 
 
 def _keep_sources(run: Run, folder: Path) -> None:
@@ -63,7 +66,7 @@ def _copy_published(run: Run, path: Path) -> None:
 
 
 def _panel(run: Run, kind: str, beside: Path) -> Path | None:
-    """The cell's picture of this kind: drawn from its run, or copied if the cell was reused."""
+    """The result's picture of this kind: drawn from its run, or copied if the result was reused."""
     path = beside.parent / PANELS / f"{run['dataset']}.{run['method']}.{kind}.png"
     if "published" not in run:
         getattr(cell_panels, kind)(run, path)
@@ -154,16 +157,18 @@ def draw_curves(runs: list[Run], path: Path) -> None:
         panel.set(title=dataset, xlabel="step", ylim=(-0.05, 1.1))
     figure.supylabel("validation loss, scaled", fontsize="medium")
     figure.legend(
-        lines.values(), lines, loc="outside lower center", ncols=min(len(lines), 2 * min(len(axes), 4))
+        lines.values(),
+        map(method_name, lines),
+        loc="outside lower center",
+        ncols=min(len(lines), 2 * min(len(axes), 4)),
     )
     save(figure, path)
 
 
-def draw_ranks(ranks: pd.Series, metric: str, path: Path) -> None:
+def draw_ranks(ranks: pd.Series, labels: list[str], metric: str, path: Path) -> None:
     """Bars of the methods' mean `ranks` by `metric`."""
-    ranks = ranks.sort_values()
     figure, (axes,) = panels(1, 1, (5.5, 0.9 + 0.3 * len(ranks)))
-    axes.bar_label(axes.barh(ranks.index, ranks, color=list(map(colour, ranks.index))), fmt="%.2f", padding=3)
+    axes.bar_label(axes.barh(labels, ranks, color=list(map(colour, ranks.index))), fmt="%.2f", padding=3)
     axes.invert_yaxis()
     axes.margins(x=0.1)
     axes.set(xlabel=f"mean rank by {metric} (1 is best)")

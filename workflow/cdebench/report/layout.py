@@ -25,7 +25,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Exhibit:
+class Table:
     """A table with its title and notes."""
 
     title: str
@@ -36,10 +36,10 @@ class Exhibit:
     quoted: Sequence[str] = ()
 
 
-def plain_table(title: str, header: list[str], rows: Iterable[Iterable[Any]], *notes: str) -> Exhibit:
-    """An exhibit of `rows` in which nothing is bold."""
+def plain_table(title: str, header: list[str], rows: Iterable[Iterable[Any]], *notes: str) -> Table:
+    """A table of `rows` in which nothing is bold."""
     entries = [[cell if isinstance(cell, Entry) else Entry(str(cell)) for cell in row] for row in rows]
-    return Exhibit(title, header, entries, list(notes))
+    return Table(title, header, entries, list(notes))
 
 
 def _as_markdown(cell: Entry) -> str:
@@ -49,7 +49,7 @@ def _as_markdown(cell: Entry) -> str:
     return f"**{text}**" if cell.bold else text
 
 
-def markdown(table: Exhibit) -> str:
+def markdown(table: Table) -> str:
     """`table` as Markdown."""
     rows = [list(map(_as_markdown, row)) for row in table.rows]
     lines = ["| " + " | ".join(row) + " |" for row in (table.header, ["---"] * len(table.header), *rows)]
@@ -57,7 +57,7 @@ def markdown(table: Exhibit) -> str:
     return "\n".join([f"**{table.title}**", "", *lines, "", " ".join(notes), ""])
 
 
-def latex(table: Exhibit) -> str:
+def latex(table: Table) -> str:
     """`table` as a LaTeX float."""
 
     def line(cells: list[Entry]) -> str:

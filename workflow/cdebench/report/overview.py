@@ -6,20 +6,21 @@ from typing import Any
 
 import pandas as pd
 
-from cdebench.report.beside import across_datasets
+from cdebench.report.comparisons import across_datasets
 from cdebench.report.layout import plain_table
 from cdebench.report.tables import (
     METRIC_COLUMNS,
-    Exhibit,
+    Table,
     average,
     dataset_labels,
+    imputes_without_cde,
     marked,
     method_label,
     number,
     overall,
 )
 from cdebench.results.folders import origin_of
-from cdebench.results.names import TUNED
+from cdebench.results.names import TUNED, method_name
 from cdebench.results.scores import HEADLINE, HIGHER_IS_BETTER, dataset_means
 from cdebench.settings.studies import is_study
 from cdebench.tasks.registry import LOOKS
@@ -36,7 +37,7 @@ DAGGER = "† marks a figure with a quarter or more of its runs still gaining fa
 
 
 def _no_cde(task: str | None, method: str) -> str:
-    return " (no CDE)" * bool(task and method_label(task, method) != method)
+    return " (no CDE)" * imputes_without_cde(task, method)
 
 
 def _seeds(rows: pd.DataFrame) -> str:
@@ -73,7 +74,7 @@ def _measures(scores: pd.DataFrame) -> Iterator[tuple[str, pd.Series, dict[str, 
             yield title, values, texts
 
 
-def headline(scores: pd.DataFrame) -> Exhibit:
+def headline(scores: pd.DataFrame) -> Table:
     """Each summary measure: our models beside the best other method."""
     rows = []
     for title, values, texts in _measures(scores):
@@ -82,15 +83,17 @@ def headline(scores: pd.DataFrame) -> Exhibit:
         if tuned:
             kinds = {f"{title}, fixed settings": kinds[title], f"{title}, tuned": (TUNED, tuned)}
         for label, (suffix, names) in kinds.items():
-            others = [f"{texts[method]} ({method})" for method in names if not method.startswith("cde")]
+            others = [
+                f"{method_name(method)}: {texts[method]}" for method in names if not method.startswith("cde")
+            ]
             ours = {model: texts.get(model + suffix, "") for model in MODELS}
-            ours |= {"cde-r": f"{texts[HELD_OUT]} ({HELD_OUT})"} if HELD_OUT in texts else {}
+            ours |= {"cde-r": f"{texts[HELD_OUT]} (held out)"} if HELD_OUT in texts else {}
             rows.append([label, *ours.values(), *(others[:1] or [""])])
     title = "Our three models beside the best other method"
-    return plain_table(title, ["measure", *MODELS, "best other"], rows, SEEDS, DAGGER)
+    return plain_table(title, ["measure", *map(method_name, MODELS), "best other"], rows, SEEDS, DAGGER)
 
 
-def table_one(scores: pd.DataFrame) -> Exhibit:
+def table_one(scores: pd.DataFrame) -> Table:
     """Table I, a method to a row."""
     scores = scores[(scores["task"] == "imputation") & (scores["metric"] == "mae")]
     labels, rows = dataset_labels(scores), []
@@ -102,13 +105,13 @@ def table_one(scores: pd.DataFrame) -> Exhibit:
         "Table I",
         ["method", *labels.values()],
         rows,
-        "Mean absolute error, in training deviations.",
+        "Mean absolute error, in training standard deviations.",
         SEEDS,
         DAGGER,
     )
 
 
-def images(scores: pd.DataFrame) -> Exhibit:
+def images(scores: pd.DataFrame) -> Table:
     """The measures of each method's sampled images."""
     titles = {
         "frechet": "Fréchet ↓",
@@ -120,21 +123,21 @@ def images(scores: pd.DataFrame) -> Exhibit:
     metrics = [name for name in titles if name in set(scores["metric"])]
     for (dataset, method), runs in scores.groupby(["dataset", "method"], sort=False):
         figures = (marked(runs.loc[runs["metric"] == name, "value"].mean(), runs) for name in metrics)
-        rows.append([dataset, method, runs["seed"].nunique(), *figures])
+        rows.append([dataset, method_name(method), runs["seed"].nunique(), *figures])
     return plain_table(
         "Images", ["dataset", "method", "seeds", *map(titles.__getitem__, metrics)], rows, DAGGER
     )
 
 
-def methods(scores: pd.DataFrame) -> Exhibit:
+def methods(scores: pd.DataFrame) -> Table:
     """Each summary measure of every method."""
     measures = {title: texts for title, _, texts in _measures(scores)}
     names = [name for name in scores["method"].unique() if any(name in one for one in measures.values())]
-    rows = ([name, *(one.get(name, "") for one in measures.values())] for name in names)
+    rows = ([method_name(name), *(one.get(name, "") for one in measures.values())] for name in names)
     return plain_table("Every method", ["method", *measures], rows, SEEDS, DAGGER)
 
 
-def claims(scores: pd.DataFrame, readings: pd.DataFrame) -> Exhibit:
+def claims(scores: pd.DataFrame, readings: pd.DataFrame) -> Table:
     """The claims that are asked of several models, and how they fare under the choices in `readings`."""
     rows = []
     for claim in planned_claims():
@@ -145,10 +148,10 @@ def claims(scores: pd.DataFrame, readings: pd.DataFrame) -> Exhibit:
             if verdict != NOT_RUN
         }
         rows += [[claim.text, *(texts.get(model, "") for model in MODELS)]] * (len(texts) > 1)
-    return plain_table("The paper's claims", ["the paper's claim", *MODELS], rows)
+    return plain_table("The paper's claims", ["the paper's claim", *map(method_name, MODELS)], rows)
 
 
-def averages(task: str, scores: pd.DataFrame) -> Exhibit:
+def averages(task: str, scores: pd.DataFrame) -> Table:
     """Each of the task's metrics, averaged over the datasets that have it."""
     scores = scores[scores["task"] == task]
     names, rows = list(scores["method"].unique()), []
@@ -162,13 +165,13 @@ def averages(task: str, scores: pd.DataFrame) -> Exhibit:
     note = f"{scores['seed'].nunique()} seed(s). Means over the sets, geometric for MAE. " + DAGGER
     return plain_table(
         f"The {task} task, over all its tables",
-        ["measure", *(method_label(task, name) for name in names), "range of cde-r"],
+        ["measure", *(method_label(task, name) for name in names), "range of CDE-R"],
         rows,
         note,
     )
 
 
-def contests(scores: pd.DataFrame, method: str) -> list[Exhibit]:
+def contests(scores: pd.DataFrame, method: str) -> list[Table]:
     """The method against each other one, in every task that has several datasets."""
     tasks = (
         one
@@ -188,15 +191,15 @@ def contests(scores: pd.DataFrame, method: str) -> list[Exhibit]:
     )
 
 
-def ablations(scores: pd.DataFrame) -> Exhibit:
-    """Each variant's mean, and its lead over the task's first method."""
+def ablations(scores: pd.DataFrame) -> Table:
+    """Each variant's mean, and its difference from the task's first method."""
     rows = []
     for task, here in scores[scores["method"] != "classifier"].groupby("task", sort=False):
         metric = HEADLINE[task]
         means = dataset_means(here, metric)
-        leads = means.sub(means.iloc[:, 0], axis=0) * (1 if metric in HIGHER_IS_BETTER else -1)
+        differences = means.sub(means.iloc[:, 0], axis=0) * (1 if metric in HIGHER_IS_BETTER else -1)
         for name, value in average(means, metric).items():
-            better = "" if name == means.columns[0] else f"{(leads[name] > 0).sum()} of {len(means)}"
+            better = "" if name == means.columns[0] else f"{(differences[name] > 0).sum()} of {len(means)}"
             rows.append(
                 [
                     f"{task}: {metric}",
@@ -206,7 +209,7 @@ def ablations(scores: pd.DataFrame) -> Exhibit:
                 ]
             )
     header = ["measure", "variant", "over all sets", "sets on which it beats the first"]
-    return plain_table("What each part of cde-r is worth, on development sets", header, rows, DAGGER)
+    return plain_table("What each part of CDE-R is worth, on development sets", header, rows, DAGGER)
 
 
 def carried_over(origin: dict[str, Any]) -> str:

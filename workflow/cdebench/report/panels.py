@@ -1,4 +1,4 @@
-"""One cell's pictures, from the arrays of its first seed. They are published, and the arrays are not."""
+"""One result's pictures, from the arrays of its first seed. They are published, and the arrays are not."""
 
 from pathlib import Path
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from cdebench.report.canvas import colour, panels, save
-from cdebench.results.names import SWEEP
+from cdebench.results.names import dataset_name, method_name
 from cdebench.results.scores import Run
 
 
@@ -31,7 +31,7 @@ def grid(run: Run, path: Path) -> None:
 
     figure, (axes,) = panels(1, 1, (3.1, 3.35))
     axes.set_axis_off()
-    axes.set_title(caption(run, SWEEP.sub(r"F = \1, K = \2", run["method"])))
+    axes.set_title(caption(run, method_name(run["method"])))
     if arrays := arrays_of(run):
         side = round(arrays["grid"].shape[1] ** 0.5)
         images = make_grid(torch.tensor(arrays["grid"]).view(-1, 1, side, side), nrow=10, padding=1)
@@ -45,7 +45,9 @@ def weights(run: Run, path: Path) -> None:
     ordered = np.sort(arrays_of(run).get("weights", []))[::-1]
     axes.bar(np.arange(1, len(ordered) + 1), ordered, color=colour(run["method"]), linewidth=0)
     axes.set(
-        title=caption(run, f"{run['method']} on {run['dataset']}"), xlabel="component, by weight", ylabel="λ"
+        title=caption(run, f"{method_name(run['method'])} on {dataset_name(run['dataset'])}"),
+        xlabel="component, by weight",
+        ylabel="λ",
     )
     save(figure, path)
 
@@ -56,7 +58,7 @@ def surface(run: Run, path: Path) -> None:
     arrays, space = arrays_of(run), figure.add_subplot(below.get_subplotspec(), projection="3d")
     below.remove()
     scatter_surface(arrays, latent, space)
-    latent.set_title(caption(run, f"{run['method']} on {run['dataset']}"))
+    latent.set_title(caption(run, f"{method_name(run['method'])} on {dataset_name(run['dataset'])}"))
     save(figure, path)
 
 
@@ -87,6 +89,8 @@ def columns(run: Run, path: Path) -> None:
     ):
         shade = {"real": "0.2", "copula": "tab:blue"}.get(name) or colour(name)
         panel.scatter(*cloud[: len(arrays["real"]), :2].T, s=3, alpha=0.4, linewidth=0, color=shade)
-        panel.set(title=name, xticks=[], yticks=[], xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+        panel.set(
+            title=method_name(name), xticks=[], yticks=[], xlim=(low[0], high[0]), ylim=(low[1], high[1])
+        )
     axes[0].set_ylabel("{}\ncolumns {} and {}".format(run["dataset"], *arrays["columns"][:2] + 1), fontsize=8)
     save(figure, path)

@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from cdebench.report.layout import Exhibit, plain_table
+from cdebench.report.layout import Table, plain_table
 
 METHODS = ("impute_draws", "without the model's uncertainty", "no holes")
 
 
-def coverage_table(found: pd.DataFrame) -> Exhibit:
+def coverage_table(found: pd.DataFrame) -> Table:
     """The coverage and width of the intervals in `found`, by kind of study."""
 
     def row(name: str, part: pd.DataFrame) -> list[str]:

@@ -12,9 +12,9 @@ from filelock import FileLock
 from cde.entry import run_entry
 from cde.errors import InputError
 from cde.files import replacing, write_text
-from cdebench.datasets.tickets import files_digest
-from cdebench.provenance.seals import read_folder, seal_folder
-from cdebench.report.stamp import report_stamp
+from cdebench.datasets.manifests import files_digest
+from cdebench.provenance.checksums import read_folder_manifest, write_folder_manifest
+from cdebench.report.cache_key import report_key
 from cdebench.results.folders import (
     CHART,
     MAIN_SUITE,
@@ -31,8 +31,8 @@ from cdebench.results.published import Published
 from cdebench.results.publishing import replace_task
 
 MANIFEST = "manifest.json"
-# Any other file in the folder of the paper's exhibits is a user's, and stays.
-EXHIBIT = re.compile(r"(table-\d\.(md|tex)|figure-\d-[a-z-]+\.(pdf|png))$")
+# Any other file in the folder of the paper's tables and figures is a user's, and stays.
+PAPER_FILE = re.compile(r"(table-\d\.(md|tex)|figure-\d-[a-z-]+\.(pdf|png))$")
 
 
 def publish(
@@ -73,14 +73,16 @@ def show_part(manifests: list[Path]) -> None:
 
 
 def _facts(manifest: Path) -> dict[str, Any]:
-    if (facts := read_folder(manifest)) is None:
+    if (facts := read_folder_manifest(manifest)) is None:
         raise InputError(f"{manifest.parent} is damaged; run the same command again, and it is made anew")
     return facts
 
 
 def publish_finished(results: Path, manifests: list[Path], task_order: list[str]) -> None:
     """After a failure, publish those of the tasks that have results all the same."""
-    if finished := [path for path in manifests if not (read_folder(path) or {"empty": True})["empty"]]:
+    if finished := [
+        path for path in manifests if not (read_folder_manifest(path) or {"empty": True})["empty"]
+    ]:
         print("Publishing the tasks that ended well:", ", ".join(path.parts[-3] for path in finished))
         run_entry(lambda: publish(results, finished, task_order))
 
@@ -111,22 +113,22 @@ def gather(results: Path, with_report: bool) -> None:
     if with_report:
         folders += [folder for study in studies_beside(results).values() for folder in task_folders(study)]
         inputs = sorted(path for folder in folders for path in folder.iterdir() if path.is_file())
-        built = Path("build", results.name, "report", report_stamp([files_digest(inputs)]))
-        if read_folder(built / MANIFEST) is None:
+        built = Path("build", results.name, "report", report_key([files_digest(inputs)]))
+        if read_folder_manifest(built / MANIFEST) is None:
             # Imported only now: pandas and matplotlib would be most of a run that has nothing to do.
             from cdebench.report.suite import write_report
 
             write_report(results, built)
-            seal_folder(built / MANIFEST)
+            write_folder_manifest(built / MANIFEST)
         for name in WHOLE_SUITE:
             _copy(built / name, results / name)
-        exhibits = (
+        paper_files = (
             f"{PAPER}/{path.name}" for root in (built, results) for path in (root / PAPER).glob("*.*")
         )
-        for name in {CHART, *exhibits}:
+        for name in {CHART, *paper_files}:
             if (built / name).exists():
                 _copy(built / name, results / name)
-            elif name == CHART or EXHIBIT.match(Path(name).name):
+            elif name == CHART or PAPER_FILE.match(Path(name).name):
                 (results / name).unlink(missing_ok=True)
 
 

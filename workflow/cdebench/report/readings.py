@@ -2,14 +2,14 @@
 
 import pandas as pd
 
-from cdebench.report.layout import Exhibit, plain_table
+from cdebench.report.layout import Table, plain_table
 from cdebench.report.tables import dataset_labels, marked
 from cdebench.results.scores import HEADLINE, dataset_means
 from cdebench.verdicts.claims import Claim
 from cdebench.verdicts.readings import readings_of
 
 
-def readings_table(claim: Claim, scores: pd.DataFrame, model: str) -> Exhibit | None:
+def readings_table(claim: Claim, scores: pd.DataFrame, model: str) -> Table | None:
     """The verdict on `claim` for `model` under each other choice; None if there is none."""
     if not len(scores) or not (found := readings_of(claim, scores, model)):
         return None

@@ -7,9 +7,9 @@ from pathlib import Path
 from cde.entry import run_entry
 from cde.errors import InputError
 from cde.files import write_text
-from cdebench.provenance.cells import CELL_COLUMNS, SETTINGS_COLUMNS, cell_digests, settings_row
-from cdebench.provenance.seals import read_sealed, seal_folder
-from cdebench.report.files import table_files
+from cdebench.provenance.checksums import read_checksummed, write_folder_manifest
+from cdebench.provenance.results import FINGERPRINT_COLUMNS, SETTINGS_COLUMNS, result_digests, settings_row
+from cdebench.report.table_files import table_files
 from cdebench.results.curves import curves_csv
 from cdebench.results.folders import FINGERPRINTS, ORIGIN
 from cdebench.results.published import Published, commit_of
@@ -18,9 +18,9 @@ from cdebench.results.scores import Run, as_csv, choices_csv, costs_csv, notices
 
 
 def render(task: str, manifest: Path, run_manifests: list[Path]) -> None:
-    """A run is one that was trained here, or a published cell in the same shape."""
+    """A run is one that was trained here, or a published result in the same shape."""
     runs = [_run_in(path) for path in run_manifests]
-    # What an earlier, broken attempt left must not be sealed with the rest.
+    # What an earlier, broken attempt left must not be listed with the rest.
     for left in [path for path in manifest.parent.rglob("*") if path.is_file()]:
         left.unlink()
     files = {"scores.csv": scores_csv(runs), "costs.csv": costs_csv(runs), "curves.csv": curves_csv(runs)}
@@ -28,7 +28,7 @@ def render(task: str, manifest: Path, run_manifests: list[Path]) -> None:
     if any(record.get("choices") for record in records):
         files["choices.csv"] = choices_csv(runs)
     scores = joined(*map(read_csv, files.values()))
-    files[FINGERPRINTS] = as_csv(CELL_COLUMNS, map(_fingerprint, runs))
+    files[FINGERPRINTS] = as_csv(FINGERPRINT_COLUMNS, map(_fingerprint, runs))
     files["settings.csv"] = as_csv(SETTINGS_COLUMNS, filter(None, map(_settings, runs)))
     for name, text in (files | table_files(task, scores)).items():
         write_text(manifest.with_name(name), text)
@@ -43,12 +43,12 @@ def render(task: str, manifest: Path, run_manifests: list[Path]) -> None:
         "reused": [f"{task}/{run['dataset']}/{run['method']}" for run in runs if "published" in run],
     }
     write_text(manifest.with_name(ORIGIN), json.dumps(origin))
-    Published(manifest.parent).seal()
-    seal_folder(manifest, part=task, empty=not runs, notices=notices(scores))
+    Published(manifest.parent).write_checksums()
+    write_folder_manifest(manifest, part=task, empty=not runs, notices=notices(scores))
 
 
 def _run_in(manifest: Path) -> Run:
-    if (run := read_sealed(manifest)) is None:
+    if (run := read_checksummed(manifest)) is None:
         raise InputError(f"{manifest} is damaged; run the same command again, and it is made anew")
     return run | {"folder": manifest.parent}
 
@@ -58,7 +58,7 @@ def _makers(run: Run) -> list[dict[str, str]]:
 
 
 def _settings(run: Run) -> list[str]:
-    row = run["settings"] if "published" in run else run | settings_row(run["recipe"])
+    row = run["settings"] if "published" in run else run | settings_row(run["run_config"])
     return [row[name] for name in SETTINGS_COLUMNS] if row else []
 
 
@@ -66,12 +66,12 @@ def _fingerprint(run: Run) -> list[object]:
     row = run.get("published")
     if row is None:
         used = {name: one for record in run["records"] for name, one in record.get("helpers", {}).items()}
-        row = dict(zip(("settings", "code"), cell_digests(run["recipe"]), strict=True))
+        row = dict(zip(("settings", "code"), result_digests(run["run_config"]), strict=True))
         row["helpers"] = json.dumps(used, sort_keys=True) if used else ""
     row = row | {name: run[name] for name in ("task", "dataset", "method")}
     row |= {"seeds": len(run["records"]), "data": run["data"]["digest"], "rows": ""}
     row["commits"] = " ".join(sorted(set(map(commit_of, _makers(run)))))
-    return [row.get(name) for name in CELL_COLUMNS]
+    return [row.get(name) for name in FINGERPRINT_COLUMNS]
 
 
 if __name__ == "__main__":

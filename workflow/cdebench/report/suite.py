@@ -12,18 +12,18 @@ from PIL import Image
 
 from cde.files import write_text
 from cdebench.report import budget, overview
-from cdebench.report.answers import answers, leads_table, plan_note, three_sentences
-from cdebench.report.beside import SOURCES, beside_paper, paired_tests
+from cdebench.report.answers import answers, intervals_table, plan_note, three_sentences
+from cdebench.report.cache_key import ASSETS
 from cdebench.report.charts import draw_costs, draw_verdict
+from cdebench.report.comparisons import SOURCES, beside_paper, paired_tests
 from cdebench.report.density import density_table
 from cdebench.report.paper_figures import CAPTIONS as PAPER_CAPTIONS
 from cdebench.report.paper_figures import draw_paper_figures
+from cdebench.report.paper_tables import paper_table_files, paper_tables
 from cdebench.report.readings import readings_table
-from cdebench.report.reprint import reprint_files, reprinted
-from cdebench.report.stamp import ASSETS
 from cdebench.report.tables import aside_tables, method_label, task_table
 from cdebench.report.tuned import choices_table, tuned_table
-from cdebench.results.folders import CHART, PAPER, REPRINTING, STUDIES, origin_of, studies_beside
+from cdebench.results.folders import CHART, PAPER, STUDIES, WITH_PAPER_TABLES, origin_of, studies_beside
 from cdebench.results.names import TUNED
 from cdebench.results.reading import read_suite
 from cdebench.results.scores import KEY, metrics_json, notices
@@ -75,12 +75,10 @@ def _claim(claim: Claim, scores: pd.DataFrame, readings: pd.DataFrame) -> dict[s
     verdicts = {model: one for model, one in verdicts_of(claim, scores).items() if one != NOT_RUN}
     return {
         "text": claim.text,
-        "leads": leads_table(claim, verdicts["cde"]) if "cde" in verdicts else None,
+        "intervals": intervals_table(claim, verdicts["cde"]) if "cde" in verdicts else None,
         "rule": claim.rule,
         "verdicts": verdicts,
-        "labels": {
-            model: method_label(claim.read_in, model) if claim.read_in else model for model in verdicts
-        },
+        "labels": {model: method_label(claim.read_in, model) for model in verdicts},
         "tuned": tuned_table(scores) if claim.read_in == "anomaly" else None,
         "survival": {model: survival(claim, one, readings, model) for model, one in verdicts.items()},
         "tables": list(filter(None, (readings_table(claim, readings, model) for model in verdicts))),
@@ -104,12 +102,12 @@ def write_report(results: Path, built: Path) -> None:
     scores, origin, beside = read_suite(results), origin_of(results), studies_beside(results)
     studies = {name: read_suite(beside[name]) if name in beside else pd.DataFrame() for name in STUDIES}
     tasks, runs = dict(list(scores.groupby("task", sort=False))), scores.drop_duplicates(KEY)
-    is_study, reprints = results.name in STUDIES, results.name in REPRINTING
+    is_study, has_paper_tables = results.name in STUDIES, results.name in WITH_PAPER_TABLES
     panels = 0 if is_study else draw_verdict(scores, built / CHART)
     judged = [
         _claim(claim, scores, studies["readings"]) | {"anchor": at} for at, claim in enumerate(claims(), 1)
     ]
-    figures = draw_paper_figures(results, scores, built / PAPER) if reprints else []
+    figures = draw_paper_figures(results, scores, built / PAPER) if has_paper_tables else []
     template = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
     ).from_string((ASSETS / "report.html.jinja").read_text(encoding="utf-8"))
@@ -123,7 +121,7 @@ def write_report(results: Path, built: Path) -> None:
         claims=[claim for claim in judged if claim["verdicts"]],
         sentences=three_sentences(scores),
         plan_note=plan_note(results),
-        reprints=list(reprinted(scores, origin["data"]).values()) if reprints else [],
+        paper_tables=list(paper_tables(scores, origin["data"]).values()) if has_paper_tables else [],
         figures=[
             _picture(built / PAPER / f"{stem}.png", PAPER_CAPTIONS[stem], widest=1000) for stem in figures
         ],
@@ -140,7 +138,7 @@ def write_report(results: Path, built: Path) -> None:
             for path in results.glob("synthesis/columns.png")
         ],
         costs=[
-            _picture(path, f"Mean rank against processor time in {task}", quality=85)
+            _picture(path, f"Mean rank against CPU time in {task}", quality=85)
             for task, here in tasks.items()
             if draw_costs(task, here, path := built / f"costs-{task}.png")
         ],
@@ -152,7 +150,7 @@ def write_report(results: Path, built: Path) -> None:
         frozen_studies={name: overview.frozen(path) for name, path in beside.items() if path != results},
         **origin,
     )
-    for name, text in reprint_files(scores, origin["data"]).items() if reprints else ():
+    for name, text in paper_table_files(scores, origin["data"]).items() if has_paper_tables else ():
         write_text(built / PAPER / name, text)
     write_text(built / "claims.csv", claims_csv(scores))
     write_text(built / "metrics.json", metrics_json(scores))

@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from cdebench.report.canvas import panels, save
+from cdebench.results.names import method_name
 from cdebench.tasks.registry import HIGHER_IS_BETTER
 
 RESULT = ["task", "dataset", "method", "metric"]
@@ -24,7 +25,7 @@ def draw_sweep(table: pd.DataFrame, key: str, path: Path) -> None:
     figure, axes = panels(len(groups), 3, (4.2, 3.2))
     for panel, ((task, dataset, metric), rows) in zip(axes, groups, strict=True):
         for at, (method, line) in enumerate(rows.groupby("method", sort=False)):
-            label = str(method) + " (some seeds failed)" * bool(line["failed"].any())
+            label = method_name(str(method)) + " (some seeds failed)" * bool(line["failed"].any())
             # Side by side, so that the methods' bars do not hide each other.
             places = [values.index(value) + 0.03 * at for value in line["value"]]
             panel.errorbar(places, line["mean"], line["sd"], fmt="o-", capsize=3, label=label)

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cdebench.report.layout import Entry, Exhibit
-from cdebench.results.scores import HEADLINE, by_seed, daggers, dataset_means, mean_ranks, questioned, summary
+from cdebench.report.layout import Entry, Table
+from cdebench.results.names import method_name
+from cdebench.results.scores import HEADLINE, by_seed, daggers, dataset_means, flagged, mean_ranks, summary
 from cdebench.settings.schema import VARIED
 from cdebench.tasks.registry import LOOKS, TASKS
 from cdebench.verdicts.numbers import number
@@ -15,9 +16,9 @@ from cdebench.verdicts.statistics import FEWEST_SEEDS, half_interval, supported_
 TITLES = {name: look.title for name, look in LOOKS.items()}
 TITLES["log_likelihood"] = "Test log-likelihood in the data's own units, in nats (higher is better)"
 METRIC_COLUMNS = {name: list(look.columns) for name, look in LOOKS.items() if look.columns}
-# `cde-r` fills holes by its cell network, in which the characteristic tensor has no part.
-NO_CDE = {"cde-r": "cde-r (fills: no CDE)"}
-NO_CDE_NOTE = "cde-r's fills come from its cell network, which has no CDE in it."
+# `cde-r` imputes by its masked imputer, in which the characteristic tensor has no part.
+NO_CDE = " (imputes without CDE)"
+NO_CDE_NOTE = "CDE-R's imputations come from its masked imputer, which has no CDE in it."
 # A table with more methods than this has them as rows.
 MOST_METHOD_COLUMNS = 14
 SEED_COLUMNS = ["dataset", "method", "seed", "metric", "value"]
@@ -51,10 +52,14 @@ def marked(value: float, rows: pd.DataFrame, datasets: int = 0) -> str:
     return number(value) + "†" * bool(daggers(rows).mean() >= 0.25) + failures(rows) + fewer
 
 
-def method_label(task: str, method: str) -> str:
-    """Its name, and for the variants of `cde-r` that have a cell network, what fills the holes."""
-    base, mark, variant = method.partition(VARIED)
-    return NO_CDE[base] + mark + variant if TASKS[task].needs == "impute" and base in NO_CDE else method
+def imputes_without_cde(task: str | None, method: str) -> bool:
+    """Whether the method is `cde-r` or a variant of it, in a task that asks for imputations."""
+    return task is not None and TASKS[task].needs == "impute" and method.partition(VARIED)[0] == "cde-r"
+
+
+def method_label(task: str | None, method: str) -> str:
+    """Its name in a table or a figure of `task`."""
+    return method_name(method) + NO_CDE * imputes_without_cde(task, method)
 
 
 def dataset_labels(scores: pd.DataFrame) -> dict[str, str]:
@@ -63,9 +68,7 @@ def dataset_labels(scores: pd.DataFrame) -> dict[str, str]:
     return {name: f"{name} (partial: {share})" if share else name for name, share in shares.items()}
 
 
-def task_table(
-    task: str, scores: pd.DataFrame, intervals: bool = False, metric: str | None = None
-) -> Exhibit:
+def task_table(task: str, scores: pd.DataFrame, intervals: bool = False, metric: str | None = None) -> Table:
     """With `metric`, a datasets-by-methods table of that metric instead of the task's own."""
     metrics = [metric] if metric else METRIC_COLUMNS.get(task, [HEADLINE[task]])
     scores = scores[scores["metric"].isin(metrics)]
@@ -97,10 +100,10 @@ def task_table(
                 for at, m in enumerate(methods, start=1)
             ]
     notes = _notes(scores, intervals) + _method_notes(task, scores)
-    return Exhibit(TITLES[metric or task], header, rows, notes, _doubts(scores))
+    return Table(TITLES[metric or task], header, rows, notes, _warnings(scores))
 
 
-def aside_tables(task: str, scores: pd.DataFrame, intervals: bool = False) -> dict[str, Exhibit]:
+def aside_tables(task: str, scores: pd.DataFrame, intervals: bool = False) -> dict[str, Table]:
     """The task's further tables, by name: a column for each method that has their metrics."""
     found = {}
     for aside in LOOKS[task].asides:
@@ -108,18 +111,18 @@ def aside_tables(task: str, scores: pd.DataFrame, intervals: bool = False) -> di
             continue
         cells, methods, rows = _cells(task, here, intervals), list(here["method"].unique()), []
         for metric, part in here.groupby("metric", sort=False):
-            lead = [Entry(metric)] * (len(aside.metrics) > 1)
+            prefix = [Entry(metric)] * (len(aside.metrics) > 1)
             for dataset, label in (labels := dataset_labels(part)).items():
                 rows.append(
-                    [*lead, Entry(label), *(cells.get((dataset, m, metric), Entry("")) for m in methods)]
+                    [*prefix, Entry(label), *(cells.get((dataset, m, metric), Entry("")) for m in methods)]
                 )
-            if lead and len(labels) > 1:
+            if prefix and len(labels) > 1:
                 means = dataset_means(part, metric).mean().reindex(methods)
                 texts = (marked(mean, part[part["method"] == m], len(labels)) for m, mean in means.items())
-                rows.append([*lead, Entry("mean"), *map(Entry, texts)])
-        header = ["measure"] * (len(aside.metrics) > 1) + ["dataset", *methods]
+                rows.append([*prefix, Entry("mean"), *map(Entry, texts)])
+        header = ["measure"] * (len(aside.metrics) > 1) + ["dataset", *map(method_name, methods)]
         notes = [aside.note, *_notes(here.drop(columns="seconds", errors="ignore"), intervals)]
-        found[aside.name] = Exhibit(aside.title, header, rows, notes, _doubts(here))
+        found[aside.name] = Table(aside.title, header, rows, notes, _warnings(here))
     return found
 
 
@@ -131,23 +134,23 @@ def _cells(task: str, scores: pd.DataFrame, intervals: bool) -> dict[tuple[str, 
         if name not in LOOKS[task].no_contest
     }
     seeds = scores.groupby("dataset")["seed"].nunique()
-    doubted = set(questioned(scores)[["dataset", "method"]].itertuples(index=False, name=None))
+    warned = set(flagged(scores)[["dataset", "method"]].itertuples(index=False, name=None))
     return {
         (row.dataset, row.method, row.metric): Entry(
             cell_text(row, intervals)
             + f" [{row.seeds}]" * bool(row.seeds < seeds[row.dataset])
-            + " ?" * ((row.dataset, row.method) in doubted),
+            + " ?" * ((row.dataset, row.method) in warned),
             leaders.get((row.dataset, row.metric)) == row.method and not row.failed,
         )
         for row in summary(scores).itertuples()
     }
 
 
-def _doubts(scores: pd.DataFrame) -> list[str]:
+def _warnings(scores: pd.DataFrame) -> list[str]:
     return [
-        f"?: questioned in some seed, with the reasons in scores.csv. For {row.method} on {row.dataset}, "
+        f"?: flagged in some seed, with the reasons in scores.csv. For {row.method} on {row.dataset}, "
         f"{row.reason}."
-        for row in questioned(scores)[:1].itertuples()
+        for row in flagged(scores)[:1].itertuples()
     ]
 
 
@@ -179,7 +182,7 @@ def overall(task: str, scores: pd.DataFrame) -> dict[str, pd.Series]:
 
 
 def _method_notes(task: str, scores: pd.DataFrame) -> list[str]:
-    notes = [NO_CDE_NOTE] * any(method_label(task, name) != name for name in scores["method"].unique())
+    notes = [NO_CDE_NOTE] * any(imputes_without_cde(task, name) for name in scores["method"].unique())
     if "chosen" in scores and scores["chosen"].notna().any():
         notes.append("Some methods' settings were chosen by each seed on validation rows: see choices.csv.")
     return notes
@@ -194,18 +197,18 @@ def _notes(scores: pd.DataFrame, intervals: bool) -> list[str]:
     if counts and counts[-1] >= FEWEST_SEEDS:
         notes.append("Bold: ahead of every other method, each by a paired t-test at 5%.")
     if counts and counts[0] < FEWEST_SEEDS:
-        notes.append(f"With fewer than {FEWEST_SEEDS} seeds no lead can be tested.")
+        notes.append(f"With fewer than {FEWEST_SEEDS} seeds no difference can be tested.")
     elif counts and counts[0] < 5:
-        notes.append(f"{counts[0]} seeds are too few to tell any but a large lead.")
+        notes.append(f"{counts[0]} seeds are too few to tell any but a large difference.")
     if daggers(scores).any():
         notes.append("†n: n seeds were still gaining fast when their step budget ended.")
     if "seconds" in scores:
-        notes.append("Parameters are a median, and seconds the mean processor time of a run.")
+        notes.append("Parameters are a median, and seconds the mean CPU time of a run.")
     if (scores["status"] == "failed").any():
         notes.append("Failed seeds diverged; the mean is of the others, and scores.csv has the reasons.")
         notes.append("On each dataset, a method ranks behind those with fewer failures.")
     if scores["dataset"].str.startswith(DEVELOPMENT).any():
         notes.append(
-            "These are development sets: cde-r's defaults were chosen on them, less the thyroid two."
+            "These are development sets: CDE-R's defaults were chosen on them, less the thyroid two."
         )
     return notes

@@ -6,15 +6,15 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from cdebench.report.layout import Entry, Exhibit, plain_table
-from cdebench.report.stamp import ASSETS
+from cdebench.report.cache_key import ASSETS
+from cdebench.report.layout import Entry, Table, plain_table
 from cdebench.report.tables import dataset_labels, marked, method_label
-from cdebench.results.names import TUNED
+from cdebench.results.names import TUNED, method_name
 from cdebench.results.scores import KEY
 
-CANDOUR = (
+TUNING_NOTE = (
     "Tuning uses labelled anomalies: each seed chooses by average precision on those of its training half. "
-    "The paper does not say how it chose. Without labels you get the fixed column, or cde-r, which keeps "
+    "The paper does not say how it chose. Without labels you get the fixed column, or CDE-R, which keeps "
     "its defaults. The ceiling is the best test F1 among a seed's candidates; no one can choose so, and no "
     "verdict uses it. The Jacobian is ours, as is the sigmoid that calls for it: the authors' public code "
     "has neither."
@@ -39,7 +39,7 @@ def _mean(rows: pd.DataFrame | None, datasets: int) -> str:
     return "" if rows is None else marked(rows.groupby("dataset")["value"].mean().mean(), rows, datasets)
 
 
-def tuned_table(scores: pd.DataFrame) -> Exhibit | None:
+def tuned_table(scores: pd.DataFrame) -> Table | None:
     """F1 before and after tuning; None if no method was tuned."""
     scores = scores[scores["task"] == "anomaly"]
     tuned = [name.removesuffix(TUNED) for name in scores["method"].unique() if name.endswith(TUNED)]
@@ -69,7 +69,9 @@ def tuned_table(scores: pd.DataFrame) -> Exhibit | None:
                 if len(names) == 1
                 else ["", ""]
             )
-            rows.append([label, method, *figures, "" if pd.isna(theirs) else f"{theirs:.3f}", *choices])
+            rows.append(
+                [label, method_name(method), *figures, "" if pd.isna(theirs) else f"{theirs:.3f}", *choices]
+            )
     header = [
         "dataset",
         "method",
@@ -80,10 +82,10 @@ def tuned_table(scores: pd.DataFrame) -> Exhibit | None:
         "seeds",
         "chosen, by how many seeds",
     ]
-    return plain_table("Table II: F1 with fixed and with tuned settings", header, rows, CANDOUR)
+    return plain_table("Table II: F1 with fixed and with tuned settings", header, rows, TUNING_NOTE)
 
 
-def choices_table(task: str, scores: pd.DataFrame) -> Exhibit | None:
+def choices_table(task: str, scores: pd.DataFrame) -> Table | None:
     """The settings that the seeds of `task` chose; None if no method was tuned."""
     scores = scores[scores["task"] == task]
     if "chosen" not in scores or (tuned := scores[scores["chosen"].notna()]).empty:

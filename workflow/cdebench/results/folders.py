@@ -14,8 +14,8 @@ TABLES, FORMAT = (*MERGED, "curves.csv", "choices.csv", "settings.csv"), 2
 WHOLE_SUITE = ("report.html", "metrics.json", "claims.csv", "provenance.json")
 CHART, ORIGIN, FINGERPRINTS = "verdict.png", "origin.json", "fingerprints.csv"
 # The folder of the paper's own tables and figures, and the suites that have one.
-PAPER, REPRINTING = "paper", ("standard", "paper")
-# A picture for each cell that has one, from which the task's figures are put together.
+PAPER, WITH_PAPER_TABLES = "paper", ("standard", "paper")
+# A picture for each result that has one, from which the task's figures are put together.
 PANELS = "panels"
 MAIN_SUITE, STUDIES = "standard", ("readings", "density", "budget", "ablation")
 

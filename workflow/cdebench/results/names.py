@@ -22,9 +22,17 @@ METHODS = {
     "cde-f4-k5": "K = 5, F = 4",
     "cde-f2-k3": "K = 3, F = 2",
     "cde-f8-k3": "K = 3, F = 8",
-    "part-one": "Part I",
+    "part-one": "CDE without the autoencoder",
     "untrained": "CDE (untrained)",
     "ae-gmm": "Autoencoder + GMM",
+    "ae-gmm-wide": "Autoencoder + GMM (wide)",
+    "gf-untrained": "GF (untrained)",
+    "classifier": "Feature extractor",
+    "code-fourier": "Fourier density",
+    "code-rank-1": "Fourier density, rank 1",
+    "code-diagonal": "Diagonal GMM",
+    "code-full": "Full GMM",
+    "code-diagonal-equal-rank": "Diagonal GMM, equal rank",
     "median": "Median",
     "gaussian": "Gaussian",
     "knn": "kNN",
@@ -64,8 +72,8 @@ DATASETS = {
     "wine": "Wine",
 }
 MEASURES = {
-    "mae": "Mean absolute error of the filled cells, in standard deviations",
-    "mae_raw": "Mean absolute error of the filled cells",
+    "mae": "Mean absolute error of the imputed cells, in standard deviations",
+    "mae_raw": "Mean absolute error of the imputed cells",
     "mae_mcar": "Mean absolute error of cells hidden at random, in standard deviations",
     "log_likelihood": "Test log-likelihood, in nats",
     "log_likelihood_std": "Test log-likelihood in standardised units, in nats",
@@ -84,9 +92,10 @@ MEASURES = {
 
 
 def method_name(method: str) -> str:
-    """A stranger's method keeps the name that it was given."""
-    base = method.removesuffix(TUNED)
-    return METHODS.get(base, base) + " (tuned)" * (base != method)
+    """The label in tables and figures. A user's method and a study's variant keep their own names."""
+    varied, _, variant = method.partition("--")
+    base = varied.removesuffix(TUNED)
+    return METHODS.get(base, base) + " (tuned)" * (base != varied) + f", {variant}" * bool(variant)
 
 
 def dataset_name(dataset: str) -> str:

@@ -9,9 +9,9 @@ from typing import Any
 
 from cde.errors import InputError
 from cde.files import write_text
-from cdebench.provenance.cells import ANOTHER, CELL_COLUMNS, SETTINGS_COLUMNS, Made
-from cdebench.provenance.helpers import changed_helper
-from cdebench.provenance.seals import digest_of, file_digest
+from cdebench.provenance.checksums import digest_of, file_digest
+from cdebench.provenance.results import ANOTHER, FINGERPRINT_COLUMNS, SETTINGS_COLUMNS, Provenance
+from cdebench.provenance.used_files import changed_file
 from cdebench.results.folders import FINGERPRINTS, FORMAT, ORIGIN, PANELS, TABLES
 
 Rows = list[dict[str, str]]
@@ -43,7 +43,7 @@ class Published:
         self.folder, self.faults = folder, dict[Pair | None, str]()
         self.origin: dict[str, Any] = {"made_by": [], "data": {}}
         self.tables: dict[str, dict[Pair, Rows]] = {name: {} for name in (*TABLES, FINGERPRINTS)}
-        self.fingerprints, self.made = dict[Pair, dict[str, str]](), dict[Pair, Made]()
+        self.fingerprints, self.provenance = dict[Pair, dict[str, str]](), dict[Pair, Provenance]()
         self._panels = sorted((folder / PANELS).glob("*.*.*.*"))
         try:
             self._read()
@@ -54,9 +54,9 @@ class Published:
             if fault := self._fault(pair):
                 self.faults[pair] = f"{folder / 'scores.csv'}: {'/'.join(pair)} {fault}"
             elif row := self.fingerprints.get(pair):
-                helpers = json.loads(row.get("helpers") or "{}")
-                code = ANOTHER + changed if (changed := changed_helper(helpers)) else row["code"]
-                self.made[pair] = Made(int(row["seeds"]), row["settings"], code, row["data"])
+                used_files = json.loads(row.get("helpers") or "{}")
+                code = ANOTHER + changed if (changed := changed_file(used_files)) else row["code"]
+                self.provenance[pair] = Provenance(int(row["seeds"]), row["settings"], code, row["data"])
 
     def whole(self) -> "Published":
         """This folder, unless any of it is damaged."""
@@ -78,12 +78,12 @@ class Published:
         }
         return digest_of([filled, {path.name: file_digest(path) for path in self.panels(pair)}])
 
-    def seal(self) -> None:
+    def write_checksums(self) -> None:
         """Write the settings and the fingerprints as they now are, each with its result's digest."""
         for pair, row in self.fingerprints.items():
             self.tables[FINGERPRINTS][pair] = [row]
             row["rows"] = self.digest(pair)
-        for name, columns in (("settings.csv", SETTINGS_COLUMNS), (FINGERPRINTS, CELL_COLUMNS)):
+        for name, columns in (("settings.csv", SETTINGS_COLUMNS), (FINGERPRINTS, FINGERPRINT_COLUMNS)):
             writer = csv.DictWriter(text := io.StringIO(), columns, lineterminator="\n")
             writer.writeheader()
             writer.writerows(row for pair in self.fingerprints for row in self.tables[name].get(pair, []))
@@ -94,14 +94,14 @@ class Published:
         """How much of `dataset` the results had, if not all."""
         return self.origin["data"].get(dataset, {}).get("partial")
 
-    def panels(self, cell: Pair) -> list[Path]:
+    def panels(self, result: Pair) -> list[Path]:
         """The pictures of a dataset and a method, and what the paper's figures take from it."""
-        return [path for path in self._panels if tuple(path.name.split(".")[:-2]) == cell]
+        return [path for path in self._panels if tuple(path.name.split(".")[:-2]) == result]
 
-    def run(self, cell: Pair) -> dict[str, Any]:
+    def run(self, result: Pair) -> dict[str, Any]:
         """Writing this run's rows again gives the same text."""
         records: dict[str, dict[str, Any]] = {}
-        tables = {name: table.get(cell, []) for name, table in self.tables.items()}
+        tables = {name: table.get(result, []) for name, table in self.tables.items()}
         for row in tables["scores.csv"]:
             facts = {"seed": int(row["seed"]), "status": row["status"], "reason": row["reason"] or None}
             empty: dict[str, Any] = {"metrics": {}, "history": {}, "choices": [], "lost": {}}
@@ -123,15 +123,15 @@ class Published:
         for row in tables["choices.csv"]:
             choice = {"settings": json.loads(row["settings"]), "merit": _number(row["merit"])}
             records[row["seed"]]["choices"].append(choice | {"chosen": row["chosen"] == "1"})
-        commits = self.fingerprints[cell].get("commits", "").split()
+        commits = self.fingerprints[result].get("commits", "").split()
         return {
             "task": self.folder.name,
-            "dataset": cell[0],
-            "method": cell[1],
-            "data": self.origin["data"][cell[0]],
+            "dataset": result[0],
+            "method": result[1],
+            "data": self.origin["data"][result[0]],
             "records": list(records.values()),
             "settings": next(iter(tables["settings.csv"]), None),
-            "published": self.fingerprints[cell],
+            "published": self.fingerprints[result],
             "made_by": [one for one in self.origin["made_by"] if not commits or commit_of(one) in commits],
         }
 

@@ -68,7 +68,7 @@ def _keep_what_goes(target: Path, new: Published, gone_files: list[str]) -> None
     changed = any(row not in after.get(pair, []) for pair, rows in before.items() for row in rows)
     if not (changed or gone_files or old.faults):
         return
-    gone = removals(target, {pair: made.seeds for pair, made in new.made.items()})
+    gone = removals(target, {pair: provenance.seeds for pair, provenance in new.provenance.items()})
     gone += [name for name in gone_files if not (gone and name.endswith(DERIVED))]
     if gone:
         print(f"Removing from {target}:", *gone, sep="\n  ")

@@ -71,7 +71,7 @@ def costs_csv(runs: list[Run]) -> str:
 
 
 def choices_csv(runs: list[Run]) -> str:
-    """Each tuned seed's candidates, with their merit on the validation rows: blank if they diverged."""
+    """Each tuned seed's candidates, with their validation scores: blank if they diverged."""
     rows = [
         [
             *key,
@@ -129,7 +129,7 @@ def share_of(rows: pd.DataFrame) -> str:
     return share if isinstance(share := rows["share"].iloc[0], str) else ""
 
 
-def questioned(scores: pd.DataFrame) -> pd.DataFrame:
+def flagged(scores: pd.DataFrame) -> pd.DataFrame:
     """The rows whose number stands, with a `reason` to doubt what it means."""
     scores = scores if "reason" in scores else scores.assign(reason="")
     return scores[(scores["status"] != "failed") & scores["reason"].notna() & (scores["reason"] != "")]
@@ -143,7 +143,7 @@ def dataset_means(scores: pd.DataFrame, metric: str) -> pd.DataFrame:
 
 
 def summary(scores: pd.DataFrame) -> pd.DataFrame:
-    """The mean and deviation over the seeds that finished, with the counts that qualify them."""
+    """The mean and standard deviation over the seeds that finished, with the counts that qualify them."""
     marked = scores.assign(failed=scores["status"] == "failed", unconverged=scores["status"] == "unconverged")
     return (
         marked.assign(daggers=daggers(scores))
@@ -193,14 +193,14 @@ def metrics_json(scores: pd.DataFrame) -> str:
 
 
 def notices(scores: pd.DataFrame) -> list[str]:
-    """What a reader must know before any number: partial data, failed seeds and questioned ones."""
+    """What a reader must know before any number: partial data, failed seeds and flagged ones."""
     partial = scores[scores["data"] == "partial"].drop_duplicates(["dataset", "share"])
     lines = [f"Partial data: {row.dataset} has {row.share}" for row in partial.itertuples()]
     for (task, dataset, method), seeds in scores.groupby(KEY[:3], sort=False):
         if len(reasons := seeds[seeds["status"] == "failed"].drop_duplicates("seed")["reason"]):
             count, where = f"{len(reasons)} of {seeds['seed'].nunique()}", f"{method} on {dataset} ({task})"
             lines.append(f"FAILED: {count} seeds of {where}: {reasons.iloc[0]}")
-    for (task, dataset, method), rows in questioned(scores).groupby(KEY[:3], sort=False):
+    for (task, dataset, method), rows in flagged(scores).groupby(KEY[:3], sort=False):
         where = f"{rows['seed'].nunique()} seed(s) of {method} on {dataset} ({task})"
-        lines.append(f"Questioned: {where}: {rows['reason'].iloc[0]}")
+        lines.append(f"Flagged: {where}: {rows['reason'].iloc[0]}")
     return lines

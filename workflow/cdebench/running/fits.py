@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from cde.errors import DivergenceError, InputError
-from cdebench.provenance.seals import digest_of, read_sealed, write_sealed
+from cdebench.provenance.checksums import digest_of, read_checksummed, write_checksummed
 from cdebench.tasks.task import Task
 from cdebench.tasks.trial import Outcome, Trial
 
@@ -76,7 +76,7 @@ class Fits:
 
 def fit_or_adopt(model: Any, rows: np.ndarray, path: Path) -> float:
     """Take the fit that lies at `path`, or leave one there. Returns the seconds that this saved."""
-    if cost := read_sealed(path.with_suffix(".json")):
+    if cost := read_checksummed(path.with_suffix(".json")):
         # A file that is gone or damaged is made again.
         with suppress(InputError):
             model.adopt(path, rows)
@@ -85,5 +85,5 @@ def fit_or_adopt(model: Any, rows: np.ndarray, path: Path) -> float:
     model.fit(rows)
     seconds = time.process_time() - began - getattr(model, "density_seconds_", 0)
     model.save(path)
-    write_sealed(path.with_suffix(".json"), {"seconds": seconds})
+    write_checksummed(path.with_suffix(".json"), {"seconds": seconds})
     return 0.0

@@ -11,9 +11,9 @@ from threadpoolctl import threadpool_limits
 
 
 @contextmanager
-def as_in_a_job(recipe: dict[str, Any], threads: int = 1) -> Iterator[None]:
+def as_in_a_job(run_config: dict[str, Any], threads: int = 1) -> Iterator[None]:
     """So many threads, and no denormal numbers: either would change the rounding."""
-    for module in recipe["modules"]:
+    for module in run_config["modules"]:
         import_module(module)
     with ExitStack() as undo:
         if torch := sys.modules.get("torch"):
@@ -21,7 +21,7 @@ def as_in_a_job(recipe: dict[str, Any], threads: int = 1) -> Iterator[None]:
             undo.callback(torch.set_flush_denormal, sys.float_info.min / 2 == 0)
             torch.set_num_threads(threads)
             torch.set_flush_denormal(True)
-            if recipe["device"].startswith("cuda") and not torch.are_deterministic_algorithms_enabled():
+            if run_config["device"].startswith("cuda") and not torch.are_deterministic_algorithms_enabled():
                 # cuBLAS repeats its sums only with a workspace of fixed size.
                 os.environ.setdefault("CUBLAS_WORKSPACE_CONFIG", ":4096:8")
                 undo.callback(torch.use_deterministic_algorithms, False)

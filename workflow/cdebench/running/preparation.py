@@ -4,11 +4,11 @@ import shutil
 import sys
 from pathlib import Path
 
-from cdebench.datasets.tickets import MATRICES, discard_if_damaged, files_digest, ticket_path
+from cdebench.datasets.manifests import MATRICES, discard_if_damaged, files_digest, manifest_path
 from cdebench.planning.jobs import Job
 from cdebench.planning.plan import Plan
-from cdebench.provenance.runs import fault_of
-from cdebench.provenance.seals import read_folder, read_sealed, write_sealed
+from cdebench.provenance.checksums import read_checksummed, read_folder_manifest, write_checksummed
+from cdebench.provenance.stored_seeds import fault_of
 from cdebench.provenance.stores import copy_missing, other_stores
 
 
@@ -18,12 +18,12 @@ def prepare_data(plan: Plan) -> None:
     for name in plan.dataset_names(*plan.tasks):
         for store in stores:
             copy_missing(store / MATRICES / name, MATRICES / name)
-        discard_if_damaged(ticket_path(name, plan.params.own_table(name)))
+        discard_if_damaged(manifest_path(name, plan.params.own_table(name)))
 
 
 def prepare_output(manifest: Path) -> None:
     """Have a task's tables and figures built again if they are damaged."""
-    if read_folder(manifest) is None:
+    if read_folder_manifest(manifest) is None:
         manifest.unlink(missing_ok=True)
 
 
@@ -42,7 +42,7 @@ def prepare_runs(plan: Plan, task: str) -> None:
 def _discard_if_unsound(job: Job) -> None:
     """Without its manifest the job runs, and trains the seeds that are damaged or outdated."""
     if (manifest := Path(job.manifest)).exists():
-        records = (read_sealed(manifest) or {}).get("records") or [None]
+        records = (read_checksummed(manifest) or {}).get("records") or [None]
         if fault := next(filter(None, (fault_of(record, job.folder) for record in records)), None):
             print(f"Making {job.folder} again: {fault}", file=sys.stderr)
             manifest.unlink(missing_ok=True)
@@ -50,8 +50,8 @@ def _discard_if_unsound(job: Job) -> None:
 
 def _copy_reused(manifest: Path, run: dict[str, object], panels: list[Path]) -> None:
     present = sorted(manifest.parent.glob("*.*.*.*"))
-    if read_sealed(manifest) is None or files_digest(present) != files_digest(panels):
+    if read_checksummed(manifest) is None or files_digest(present) != files_digest(panels):
         manifest.parent.mkdir(parents=True, exist_ok=True)
         for panel in panels:
             shutil.copyfile(panel, manifest.with_name(panel.name))
-        write_sealed(manifest, run)
+        write_checksummed(manifest, run)

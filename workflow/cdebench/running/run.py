@@ -22,7 +22,7 @@ from cdebench.tasks.trial import Outcome, Trial
 
 NEEDS = {
     "score_samples": ", nor `decision_function`. Either gives one score a row",
-    "impute": ", nor a `transform` that takes NaN. Either returns the rows with their holes filled",
+    "impute": ", nor a `transform` that takes NaN. Either returns the rows with their missing values imputed",
     "sample": ", which returns n new rows",
 }
 
@@ -33,16 +33,16 @@ def method_class(path: str) -> type:
     return getattr(import_module(module), name)
 
 
-def build_method(recipe: dict[str, Any], settings: dict[str, Any], seed: int) -> Any:
-    """A recipe that is never written to a file may have a `maker`, to be called in place of its class."""
-    cls: Callable[..., Any] = recipe.get("maker") or method_class(recipe["class"])
+def build_method(run_config: dict[str, Any], settings: dict[str, Any], seed: int) -> Any:
+    """A run config that is never written to a file may have a `maker`, to be called in place of its class."""
+    cls: Callable[..., Any] = run_config.get("maker") or method_class(run_config["class"])
     accepted = inspect.signature(cls).parameters
     given: dict[str, Any] = dict.fromkeys(SEED_NAMES, seed) | {
-        "device": recipe["device"],
-        "compile": recipe.get("compile", False),
+        "device": run_config["device"],
+        "compile": run_config.get("compile", False),
     }
     # Another library's chatter would drown the log.
-    given |= {} if recipe["foreign"] else {"verbose": recipe.get("verbose", True)}
+    given |= {} if run_config["third_party"] else {"verbose": run_config.get("verbose", True)}
     given = {key: value for key, value in given.items() if key in accepted} | settings
     scaling = "standard" if "scaling" in accepted else given.pop("scaling", "standard")
     seed_globals(seed)
@@ -59,7 +59,7 @@ def best_settings(tried: list[dict[str, Any]], seed: int) -> dict[str, Any]:
         record = manifest["records"][seed]
         return np.inf if record["status"] == "failed" else record["metrics"]["mae"]
 
-    return min(tried, key=error)["recipe"]["settings"]
+    return min(tried, key=error)["run_config"]["settings"]
 
 
 class Finished(NamedTuple):
@@ -71,7 +71,7 @@ class Finished(NamedTuple):
 
 
 def run_seed(
-    recipe: dict[str, Any],
+    run_config: dict[str, Any],
     settings: dict[str, Any],
     matrix: Matrix,
     seed: int,
@@ -79,13 +79,13 @@ def run_seed(
     fits: str | None = None,
 ) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     """The seed's record, and its arrays."""
-    record, outcome, _ = finish_seed(recipe, settings, matrix, seed, judge, fits)
+    record, outcome, _ = finish_seed(run_config, settings, matrix, seed, judge, fits)
     return record, outcome.arrays if outcome else {}
 
 
 @globals_kept()
 def finish_seed(
-    recipe: dict[str, Any],
+    run_config: dict[str, Any],
     settings: dict[str, Any],
     matrix: Matrix,
     seed: int,
@@ -93,16 +93,21 @@ def finish_seed(
     fits: str | None = None,
 ) -> Finished:
     """Train and measure. Only a divergence is recorded; anything else is raised."""
-    task, seed = task_in(recipe["task_module"]), salted(seed, recipe["protocol"].get(SALT))
+    task, seed = task_in(run_config["task_module"]), salted(seed, run_config["protocol"].get(SALT))
     matrix = matrix if task.typed else matrix.untyped()
-    folds = [(fold, recipe["folds"]) for fold in range(recipe["folds"])] if recipe["folds"] else [None]
+    folds = (
+        [(fold, run_config["folds"]) for fold in range(run_config["folds"])]
+        if run_config["folds"]
+        else [None]
+    )
 
     def build(changes: dict[str, Any]) -> Any:
-        method = build_method(recipe, settings | changes, seed)
+        method = build_method(run_config, settings | changes, seed)
         for owner, needed, instead in ((method.estimator, "fit", None), (method, task.needs, task.instead)):
             if not hasattr(owner, needed) and not hasattr(owner, instead or needed):
                 raise InputError(
-                    f"{recipe['class']} cannot run this task: it offers no `{needed}`{NEEDS.get(needed, '')}"
+                    f"{run_config['class']} cannot run this task: it offers no `{needed}`"
+                    + NEEDS.get(needed, "")
                 )
         return method
 
@@ -110,9 +115,9 @@ def finish_seed(
     try:
         for fold in folds:
             made = Fits(build, Path(fits, f"seed-{seed}") if fits and fold is None else None)
-            trial = made.trial(Trial(matrix, None, seed, recipe["protocol"], fold, judge), {})
-            if recipe.get("tune"):
-                outcome, model, tuning["choices"] = choose(task, trial, recipe["tune"], made)
+            trial = made.trial(Trial(matrix, None, seed, run_config["protocol"], fold, judge), {})
+            if run_config.get("tune"):
+                outcome, model, tuning["choices"] = choose(task, trial, run_config["tune"], made)
             else:
                 outcome, model = made.measure(task, trial)
             outcomes.append(outcome)

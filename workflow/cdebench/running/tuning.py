@@ -15,19 +15,19 @@ from cdebench.tasks.trial import Outcome, Trial
 def choose(task: Task, trial: Trial, grid: list[Settings], fits: Fits) -> tuple[Outcome, Any, list[Settings]]:
     """The outcome and the model of the best candidate; of equal ones, the first.
 
-    Also, for each candidate: its settings, its merit (None if it diverged), and whether it was chosen.
+    Also each candidate's settings, its validation score (None if it diverged), and whether it was chosen.
     """
     assert task.validate is not None
-    trials, merits = [fits.trial(replace(trial, tuned=True), settings) for settings in grid], []
-    reason = "its merit is not finite"
+    trials, validation_scores = [fits.trial(replace(trial, tuned=True), settings) for settings in grid], []
+    reason = "its validation score is not finite"
     for one in trials:
         try:
-            merit = task.validate(one)
+            validation_score = task.validate(one)
         except DivergenceError as error:
-            merit, reason = -math.inf, str(error)
-        merits.append(merit if math.isfinite(merit) else -math.inf)
-    best = int(np.argmax(merits))
-    if merits[best] == -math.inf:
+            validation_score, reason = -math.inf, str(error)
+        validation_scores.append(validation_score if math.isfinite(validation_score) else -math.inf)
+    best = int(np.argmax(validation_scores))
+    if validation_scores[best] == -math.inf:
         raise DivergenceError(f"every candidate diverged; the last: {reason}")
     outcome, model = fits.measure(task, trials[best])
     if task.ceiling:
@@ -35,8 +35,12 @@ def choose(task: Task, trial: Trial, grid: list[Settings], fits: Fits) -> tuple[
         ceiling = max([outcome.metrics[task.ceiling], *others])
         outcome = replace(outcome, metrics=outcome.metrics | {f"{task.ceiling}_ceiling": ceiling})
     choices = [
-        {"settings": settings, "merit": merit if math.isfinite(merit) else None, "chosen": at == best}
-        for at, (settings, merit) in enumerate(zip(grid, merits, strict=True))
+        {
+            "settings": settings,
+            "merit": validation_score if math.isfinite(validation_score) else None,
+            "chosen": at == best,
+        }
+        for at, (settings, validation_score) in enumerate(zip(grid, validation_scores, strict=True))
     ]
     return outcome, model, choices
 

@@ -29,32 +29,32 @@ def job_environment(threads: int) -> dict[str, str]:
     return KEEP_MEMORY | dict.fromkeys(THREAD_VARIABLES, str(threads))
 
 
-def preload(recipes: Iterable[dict[str, Any]]) -> None:
+def preload(run_configs: Iterable[dict[str, Any]]) -> None:
     """Name the jobs whose modules the server should import when it starts, which is at the first job.
 
     A user's own module is left to its job, since it may not survive a fork.
     """
     with _naming:
         if not _preloaded:
-            _preloaded.extend(_modules_of(recipes))
+            _preloaded.extend(_modules_of(run_configs))
             os.environ.update(job_environment(1) | {PRELOAD: " ".join(_preloaded)})
 
 
-def _modules_of(recipes: Iterable[dict[str, Any]]) -> list[str]:
+def _modules_of(run_configs: Iterable[dict[str, Any]]) -> list[str]:
     # Each job imports the script that started this process.
     names = {"cdebench.running.run", *["snakemake.cli"] * ("snakemake.cli" in sys.modules)}
-    for recipe in recipes:
-        names.update(name for name in recipe["modules"] if name.partition(".")[0] in OWN_PACKAGES)
-        names.update(name for one in recipe["code"]["libraries"] for name in LATE_IMPORTS.get(one, ()))
+    for run_config in run_configs:
+        names.update(name for name in run_config["modules"] if name.partition(".")[0] in OWN_PACKAGES)
+        names.update(name for one in run_config["code"]["libraries"] for name in LATE_IMPORTS.get(one, ()))
     return sorted(names)
 
 
-def run_job(order: dict[str, Any], log: str, threads: int) -> int:
+def run_job(job_spec: dict[str, Any], log: str, threads: int) -> int:
     """Run one job, with its output in `log`, and return its exit status: negative for a signal."""
     # Elsewhere the system's libraries do not survive a fork.
     context: Any = multiprocessing.get_context("forkserver" if sys.platform == "linux" else "spawn")
     context.set_forkserver_preload(["cdebench.running.preloaded"])
-    process = context.Process(target=_job, args=(order, log, threads))
+    process = context.Process(target=_job, args=(job_spec, log, threads))
     process.start()
     process.join()
     if process.exitcode < 0:
@@ -72,7 +72,7 @@ def ending(status: int) -> str:
     return f"the job was ended by {name}{hint}"
 
 
-def _job(order: dict[str, Any], log: str, threads: int) -> None:
+def _job(job_spec: dict[str, Any], log: str, threads: int) -> None:
     os.dup2(os.open(log, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666), 1)
     os.dup2(1, 2)
     os.environ.update(job_environment(threads))
@@ -81,7 +81,7 @@ def _job(order: dict[str, Any], log: str, threads: int) -> None:
     import_as_digested()
     from cdebench.running.launch import launch_or_exit
 
-    launch_or_exit(order)
+    launch_or_exit(job_spec)
 
 
 def _end_with_parent() -> None:

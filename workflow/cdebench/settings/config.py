@@ -19,7 +19,7 @@ from cdebench.settings.schema import (
     Settings,
     TaskEntry,
 )
-from cdebench.settings.signatures import check_names, check_values, declared, is_foreign
+from cdebench.settings.signatures import check_names, check_values, declared, is_third_party
 from cdebench.settings.studies import merged, read_yaml, study_as_params, study_files
 from cdebench.tasks.registry import TASKS
 from cdebench.tasks.task import SALT
@@ -153,7 +153,7 @@ def check_settings(params: Params, where: str, name: str, settings: Settings, va
     except InputError as error:
         raise InputError(f"methods.{name}.class: {error}") from error
     # Another library may mean something else by these names.
-    closed = set() if is_foreign(path) else SET_BY_THE_RUN
+    closed = set() if is_third_party(path) else SET_BY_THE_RUN
     check_names(
         where, found._replace(settings=[key for key in found.settings if key not in closed]), settings
     )

@@ -14,9 +14,9 @@ from typing import Any, NamedTuple, get_type_hints
 
 from cde import limits
 from cde.errors import InputError
+from cdebench.provenance.checksums import digest_of
 from cdebench.provenance.fingerprint import code_of, real_name
 from cdebench.provenance.memo import recall, remember
-from cdebench.provenance.seals import digest_of
 from cdebench.provenance.sources import OWN_PACKAGES
 from cdebench.settings.layers import known
 
@@ -34,7 +34,7 @@ class Declared(NamedTuple):
     takes_any: bool
 
 
-def is_foreign(class_path: str) -> bool:
+def is_third_party(class_path: str) -> bool:
     """Whether `class_path` lies outside the project's packages."""
     return class_path.partition(".")[0] not in OWN_PACKAGES
 
@@ -92,7 +92,7 @@ def check_values(where: str, class_path: str, settings: dict[str, Any]) -> None:
         if (text := f"{name}={value!r}") not in answers["valid"]:
             limits.check_limits({name: value}, annotations_of(class_named(class_path)), f"{where}.")
             # Only the values of a settings file are known by their text.
-            if not is_foreign(class_path) and type(value) in (bool, int, float, str, list, type(None)):
+            if not is_third_party(class_path) and type(value) in (bool, int, float, str, list, type(None)):
                 answers["valid"].append(text)
                 remember(_key(class_path), answers)
 
@@ -107,10 +107,10 @@ def settings_of_the_fit(class_path: str, settings: dict[str, Any]) -> dict[str, 
 
 @cache
 def _answers(class_path: str) -> dict[str, Any]:
-    if not is_foreign(class_path) and (kept := recall(_key(class_path))):
+    if not is_third_party(class_path) and (kept := recall(_key(class_path))):
         return kept
     answers = {"declared": declared_by(class_named(class_path)), "valid": []}
-    if not is_foreign(class_path):
+    if not is_third_party(class_path):
         remember(_key(class_path), answers)
     return answers
 

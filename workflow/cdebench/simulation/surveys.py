@@ -1,4 +1,4 @@
-"""Tables with holes, each with the regression that an analyst would fit to it."""
+"""Tables with missing values, each with the regression that an analyst would fit to it."""
 
 from dataclasses import dataclass
 
@@ -24,7 +24,7 @@ class Survey:
 
     kind: str
     whole: pd.DataFrame
-    holed: pd.DataFrame
+    masked: pd.DataFrame
 
 
 def design(kind: str, table: pd.DataFrame) -> np.ndarray:

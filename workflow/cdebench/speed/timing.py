@@ -36,14 +36,14 @@ def _duration(seconds: float) -> str:
 
 
 def once(work: Callable[[], object]) -> float:
-    """Processor seconds, which other programs on the machine disturb less than the clock's."""
+    """CPU seconds, which other programs on the machine disturb less than the clock's."""
     began = time.process_time()
     work()
     return time.process_time() - began
 
 
 def python_seconds(*arguments: str | Path, folder: str = ".") -> float:
-    """Processor seconds of a new Python with these arguments, its own children's included."""
+    """CPU seconds of a new Python with these arguments, its own children's included."""
     before = os.times()
     subprocess.run([sys.executable, *arguments], cwd=folder, check=True, capture_output=True)
     after = os.times()

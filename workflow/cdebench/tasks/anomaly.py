@@ -8,10 +8,10 @@ import numpy as np
 
 from cde.errors import InputError
 from cde.limits import is_row_by_row
-from cdebench.tasks.doubts import about_scores
 from cdebench.tasks.look import Look
+from cdebench.tasks.sanity_checks import about_scores
 from cdebench.tasks.task import Task
-from cdebench.tasks.trial import Outcome, Seen, Trial, fill_holes, scores_of
+from cdebench.tasks.trial import Outcome, Seen, Trial, impute_medians, scores_of
 
 # For tuning, one in so many of the training half's normal rows is kept out of the fit.
 VALIDATION_PART = 5
@@ -65,7 +65,7 @@ def questions(trial: Trial, train: np.ndarray, *parts: np.ndarray) -> tuple[np.n
                 "the rows that a seed is to score are all of one kind: too few anomalies to split"
             )
         _, first, copies = np.unique(trial.matrix.row_ids[part], return_index=True, return_inverse=True)
-        whole, distinct = fill_holes(known, trial.matrix.X[part[first]])
+        whole, distinct = impute_medians(known, trial.matrix.X[part[first]])
         asked.append(Question(distinct, copies, odd[part]))
     return whole, asked
 

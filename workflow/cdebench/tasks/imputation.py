@@ -11,10 +11,10 @@ from cde.errors import InputError
 from cde.training.validation import VALIDATION_SHARE, hold_out
 from cdebench.tasks.look import Aside, Look
 from cdebench.tasks.task import Task
-from cdebench.tasks.trial import Outcome, Seen, Trial, fill_holes, fills_of, finite
+from cdebench.tasks.trial import Outcome, Seen, Trial, finite, imputations_of, impute_medians
 
 TEST_SHARE = 0.2
-# One chunk of the ascent.
+# One chunk of gradient ascent.
 VALIDATION_ROWS = 512
 
 
@@ -43,7 +43,7 @@ class _Rows(NamedTuple):
     train: np.ndarray
     # Without the validation rows.
     fewer: np.ndarray | None
-    deviations: np.ndarray
+    stds: np.ndarray
     test: _Question
     validation: _Question
 
@@ -52,7 +52,7 @@ def _rows(trial: Trial) -> _Rows:
     generator = trial.generator()
     given, test = (trial.matrix.X[rows].astype(np.float64) for rows in split(trial, generator))
     held = hold_out(len(given), VALIDATION_SHARE, trial.seed)[1][:VALIDATION_ROWS]
-    train, whole = fill_holes(given, both := np.concatenate([test, given[held]]))
+    train, whole = impute_medians(given, both := np.concatenate([test, given[held]]))
     varying, asked = np.ptp(train, axis=0) > 0, []
     candidates = ~np.isnan(both) & varying
     for part in (slice(len(test)), slice(len(test), None)):
@@ -73,16 +73,16 @@ def _rows_to_tune_on(trial: Trial, rows: _Rows) -> np.ndarray:
     return rows.train if keeps_out or rows.fewer is None else rows.fewer
 
 
-def _holed(trial: Trial, asked: _Question) -> np.ndarray:
-    holed, origins = asked.whole.copy(), trial.matrix.origins
-    holed[asked.rows] = np.where(origins == origins[asked.columns, None], np.nan, holed[asked.rows])
-    return holed
+def _masked(trial: Trial, asked: _Question) -> np.ndarray:
+    masked, origins = asked.whole.copy(), trial.matrix.origins
+    masked[asked.rows] = np.where(origins == origins[asked.columns, None], np.nan, masked[asked.rows])
+    return masked
 
 
-def _errors(filled: np.ndarray, asked: _Question, deviations: np.ndarray) -> dict[str, float]:
+def _errors(filled: np.ndarray, asked: _Question, stds: np.ndarray) -> dict[str, float]:
     hidden = asked.rows, asked.columns
     errors = np.abs(finite(filled[hidden], "estimates") - asked.whole[hidden])
-    return {"mae": np.mean(errors / deviations[asked.columns]), "mae_raw": errors.mean()}
+    return {"mae": np.mean(errors / stds[asked.columns]), "mae_raw": errors.mean()}
 
 
 def _log_likelihoods(model: Any, asked: _Question) -> np.ndarray:
@@ -90,12 +90,12 @@ def _log_likelihoods(model: Any, asked: _Question) -> np.ndarray:
 
 
 def validate(trial: Trial) -> float:
-    """Minus the error on a tenth of the training rows; or, with no fills, their log-likelihood."""
+    """Minus the error on a tenth of the training rows; or, with no imputations, their log-likelihood."""
     rows = replace(trial, tuned=True).once(_rows)
     model, asked = trial.fitted(_rows_to_tune_on(trial, rows)), rows.validation
     if not hasattr(model, "impute"):
         return float(_log_likelihoods(model, asked).mean())
-    return -float(_errors(fills_of(model, _holed(trial, asked)), asked, rows.deviations)["mae"])
+    return -float(_errors(imputations_of(model, _masked(trial, asked)), asked, rows.stds)["mae"])
 
 
 def run(trial: Trial) -> Outcome:
@@ -103,13 +103,13 @@ def run(trial: Trial) -> Outcome:
     rows, metrics = trial.once(_rows), {}
     model, asked = trial.fitted(train := rows.train), rows.test
     if hasattr(model, "impute"):
-        filled = fills_of(model, holed := _holed(trial, asked))
-        seen, metrics = Seen(train, holed, asked.whole, filled), _errors(filled, asked, rows.deviations)
+        filled = imputations_of(model, masked := _masked(trial, asked))
+        seen, metrics = Seen(train, masked, asked.whole, filled), _errors(filled, asked, rows.stds)
     if hasattr(model, "log_likelihood"):
         each = _log_likelihoods(model, asked)
         seen = seen if metrics else Seen(train, asked.whole, None, each)
         metrics["log_likelihood"] = each.mean()
-        metrics["log_likelihood_std"] = each.mean() + np.log(rows.deviations).sum()
+        metrics["log_likelihood_std"] = each.mean() + np.log(rows.stds).sum()
     return Outcome(metrics, seen=lambda: seen)
 
 
@@ -125,7 +125,7 @@ TASK = Task(
     look=Look(
         place=10,
         heading="Table I: imputation",
-        title="Table I. Imputation: mean absolute error in training deviations (lower is better)",
+        title="Table I. Imputation: mean absolute error in training standard deviations (lower is better)",
         headline="mae",
         higher_is_better=("log_likelihood", "log_likelihood_std"),
         asides=(
@@ -133,9 +133,9 @@ TASK = Task(
                 "likelihood",
                 "Log-likelihood of Table I's test rows, in nats a row (higher is better)",
                 ("log_likelihood_std",),
-                "Each column is in units of its training deviation. CDE has none: its density is of the "
-                "code, which has fewer dimensions than the row, so it gives the row no likelihood. "
-                "A VAE has only a bound.",
+                "Each column is in units of its training standard deviation. CDE has none: its density is "
+                "of the latent code, which has fewer dimensions than the row, so it gives the row no "
+                "likelihood. A VAE has only a bound.",
             ),
         ),
         summary=("Table I: mean rank of MAE", "mean rank"),

@@ -1,21 +1,21 @@
-"""Typed tables with 30% of their cells hidden: at random, by other columns, and by their own value."""
+"""Mixed-type tables with 30% of their cells hidden: at random, by other columns, and by their own value."""
 
 import numpy as np
 
 from cde.errors import InputError
 from cdebench.tasks.look import Look
+from cdebench.tasks.mixed_types import as_seen, mixed_type_model
 from cdebench.tasks.task import Task
-from cdebench.tasks.trial import Outcome, Seen, Trial, fills_of, finite
-from cdebench.tasks.typed import as_seen, typed_model
+from cdebench.tasks.trial import Outcome, Seen, Trial, finite, imputations_of
 
 MECHANISMS = ("mcar", "mar", "mnar")
 HIDDEN_SHARE, LEVEL = 0.3, 0.9
-# Under MAR, this share of the columns stays whole, and decides the others' holes.
+# Under MAR, this share of the columns stays whole, and decides the others' missing values.
 DECIDING_SHARE = 0.2
 
 
 def hide(mechanism: str, X: np.ndarray, generator: np.random.Generator) -> np.ndarray:
-    """A cell's log-odds of being hidden move by one for each deviation of what decides it."""
+    """A cell's log-odds of being hidden move by one for each standard deviation of what decides it."""
     from scipy.optimize import brentq
     from scipy.special import expit, ndtri
     from scipy.stats import rankdata
@@ -35,30 +35,30 @@ def hide(mechanism: str, X: np.ndarray, generator: np.random.Generator) -> np.nd
 
 
 def run(trial: Trial) -> Outcome:
-    """For each mechanism, the errors of the fills, and the intervals' coverage if the method has them."""
+    """For each mechanism, the imputations' errors, and the intervals' coverage if the method has them."""
     generator = trial.generator()
     truth = trial.matrix.X[generator.permutation(len(trial.matrix.X))[: trial.protocol["max_rows"]]].astype(
         float
     )
     if truth.shape[1] < 2:
         raise InputError("hiding cells by other columns needs a table of at least two")
-    coded, deviations = np.isin(np.arange(truth.shape[1]), trial.matrix.categories), np.nanstd(truth, axis=0)
+    coded, stds = np.isin(np.arange(truth.shape[1]), trial.matrix.categories), np.nanstd(truth, axis=0)
     metrics = {}
     for name in MECHANISMS[: trial.protocol["mechanisms"]]:
         hidden = hide(name, truth, generator)
         table = np.where(hidden, np.nan, truth)
-        method = typed_model(trial, trial.matrix, table.copy())
-        filled = fills_of(method, table)
+        method = mixed_type_model(trial, trial.matrix, table.copy())
+        filled = imputations_of(method, table)
         finite(filled[hidden], "estimates")
-        cells = np.nonzero(hidden & ~coded & (deviations > 0))
+        cells = np.nonzero(hidden & ~coded & (stds > 0))
         if len(cells[0]):
-            metrics[f"mae_{name}"] = np.mean(np.abs(filled - truth)[cells] / deviations[cells[1]])
+            metrics[f"mae_{name}"] = np.mean(np.abs(filled - truth)[cells] / stds[cells[1]])
         if coded.any():
             metrics[f"wrong_{name}"] = np.mean((filled != truth)[hidden & coded])
         if len(cells[0]) and hasattr(method, "impute_interval") and getattr(method, "cells_", True):
             low, high = (end[cells] for end in method.impute_interval(table, LEVEL))
             metrics[f"coverage_{name}"] = np.mean((low <= truth[cells]) & (truth[cells] <= high))
-            metrics[f"width_{name}"] = np.mean((high - low) / deviations[cells[1]])
+            metrics[f"width_{name}"] = np.mean((high - low) / stds[cells[1]])
     return Outcome(metrics, seen=lambda: as_seen(method, Seen(table, table, truth, filled)))
 
 
@@ -71,13 +71,13 @@ TASK = Task(
     typed=True,
     look=Look(
         place=70,
-        heading="Typed tables with holes",
-        title="Typed tables, 30% of cells hidden: mean absolute error, share of wrong categories "
+        heading="Mixed-type tables with missing values",
+        title="Mixed-type tables, 30% of cells hidden: mean absolute error, share of wrong categories "
         "(lower is better), and the 90% intervals' coverage and width",
         headline="mae_mcar",
         columns=tuple(
             f"{name}_{how}" for name in ("mae", "wrong", "coverage", "width") for how in MECHANISMS
         ),
-        summary=("Typed development sets: MAE at 30% holes, geometric mean", "geometric mean"),
+        summary=("Mixed-type development sets: MAE at 30% missing, geometric mean", "geometric mean"),
     ),
 )

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cde.training.validation import VALIDATION_SHARE, hold_out
-from cdebench.tasks.doubts import about_copies, about_pixels
 from cdebench.tasks.image_measures import agreement, covered, density_and_coverage, frechet, sharpness
 from cdebench.tasks.look import Look
+from cdebench.tasks.sanity_checks import about_copies, about_pixels
 from cdebench.tasks.task import Task
 from cdebench.tasks.trial import Outcome, Seen, Trial, finite, samples_of, scores_of
 

@@ -7,22 +7,22 @@ import numpy as np
 
 from cde.errors import InputError
 from cdebench.datasets.matrix import Matrix
-from cdebench.tasks.doubts import about_copies
 from cdebench.tasks.look import Look
+from cdebench.tasks.mixed_types import as_seen, mixed_type_model
+from cdebench.tasks.sanity_checks import about_copies
 from cdebench.tasks.task import Task
 from cdebench.tasks.trial import Outcome, Seen, Trial, finite, samples_of
-from cdebench.tasks.typed import as_seen, typed_model
 
 TEST_SHARE, FEWEST_ROWS = 1 / 3, 30
-# No method draws holes, and they would give the real rows away.
-MOST_HOLES = 0.05
+# No method draws missing values, and they would give the real rows away.
+MOST_MISSING = 0.05
 REDRAWS = 20
 FOLDS, PREDICTED_COLUMNS, SHOWN_ROWS = 3, 3, 1000
 
 
-def without_holes(matrix: Matrix) -> Matrix:
-    """`matrix` less its columns with many holes, and then its rows with any."""
-    kept = np.flatnonzero(np.isnan(matrix.X).mean(0) <= MOST_HOLES)
+def without_missing(matrix: Matrix) -> Matrix:
+    """`matrix` less its columns with many missing values, and then its rows with any."""
+    kept = np.flatnonzero(np.isnan(matrix.X).mean(0) <= MOST_MISSING)
     whole = ~np.isnan(matrix.X[:, kept]).any(1)
     return replace(
         matrix,
@@ -92,7 +92,7 @@ def run(trial: Trial) -> Outcome:
     """The four measures of one trial's samples, and some columns for its picture."""
     from sklearn.metrics import pairwise_distances_argmin_min
 
-    generator, matrix = trial.generator(), without_holes(trial.matrix)
+    generator, matrix = trial.generator(), without_missing(trial.matrix)
     order = generator.permutation(len(matrix.X))[: trial.protocol["max_rows"]]
     rows = matrix.X[order]
     is_test = (
@@ -101,7 +101,7 @@ def run(trial: Trial) -> Outcome:
     train, test = rows[~is_test], rows[is_test][: np.sum(~is_test)]
     if len(rows) < FEWEST_ROWS or len(test) < TEST_SHARE * FEWEST_ROWS or rows.shape[1] < 2:
         raise InputError(f"judging samples needs {FEWEST_ROWS} whole rows of two columns; found {rows.shape}")
-    drawn = whole_rows(model := typed_model(trial, matrix, train.copy()), *train.shape)
+    drawn = whole_rows(model := mixed_type_model(trial, matrix, train.copy()), *train.shape)
     samples = tidied(finite(drawn, "sampled values"), train)
 
     shuffled = generator.permutation(np.flatnonzero(np.ptp(test, axis=0) > 0))
@@ -139,7 +139,7 @@ TASK = Task(
         headline="detection",
         columns=("detection", "marginals", "usefulness", "distance"),
         no_contest=("distance",),
-        summary=("Typed development sets: AUROC of telling samples from real rows", "mean"),
+        summary=("Mixed-type development sets: AUROC of telling samples from real rows", "mean"),
         figures=("columns",),
     ),
 )

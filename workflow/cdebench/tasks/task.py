@@ -25,7 +25,7 @@ class Task:
         protocol: The keys of its `protocol` in `params.yaml`, with their defaults.
         typed: Whether it takes categories as codes; if not, they are 0/1 columns.
         judged: Whether its runs need the image classifier.
-        validate: For `tune`: fits the method as `run` will, and gives its merit without the test rows.
+        validate: For `tune`: fits the method as `run` will, and gives its score on validation rows.
         tunes_training: Whether `validate` keeps its rows out of the fit, so that any setting can be tuned.
         ceiling: The metric whose best test value among a seed's candidates is recorded as METRIC_ceiling.
     """

@@ -3,9 +3,9 @@
 import numpy as np
 
 from cde.errors import InputError
-from cdebench.tasks.doubts import about_copies
 from cdebench.tasks.look import Look
 from cdebench.tasks.sampling import draw, sampler
+from cdebench.tasks.sanity_checks import about_copies
 from cdebench.tasks.task import Task
 from cdebench.tasks.trial import Outcome, Seen, Trial
 
@@ -57,8 +57,8 @@ TASK = Task(
     protocol={"train_points": 3000, "samples": 5000},
     look=Look(
         place=40,
-        heading="Surfaces",
-        title="Surfaces: distance off the surface, and energy distance (lower is better)",
+        heading="Toy datasets",
+        title="Toy datasets: distance off the surface, and energy distance (lower is better)",
         headline="off_manifold",
         columns=("off_manifold", "energy"),
         figures=("toys",),

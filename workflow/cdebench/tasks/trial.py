@@ -110,8 +110,8 @@ def rankable(scores: np.ndarray) -> np.ndarray:
     return finite(scores, "scores")
 
 
-def fills_of(method: Any, rows: np.ndarray) -> np.ndarray:
-    """The method's filled `rows`, checked for their shape."""
+def imputations_of(method: Any, rows: np.ndarray) -> np.ndarray:
+    """The method's imputed `rows`, checked for their shape."""
     return shaped(method.impute(rows), rows.shape, "impute")
 
 
@@ -129,7 +129,7 @@ def finite(values: np.ndarray, what: str) -> np.ndarray:
     return values
 
 
-def fill_holes(train: np.ndarray, test: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def impute_medians(train: np.ndarray, test: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Put the training median in the cells that the data themselves lack."""
     missing = np.isnan(train)
     if not missing.any() and not np.isnan(test).any():

@@ -7,7 +7,7 @@ from typing import Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, ValidationError, model_validator
 
 from cde.errors import InputError
-from cdebench.provenance.template import claims_file
+from cdebench.provenance.project_files import claims_file
 from cdebench.settings.studies import read_yaml
 from cdebench.verdicts.statistics import FEWEST_SEEDS
 
@@ -19,14 +19,14 @@ class _Strict(BaseModel):
 
 
 class Comparison(_Strict):
-    """One measure of one task, on which a method meets its rivals or a stated figure."""
+    """One measure of one task, on which a method meets its baselines or a stated figure."""
 
     task: str
     datasets: tuple[str, ...]
     pooled: bool = False
     tuned: bool = False
     method: str = "cde"
-    rivals: tuple[str, ...] = ()
+    baselines: tuple[str, ...] = Field((), alias="rivals")
     figure: float | None = None
     measure: str
     scale: Literal["difference", "ratio"]
@@ -36,13 +36,13 @@ class Comparison(_Strict):
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
-        if bool(self.rivals) == (self.figure is not None):
-            raise ValueError("give either rivals or a figure")
+        if bool(self.baselines) == (self.figure is not None):
+            raise ValueError("give either `rivals` or a figure")
         return self
 
     @property
-    def margin_of_lead(self) -> float:
-        """On the scale of the leads, which for a ratio is its logarithm."""
+    def margin_on_scale(self) -> float:
+        """On the scale of the differences, which for a ratio is its logarithm."""
         return math.log1p(self.margin) if self.scale == "ratio" else self.margin
 
 

@@ -14,7 +14,7 @@ THRESHOLDS = (0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3)
 
 
 def budget_runs(scores: pd.DataFrame) -> pd.DataFrame:
-    """Each run at the usual budget, with its `longer` value. Every other cell is one for `choosing`."""
+    """Each run at the usual budget, with its `longer` value. Every other result is one for `choosing`."""
     scores, key = (
         scores[scores["metric"] == scores["task"].map(HEADLINE)],
         ["task", "dataset", "method", "seed"],
@@ -32,8 +32,10 @@ def choose_mark(runs: pd.DataFrame) -> tuple[str, float]:
     """The sign and the threshold that best part the runs that moved from the others, in the choosing half."""
     runs = runs[runs["choosing"]]
 
-    def merit(mark: tuple[str, float]) -> float:
+    def validation_score(mark: tuple[str, float]) -> float:
         marked = runs[mark[0]] > mark[1]
         return marked[runs["moved"]].mean() - marked[~runs["moved"]].mean()
 
-    return max(((name, threshold) for name in signs(np.ones(1)) for threshold in THRESHOLDS), key=merit)
+    return max(
+        ((name, threshold) for name in signs(np.ones(1)) for threshold in THRESHOLDS), key=validation_score
+    )

@@ -9,13 +9,13 @@ import pandas as pd
 from cdebench.results.names import TUNED
 from cdebench.results.scores import KEY, as_csv, daggers
 from cdebench.verdicts.analysis_plan import PlannedClaim, read_plan
-from cdebench.verdicts.leads import PAPERS_MODEL, Meeting, meetings
+from cdebench.verdicts.contrasts import PAPERS_MODEL, Contrast, contrasts
 from cdebench.verdicts.rule import NO, UNKNOWN, answer, seeds_to_decide
 from cdebench.verdicts.wording import (
+    baseline_name,
     estimate_text,
     measure_name,
     place_text,
-    rival_name,
     rule_text,
     standings_text,
 )
@@ -31,10 +31,10 @@ class Verdict:
     evidence: str
     is_tuned: bool = False
     # For a verdict by majority, the datasets won, lost and undecided; or the verdict by each measure.
-    tally: tuple[int, ...] = ()
+    counts: tuple[int, ...] = ()
     measures: tuple[str, ...] = ()
-    # For a planned claim: its leads, their gist, and whether the datasets, seeds and salt are the plan's.
-    meetings: tuple[Meeting, ...] = field(default=(), compare=False)
+    # For a planned claim: its contrasts, their gist, and whether the datasets, seeds and salt are the plan's.
+    contrasts: tuple[Contrast, ...] = field(default=(), compare=False)
     gist: str = ""
     is_planned: bool = False
 
@@ -65,42 +65,42 @@ def marks_of(runs: pd.DataFrame) -> str:
 
 def judge(claim: PlannedClaim, salt: int, scores: pd.DataFrame, model: str) -> Verdict:
     """The answer to `claim`, with `model` in the place of the paper's."""
-    each = [meetings(planned, scores, model) for planned in claim.comparisons]
+    each = [contrasts(planned, scores, model) for planned in claim.comparisons]
     if not (found := [one for group in each for one in group]):
         return NOT_RUN
-    leads = [one.lead for one in found]
-    verdict, gist = answer(claim.rule, leads), standings_text(claim.rule, found, len(found))
+    differences = [one.difference for one in found]
+    verdict, gist = answer(claim.rule, differences), standings_text(claim.rule, found, len(found))
     if lacking := [one for one, group in zip(claim.comparisons, each, strict=True) if not group]:
         verdict = verdict if verdict == NO else UNKNOWN
         gist += f" The runs for {measure_name(lacking[0].measure)} are lacking."
     elif verdict == UNKNOWN:
         gist += _what_would_decide(claim, found)
-    rows = pd.concat([one.rows(name) for one in found for name in (one.method, one.rival) if name])
+    rows = pd.concat([one.rows(name) for one in found for name in (one.method, one.baseline) if name])
     is_planned = not lacking and "salt" in rows and bool(rows["salt"].eq(salt).all())
     is_planned = is_planned and all(_is_planned(one) for one in found)
     figures = "; ".join(
-        f"{measure_name(one.planned.measure)} against {rival_name(one.planned, one.rival)}, "
-        f"{place_text(one)}, {one.lead.seeds} seeds: {estimate_text(one)}"
+        f"{measure_name(one.planned.measure)} against {baseline_name(one.planned, one.baseline)}, "
+        f"{place_text(one)}, {one.difference.seeds} seeds: {estimate_text(one)}"
         for one in found
     )
     partial_sets = rows.loc[rows["data"] == "partial", "dataset"].unique()
     evidence = f"{gist} {figures[0].upper()}{figures[1:]}.{marks_of(rows)}"
     evidence += f" Partial data: {', '.join(partial_sets)}." * bool(len(partial_sets))
     evidence += f" {UNPLANNED}" * (not is_planned and model == PAPERS_MODEL)
-    is_tuned = any(one.rival and one.rival.endswith(TUNED) for one in found)
-    return Verdict(verdict, evidence, is_tuned, meetings=tuple(found), gist=gist, is_planned=is_planned)
+    is_tuned = any(one.baseline and one.baseline.endswith(TUNED) for one in found)
+    return Verdict(verdict, evidence, is_tuned, contrasts=tuple(found), gist=gist, is_planned=is_planned)
 
 
-def _is_planned(meeting: Meeting) -> bool:
-    planned, names = meeting.planned, filter(None, (meeting.method, meeting.rival))
-    is_whole = all(len(meeting.rows(name)) == planned.seeds * len(meeting.datasets) for name in names)
-    return is_whole and planned.tuned == meeting.method.endswith(TUNED) and meeting.has_planned_data
+def _is_planned(contrast: Contrast) -> bool:
+    planned, names = contrast.planned, filter(None, (contrast.method, contrast.baseline))
+    is_whole = all(len(contrast.rows(name)) == planned.seeds * len(contrast.datasets) for name in names)
+    return is_whole and planned.tuned == contrast.method.endswith(TUNED) and contrast.has_planned_data
 
 
-def _what_would_decide(claim: PlannedClaim, found: list[Meeting]) -> str:
-    if any(one.lead.own_failed or one.lead.rival_failed for one in found):
+def _what_would_decide(claim: PlannedClaim, found: list[Contrast]) -> str:
+    if any(one.difference.own_failed or one.difference.baseline_failed for one in found):
         return " Some seeds failed, and runs that all finish would be needed to decide it."
-    seeds = seeds_to_decide(claim.rule, [one.lead for one in found])
+    seeds = seeds_to_decide(claim.rule, [one.difference for one in found])
     return f" If these figures held, {seeds} seeds would decide it." if seeds else " It needs more seeds."
 
 

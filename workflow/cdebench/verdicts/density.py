@@ -15,25 +15,27 @@ QUESTIONS = [
     Claim(
         "The Fourier density fits held-out codes better than Gaussian mixtures with as many parameters",
         MAJORITY,
-        partial(_judge, rivals=MIXTURES, metric=LIKELIHOOD),
+        partial(_judge, baselines=MIXTURES, metric=LIKELIHOOD),
     ),
     Claim(
-        "It gives better samples and anomaly scores than they do", MAJORITY, partial(_judge, rivals=MIXTURES)
+        "It gives better samples and anomaly scores than they do",
+        MAJORITY,
+        partial(_judge, baselines=MIXTURES),
     ),
     Claim(
         "It fits held-out codes better than as many diagonal Gaussians as its rank",
         MAJORITY,
-        partial(_judge, rivals=[EQUAL_RANK], metric=LIKELIHOOD),
+        partial(_judge, baselines=[EQUAL_RANK], metric=LIKELIHOOD),
     ),
     Claim(
         "It gives better samples and anomaly scores than those",
         MAJORITY,
-        partial(_judge, rivals=[EQUAL_RANK]),
+        partial(_judge, baselines=[EQUAL_RANK]),
     ),
     Claim(
         "It fits held-out codes better than at rank 1",
         MAJORITY,
-        partial(_judge, rivals=["code-rank-1"], metric=LIKELIHOOD),
+        partial(_judge, baselines=["code-rank-1"], metric=LIKELIHOOD),
     ),
 ]
 

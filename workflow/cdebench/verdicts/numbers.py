@@ -12,11 +12,11 @@ def number(value: float) -> str:
     return f"{value:z.3f}" if size < 10 else f"{value:.1f}" if size < 1e5 else f"{value:.1e}"
 
 
-def lead_text(lead: pd.Series) -> str:
+def difference_text(difference: pd.Series) -> str:
     """A mean difference over seeds, with half its 95% interval."""
-    spread = half_interval(lead.std(), len(lead))
+    spread = half_interval(difference.std(), len(difference))
     return (
-        "+" * bool(lead.mean() > 0)
-        + number(lead.mean())
+        "+" * bool(difference.mean() > 0)
+        + number(difference.mean())
         + (f" ± {number(spread)}" if np.isfinite(spread) else "")
     )

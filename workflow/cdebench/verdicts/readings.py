@@ -4,7 +4,7 @@ import pandas as pd
 
 from cdebench.settings.schema import VARIED
 from cdebench.verdicts.claims import NOT_RUN, Claim, Verdict
-from cdebench.verdicts.rule import NO, TIED, UNKNOWN, YES
+from cdebench.verdicts.rule import EQUIVALENT, NO, UNKNOWN, YES
 
 AS_PUBLISHED = "as in the tables"
 
@@ -40,7 +40,7 @@ def survival(claim: Claim, verdict: Verdict, scores: pd.DataFrame, model: str) -
     others = [one.verdict for name, (one, _) in found.items() if name != AS_PUBLISHED]
     if not others:
         return ""
-    said = {YES: "holds with", NO: "fails with", TIED: "is level with", UNKNOWN: "is undecided with"}
+    said = {YES: "holds with", NO: "fails with", EQUIVALENT: "is equivalent to", UNKNOWN: "is undecided with"}
     counts = {name: others.count(name) for name in said}
     parts = [
         f"{said[name]} {'all' if count == len(others) else count}" for name, count in counts.items() if count

@@ -9,13 +9,13 @@ from cdebench.verdicts.rule import UNKNOWN
 from cdebench.verdicts.statistics import FEWEST_SEEDS
 
 REPLICATES, HIGHER, LOWER = "replicates", "higher", "lower"
-# A mean, its deviation over runs, and how many runs.
+# A mean, its standard deviation over runs, and how many runs.
 Figure = tuple[float, float, int]
 
 
 def difference_interval(ours: Figure, theirs: Figure, level: float) -> tuple[float, float]:
     """Welch's interval for our mean less theirs."""
-    variances = [(deviation**2 / runs, runs) for _, deviation, runs in (ours, theirs)]
+    variances = [(std**2 / runs, runs) for _, std, runs in (ours, theirs)]
     total, difference = sum(variance for variance, _ in variances), ours[0] - theirs[0]
     if total == 0:
         return difference, difference
@@ -24,12 +24,12 @@ def difference_interval(ours: Figure, theirs: Figure, level: float) -> tuple[flo
     return difference - half, difference + half
 
 
-def replication(ours: Figure, mean: float, deviation: float, plan: TableTwo) -> str:
+def replication(ours: Figure, mean: float, std: float, plan: TableTwo) -> str:
     """Ours beside the paper's `mean`: it replicates, is higher or lower beyond the margin, or can't tell."""
     if ours[2] < FEWEST_SEEDS:
         return UNKNOWN
-    low, high = difference_interval(ours, (mean, deviation, plan.runs), plan.level)
-    margin = max(plan.margin, deviation)
+    low, high = difference_interval(ours, (mean, std, plan.runs), plan.level)
+    margin = max(plan.margin, std)
     if -margin <= low and high <= margin:
         return REPLICATES
     return HIGHER if low > margin else LOWER if high < -margin else UNKNOWN

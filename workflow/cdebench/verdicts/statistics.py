@@ -1,4 +1,7 @@
-"""Paired tests over seeds, which share their splits between methods."""
+"""Paired tests over seeds, which share their splits between methods.
+
+They use `scipy.special`: a report makes thousands, and `scipy.stats` takes twenty times as long for each.
+"""
 
 from collections.abc import Sequence
 
@@ -10,9 +13,9 @@ LEVEL = 0.05
 FEWEST_SEEDS = 3
 
 
-def half_interval(deviation: float, count: int) -> float:
+def half_interval(std: float, count: int) -> float:
     """Half the width of the mean's 95% Student interval."""
-    return float(stdtrit(count - 1, 1 - LEVEL / 2) * deviation / np.sqrt(count)) if count > 1 else np.nan
+    return float(stdtrit(count - 1, 1 - LEVEL / 2) * std / np.sqrt(count)) if count > 1 else np.nan
 
 
 def paired_p(differences: pd.Series | np.ndarray) -> float:
@@ -34,13 +37,13 @@ def holm(p_values: Sequence[float]) -> np.ndarray:
     return adjusted.clip(max=1)
 
 
-def contest(leads: Sequence[pd.Series]) -> tuple[float, float]:
-    """From a method's lead over each rival, seed by seed: the p-values of a win and of a loss.
+def contest(differences: Sequence[pd.Series]) -> tuple[float, float]:
+    """From a method's paired differences from each baseline: the p-values of a win and of a loss.
 
     A win needs every one-sided test to pass, so no correction is due. A loss needs only one, so Holm's is.
     """
-    both = np.array([paired_p(lead) for lead in leads])
-    ahead = np.array([lead.mean() > 0 for lead in leads])
+    both = np.array([paired_p(difference) for difference in differences])
+    ahead = np.array([difference.mean() > 0 for difference in differences])
     wins, losses = (np.where(side & (both < 1), both / 2, 1) for side in (ahead, ~ahead))
     return float(wins.max()), float(holm(list(losses)).min())
 
@@ -61,11 +64,11 @@ def majority(contests: Sequence[tuple[float, float]]) -> int:
     return 1 if on_at_least(most, wins) else -1 if on_at_least(len(contests) - most + 1, losses) else 0
 
 
-def signed_rank_p(leads: pd.Series) -> float:
-    """Wilcoxon's two-sided test, of one lead for each dataset."""
+def signed_rank_p(differences: pd.Series) -> float:
+    """Wilcoxon's two-sided test, of one difference for each dataset."""
     from scipy.stats import wilcoxon
 
-    values = leads[np.isfinite(leads) & (leads != 0)]
+    values = differences[np.isfinite(differences) & (differences != 0)]
     return float(wilcoxon(values).pvalue) if len(values) else 1.0
 
 
@@ -78,6 +81,9 @@ def supported_leader(table: pd.DataFrame) -> str | None:
     if (ran := ~np.isnan(values).all(0)).sum() < 2:
         return None
     leader = np.nanmean(values := values[:, ran], axis=0).argmax()
-    leads = (lead[~np.isnan(lead)] for lead in np.delete(values[:, [leader]] - values, leader, 1).T)
-    is_ahead = all(paired_p(lead) < LEVEL and lead.mean() > 0 for lead in leads)
+    differences = (
+        difference[~np.isnan(difference)]
+        for difference in np.delete(values[:, [leader]] - values, leader, 1).T
+    )
+    is_ahead = all(paired_p(difference) < LEVEL and difference.mean() > 0 for difference in differences)
     return str(table.columns[ran][leader]) if is_ahead else None

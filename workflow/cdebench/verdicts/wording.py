@@ -1,4 +1,4 @@
-"""A claim's rule and its leads, in words."""
+"""A claim's rule and its paired differences, in words."""
 
 import math
 from collections.abc import Sequence
@@ -6,9 +6,9 @@ from itertools import groupby
 
 from cdebench.results.names import TUNED, dataset_name, method_name
 from cdebench.verdicts.analysis_plan import Comparison, PlannedClaim, Rule
-from cdebench.verdicts.leads import Meeting, direction
+from cdebench.verdicts.contrasts import Contrast, direction
 from cdebench.verdicts.numbers import number
-from cdebench.verdicts.rule import AHEAD, BEHIND, TIED, UNDECIDED, standing
+from cdebench.verdicts.rule import AHEAD, BEHIND, EQUIVALENT, UNDECIDED, standing
 
 MEASURES = {
     "mae": "MAE",
@@ -18,12 +18,12 @@ MEASURES = {
     "energy": "energy distance",
     "components": "components in use",
 }
-RIVALS = {"vae": "the VAE", "truth": "real points", "cde-two-stage": "two stages"}
-AGAINST = {AHEAD: "ahead of", TIED: "level with", BEHIND: "behind", UNDECIDED: "undecided against"}
-BESIDE = {AHEAD: "above", TIED: "within", BEHIND: "below", UNDECIDED: "neither clearly in nor out of"}
+BASELINES = {"vae": "the VAE", "truth": "real points", "cde-two-stage": "two stages"}
+AGAINST = {AHEAD: "ahead of", EQUIVALENT: "equivalent to", BEHIND: "behind", UNDECIDED: "undecided against"}
+BESIDE = {AHEAD: "above", EQUIVALENT: "within", BEHIND: "below", UNDECIDED: "neither clearly in nor out of"}
 RULES = {
     "ahead": "Yes if every interval lies above 0. No if any lies below 0, corrected for their number. "
-    "Level if those that are not above 0 lie within the margin.",
+    "Equivalent if those that are not above 0 lie within the margin.",
     "as good": "Yes if no interval reaches below minus the margin. No if any lies wholly below that, "
     "corrected for their number.",
     "within": "Yes if every interval lies within the margin. No if any lies wholly outside it, corrected "
@@ -41,12 +41,12 @@ def measure_name(measure: str) -> str:
     return MEASURES.get(measure, measure)
 
 
-def rival_name(planned: Comparison, rival: str | None) -> str:
-    """For the middle of a sentence. With no rival, the range about the stated figure."""
-    if rival is None:
+def baseline_name(planned: Comparison, baseline: str | None) -> str:
+    """For the middle of a sentence. With no baseline, the range about the stated figure."""
+    if baseline is None:
         assert planned.figure is not None
         return f"{planned.figure - planned.margin:g} to {planned.figure + planned.margin:g}"
-    return RIVALS.get(base := rival.removesuffix(TUNED)) or method_name(base)
+    return BASELINES.get(base := baseline.removesuffix(TUNED)) or method_name(base)
 
 
 def margin_text(planned: Comparison) -> str:
@@ -54,16 +54,16 @@ def margin_text(planned: Comparison) -> str:
     return f"{planned.margin:.0%}" if planned.scale == "ratio" else f"{planned.margin:g}"
 
 
-def place_text(meeting: Meeting) -> str:
+def place_text(contrast: Contrast) -> str:
     """Its dataset, or how many it is the mean of."""
-    count = len(meeting.datasets)
-    return dataset_name(meeting.datasets[0]) if count == 1 else f"mean of {count} sets"
+    count = len(contrast.datasets)
+    return dataset_name(contrast.datasets[0]) if count == 1 else f"mean of {count} sets"
 
 
-def estimate_text(meeting: Meeting) -> str:
-    """The method's measure less the rival's, or over it, with its 95% interval."""
-    planned, lead = meeting.planned, meeting.lead
-    mean, *ends = (direction(planned) * value for value in (lead.mean, *lead.interval()))
+def estimate_text(contrast: Contrast) -> str:
+    """The method's measure less the baseline's, or over it, with its 95% interval."""
+    planned, difference = contrast.planned, contrast.difference
+    mean, *ends = (direction(planned) * value for value in (difference.mean, *difference.interval()))
     if math.isnan(mean):
         return "no estimate"
     if planned.scale == "ratio":
@@ -71,28 +71,28 @@ def estimate_text(meeting: Meeting) -> str:
         middle += "×"
     else:
         middle, low, high = (number(value + (planned.figure or 0)) for value in (mean, *sorted(ends)))
-        middle = "+" * (mean > 0 and meeting.rival is not None) + middle
+        middle = "+" * (mean > 0 and contrast.baseline is not None) + middle
     return f"{middle} ({low} to {high})" if any(map(math.isfinite, ends)) else f"{middle} (no interval)"
 
 
-def standing_text(rule: Rule, meeting: Meeting, among: int) -> str:
+def standing_text(rule: Rule, contrast: Contrast, among: int) -> str:
     """One word. A count is above or below its range, not ahead of it."""
-    word = standing(rule, meeting.lead, among)
-    return word if meeting.rival or word == UNDECIDED else BESIDE[word]
+    word = standing(rule, contrast.difference, among)
+    return word if contrast.baseline or word == UNDECIDED else BESIDE[word]
 
 
-def standings_text(rule: Rule, found: Sequence[Meeting], among: int) -> str:
-    """As in "Ahead of DAGMM, level with the VAE." A rival's datasets are named only where they differ."""
+def standings_text(rule: Rule, found: Sequence[Contrast], among: int) -> str:
+    """As in "Ahead of DAGMM, equivalent to the VAE." Datasets are named only where they differ."""
     measures = [list(group) for _, group in groupby(found, key=lambda one: one.planned)]
     sentences = []
     for group in measures:
         planned, places = group[0].planned, {one.datasets for one in group}
         parts = []
-        for word, phrase in (AGAINST if planned.rivals else BESIDE).items():
+        for word, phrase in (AGAINST if planned.baselines else BESIDE).items():
             where: dict[str, list[str]] = {}
             for one in group:
-                if standing(rule, one.lead, among) == word:
-                    where.setdefault(rival_name(planned, one.rival), []).append(place_text(one))
+                if standing(rule, one.difference, among) == word:
+                    where.setdefault(baseline_name(planned, one.baseline), []).append(place_text(one))
             names = [name + f" on {listed(sets)}" * (len(sets) < len(places)) for name, sets in where.items()]
             parts += [f"{phrase} {listed(names)}"] * bool(names)
         text = f"in {measure_name(planned.measure)}, " * (len(measures) > 1) + "; ".join(parts)
@@ -104,9 +104,9 @@ def rule_text(claim: PlannedClaim) -> str:
     """What is measured, and how the intervals become an answer."""
     parts = (
         f"The {one.scale} in {'tuned ' * one.tuned}{measure_name(one.measure)} against "
-        f"{listed([rival_name(one, name) for name in one.rivals]) or format(one.figure, 'g')}, "
+        f"{listed([baseline_name(one, name) for name in one.baselines]) or format(one.figure, 'g')}, "
         f"{'averaged over' if one.pooled else 'on each of'} {listed(list(map(dataset_name, one.datasets)))}: "
-        f"95% t-intervals of the lead over {one.seeds} seeds, with a margin of {margin_text(one)}."
+        f"95% paired t-intervals over {one.seeds} seeds, with a margin of {margin_text(one)}."
         for one in claim.comparisons
     )
     return " ".join([*parts, RULES[claim.rule]])

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from cde.files import write_text
 from cdebench.planning.plan import Plan
-from cdebench.provenance.cells import Made
+from cdebench.provenance.checksums import digest_of
 from cdebench.provenance.fingerprint import code_of
-from cdebench.provenance.seals import digest_of
+from cdebench.provenance.results import Provenance
 from cdebench.results.published import Pair, Published
 from cdebench.tasks.registry import TASKS
 from cdebench.versioning.sharing import is_shared
@@ -22,10 +22,10 @@ def plan_texts(plan: Plan) -> dict[str, str]:
     """What each stage's plan file should say. That of a task which the suite lacks is empty."""
     texts = dict.fromkeys(TASKS, "")
     for task, spec in plan.tasks.items():
-        made = _wanted(plan, task).values()
+        provenance = _wanted(plan, task).values()
         # Through JSON text, because the order of datasets and methods shapes the tables.
-        settings = digest_of([spec.model_dump_json(), [one[:2] for one in made]])
-        code = digest_of([one.code for one in made])
+        settings = digest_of([spec.model_dump_json(), [one[:2] for one in provenance]])
+        code = digest_of([one.code for one in provenance])
         tables = digest_of([code_of("cdebench.report.render")["digest"], repr(TASKS[task].look)])
         texts[task] = f"suite: {plan.suite}\nsettings: {settings}\ncode: {code}\ntables: {tables}\n"
     datasets = plan.dataset_names(*plan.tasks)
@@ -47,8 +47,8 @@ def mark_done(stage: str) -> None:
     write_text(DONE / stage, (PLANS / stage).read_text(encoding="utf-8"))
 
 
-def _wanted(plan: Plan, task: str) -> dict[Pair, Made]:
-    return {cell[1:]: made for cell, made in plan.cells().items() if cell[0] == task}
+def _wanted(plan: Plan, task: str) -> dict[Pair, Provenance]:
+    return {result[1:]: provenance for result, provenance in plan.provenances().items() if result[0] == task}
 
 
 def is_done(plan: Plan, task: str) -> bool:
@@ -57,11 +57,11 @@ def is_done(plan: Plan, task: str) -> bool:
     if task not in plan.tasks or not folder.exists():
         return task not in plan.tasks and not folder.exists()
     if not plan.has_data(task):
-        return plan.reuses and Published(folder).made == _wanted(plan, task)
+        return plan.reuses and Published(folder).provenance == _wanted(plan, task)
     jobs = plan.all_jobs(task)
     # Without reuse, results that came with a clone do not stand for runs.
     return (
         (plan.reuses or all(Path(job.manifest).exists() for job in jobs))
         and is_shared(plan, task, jobs)
-        and Published(folder).made == {(job.dataset, job.method): job.made for job in jobs}
+        and Published(folder).provenance == {(job.dataset, job.method): job.provenance for job in jobs}
     )

@@ -4,10 +4,10 @@ import shutil
 from pathlib import Path
 
 from cdebench.datasets.catalogue import CATALOGUE
-from cdebench.datasets.tickets import read_ticket
+from cdebench.datasets.manifests import read_manifest
 from cdebench.planning.jobs import Job
 from cdebench.planning.plan import Plan
-from cdebench.provenance.seals import file_digest
+from cdebench.provenance.checksums import file_digest
 from cdebench.provenance.stores import VERSIONED
 
 
@@ -29,7 +29,7 @@ def share(plan: Plan, task: str) -> None:
     # A colleague then needs no download. A user's own table is never sent.
     for name in plan.datasets(task):
         if name in CATALOGUE and CATALOGUE[name].source:
-            files += [plan.ticket(name), Path(read_ticket(plan.ticket(name))["matrix"])]
+            files += [plan.data_manifest(name), Path(read_manifest(plan.data_manifest(name))["matrix"])]
     shutil.rmtree(copy, ignore_errors=True)
     for path in files:
         (copy / path).parent.mkdir(parents=True, exist_ok=True)

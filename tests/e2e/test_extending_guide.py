@@ -1,0 +1,62 @@
+"""The examples of docs/extending.md that use the pipeline."""
+
+import json
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from cdebench.provenance.project_files import copy_workflow
+from cdebench.results.scores import read_csv
+from cdebench.settings.studies import merged, read_yaml
+from projects import ROOT, Project
+
+
+@pytest.fixture(autouse=True)
+def empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def blocks(heading):
+    """The section's code, by its language."""
+    page = (ROOT / "docs/extending.md").read_text() + "\n##"
+    section = re.search(rf"# {heading}\n(.*?)\n##", page, re.DOTALL)[1]
+    return dict(re.findall(r"```(\w+)\n(.*?)```", section, re.DOTALL))
+
+
+def project_with(settings, folder):
+    copy_workflow(folder)
+    (folder / "more.yaml").write_text(settings)
+    (folder / "params.yaml").write_text(
+        json.dumps(merged(*map(read_yaml, (folder / "params.yaml", folder / "more.yaml"))))
+    )
+    return Project(folder)
+
+
+def test_another_librarys_estimator_alone_is_trained_and_joins_the_table(tmp_path):
+    example = blocks("Another library's estimator")
+    project = project_with(example["yaml"], tmp_path / "new")
+    assert project.trained_by(*example["sh"].split()) == [("breast-cancer", "lof", seed) for seed in range(3)]
+    scores, published = (read_csv(one / "results/demo/anomaly/scores.csv") for one in (project.folder, ROOT))
+    assert scores.query("method != 'lof'").equals(published)
+    assert scores.query("method == 'lof' and metric == 'auroc'")["value"].min() > 0.85
+    assert "lof" in (project.folder / "results/demo/anomaly/table.tex").read_text()
+
+
+def test_your_own_method_on_your_own_table(tmp_path):
+    example = blocks("Your own method, on your own table")
+    project, command = project_with(example["yaml"], tmp_path / "new"), example["sh"].split()
+    (project.folder / "my_methods.py").write_text(example["python"])
+    generator, faulty = np.random.default_rng(0), np.arange(200) % 10 == 0
+    frame = pd.DataFrame({"serial": [f"P{n}" for n in range(200)], "heat": generator.normal(60, 5, 200)})
+    frame["flow"] = 2 * frame["heat"] + generator.normal(size=200) + 60 * faulty
+    frame["state"] = np.where(faulty, "faulty", "fine")
+    frame.loc[1, "heat"] = -999
+    frame.to_csv(project.folder / "pumps.csv", index=False, sep=";", decimal=",")
+    project.start(*command)
+    means = read_csv(project.folder / "results/mine/scores.csv").groupby(["metric", "method"])["value"].mean()
+    assert means["auroc", "knn"] > 0.7
+    assert means["mae", "ridge"] < means["mae", "median"]
+    project.edit("my_methods.py", "Ridge(self.alpha)", "Ridge(2 * self.alpha)")
+    assert {method for _, method, _ in project.trained_by(tasks=["all"], suite="mine")} == {"ridge"}
