@@ -9,23 +9,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cde.columns.kinds import NUMBER
+from cde.columns.kinds import NUMBER, PASSED
 from cde.command.console import stage
+from cde.command.imputation_error import choose_held_out, held_out_report
 from cde.command.inputs import Inputs, check_options, load, outputs, read, train
+from cde.command.nearest_rows import closeness
 from cde.command.saved import remember
 from cde.command.scoring import scores_and_reasons
 from cde.errors import DivergenceError, InputError
 from cde.tables.cells import category_key, clean, read_measure
-from cde.tables.closeness import closeness
-from cde.tables.kinds import Column
-from cde.tables.meaning import Meaning
-from cde.tables.notation import rounded
-from cde.tables.padding import padded
-from cde.tables.review import choose_held_out, held_out_report, passed_holes
-from cde.tables.schema import Schema
-from cde.tables.sheet import check_size
-from cde.tables.texts import unit_of
-from cde.tables.writing import check_output, fillable, finished, keeps_format, write_samples, write_table
+from cde.tables.constraints.constraint_set import Meaning
+from cde.tables.constraints.hot_deck import padded
+from cde.tables.inference.column_types import Column
+from cde.tables.inference.number_formats import rounded
+from cde.tables.inference.schema import Schema
+from cde.tables.io.writing import check_output, fillable, finished, keeps_format, write_samples, write_table
+from cde.tables.table import Table, check_size
+from cde.tables.text_column import unit_of
 
 DEFAULT_SAMPLES = 1000
 NOT_MEASURED = "To see how near the samples lie to the real rows, give that table as DATA too."
@@ -103,7 +103,7 @@ def impute(options: Namespace) -> None:
     meant = [
         f"{count:,} in {name} (it does not apply to those rows)" for name, count in blanks.items() if count
     ]
-    if left := passed_holes(table, schema) + locked + meant:
+    if left := _missing_in_passed_columns(table, schema) + locked + meant:
         print("Holes that are left:", *left, sep="\n  ")
 
 
@@ -224,3 +224,10 @@ def _condition(text: str, columns: list[Column]) -> tuple[str, Any]:
     raise InputError(
         f"--given {text}: the categories of {column.name} are {', '.join(column.categories[:40])}"
     )
+
+
+def _missing_in_passed_columns(table: Table, schema: Schema) -> list[str]:
+    """The holes of the columns that are not modelled, each column's with the reason."""
+    passed = (column for column in schema.columns if column.kind == PASSED)
+    counts = {c.name: (table.texts(c.index).counted(~schema.known(table, c)), c.reason) for c in passed}
+    return [f"{count:,} in {name} ({reason})" for name, (count, reason) in counts.items() if count]

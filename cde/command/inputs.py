@@ -13,13 +13,13 @@ from cde.command.budget import settings_for
 from cde.command.console import importing, stage
 from cde.command.saved import recall
 from cde.errors import InputError
-from cde.tables.encoding import to_frame
-from cde.tables.kinds import AN_ID
-from cde.tables.meaning import Meaning
-from cde.tables.reading import read_table
-from cde.tables.schema import Schema, describe, infer_schema, match_schema
-from cde.tables.sheet import Table
-from cde.tables.writing import check_additions, check_output, keeps_format
+from cde.tables.constraints.constraint_set import Meaning
+from cde.tables.inference.column_types import AN_ID
+from cde.tables.inference.dataframe import to_frame
+from cde.tables.inference.schema import Schema, describe, infer_schema, match_schema
+from cde.tables.io.reading import read_table
+from cde.tables.io.writing import check_additions, check_output, keeps_format
+from cde.tables.table import Table
 
 if TYPE_CHECKING:
     from cde.model.estimator import CDE

@@ -1,6 +1,7 @@
 """The scores of a table's rows, and the columns that explain them."""
 
 from argparse import Namespace
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,10 @@ from cde.columns.layout import Layout
 from cde.command.budget import MOST_STEPS
 from cde.command.console import importing, stage
 from cde.command.inputs import Inputs, check_rows, common_settings
-from cde.tables.review import unusual_columns
+
+# Explaining a row takes one score for each column, so large tables get it for their oddest rows only.
+MOST_EXPLAINING_SCORES = 200_000
+NOTABLE_GAIN, MOST_NAMED = 3.0, 3
 
 
 def scores_and_reasons(options: Namespace, given: Inputs) -> tuple[np.ndarray, list[str]]:
@@ -39,3 +43,24 @@ def _held_out(options: Namespace, frame: pd.DataFrame) -> tuple[np.ndarray, list
 
     with stage("Scoring", options.quiet):
         return scores, unusual_columns(rescore, frame, scores)
+
+
+def unusual_columns(
+    score: Callable[[pd.DataFrame], np.ndarray], frame: pd.DataFrame, scores: np.ndarray
+) -> list[str]:
+    """For each row, the columns whose replacement by the model's own guess raises its score most."""
+    rows = scores.argsort(kind="stable")[: max(10, MOST_EXPLAINING_SCORES // frame.shape[1])]
+    oddest = frame.iloc[rows]
+    columns = np.eye(frame.shape[1], dtype=bool)
+    gains = np.column_stack(
+        [score(oddest.mask(np.tile(one, (len(rows), 1)))) - scores[rows] for one in columns]
+    )
+    # Every typical row has some cell that could be more typical; only rows below the median are explained.
+    names, usual = [""] * len(frame), np.median(scores)
+    for row, gain in zip(rows, gains, strict=True):
+        notable = [
+            at for at in np.argsort(-gain)[:MOST_NAMED] if gain[at] >= max(NOTABLE_GAIN, gain.max() / 2)
+        ]
+        if scores[row] < usual or len(frame) < 10:
+            names[row] = " | ".join(frame.columns[at] for at in notable)
+    return names

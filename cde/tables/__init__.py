@@ -1,1 +1,1 @@
-"""Tables as people save them: reading, choosing columns, and writing back."""
+"""Users' table files: reading and writing them, inferring column types, and constraints between columns."""

@@ -9,12 +9,12 @@ import pytest
 from scipy.io import savemat
 
 from cde.errors import InputError
-from cde.tables.blanks import find_blanks
-from cde.tables.encoding import to_frame
-from cde.tables.meaning import Meaning
-from cde.tables.padding import padded
-from cde.tables.reading import read_table
-from cde.tables.schema import infer_schema
+from cde.tables.constraints.constraint_set import Meaning
+from cde.tables.constraints.hot_deck import padded
+from cde.tables.constraints.structural_missing import find_blanks
+from cde.tables.inference.dataframe import to_frame
+from cde.tables.inference.schema import infer_schema
+from cde.tables.io.reading import read_table
 from commands import cde, texts
 
 

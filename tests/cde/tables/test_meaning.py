@@ -10,15 +10,15 @@ import pandas as pd
 import pytest
 from scipy.spatial.distance import cdist
 
-from cde.tables.blanks import find_blanks
-from cde.tables.closeness import closeness
-from cde.tables.encoding import to_frame
-from cde.tables.kinds import Column
-from cde.tables.meaning import Meaning
-from cde.tables.notation import typed
-from cde.tables.reading import read_table
-from cde.tables.rules import find_rules
-from cde.tables.schema import infer_schema
+from cde.command.nearest_rows import closeness
+from cde.tables.constraints.constraint_set import Meaning
+from cde.tables.constraints.linear import find_rules
+from cde.tables.constraints.structural_missing import find_blanks
+from cde.tables.inference.column_types import Column
+from cde.tables.inference.dataframe import to_frame
+from cde.tables.inference.number_formats import typed
+from cde.tables.inference.schema import infer_schema
+from cde.tables.io.reading import read_table
 from commands import cde, texts
 
 ROWS = 300

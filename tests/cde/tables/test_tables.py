@@ -8,13 +8,13 @@ import pyarrow as pa
 import pytest
 
 from cde.errors import InputError
-from cde.tables import sheet
 from cde.tables.cells import clean, read_number
-from cde.tables.delimited import Delimited
-from cde.tables.encoding import to_frame
-from cde.tables.reading import read_table
-from cde.tables.schema import NUMBER, describe, infer_schema
-from cde.tables.texts import Texts
+from cde.tables.inference.dataframe import to_frame
+from cde.tables.inference.schema import NUMBER, describe, infer_schema
+from cde.tables.io.delimited import Delimited
+from cde.tables.io.reading import read_table
+from cde.tables.table import MOST_COLUMNS, MOST_ROWS
+from cde.tables.text_column import Texts
 
 CLEAN = "größe,weight,kind\n1.5,1200,a\n2.25,,b\n-3.5,980,a\n4.0,1020,b\n"
 MATRIX = [[1.5, 1200, 1, 0], [2.25, np.nan, 0, 1], [-3.5, 980, 1, 0], [4, 1020, 0, 1]]
@@ -154,9 +154,9 @@ def test_columns_are_told_apart_and_can_be_overruled(read):
 
 def test_past_the_limits_it_refuses(read):
     with pytest.raises(InputError, match="limits are 10,000,000 rows"):
-        read("1\n" * (sheet.MOST_ROWS + 1))
+        read("1\n" * (MOST_ROWS + 1))
     with pytest.raises(InputError, match="2,001 columns"):
-        read(("1," * sheet.MOST_COLUMNS + "1\n") * 2)
+        read(("1," * MOST_COLUMNS + "1\n") * 2)
     with pytest.raises(InputError, match="50,000,000 cells"):
         read(("1," * 999 + "1\n") * 500 + "1\n" * 50_000)
 

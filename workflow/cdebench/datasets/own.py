@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from cde.tables.encoding import to_frame
-from cde.tables.reading import read_table
-from cde.tables.schema import Schema, describe, infer_schema, match_schema
-from cde.tables.sheet import Table
+from cde.tables.inference.dataframe import to_frame
+from cde.tables.inference.schema import Schema, describe, infer_schema, match_schema
+from cde.tables.io.reading import read_table
+from cde.tables.table import Table
 from cdebench.datasets.labels import read_labels
 from cdebench.datasets.matrix import Matrix
 from cdebench.datasets.suspicions import about_labels, about_rows

@@ -1,0 +1,1 @@
+"""Finding constraints between columns, and enforcing them in imputations and samples."""

@@ -1,0 +1,1 @@
+"""Inferring each column's type, number format and missing values from its cells."""

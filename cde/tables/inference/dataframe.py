@@ -1,0 +1,30 @@
+"""A table's modelled columns as a frame of numbers and categories."""
+
+import numpy as np
+import pandas as pd
+
+from cde.columns.kinds import NUMBER
+from cde.tables.cells import category_key
+from cde.tables.inference.column_types import Column
+from cde.tables.inference.schema import Schema
+from cde.tables.table import Table
+
+
+def to_frame(table: Table, schema: Schema) -> pd.DataFrame:
+    """A category that the schema lacks comes after those that it has."""
+    return pd.DataFrame(
+        {column.name: values_of(table, schema, column) for column in schema.modelled}, copy=False
+    )
+
+
+def values_of(table: Table, schema: Schema, column: Column) -> np.ndarray | pd.Categorical:
+    """The cells of `column` as numbers or categories, with NaN for a hole."""
+    texts, known = table.texts(column.index), schema.known(table, column)
+    if column.kind == NUMBER:
+        return np.where(known, texts.numbers(column.decimal).values, np.nan)[texts.codes]
+    spellings = {category_key(category): category for category in column.categories}
+    meant = [spellings.setdefault(category_key(text), text) for text in texts.listed(known)]
+    categories = pd.Index(list(dict.fromkeys([*column.categories, *meant])))
+    codes = np.full(len(known), -1)
+    codes[known] = categories.get_indexer(meant)
+    return pd.Categorical.from_codes(codes[texts.codes], categories)

@@ -1,0 +1,1 @@
+"""Reading table files, and writing them back with every observed cell unchanged."""

@@ -1,0 +1,48 @@
+"""A table's columns for another format, with every observed cell saying what it said."""
+
+from decimal import Decimal
+
+import numpy as np
+import pyarrow as pa
+
+from cde.columns.kinds import NUMBER
+from cde.tables.inference.column_types import Column
+from cde.tables.inference.dataframe import values_of
+from cde.tables.inference.schema import Schema
+from cde.tables.table import Change, Table
+from cde.tables.text_column import matching
+
+# More significant digits than a float's shortest spelling ever has.
+MANY_DIGITS = r"[1-9]([.,]?\d){17}|^-?\d{16,}$"
+
+
+def is_bare(table: Table, schema: Schema, column: Column) -> bool:
+    """Whether a float says all that each of the column's cells does."""
+    if column.kind != NUMBER or not column.is_plain:
+        return False
+    texts, known = table.texts(column.index), schema.known(table, column)
+    if any(known[at] for at in texts.measures):
+        return False
+    long = known & matching(texts.distinct, MANY_DIGITS)
+    if (long & ~texts.plain).any():
+        return False
+    for text, value in zip(texts.listed(long), texts.either[long], strict=True):
+        typed = Decimal(text.replace(",", "."))
+        if Decimal(f"{value:.{len(typed.as_tuple().digits) - 1}e}") != typed:
+            return False
+    return True
+
+
+def converted(table: Table, schema: Schema, column: Column, change: Change | None, bare: bool) -> pa.Array:
+    """The column after the change. `bare` is what `is_bare` says of it."""
+    if (stored := table.sheet.typed_column(column.index, table.rows, change)) is not None:
+        return stored
+    rows = np.searchsorted(table.rows, change[0]) if change else np.array([], dtype=int)
+    if not bare:
+        cells = np.array([cell or None for cell in table.column(column.index)], dtype=object)
+        cells[rows] = list(map(str, change[1])) if change else []
+        return pa.array(cells, pa.string())
+    values = np.array(values_of(table, schema, column))
+    values[rows] = change[1] if change else []
+    numbers = pa.array(values, from_pandas=True)
+    return numbers.cast(pa.int64()) if column.whole and not (np.abs(values) >= 2**53).any() else numbers

@@ -1,0 +1,186 @@
+"""Writing a table back in its own format, or anew in another."""
+
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cde.columns.arrow import whole
+from cde.columns.kinds import NUMBER
+from cde.errors import InputError
+from cde.files import replacing
+from cde.tables.cells import as_text
+from cde.tables.inference.column_types import Column
+from cde.tables.inference.number_formats import rounded, typed
+from cde.tables.inference.schema import Schema
+from cde.tables.io.conversion import converted, is_bare
+from cde.tables.io.new_files import check_column, write_columns
+from cde.tables.io.parquet import Parquet
+from cde.tables.table import Change, Table
+
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".data", ".dat", "")
+SUFFIXES = (*TEXT_SUFFIXES, ".xlsx", ".parquet", ".npy")
+MOST_WORKBOOK_ROWS = 2**20 - 1
+# For each column that has holes, by its index: the rows, and their numbers or categories.
+Fills = Mapping[int, tuple[np.ndarray, np.ndarray]]
+
+
+def keeps_format(table: Table, path: Path) -> bool:
+    """Whether `path` has the format that `table` came in."""
+    return table.sheet.is_written and path.suffix.lower() == table.path.suffix.lower()
+
+
+def check_output(table: Table | None, schema: Schema, path: Path, rows: int = 0) -> None:
+    """Refuse before the fit what could not be written after it."""
+    suffix = path.suffix.lower()
+    if table is not None and keeps_format(table, path):
+        return
+    if suffix not in SUFFIXES:
+        raise InputError(f"cannot write {path.name}; end the name in .csv, .tsv, .xlsx, .parquet or .npy")
+    if suffix == ".xlsx" and rows > MOST_WORKBOOK_ROWS:
+        raise InputError(f"a workbook holds at most {MOST_WORKBOOK_ROWS:,} rows, not {rows:,}; write CSV")
+    for column in schema.columns:
+        if table is None:
+            cells = pa.array(
+                [0.0] if column.kind == NUMBER and column.is_plain else column.categories or [""]
+            )
+            check_column(path, column.name, cells)
+        else:
+            cells = converted(table, schema, column, None, is_bare(table, schema, column))
+            check_column(path, column.name, cells, table.line)
+
+
+def check_additions(table: Table, path: Path) -> list[str]:
+    """Refuse to add columns where that would change others. Returns what the user must know."""
+    if not keeps_format(table, path):
+        return []
+    if path.suffix.lower() == ".npy":
+        # Scores make the whole array one of floats.
+        for index, name in enumerate(table.names):
+            check_column(path, name, table.sheet.typed_column(index, table.rows, None))
+    return table.sheet.caveats_of_adding(table.first_free_column, int(table.rows[0]))
+
+
+def fillable(
+    table: Table, schema: Schema, frame: pd.DataFrame, path: Path
+) -> tuple[dict[int, np.ndarray], list[str]]:
+    """By column index, the rows whose holes can be written; and words on those that cannot."""
+    holes: dict[int, np.ndarray] = {}
+    left = []
+    for column in schema.modelled:
+        rows = np.flatnonzero(frame[column.name].isna())
+        if locked := table.sheet.locked(column.index):
+            reasons = [locked.get(record, "") for record in table.rows[rows].tolist()]
+            left += [f"{count:,} in {column.name} ({why})" for why, count in Counter(reasons).items() if why]
+            rows = rows[[not why for why in reasons]]
+        holes |= {column.index: rows} if len(rows) else {}
+    return holes, left
+
+
+def finished(column: Column, values: np.ndarray) -> Any:
+    """Estimates as the column holds its values: rounded, and as integers where those are exact."""
+    if column.kind != NUMBER:
+        return values
+    numbers = rounded(column, values.astype(float))
+    return pd.array(numbers, dtype="Int64") if column.whole and not (abs(numbers) >= 2**53).any() else numbers
+
+
+def write_table(table: Table, schema: Schema, path: Path, fills: Fills, added: Mapping[str, Any]) -> None:
+    """The table with its `fills`, and with the `added` columns at its right."""
+    added = {_unused(name, table.names): values for name, values in added.items()}
+    if path.suffix.lower() == ".npy":
+        added = {name: values for name, values in added.items() if not isinstance(values[0], str)}
+    by_index = dict(sorted((column.index, column) for column in schema.columns))
+    if not keeps_format(table, path):
+        columns = {}
+        for at, column in by_index.items():
+            bare = is_bare(table, schema, column)
+            is_typed = table.sheet.holds_text(at) and not (bare and _is_untyped(table, at))
+            change = _change(table, column, fills[at], is_typed) if at in fills else None
+            columns[column.name] = converted(table, schema, column, change, bare)
+        columns |= {name: _arrow(values) for name, values in added.items()}
+        # A text file's cells were what they were before, and a number is no formula.
+        verbatim = [
+            one.name for one in schema.columns if one.kind == NUMBER or table.sheet.separator is not None
+        ]
+        write_columns(path, columns, table.header is not None, verbatim)
+        return
+    is_text = table.sheet.separator is not None
+    changes = {
+        at: _change(table, by_index[at], fill, table.sheet.holds_text(at)) for at, fill in fills.items()
+    }
+    for at in (at for at in changes if is_text and by_index[at].kind != NUMBER):
+        changes[at] = changes[at][0], [as_text(str(one)) for one in changes[at][1]]
+    table.sheet.first_added = table.first_free_column
+    decimal = "," if any(column.decimal == "," for column in schema.modelled) else "."
+    top = [] if table.header is None else [table.header]
+    for at, (name, cells) in enumerate(added.items(), start=table.first_free_column):
+        values = [name] * len(top) + _arrow(cells).to_pylist()
+        if is_text:
+            values = [
+                as_text(one)
+                if isinstance(one, str)
+                else one
+                if one is None
+                else str(one).replace(".", decimal)
+                for one in values
+            ]
+        changes[at] = np.concatenate([top, table.rows]).astype(int), values
+    with replacing(path) as temporary:
+        table.sheet.write(temporary, changes)
+
+
+def write_samples(
+    path: Path, columns: list[Column], rows: pd.DataFrame, header: bool, source: Table | None
+) -> None:
+    """New rows, written as the `source` table has its own."""
+    written = {}
+    for column in columns:
+        known = rows[column.name].notna().to_numpy()
+        values = finished(column, rows[column.name].to_numpy()[known]).tolist()
+        sheet = source.sheet if source else None
+        if column.kind == NUMBER and not column.is_plain:
+            values = [typed(column, one) for one in values]
+        if isinstance(sheet, Parquet) and path.suffix.lower() == ".parquet":
+            empty = sheet.typed_column(column.index, sheet.lines, None).slice(0, 1)
+            cells = sheet.put(
+                column.index, pa.concat_arrays([empty] * len(values) or [empty[:0]]), known[known], values
+            )
+        else:
+            cells = pa.array(values)
+        written[column.name] = (
+            cells if known.all() else cells.take(pa.array(np.cumsum(known) - 1, mask=~known))
+        )
+    write_columns(path, written, header, [column.name for column in columns if column.kind == NUMBER])
+
+
+def _change(table: Table, column: Column, fill: tuple[np.ndarray, np.ndarray], is_typed: bool) -> Change:
+    """With `is_typed`, numbers are written as the column's text has them."""
+    values = finished(column, fill[1]).tolist()
+    if column.kind == NUMBER:
+        return table.rows[fill[0]], [typed(column, one) for one in values] if is_typed else values
+    # A category keeps its spaces, or it would come out in two spellings.
+    texts, cells = table.texts(column.index), table.sheet.column(column.index).take(table.rows)
+    # In a text file, those around a cell stay with the cell.
+    cells = pc.utf8_trim_whitespace(cells) if table.sheet.separator else cells
+    first = np.unique(texts.codes, return_index=True)[1]
+    stored = dict(zip(texts.distinct.to_pylist(), cells.take(first).to_pylist(), strict=True))
+    return table.rows[fill[0]], [stored.get(one, one) for one in values]
+
+
+def _is_untyped(table: Table, index: int) -> bool:
+    return table.sheet.typed_column(index, table.rows, None) is None
+
+
+def _arrow(cells: Any) -> pa.Array:
+    return whole(pa.array(pd.Series(cells), from_pandas=True))
+
+
+def _unused(name: str, taken: list[str]) -> str:
+    # An Excel table's names must differ in more than case.
+    return _unused("cde_" + name, taken) if name.casefold() in map(str.casefold, taken) else name
