@@ -37,7 +37,7 @@ def _device(text: str) -> str:
 
 
 def _add_reading_options(command: argparse.ArgumentParser) -> None:
-    group = command.add_argument_group("overruling the guesses")
+    group = command.add_argument_group("how the table is read")
     lists = {
         "--columns": ("NAME", "model only these columns, by name or by position from 1"),
         "--ignore": ("NAME", "pass these columns through"),
@@ -47,7 +47,7 @@ def _add_reading_options(command: argparse.ArgumentParser) -> None:
     }
     for flag, (kind, text) in lists.items():
         group.add_argument(flag, nargs="+", action="extend", default=[], metavar=kind, help=text)
-    group.add_argument("--encoding", help="of a text file, such as cp1251")
+    group.add_argument("--encoding", help="of a text file, such as cp1252 (default: UTF-8)")
     group.add_argument("--separator", help="one character, or tab")
     group.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     group.add_argument("--header", choices=["yes", "no"], help="whether the first row names the columns")

@@ -35,9 +35,8 @@ class Sheet:
     # Each record's number of cells, and where it starts as the user's editor counts.
     widths: np.ndarray
     lines: np.ndarray
-    # What was found out about the file, and what the user should check.
+    # What was found out about the file, to be printed.
     notes: list[str]
-    doubts: Sequence[str] = ()
     # A text file's; None where the format stores numbers as numbers.
     separator: str | None = None
     # Whether the table has a header, where the format says; it is then the first record.

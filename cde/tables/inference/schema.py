@@ -111,9 +111,7 @@ def describe(table: Table, schema: Schema) -> str:
         names = [c.name + (f" ({c.reason})" if c.reason else "") for c in schema.columns if c.kind == kind]
         if names:
             lines.append(f"  {title} ({len(names)}): {', '.join(names[:60])}{', …' * (len(names) > 60)}")
-    return "\n".join(
-        [*lines, *(f"  Note: {hint}" for hint in dict.fromkeys([*table.sheet.doubts, *schema.hints]))]
-    )
+    return "\n".join([*lines, *(f"  Note: {hint}" for hint in dict.fromkeys(schema.hints))])
 
 
 def _known(texts: Texts, words: set[str], missing: Sequence[str]) -> np.ndarray:

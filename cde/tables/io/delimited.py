@@ -16,8 +16,8 @@ import pyarrow.compute as pc
 
 from cde.errors import InputError
 from cde.tables.cells import clean, is_missing, is_number, is_word
-from cde.tables.io.decoding import decode
-from cde.tables.io.tokenizer import OpenQuoteError, pieces, tokenize
+from cde.tables.io.decoding import TextFile
+from cde.tables.io.tokenizer import pieces, tokenize
 from cde.tables.table import PACKERS, Changes, Sheet, Value, check_size
 from cde.tables.text_column import matching
 
@@ -30,11 +30,8 @@ class Delimited(Sheet):
 
     separator: str
 
-    def __init__(
-        self, path: Path, encoding: str | None, separator: str | None, content: bytes | None = None
-    ) -> None:
-        self.decoded = decode(path, encoding, content)
-        content = self.decoded.readable
+    def __init__(self, path: Path, text: TextFile, separator: str | None) -> None:
+        self.text, content = text, text.content
         declared = re.match(rb'"?sep=(.)"?(\r\n|\r|\n)', content, re.IGNORECASE)
         start = declared.end() if declared else 0
         # Comment lines say nothing of the separator.
@@ -46,15 +43,11 @@ class Delimited(Sheet):
         rows, mark = max(content.count(b"\n"), content.count(b"\r")), self.separator.encode()
         check_size(path, rows, 1)
         check_size(path, rows - 1, _usual_width(head, self.separator))
-        try:
-            self.tokens = tokenize(content, mark, start)
-        except OpenQuoteError as error:
-            raise InputError(f"{path}: a quote opened in line {error} is never closed") from error
+        self.tokens = tokenize(path, content, mark, start)
         self.widths, self.lines = self.tokens.widths, self.tokens.lines
         self.typed = pieces(content, self.tokens.edges, pa.string())
         name = SEPARATORS.get(self.separator, repr(self.separator))
-        self.notes = [f"{self.decoded.encoding} text separated by {name}"]
-        self.doubts = [self.decoded.doubt] if self.decoded.doubt else []
+        self.notes = [f"{self.text.encoding} text separated by {name}"]
 
     def column(self, index: int) -> pa.Array:
         """Column `index`, unquoted."""
@@ -68,7 +61,7 @@ class Delimited(Sheet):
 
     def write(self, path: Path, changes: Changes) -> None:
         """Write the file's bytes to `path`, with `changes` spliced in."""
-        content = self.decoded.encoded(self._spliced(changes) if changes else self.decoded.content)
+        content = self.text.encode(self._spliced(changes) if changes else self.text.content)
         packer = PACKERS.get(path.suffix.lower())
         path.write_bytes(import_module(packer).compress(content) if packer else content)
 
@@ -93,7 +86,7 @@ class Delimited(Sheet):
             self.typed.take(2 * cells), "(?s)^( *).*", r"\1", max_replacements=1
         )
         new = pc.binary_join_element_wise(pc.if_else(inside, padding, lead), texts, "")
-        content = self.decoded.content
+        content = self.text.content
         edges = np.concatenate([[0], np.column_stack([starts, ends]).ravel(), [len(content)]])
         kept = pieces(content, edges, pa.binary()).take(np.arange(0, len(edges), 2))
         parts = [one.cast(pa.large_binary()) for one in (kept, pa.concat_arrays([new, pa.array([""])]))]

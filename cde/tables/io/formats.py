@@ -9,6 +9,7 @@ from pathlib import Path
 
 from cde.errors import InputError
 from cde.tables.io.decoding import decode
+from cde.tables.io.delimited import Delimited
 from cde.tables.table import MOST_BYTES, PACKERS, Sheet
 
 PACKED = {b"\x1f\x8b": ".gz", b"BZh91AY": ".bz2", b"\xfd7zXZ": ".xz"}
@@ -16,7 +17,7 @@ REFUSED = {
     b"\xd0\xcf\x11\xe0": "an old or a password-protected workbook; save it as a plain XLSX",
     b"\x89HDF": "an HDF5 file; save its table as CSV or Parquet",
 }
-ARFF = re.compile(rb"(\xef\xbb\xbf)?(\s*%[^\n]*\n)*+\s*@relation\s", re.IGNORECASE)
+ARFF = re.compile(rb"(\s*%[^\n]*\n)*+\s*@relation\s", re.IGNORECASE)
 
 
 def open_sheet(path: Path, encoding: str | None, separator: str | None, sheet: str | None) -> Sheet:
@@ -44,14 +45,12 @@ def open_sheet(path: Path, encoding: str | None, separator: str | None, sheet: s
 
         return Parquet(path) if start.startswith(b"PAR1") or suffix == ".parquet" else Npy(path)
     packing = next((ending for mark, ending in PACKED.items() if start.startswith(mark)), None)
-    content = _unpacked(path, packing) if packing else path.read_bytes()
-    if ARFF.match(content):
-        from cde.tables.io.npz_mat import read_arff
+    text = decode(path, _unpacked(path, packing) if packing else path.read_bytes(), encoding)
+    if ARFF.match(text.content):
+        from cde.tables.io.arff import read_arff
 
-        return read_arff(path, decode(path, encoding, content).readable.decode())
-    from cde.tables.io.delimited import Delimited
-
-    return Delimited(path, encoding, separator, content)
+        return read_arff(path, text.content.decode())
+    return Delimited(path, text, separator)
 
 
 def _zipped(path: Path, sheet: str | None) -> Sheet:

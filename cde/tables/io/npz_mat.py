@@ -1,6 +1,5 @@
-"""ARFF, NPZ and MATLAB files. They are read, and a result is written in another format."""
+"""NPZ and MATLAB files, which hold named arrays. They are never written."""
 
-import io
 import math
 import zipfile
 import zlib
@@ -12,53 +11,13 @@ import numpy as np
 import pyarrow as pa
 
 from cde.errors import InputError
-from cde.tables.io.parquet import Parquet
+from cde.tables.io.parquet import ReadOnlyTable
 from cde.tables.table import MOST_BYTES, check_size
 
 DAMAGE = (OSError, EOFError, ValueError, TypeError, IndexError, zipfile.BadZipFile, zlib.error)
 
 
-class Columns(Parquet):
-    """Named columns with types."""
-
-    is_written = False
-
-    def __init__(self, table: pa.Table, notes: list[str], categories: tuple[int, ...] = ()) -> None:
-        self.table, self.notes, self.categories = table, notes, categories
-        self.lines = np.arange(len(table) + 1)
-        self.widths = np.full(len(self.lines), table.num_columns)
-
-
-def read_arff(path: Path, text: str) -> Columns:
-    """The file's attributes by their names; the nominal ones are categories."""
-    from scipy.io import arff
-
-    check_size(path, text.count("\n"), 1)
-    # scipy holds a nominal value as ASCII bytes, so other letters travel as escapes.
-    escaped = text.replace("\\", "\\x5c").encode("ascii", "backslashreplace").decode()
-    try:
-        rows, described = arff.loadarff(io.StringIO(escaped, newline=None))
-    except (*DAMAGE, NotImplementedError, StopIteration) as error:
-        raise InputError(
-            f"{path} is an ARFF file that cannot be read ({error}); one with strings or sparse rows "
-            "must be saved as CSV"
-        ) from error
-    columns, kinds = {}, described.types()
-    for name, kind in zip(described.names(), kinds, strict=True):
-        if kind == "relational":
-            raise InputError(f"{path} is an ARFF file with the relational attribute {name}; save it as CSV")
-        cells = rows[name]
-        if kind == "nominal":
-            cells = [None if one == b"?" else one.decode("unicode_escape") for one in cells]
-        elif kind == "date":
-            cells = cells.astype("datetime64[s]")
-        columns[name.encode().decode("unicode_escape")] = pa.array(cells, from_pandas=True)
-    return Columns(
-        pa.table(columns), ["ARFF"], tuple(at for at, kind in enumerate(kinds) if kind == "nominal")
-    )
-
-
-def read_npz(path: Path) -> Columns:
+def read_npz(path: Path) -> ReadOnlyTable:
     """The arrays of an NPZ file, side by side."""
     try:
         with np.load(path, allow_pickle=False) as stored:
@@ -70,7 +29,7 @@ def read_npz(path: Path) -> Columns:
     return _side_by_side(path, arrays, "NPZ")
 
 
-def read_mat(path: Path) -> Columns:
+def read_mat(path: Path) -> ReadOnlyTable:
     """The matrices of a MATLAB file, side by side."""
     from scipy import io, sparse
 
@@ -89,7 +48,7 @@ def read_mat(path: Path) -> Columns:
     return _side_by_side(path, {name: one.squeeze() for name, one in arrays.items()}, "MATLAB")
 
 
-def _side_by_side(path: Path, arrays: Mapping[str, Any], kind: str) -> Columns:
+def _side_by_side(path: Path, arrays: Mapping[str, Any], kind: str) -> ReadOnlyTable:
     """Those as long as the largest. The columns of a matrix X are X1, X2 and so on."""
     flat = {name: one for name, one in arrays.items() if one.ndim in (1, 2) and one.dtype.kind in "biufU"}
     if not flat:
@@ -104,6 +63,6 @@ def _side_by_side(path: Path, arrays: Mapping[str, Any], kind: str) -> Columns:
         ]
     table = pa.table([pa.array(one, from_pandas=True) for _, one in columns], [name for name, _ in columns])
     left = [name for name in arrays if name not in used]
-    return Columns(
+    return ReadOnlyTable(
         table, [f"{kind} arrays {', '.join(used)}", *[f"left out: {', '.join(left)}"] * bool(left)]
     )

@@ -158,3 +158,14 @@ class Parquet(Sheet):
     def _value_type(self, index: int) -> pa.DataType:
         kind = self.table.field(index).type
         return kind.value_type if types.is_dictionary(kind) else kind
+
+
+class ReadOnlyTable(Parquet):
+    """An Arrow table that came from a format which is never written, such as ARFF."""
+
+    is_written = False
+
+    def __init__(self, table: pa.Table, notes: list[str], categories: tuple[int, ...] = ()) -> None:
+        self.table, self.notes, self.categories = table, notes, categories
+        self.lines = np.arange(len(table) + 1)
+        self.widths = np.full(len(self.lines), table.num_columns)

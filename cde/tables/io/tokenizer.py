@@ -1,15 +1,14 @@
 """Where each cell of a delimited text lies. CSV libraries give cells, but not their bytes' places."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 
+from cde.errors import InputError
+
 QUOTE, SPACE, LF, CR = b'" \n\r'
-
-
-class OpenQuoteError(Exception):
-    """Its argument is the line in which the quote was opened."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ def pieces(content: bytes, edges: np.ndarray, kind: pa.DataType) -> pa.Array:
     return pa.Array.from_buffers(kind, len(edges) - 1, buffers)
 
 
-def tokenize(content: bytes, separator: bytes, start: int = 0) -> Tokens:
+def tokenize(path: Path, content: bytes, separator: bytes, start: int = 0) -> Tokens:
     """As Python's csv module with `skipinitialspace`. The bytes before `start` are left out."""
     # The line break at the end closes the last record, and stands before the first byte as index -1.
     data = np.frombuffer(content + b"\n" * len(separator), dtype=np.uint8)
@@ -49,7 +48,8 @@ def tokenize(content: bytes, separator: bytes, start: int = 0) -> Tokens:
         splits = splits[~np.isin(data[splits - 1], [SPACE, LF, CR])]
     quotes = _quotes(data, separator, start)
     if len(quotes) % 2:
-        raise OpenQuoteError(int(np.searchsorted(breaks, quotes[-1])) + 1)
+        line = np.searchsorted(breaks, quotes[-1]) + 1
+        raise InputError(f"{path}: a quote opened in line {line} is never closed")
     splits, stops = (
         places[(places >= start) & (np.searchsorted(quotes, places) % 2 == 0)] for places in (splits, breaks)
     )
