@@ -3,15 +3,15 @@
 import os
 import re
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TypeVar
 from urllib.parse import quote, urlsplit
 
-import pooch
 import requests
-from urllib3.exceptions import InvalidHeader
+from requests.adapters import HTTPAdapter
+from tqdm import tqdm
+from urllib3.exceptions import InvalidHeader, MaxRetryError
 from urllib3.util import Retry
 
 from cde.errors import InputError
@@ -24,10 +24,27 @@ Checked = TypeVar("Checked")
 TIMEOUT = (5, 15)
 ATTEMPTS = 3
 RETRY_PAUSE, LONGEST_PAUSE = 0.5, 120
+TRANSIENT_STATUSES = {408, 429, *range(500, 600)}
 
 
 class NotFoundError(InputError):
     """The address has no such file."""
+
+
+class CappedRetry(Retry):
+    """A retry policy that reports a long Retry-After to the user instead of waiting for it."""
+
+    def parse_retry_after(self, retry_after: str) -> float:
+        """The seconds to wait. A malformed header leaves the usual backoff in force."""
+        try:
+            seconds = super().parse_retry_after(retry_after)
+        except InvalidHeader:
+            return 0
+        if seconds > LONGEST_PAUSE:
+            raise InputError(
+                f"the server is unavailable, and asks to be tried again in {seconds:,.0f} seconds"
+            )
+        return seconds
 
 
 def download(source: Source, check: Callable[[list[Path]], Checked]) -> Checked:
@@ -78,40 +95,43 @@ def _fetch_all(addresses: dict[str, str], folder: Path, all_needed: bool) -> lis
 
 
 def _fetch(address: str, folder: Path, name: str) -> Path:
-    # pooch logs the whole address, password included, and a hash that is checked here by content.
-    pooch.get_logger().setLevel("WARNING")
     print(f"Downloading {_without_password(address)}", flush=True)
-    downloader = pooch.HTTPDownloader(progressbar=True, timeout=TIMEOUT, chunk_size=2**16)
-    for attempt in range(1, ATTEMPTS + 1):
-        pause = RETRY_PAUSE * attempt
-        try:
-            return Path(pooch.retrieve(address, None, fname=name, path=folder, downloader=downloader))
-        except requests.HTTPError as error:
-            assert error.response is not None
-            status = error.response.status_code
-            problem = f"the server answered {status}"
-            if status < 500 and status not in (408, 429):
-                raise (NotFoundError if status == 404 else InputError)(problem) from error
-            pause = max(pause, _asked_pause(error.response))
-            if pause > LONGEST_PAUSE:
-                raise InputError(f"{problem}, and asks to be tried again in {pause:,.0f} seconds") from error
-        except requests.Timeout:
-            problem = "the server did not answer in time"
-        except requests.RequestException as error:
-            if refusal := re.search(r"certificate verify failed: ([^(\"]*)", str(error)):
-                raise InputError(f"the server's certificate was refused: {refusal[1].strip()}") from error
-            problem = f"no connection, or it was cut ({type(error).__name__})"
-        if attempt < ATTEMPTS:
-            time.sleep(pause)
-    raise InputError(f"{problem}, {ATTEMPTS} times")
-
-
-def _asked_pause(response: requests.Response) -> float:
-    """Retry-After in seconds, whether it is written as those or as a date."""
+    folder.mkdir(exist_ok=True)
+    retry = CappedRetry(
+        ATTEMPTS - 1, status_forcelist=TRANSIENT_STATUSES, backoff_factor=RETRY_PAUSE, raise_on_status=False
+    )
     try:
-        return Retry().parse_retry_after(response.headers.get("Retry-After", "0"))
-    except InvalidHeader:
-        return 0
+        _save(address, folder / name, retry)
+    except (requests.RequestException, MaxRetryError) as error:
+        # The error's own text may hold the address with its password.
+        if refusal := re.search(r"certificate verify failed: ([^(\"]*)", str(error)):
+            raise InputError(f"the server's certificate was refused: {refusal[1].strip()}") from error
+        if "timed out" in str(error):
+            raise InputError(f"the server did not answer in time, {ATTEMPTS} times") from error
+        raise InputError(
+            f"no connection, or it was cut ({type(error).__name__}), {ATTEMPTS} times"
+        ) from error
+    return folder / name
+
+
+def _save(address: str, path: Path, retry: Retry) -> None:
+    with requests.Session() as session:
+        for scheme in ("http://", "https://"):
+            session.mount(scheme, HTTPAdapter(max_retries=retry))
+        response = session.get(address, stream=True, timeout=TIMEOUT)
+        if (status := response.status_code) >= 400:
+            problem = f"the server answered {status}" + f", {ATTEMPTS} times" * (status in TRANSIENT_STATUSES)
+            raise (NotFoundError if status == 404 else InputError)(problem)
+        size = response.raw.length_remaining
+        try:
+            with path.open("wb") as file, tqdm.wrapattr(file, "write", total=size) as shown:
+                for chunk in response.iter_content(2**16):
+                    shown.write(chunk)
+        except requests.RequestException as error:
+            # urllib3 retries only until the headers arrive, so a body that is cut is charged to it here.
+            retry = response.raw.retries.increment("GET", error=error)
+            retry.sleep()
+            _save(address, path, retry)
 
 
 def _keep(staged: Path, home: Path) -> None:

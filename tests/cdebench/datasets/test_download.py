@@ -78,7 +78,7 @@ def cached():
 
 @pytest.mark.parametrize("trouble", [502, "cut", "silence"])
 def test_a_passing_fault_is_retried_and_the_file_is_kept(server, trouble, monkeypatch):
-    monkeypatch.setattr(download, "TIMEOUT", (5, 2))
+    monkeypatch.setattr(download, "TIMEOUT", (5, 1))
     server.answers["/first"] = [trouble, GOOD]
     assert obtain("thyroid", None).matrix.X.shape == (5, 6)
     obtain("thyroid", None)
@@ -109,6 +109,22 @@ def test_a_bad_answer_is_explained_never_cached_and_the_fallback_is_tried(server
     assert cached() == {"thyroid+disease.zip": GOOD}
 
 
+def test_error_statuses_and_cut_bodies_share_one_count_of_attempts(server):
+    server.answers["/first"] = [502, "cut", 502, GOOD]
+    with pytest.raises(InputError, match="answered 502, 3 times"):
+        obtain("thyroid", None)
+    assert server.asked.count("/first") == download.ATTEMPTS
+
+
+@pytest.mark.parametrize("trouble", [403, 502, "cut"])
+def test_a_failure_does_not_show_the_password(server, monkeypatch, capfd, trouble):
+    monkeypatch.setenv("CDE_DATA_MIRROR", server.address.replace("//", "//me:hunter2@"))
+    server.answers["/thyroid/thyroid%2Bdisease.zip"] = [trouble]
+    with pytest.raises(InputError, match="Could not get") as caught:
+        obtain("thyroid", None)
+    assert "hunter2" not in str(caught.value) + "".join(capfd.readouterr())
+
+
 def test_with_no_answer_the_user_learns_what_to_do(server, monkeypatch):
     monkeypatch.setattr(download, "TIMEOUT", (0.1, 0.1))
     server.answers = {"/first": ["silence"], "/second": ["silence"]}
@@ -116,15 +132,17 @@ def test_with_no_answer_the_user_learns_what_to_do(server, monkeypatch):
         obtain("thyroid", None)
     for fact in ("thyroid+disease.zip", f"{server.address}/first", "data/downloads/thyroid", "demo needs no"):
         assert fact in str(caught.value)
+    assert "did not answer in time" in str(caught.value)
     assert len(server.asked) == 2 * download.ATTEMPTS
 
 
 @pytest.mark.parametrize(("asked", "pause"), [("7", 7), (formatdate(0, usegmt=True), 0), ("soon", 0)])
 def test_retry_after_is_obeyed(server, monkeypatch, asked, pause):
-    monkeypatch.setattr(download.time, "sleep", (pauses := []).append)
+    monkeypatch.setattr("time.sleep", (pauses := []).append)
     server.answers["/first"], server.retry_after = [429, GOOD], asked
     obtain("thyroid", None)
-    assert pauses == [pause]
+    assert sum(pauses) == pause
+    assert server.asked == ["/first", "/first"]
 
 
 def test_a_long_retry_after_is_passed_on_to_the_user(server):
