@@ -13,17 +13,24 @@ from cde.columns.kinds import NUMBER, PASSED
 from cde.command.console import stage
 from cde.command.imputation_error import choose_held_out, held_out_report
 from cde.command.inputs import Inputs, check_options, load, outputs, read, train
-from cde.command.nearest_rows import closeness
+from cde.command.nearest_rows import compare_with_real
 from cde.command.saved import remember
 from cde.command.scoring import scores_and_reasons
 from cde.errors import DivergenceError, InputError
 from cde.tables.cells import category_key, clean, read_measure
 from cde.tables.constraints.constraint_set import Meaning
-from cde.tables.constraints.hot_deck import padded
+from cde.tables.constraints.hot_deck import hot_deck_impute
 from cde.tables.inference.column_types import Column
 from cde.tables.inference.number_formats import rounded
 from cde.tables.inference.schema import Schema
-from cde.tables.io.writing import check_output, fillable, finished, keeps_format, write_samples, write_table
+from cde.tables.io.writing import (
+    check_output,
+    imputable_rows,
+    keeps_format,
+    round_like_column,
+    write_samples,
+    write_table,
+)
 from cde.tables.table import Table, check_size
 from cde.tables.text_column import unit_of
 
@@ -46,8 +53,8 @@ def run_command(options: Namespace) -> None:
 def fit(options: Namespace) -> None:
     """Learn from the table, and save the model with what it must know of the file."""
     given = read(options)
-    model = train(options, padded(given.meaning.blanks, given.frame, options.seed))
-    remember(model, given.schema, given.table.header is not None, given.meaning)
+    model = train(options, hot_deck_impute(given.constraints.blanks, given.frame, options.seed))
+    remember(model, given.schema, given.table.header is not None, given.constraints)
     model.save(options.out)
 
 
@@ -65,46 +72,43 @@ def score(options: Namespace) -> None:
 
 
 def impute(options: Namespace) -> None:
-    """Write the table with its holes filled, once or for each draw, and list the holes that are left."""
+    """Write the table with its missing values imputed, once or for each draw, and list those left."""
     given = read(options)
     table, schema, frame = given.table, given.schema, given.frame
-    holes, locked = fillable(table, schema, frame, options.out)
+    missing, locked = imputable_rows(table, schema, frame, options.out)
     names = {column.index: column.name for column in schema.modelled}
-    model, fills = _tested_model(options, given) if holes else None, {}
+    model, imputations = _evaluated_model(options, given) if missing else None, {}
     generator = np.random.RandomState(options.seed)
     for out in outputs(options):
-        with stage("Filling", options.quiet):
+        with stage("Imputing", options.quiet):
             filled, added = frame, {}
             if model is not None and options.draws:
                 (filled,) = model.impute_draws(frame, 1, generator, as_frame=True)
             elif model is not None:
                 filled = model.impute(frame, as_frame=True)
             if model is not None:
-                _keep_meaning(
-                    given.meaning,
-                    filled,
-                    _settled(given, options.out),
-                    schema.modelled,
-                    options.seed,
-                    are_new=False,
-                )
+                fixed = _fixed_cells(given, options.out)
+                _warn_of_violations(given.constraints.enforce(filled, fixed, schema.modelled, options.seed))
                 added = _intervals(model, given, filled, options.interval) if options.interval else {}
         with stage("Writing", options.quiet, writes=True):
-            cells = {at: filled[names[at]].iloc[rows].to_numpy() for at, rows in holes.items()}
-            fills = {
-                at: (holes[at][known], one[known])
+            cells = {at: filled[names[at]].iloc[rows].to_numpy() for at, rows in missing.items()}
+            imputations = {
+                at: (missing[at][known], one[known])
                 for at, one in cells.items()
                 if (known := pd.notna(one)).any()
             }
-            write_table(table, schema, out, fills, added)
-    count = sum(len(rows) for rows, _ in fills.values())
-    print(f"Filled {count:,} cells" if holes else "The modelled columns have no holes to fill")
-    blanks = {names[at]: len(rows) - len(fills[at][0] if at in fills else []) for at, rows in holes.items()}
-    meant = [
+            write_table(table, schema, out, imputations, added)
+    count = sum(len(rows) for rows, _ in imputations.values())
+    print(f"Imputed {count:,} cells" if missing else "The modelled columns have no missing values to impute")
+    blanks = {
+        names[at]: len(rows) - len(imputations[at][0] if at in imputations else [])
+        for at, rows in missing.items()
+    }
+    structural = [
         f"{count:,} in {name} (it does not apply to those rows)" for name, count in blanks.items() if count
     ]
-    if left := _missing_in_passed_columns(table, schema) + locked + meant:
-        print("Holes that are left:", *left, sep="\n  ")
+    if left := _missing_in_passed_columns(table, schema) + locked + structural:
+        print("Missing values that were not imputed:", *left, sep="\n  ")
 
 
 def sample(options: Namespace) -> None:
@@ -115,24 +119,28 @@ def sample(options: Namespace) -> None:
         with stage("Loading the model", options.quiet):
             model, saved = load(options)
         given, columns, header = None, [Column(**one) for one in saved["columns"]], saved["header"]
-        meaning = Meaning.restored(saved, not options.fill_all, not options.no_rules)
-        print(*meaning.lines(), sep="\n", end="\n" * bool(meaning.lines()))
+        constraints = Meaning.restored(saved, not options.fill_all, not options.no_rules)
+        print(*constraints.lines(), sep="\n", end="\n" * bool(constraints.lines()))
     else:
         given = read(options)
-        columns, header, meaning = given.schema.modelled, given.table.header is not None, given.meaning
+        columns, header, constraints = (
+            given.schema.modelled,
+            given.table.header is not None,
+            given.constraints,
+        )
     count = options.rows or (len(given.frame) if given else DEFAULT_SAMPLES)
     check_size(options.out, count, len(columns))
     check_output(None, Schema(columns, []), options.out, count)
     fixed = dict(_condition(text, columns) for text in options.given)
     for name, value in fixed.items():
-        if (extent := meaning.extents.get(name)) and not extent.lowest <= value <= extent.highest:
+        if (extent := constraints.extents.get(name)) and not extent.lowest <= value <= extent.highest:
             print(
                 f"  Note: --given {name}={value:g} lies outside the data's range, "
                 f"{extent.lowest:g} to {extent.highest:g}. Is that meant? The other columns will be guesses",
                 flush=True,
             )
     if given is not None:
-        model = given.model or train(options, padded(meaning.blanks, given.frame, options.seed))
+        model = given.model or train(options, hot_deck_impute(constraints.blanks, given.frame, options.seed))
     with stage("Drawing", options.quiet):
         question = pd.DataFrame(
             {one.name: fixed.get(one.name, np.nan) for one in columns}, index=range(count)
@@ -141,30 +149,25 @@ def sample(options: Namespace) -> None:
             (drawn,) = model.impute_draws(question, 1, options.seed, as_frame=True)
         else:
             drawn = model.sample(count, options.seed, as_frame=True)
-        _keep_meaning(meaning, drawn, question, columns, options.seed, are_new=True)
+        _warn_of_violations(constraints.enforce(drawn, question, columns, options.seed, are_new=True))
     with stage("Writing", options.quiet, writes=True):
         # What is given is written as it was given, however the column is rounded.
         exact = [_as_fine_as(one, fixed.get(one.name)) for one in columns]
         write_samples(options.out, exact, drawn, header, given.table if given else None)
     with stage("Comparing", options.quiet):
-        lines = closeness(drawn, given.frame, exact, options.seed).lines() if given else [NOT_MEASURED]
+        lines = (
+            compare_with_real(drawn, given.frame, exact, options.seed).lines() if given else [NOT_MEASURED]
+        )
     print(*lines, "Samples are not anonymised data.", sep="\n")
 
 
-def _keep_meaning(
-    meaning: Meaning,
-    filled: pd.DataFrame,
-    given: pd.DataFrame,
-    columns: list[Column],
-    seed: int,
-    are_new: bool,
-) -> None:
-    if failed := meaning.keep(filled, given, columns, are_new, seed):
-        print(f"  Note: in {failed:,} row(s) the given cells leave no way to keep every rule")
+def _warn_of_violations(rows: int) -> None:
+    if rows:
+        print(f"  Note: in {rows:,} row(s) the given cells leave no way to keep every rule")
 
 
-def _settled(given: Inputs, out: Path) -> pd.DataFrame:
-    """The cells that will stay as they are. A formula's stored result will follow the fills."""
+def _fixed_cells(given: Inputs, out: Path) -> pd.DataFrame:
+    """The cells that will stay as they are. A formula's stored result will follow the imputations."""
     frame, table = given.frame.copy(deep=False), given.table
     for column in given.schema.modelled if keeps_format(table, out) else ():
         if locked := table.sheet.locked(column.index):
@@ -179,8 +182,8 @@ def _as_fine_as(column: Column, value: Any) -> Column:
     return replace(column, whole=False, places=None) if is_finer else column
 
 
-def _tested_model(options: Namespace, given: Inputs) -> Any:
-    """The model for a table's holes, once its error on held-out cells has been printed."""
+def _evaluated_model(options: Namespace, given: Inputs) -> Any:
+    """Return the imputation model, after printing its error on held-out cells."""
     held_out = choose_held_out(given.frame, options.seed)
     model = given.model or train(options, given.frame.mask(held_out))
     with stage("Testing", options.quiet):
@@ -192,10 +195,12 @@ def _tested_model(options: Namespace, given: Inputs) -> Any:
 
 
 def _intervals(model: Any, given: Inputs, filled: pd.DataFrame, level: float) -> dict[str, Any]:
-    """An interval holds its fill, wherever a rule has moved that, and is blank where the fill is."""
+    """The interval columns. Each contains its imputation, even after a rule has moved that."""
     low, high = model.impute_interval(given.frame, level, as_frame=True)
     return {
-        f"{column.name}_{name}": finished(column, outer(end[column.name], filled[column.name]).to_numpy())
+        f"{column.name}_{name}": round_like_column(
+            column, outer(end[column.name], filled[column.name]).to_numpy()
+        )
         for column in given.schema.modelled
         if column.kind == NUMBER and given.frame[column.name].hasnans
         for name, end, outer in (("low", low, np.minimum), ("high", high, np.maximum))
@@ -227,7 +232,7 @@ def _condition(text: str, columns: list[Column]) -> tuple[str, Any]:
 
 
 def _missing_in_passed_columns(table: Table, schema: Schema) -> list[str]:
-    """The holes of the columns that are not modelled, each column's with the reason."""
+    """Count the missing values in each column that is not modelled, with the reason."""
     passed = (column for column in schema.columns if column.kind == PASSED)
     counts = {c.name: (table.texts(c.index).counted(~schema.known(table, c)), c.reason) for c in passed}
     return [f"{count:,} in {name} ({reason})" for name, (count, reason) in counts.items() if count]

@@ -15,6 +15,6 @@ def settings_for(command: str, rows: int, steps: int | None = None) -> dict[str,
     settings = {"max_steps": steps, "cell_steps": steps} | ({"patience": SMALL_PATIENCE} if is_small else {})
     settings |= {} if command == "fit" else {"score_steps": 0}
     if command == "impute":
-        # The cell network fills; the autoencoder has no part in it.
+        # The masked imputer does the work; the autoencoder has no part in it.
         return settings | {"max_steps": 0, "members": 1}
     return settings | ({"max_steps": min(steps, SMALL_DECODER_STEPS), "members": 1} if is_small else {})

@@ -13,7 +13,7 @@ from cde.limits import DEVICES
 COMMANDS = {
     "fit": "learn a model of the table, and save it",
     "score": "add to each row a score (low is unusual), a rank, and the columns that make it unusual",
-    "impute": "fill the table's holes, and change nothing else",
+    "impute": "impute the table's missing values, and change nothing else",
     "sample": "draw new rows like the table's",
 }
 
@@ -42,7 +42,7 @@ def _add_reading_options(command: argparse.ArgumentParser) -> None:
         "--columns": ("NAME", "model only these columns, by name or by position from 1"),
         "--ignore": ("NAME", "pass these columns through"),
         "--categories": ("NAME", "model these columns as categories, though they hold numbers"),
-        "--keep": ("TEXT", "a real category that looks like a hole, such as NA; or a column that has such"),
+        "--keep": ("TEXT", "a real category that looks like a missing value, such as NA; or its column"),
         "--missing": ("TEXT", "what else marks a missing cell, as in --missing=-200"),
     }
     for flag, (kind, text) in lists.items():
@@ -83,19 +83,19 @@ def build_parser() -> argparse.ArgumentParser:
                 help="fix these cells",
             )
         if name == "impute":
-            doubt = command.add_mutually_exclusive_group()
-            doubt.add_argument(
+            uncertainty = command.add_mutually_exclusive_group()
+            uncertainty.add_argument(
                 "--interval", type=_level, metavar="LEVEL", help="add low and high columns, as for 0.9"
             )
-            doubt.add_argument(
-                "--draws", type=_count, metavar="N", help="write N tables with drawn fills: OUT-1, …"
+            uncertainty.add_argument(
+                "--draws", type=_count, metavar="N", help="write N tables with random imputations: OUT-1, …"
             )
         if name != "score":
             command.add_argument(
-                "--fill-all", action="store_true", help="also fill blanks that do not apply, and remarks"
+                "--fill-all", action="store_true", help="also impute values that do not apply, and remarks"
             )
             command.add_argument(
-                "--no-rules", action="store_true", help="do not keep sums and orders between columns"
+                "--no-rules", action="store_true", help="do not enforce constraints between columns"
             )
         command.add_argument(
             "--seed", type=int, default=0, metavar="N", help="the same seed gives the same result"
@@ -119,3 +119,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     with stage("Starting", options.quiet), importing():
         from cde.command.actions import run_command
     run_entry(lambda: run_command(options))
+
+
+if __name__ == "__main__":
+    main()

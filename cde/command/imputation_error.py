@@ -1,4 +1,4 @@
-"""Helping the user judge a result: the error on held-out cells, holes that stay, why a row is unusual."""
+"""Estimating the imputation error on observed cells that are held out from training."""
 
 from collections.abc import Callable
 
@@ -29,7 +29,7 @@ def held_out_report(
     if not (asked := held_out.any(1)).any():
         return "There are too few cells to hold any out, so the error is unknown"
     estimates = impute(frame[asked].mask(held_out[asked]))
-    # For each kind of column: the model's and the plain guess's error in each cell.
+    # For each kind of column: the model's and the baseline's error in each cell.
     errors: dict[bool, list[np.ndarray]] = {True: [], False: []}
     lines, no_better = [], []
     for rows, column in zip(held_out.T, schema.modelled, strict=True):
@@ -44,10 +44,10 @@ def held_out_report(
         else:
             errors[False].append(both := np.stack([guesses != truth, known.mode()[0] != truth]))
             said = "{:.0%} wrong, the commonest value {:.0%}"
-        model, plain = both.mean(1)
-        no_better += [column.name] * bool(model >= plain)
+        model, baseline = both.mean(1)
+        no_better += [column.name] * bool(model >= baseline)
         if cells.hasnans:
-            lines.append(f"    {column.name} ({rows.sum()} cells): {said.format(model, plain)}")
+            lines.append(f"    {column.name} ({rows.sum()} cells): {said.format(model, baseline)}")
     overall = {
         True: "numbers: mean error {:.3f} standard deviations; the median's is {:.3f}",
         False: "categories: {:.0%} wrong; the commonest value is {:.0%} wrong",
@@ -56,7 +56,7 @@ def held_out_report(
     return "\n".join(
         ["On known cells that were held out:"]
         + [f"  {cells.shape[1]:,} {overall[kind].format(*cells.mean(1))}" for kind, cells in totals.items()]
-        + ["  In the columns with holes:", *lines[:MOST_LISTED]] * bool(lines)
+        + ["  In the columns with missing values:", *lines[:MOST_LISTED]] * bool(lines)
         + [f"    and {len(lines) - MOST_LISTED} more"] * (len(lines) > MOST_LISTED)
         + [f"  The model is no better than the median or the commonest value in: {', '.join(no_better)}"]
         * bool(no_better)

@@ -18,7 +18,7 @@ from cde.tables.inference.column_types import AN_ID
 from cde.tables.inference.dataframe import to_frame
 from cde.tables.inference.schema import Schema, describe, infer_schema, match_schema
 from cde.tables.io.reading import read_table
-from cde.tables.io.writing import check_additions, check_output, keeps_format
+from cde.tables.io.writing import check_added_columns, check_output, keeps_format
 from cde.tables.table import Table
 
 if TYPE_CHECKING:
@@ -29,14 +29,14 @@ FEWEST_ROWS, FEW_ROWS = 2, 50
 
 @dataclass
 class Inputs:
-    """A table as read and typed, its blanks and rules, and the saved model if one was named."""
+    """A table with its schema, parsed values and constraints, and the saved model if one was named."""
 
     table: Table
     schema: Schema
     frame: pd.DataFrame
     # From --model.
     model: "CDE | None"
-    meaning: Meaning = field(default_factory=Meaning)
+    constraints: Meaning = field(default_factory=Meaning)
 
 
 def outputs(options: Namespace) -> list[Path]:
@@ -54,8 +54,8 @@ def check_options(options: Namespace) -> None:
             raise InputError(f"cannot write in {out.resolve().parent}")
         for source in filter(None, [options.model, None if options.overwrite else options.data]):
             if out.exists() and source.exists() and out.samefile(source):
-                mend = "choose another name" + ", or pass --overwrite" * (source is options.data)
-                raise InputError(f"{out} is the input; {mend}")
+                advice = "choose another name" + ", or pass --overwrite" * (source is options.data)
+                raise InputError(f"{out} is the input; {advice}")
     shaping = [
         name for name in ("columns", "ignore", "categories", "keep", "steps") if getattr(options, name)
     ]
@@ -100,26 +100,26 @@ def read(options: Namespace) -> Inputs:
         table.cache.clear()
         wanted = not options.fill_all, not options.no_rules
         if options.command == "score":
-            meaning = Meaning()
+            constraints = Meaning()
         else:
-            meaning = (
+            constraints = (
                 Meaning.restored(saved, *wanted)
                 if options.model
-                else Meaning.found_in(frame, schema.modelled, *wanted, ids)
+                else Meaning.infer(frame, schema.modelled, *wanted, ids)
             )
-    print(describe(table, schema), *meaning.lines(), sep="\n", flush=True)
+    print(describe(table, schema), *constraints.lines(), sep="\n", flush=True)
     if options.command in ("score", "impute"):
-        for caveat in _caveats(options, table):
-            print(f"  Note: in {options.out}, {caveat}", flush=True)
-    return Inputs(table, schema, frame, model, meaning)
+        for warning in _output_warnings(options, table):
+            print(f"  Note: in {options.out}, {warning}", flush=True)
+    return Inputs(table, schema, frame, model, constraints)
 
 
-def _caveats(options: Namespace, table: Table) -> list[str]:
+def _output_warnings(options: Namespace, table: Table) -> list[str]:
     if keeps_format(table, options.out):
         adds = options.command == "score" or options.interval
-        return [*table.sheet.caveats, *(check_additions(table, options.out) if adds else [])]
-    caveats = ["formulas become their stored results"] * bool(table.sheet.caveats)
-    return caveats + ["only the table is written, without its titles, totals or notes"] * any(
+        return [*table.sheet.write_warnings, *(check_added_columns(table, options.out) if adds else [])]
+    warnings = ["formulas become their stored results"] * bool(table.sheet.write_warnings)
+    return warnings + ["only the table is written, without its titles, totals or notes"] * any(
         "left as they are" in note for note in table.notes
     )
 

@@ -1,4 +1,4 @@
-"""How near samples lie to the real rows, beside how near those lie to one another."""
+"""Checking samples for memorisation: exact copies, and the distance to the nearest real row."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,12 +12,12 @@ from cde.tables.inference.number_formats import rounded
 
 # Distances are from so many rows of each kind, to so many real rows at most.
 FEWEST_ASKED, ASKED_ROWS, MOST_CELLS_COMPARED = 30, 500, 100_000
-# Samples are too near below this share of the real rows' distance, if that is more than luck.
+# Samples are too near below this share of the real rows' distance, if that is more than chance.
 NEARER = 0.9
 
 
 @dataclass(frozen=True)
-class Closeness:
+class NearestRowReport:
     """Counts of exact copies, and the distances from samples and from real rows to the nearest real row."""
 
     samples: int
@@ -46,8 +46,10 @@ class Closeness:
         return lines
 
 
-def closeness(drawn: pd.DataFrame, real: pd.DataFrame, columns: Sequence[Column], seed: int) -> Closeness:
-    """A number counts in its column's deviations; another category, or a blank against a value, counts 1."""
+def compare_with_real(
+    drawn: pd.DataFrame, real: pd.DataFrame, columns: Sequence[Column], seed: int
+) -> NearestRowReport:
+    """Numbers differ in standard deviations; another category, or a missing value, differs by 1."""
     both, generator = [], np.random.default_rng(seed)
     for column in columns:
         cells = pd.concat(
@@ -72,13 +74,13 @@ def closeness(drawn: pd.DataFrame, real: pd.DataFrame, columns: Sequence[Column]
             squares += np.where(np.isnan(gaps), np.isnan(cells[asked, None]) != np.isnan(cells[known]), apart)
         return np.sqrt(squares.min(1))
 
-    # A hole that no sample has would set a real row apart, so the fullest real rows are asked.
-    holes = sum(
+    # A missing value that no sample has would set a real row apart, so the most complete rows are used.
+    missing = sum(
         (np.isnan(cells[known]) for cells in both if not np.isnan(cells[: len(drawn)]).any()), 0 * known
     )
-    fullest = known[holes <= np.sort(holes)[:FEWEST_ASKED][-1]]
+    fullest = known[missing <= np.sort(missing)[:FEWEST_ASKED][-1]]
     distances = nearest(np.arange(min(len(drawn), ASKED_ROWS))), nearest(fullest[:ASKED_ROWS])
-    return Closeness(
+    return NearestRowReport(
         len(drawn),
         int(np.isin(keys[: len(drawn)], keys[len(drawn) :]).sum()),
         float(pd.Series(keys[len(drawn) :]).duplicated(keep=False).mean()),

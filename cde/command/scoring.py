@@ -11,7 +11,7 @@ from cde.command.budget import MOST_STEPS
 from cde.command.console import importing, stage
 from cde.command.inputs import Inputs, check_rows, common_settings
 
-# Explaining a row takes one score for each column, so large tables get it for their oddest rows only.
+# Explaining a row takes one score for each column, so large tables get it for their lowest-scoring rows only.
 MOST_EXPLAINING_SCORES = 200_000
 NOTABLE_GAIN, MOST_NAMED = 3.0, 3
 
@@ -48,12 +48,12 @@ def _held_out(options: Namespace, frame: pd.DataFrame) -> tuple[np.ndarray, list
 def unusual_columns(
     score: Callable[[pd.DataFrame], np.ndarray], frame: pd.DataFrame, scores: np.ndarray
 ) -> list[str]:
-    """For each row, the columns whose replacement by the model's own guess raises its score most."""
+    """For each row, the columns whose replacement by the model's own estimate raises its score most."""
     rows = scores.argsort(kind="stable")[: max(10, MOST_EXPLAINING_SCORES // frame.shape[1])]
-    oddest = frame.iloc[rows]
+    lowest = frame.iloc[rows]
     columns = np.eye(frame.shape[1], dtype=bool)
     gains = np.column_stack(
-        [score(oddest.mask(np.tile(one, (len(rows), 1)))) - scores[rows] for one in columns]
+        [score(lowest.mask(np.tile(one, (len(rows), 1)))) - scores[rows] for one in columns]
     )
     # Every typical row has some cell that could be more typical; only rows below the median are explained.
     names, usual = [""] * len(frame), np.median(scores)

@@ -1,4 +1,4 @@
-"""What the text of one cell means."""
+"""Parsing the text of one cell: missing-value markers, numbers, currencies, units and detection limits."""
 
 import math
 import re
@@ -11,8 +11,8 @@ from cde.columns.kinds import DATE
 
 SPREADSHEET_ERRORS = {"#n/a", "#ref!", "#div/0!", "#value!", "#name?", "#num!", "#null!"}
 # Among categories these may be real: no garden, Namibia, not applicable.
-DOUBTFUL = {"na", "n/a", "n.a.", "null"}
-MISSING = {"", "?", "nan", "<na>", *DOUBTFUL, *SPREADSHEET_ERRORS}
+AMBIGUOUS_MISSING = {"na", "n/a", "n.a.", "null"}
+MISSING = {"", "?", "nan", "<na>", *AMBIGUOUS_MISSING, *SPREADSHEET_ERRORS}
 # These can be real categories, so they mean "missing" only among numbers.
 MISSING_NUMBER = {"none", "-", "--", "–", "—", ".", "..", "...", "…", ":", "***"}
 # How Stata and SAS write their kinds of missing value.
@@ -60,20 +60,20 @@ class Number:
 
 
 def clean(cell: str) -> str:
-    """Without the spaces, tabs and invisible marks that nobody meant to type."""
+    """Remove the spaces, tabs and invisible marks that nobody meant to type."""
     return " ".join((cell if cell.isascii() else cell.translate(_INVISIBLE)).split())
 
 
 def category_key(text: str) -> str:
-    """The same for spellings that differ only in case, letter width, accent encoding or a full stop."""
+    """A key shared by spellings that differ only in case, width, accent encoding or a full stop."""
     plain = text if text.isascii() else unicodedata.normalize("NFKC", text)
-    # The apostrophe is the one that `as_text` adds.
+    # The apostrophe is the one that `escape_formula` adds.
     return plain.casefold().removesuffix(".").removeprefix("'")
 
 
 @lru_cache(maxsize=2**17)
 def read_number(text: str, decimal: str) -> Number | None:
-    """`text` must be clean."""
+    """Parse `text`, which must have been through `clean`. Returns None if it is not a number."""
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
     elif text.endswith("-"):
@@ -114,7 +114,7 @@ def is_number(text: str) -> bool:
 
 
 def is_missing(text: str) -> bool:
-    """Whether `text` is a usual word for a hole."""
+    """Whether `text` is a usual marker of a missing value."""
     return text.casefold() in MISSING
 
 
@@ -125,6 +125,6 @@ def is_word(text: str) -> bool:
     )
 
 
-def as_text(text: str) -> str:
-    """Text for a CSV file, marked if a spreadsheet would run it as a formula."""
+def escape_formula(text: str) -> str:
+    """Put an apostrophe before `text` if a spreadsheet would run it as a formula."""
     return "'" + text if re.match(r"\s*([=@]|[-+].*[^\W\d])", text) and not is_number(text) else text

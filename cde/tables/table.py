@@ -1,4 +1,4 @@
-"""A file's cells as text, and the table that is found among them."""
+"""`Sheet` is the interface of every file format, and `Table` is the header and rows found in a sheet."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from cde.errors import InputError
-from cde.tables.text_column import Texts
+from cde.tables.text_column import TextColumn
 
 MOST_ROWS, MOST_COLUMNS, MOST_CELLS, MOST_BYTES = 10_000_000, 2000, 50_000_000, 2**30
 # By ending, the modules that unpack and pack a text file.
@@ -42,7 +42,7 @@ class Sheet:
     # Whether the table has a header, where the format says; it is then the first record.
     has_header: bool | None = None
     # What the user must know before a changed copy is written.
-    caveats: Sequence[str] = ()
+    write_warnings: Sequence[str] = ()
     # The header's record, if it has no cell for the first column.
     short_header: int | None = None
     # The columns' names, if the header's own cells are not those.
@@ -72,14 +72,14 @@ class Sheet:
         return ""
 
     def holds_text(self, index: int) -> bool:
-        """Whether the column's cells are stored as text, so that a number must be typed as they are."""
+        """Whether the column's cells are stored as text, so that a number must be formatted as they are."""
         return True
 
-    def typed_column(self, index: int, records: np.ndarray, change: Change | None) -> pa.Array | None:
+    def native_column(self, index: int, records: np.ndarray, change: Change | None) -> pa.Array | None:
         """These records' cells after the change, with the types that they are stored in; None for text."""
         return None
 
-    def caveats_of_adding(self, column: int, record: int) -> list[str]:
+    def warnings_about_added_columns(self, column: int, record: int) -> list[str]:
         """What the user must know if columns are added from this one on, in a table that has this record."""
         return []
 
@@ -101,16 +101,16 @@ class Table:
     names: list[str]
     notes: list[str] = field(default_factory=list)
     # The columns that have been read. Clearing it only frees memory.
-    cache: dict[int, Texts] = field(default_factory=dict, repr=False)
+    cache: dict[int, TextColumn] = field(default_factory=dict, repr=False)
 
     def column(self, index: int) -> list[str]:
         """The rows' cells in column `index`."""
         return self.sheet.column(index).take(self.rows).to_pylist()
 
-    def texts(self, index: int) -> Texts:
+    def texts(self, index: int) -> TextColumn:
         """Column `index` as its distinct texts, found once."""
         if index not in self.cache:
-            self.cache[index] = Texts(self.sheet.column(index).take(self.rows))
+            self.cache[index] = TextColumn(self.sheet.column(index).take(self.rows))
         return self.cache[index]
 
     @property

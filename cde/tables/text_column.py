@@ -1,4 +1,4 @@
-"""A column's cells, as its distinct texts. Only those that are not plain numbers are read one by one."""
+"""A dictionary-encoded column of text, so that each distinct value is parsed only once."""
 
 from collections import Counter
 from collections.abc import Collection
@@ -16,9 +16,8 @@ SCIENTIFIC = -1
 
 
 class Numbers(NamedTuple):
-    """For each distinct text, its value and its decimal places."""
+    """For each distinct text: its value or NaN, and its number of decimal places or SCIENTIFIC."""
 
-    # For each distinct text: its value or NaN, and its digits after the decimal mark or SCIENTIFIC.
     values: np.ndarray
     places: np.ndarray
 
@@ -34,7 +33,7 @@ def unit_of(prefix: str, suffix: str) -> str:
     return unit.casefold().removesuffix("s") if len(unit) > 2 and unit.isalpha() else unit
 
 
-class Texts:
+class TextColumn:
     """`distinct[codes]` is the column, cleaned. Every mask here has one entry for each distinct text."""
 
     def __init__(self, cells: pa.Array) -> None:
@@ -65,7 +64,7 @@ class Texts:
         return self.distinct[self.codes[row]].as_py()
 
     def among(self, words: Collection[str]) -> np.ndarray:
-        """Those that are one of these words, in any case. The words must be casefolded."""
+        """A mask of the texts that equal one of the casefolded `words`, in any case."""
         mask = np.zeros(len(self.counts), dtype=bool)
         mask[[at for text, at in self.others.items() if text.casefold() in words]] = True
         return mask
@@ -102,7 +101,7 @@ class Texts:
 
     @cached_property
     def _has_units(self) -> bool:
-        """Not where each number has a word of its own, as in addresses and numbered labels."""
+        """Whether the numbers share a unit. In addresses and numbered labels, each has a word of its own."""
         words = {at: one.suffix for at, one in self.measures.items() if one.suffix}
         is_shared = len(set(words.values())) <= max(2, len(words) / 2)
         return is_shared and self.counts[list(words)].sum() >= self.counted(self.plain)
@@ -117,7 +116,7 @@ class Texts:
         return +found
 
     def numbers(self, decimal: str) -> Numbers:
-        """What `read` gives for each."""
+        """Parse every distinct text as `read` would, with the plain numbers vectorised."""
         values, places = np.full(len(self.counts), np.nan), np.zeros(len(self.counts), dtype=np.int16)
         group = "," if decimal == "." else "."
         has_group = pc.match_substring(self.distinct, group).to_numpy(zero_copy_only=False)

@@ -1,4 +1,4 @@
-"""What a table's rows must go on saying when cells are filled: its blanks, and its rules."""
+"""All of a table's constraints together: inferred, stored in a model file, printed and enforced."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
@@ -7,12 +7,17 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from cde.tables.constraints.dependencies import Derived, keep_derived
-from cde.tables.constraints.dependency_search import find_derived
-from cde.tables.constraints.independent_rows import evidence_in
-from cde.tables.constraints.linear import MOST_COLUMNS, Rule, find_rules
-from cde.tables.constraints.linear_repair import Extent, keep_rules
-from cde.tables.constraints.structural_missing import Blank, empty_blanks, find_blanks, keep_blanks
+from cde.tables.constraints.dependencies import Dependency, enforce_dependencies
+from cde.tables.constraints.dependency_search import find_dependencies
+from cde.tables.constraints.independent_rows import search_sample
+from cde.tables.constraints.linear import MOST_COLUMNS, LinearRule, find_linear_rules
+from cde.tables.constraints.linear_repair import Extent, enforce_linear_rules
+from cde.tables.constraints.structural_missing import (
+    MissingRule,
+    enforce_missing_rules,
+    find_missing_rules,
+    restore_missing,
+)
 from cde.tables.inference.column_types import Column
 
 MOST_SHOWN, ROUNDS = 30, 4
@@ -20,16 +25,15 @@ MOST_SHOWN, ROUNDS = 30, 4
 
 @dataclass(frozen=True)
 class Meaning:
-    """A table's meaningful blanks, its rules, and each number column's range."""
+    """A table's constraints, and each numeric column's range. Model files store these field names."""
 
-    blanks: list[Blank] = field(default_factory=list)
-    rules: list[Rule] = field(default_factory=list)
-    # Of the number columns.
+    blanks: list[MissingRule] = field(default_factory=list)
+    rules: list[LinearRule] = field(default_factory=list)
     extents: dict[str, Extent] = field(default_factory=dict)
-    derived: list[Derived] = field(default_factory=list)
+    derived: list[Dependency] = field(default_factory=list)
 
     @classmethod
-    def found_in(
+    def infer(
         cls,
         frame: pd.DataFrame,
         columns: Sequence[Column],
@@ -37,29 +41,29 @@ class Meaning:
         rules: bool,
         ids: Sequence[np.ndarray] = (),
     ) -> Self:
-        """The meaning of `frame`. `blanks` and `rules` say which to look for; `ids` are its ID columns."""
+        """Find the constraints. `blanks` and `rules` say which kinds to seek; `ids` are the ID columns."""
         extents = {
             str(name): Extent(float(cells.min()), float(cells.max()), float(cells.std(ddof=0)))
             for name, cells in frame.items()
             if cells.dtype.kind in "fi" and cells.notna().any()
         }
-        evidence, sums = evidence_in(frame, ids), find_rules(frame, columns) if rules else []
+        sample, sums = search_sample(frame, ids), find_linear_rules(frame, columns) if rules else []
         equal = [set(rule.terms) for rule in sums if not rule.is_order]
         derived = [
             rule
-            for rule in (find_derived(frame, columns, evidence) if rules else [])
+            for rule in (find_dependencies(frame, columns, sample) if rules else [])
             if {rule.column, *rule.sources} not in equal
         ]
-        return cls(find_blanks(frame, evidence) if blanks else [], sums, extents, derived)
+        return cls(find_missing_rules(frame, sample) if blanks else [], sums, extents, derived)
 
     @classmethod
     def restored(cls, saved: dict[str, Any], blanks: bool, rules: bool) -> Self:
-        """From `described`. A released model has none of it."""
+        """Rebuild the constraints from `described`. Older model files lack some keys, or all."""
         return cls(
-            [Blank(**one) for one in saved.get("blanks", []) if blanks],
-            [Rule(**one) for one in saved.get("rules", []) if rules],
+            [MissingRule(**one) for one in saved.get("blanks", []) if blanks],
+            [LinearRule(**one) for one in saved.get("rules", []) if rules],
             {name: Extent(**one) for name, one in saved.get("extents", {}).items()},
-            [Derived(**one) for one in saved.get("derived", []) if rules],
+            [Dependency(**one) for one in saved.get("derived", []) if rules],
         )
 
     def described(self) -> dict[str, Any]:
@@ -67,9 +71,9 @@ class Meaning:
         return asdict(self)
 
     def lines(self) -> list[str]:
-        """What the command prints of the blanks and the rules."""
+        """What the command prints about the constraints."""
         parts = {
-            "Blanks that do not apply, and stay blank (--fill-all fills them):": [
+            "Values that do not apply, and stay missing (--fill-all imputes them):": [
                 f"{one.column}, where {one}" for one in self.blanks
             ],
             "Rules that hold in every row, and are kept (--no-rules turns this off):": list(
@@ -84,32 +88,37 @@ class Meaning:
             lines += [f"  {title}", *(f"    {one}" for one in found[:MOST_SHOWN] + more)] if found else []
         return lines
 
-    def keep(
-        self, filled: pd.DataFrame, given: pd.DataFrame, columns: Sequence[Column], are_new: bool, seed: int
+    def enforce(
+        self,
+        filled: pd.DataFrame,
+        given: pd.DataFrame,
+        columns: Sequence[Column],
+        seed: int,
+        are_new: bool = False,
     ) -> int:
-        """Mend `filled` wherever `given` has holes. Returns how many rows could not keep the rules."""
-        keep_blanks(self.blanks, filled, given, are_new, np.random.default_rng(seed))
+        """Adjust `filled` where `given` is missing. Returns how many rows still violate a rule."""
+        enforce_missing_rules(self.blanks, filled, given, are_new, np.random.default_rng(seed))
         settled = given
         for _ in range(ROUNDS if self.derived else 1):
             if self.derived:
-                keep_derived(self.derived, filled, given, columns)
+                enforce_dependencies(self.derived, filled, given, columns)
                 # A sum is left to its other cells, and may move a source again.
                 settled = given.assign(
                     **{name: _settled(self.derived, name, filled, given) for name in given}
                 )
             before = filled.copy(deep=bool(self.derived))
-            failed = keep_rules(self.rules, filled, settled, columns, self.extents)
+            failed = enforce_linear_rules(self.rules, filled, settled, columns, self.extents)
             if not self.derived or filled.equals(before):
                 break
-        keep_derived(self.derived, filled, given, columns)
+        enforce_dependencies(self.derived, filled, given, columns)
         # A rule may have moved a number across a blank's bound.
-        empty_blanks(self.blanks if self.rules or self.derived else [], filled, given)
+        restore_missing(self.blanks if self.rules or self.derived else [], filled, given)
         free = given.isna()
         broken = [one.broken(filled) & free[[one.column, *one.sources]].any(axis=1) for one in self.derived]
         return max(failed, int(np.any(broken, axis=0).sum()))
 
 
-def _settled(rules: Sequence[Derived], name: str, filled: pd.DataFrame, given: pd.DataFrame) -> pd.Series:
+def _settled(rules: Sequence[Dependency], name: str, filled: pd.DataFrame, given: pd.DataFrame) -> pd.Series:
     """The cells of the column that are given, or follow from others."""
     follows = [rule.gives(filled).notna() for rule in rules if rule.column == name]
     return filled[name].where(given[name].notna() | np.any(follows, axis=0)) if follows else given[name]

@@ -1,4 +1,4 @@
-"""Columns that follow from others: by looking a value up, or by multiplying."""
+"""Functional dependencies, where a column is a lookup or a product of others, and how they are enforced."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -14,7 +14,7 @@ MOST_SHOWN = 4
 
 
 @dataclass(frozen=True)
-class Derived:
+class Dependency:
     """`column` is `factor` times the product of its `sources`; or, with `keys`, is looked up by one."""
 
     column: str
@@ -33,7 +33,7 @@ class Derived:
         return pd.Series(self.factor * frame[self.sources].to_numpy(float).prod(1), frame.index)
 
     def broken(self, frame: pd.DataFrame) -> np.ndarray:
-        """A row with a hole breaks nothing."""
+        """Which rows violate the dependency. A row with a missing value never does."""
         if not self.keys:
             return self.is_off(frame[[self.column, *self.sources]].to_numpy(float))
         cells, wanted = frame[self.column], self.gives(frame)
@@ -59,10 +59,10 @@ class Derived:
         return f"{self.column} is {', '.join(parts)}{more}"
 
 
-def keep_derived(
-    rules: Sequence[Derived], filled: pd.DataFrame, given: pd.DataFrame, columns: Sequence[Column]
+def enforce_dependencies(
+    rules: Sequence[Dependency], filled: pd.DataFrame, given: pd.DataFrame, columns: Sequence[Column]
 ) -> None:
-    """Change `filled` where `given` has holes: first the sources, and then what follows from them."""
+    """Adjust `filled` where `given` is missing: first the sources, and then the dependent columns."""
     named = {one.name: one for one in columns}
     for source in dict.fromkeys(rule.sources[0] for rule in rules if rule.keys):
         _choose_keys([rule for rule in rules if rule.keys and rule.sources == [source]], filled, given)
@@ -78,7 +78,7 @@ def keep_derived(
         _put(filled, named[rule.column], rows, wanted)
 
 
-def _choose_keys(rules: Sequence[Derived], filled: pd.DataFrame, given: pd.DataFrame) -> None:
+def _choose_keys(rules: Sequence[Dependency], filled: pd.DataFrame, given: pd.DataFrame) -> None:
     """Where a free key contradicts given cells, take the commonest key that agrees with them all."""
     source, names = rules[0].sources[0], [rule.column for rule in rules]
     clashes = np.any([rule.broken(filled) & given[rule.column].notna() for rule in rules], axis=0)

@@ -1,7 +1,7 @@
-"""Stand-ins for the blanks that do not apply, to learn from.
+"""Hot-deck imputation of structurally missing values, for training only.
 
-A sampler draws a row cell by cell, and takes a cell that is not yet drawn for a blank. Had it learned
-that this blank marks a group, it would draw that group too often.
+The sampler draws a row cell by cell, and treats a cell that is not yet drawn as missing. Had it learned
+that this missing value marks a group, it would draw that group too often.
 """
 
 from collections.abc import Sequence
@@ -9,13 +9,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from cde.tables.constraints.structural_missing import Blank
+from cde.tables.constraints.structural_missing import MissingRule
 
 MOST_DONORS, NEIGHBOURS = 500, 5
 
 
-def padded(blanks: Sequence[Blank], frame: pd.DataFrame, seed: int) -> pd.DataFrame:
-    """Each such blank takes its value from a row with like numbers, so the column keeps its relations."""
+def hot_deck_impute(blanks: Sequence[MissingRule], frame: pd.DataFrame, seed: int) -> pd.DataFrame:
+    """Copy each such value from a row with similar numbers, so that the column keeps its correlations."""
     if not blanks:
         return frame
     from sklearn.neighbors import NearestNeighbors

@@ -1,4 +1,4 @@
-"""Moving filled cells as little as it takes for their rows to keep the rules."""
+"""Enforcing linear constraints by moving imputed values as little as possible."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse.csgraph import connected_components
 
-from cde.tables.constraints.linear import Rule
+from cde.tables.constraints.linear import LinearRule
 from cde.tables.inference.column_types import Column
 from cde.tables.inference.number_formats import MOST_FIXED_PLACES, rounded
 
@@ -17,21 +17,21 @@ ROUNDS, SOLVER_SECONDS = 3, 2
 
 @dataclass(frozen=True)
 class Extent:
-    """Of a column's training values."""
+    """The range and the standard deviation of a column's training values."""
 
     lowest: float
     highest: float
     deviation: float
 
 
-def keep_rules(
-    rules: Sequence[Rule],
+def enforce_linear_rules(
+    rules: Sequence[LinearRule],
     filled: pd.DataFrame,
     given: pd.DataFrame,
     columns: Sequence[Column],
     extents: Mapping[str, Extent],
 ) -> int:
-    """Change `filled` where `given` has holes. Returns the rows whose given cells leave no way to do so."""
+    """Adjust `filled` where `given` is missing. Returns the number of rows that have no solution."""
     if not rules:
         return 0
     links = np.array([[bool(set(one.terms) & set(other.terms)) for other in rules] for one in rules])
@@ -53,7 +53,9 @@ def keep_rules(
 
 
 class _System:
-    def __init__(self, rules: Sequence[Rule], columns: Sequence[Column], extents: Sequence[Extent]) -> None:
+    def __init__(
+        self, rules: Sequence[LinearRule], columns: Sequence[Column], extents: Sequence[Extent]
+    ) -> None:
         self.rules, self.columns = rules, columns
         names = [one.name for one in columns]
         self.places = [[names.index(name) for name in rule.terms] for rule in rules]
@@ -61,7 +63,7 @@ class _System:
         self.totals, self.is_order = (
             np.array([getattr(rule, key) for rule in rules]) for key in ("total", "is_order")
         )
-        self.deviations = np.array([one.deviation or 1.0 for one in extents])
+        self.stds = np.array([one.deviation or 1.0 for one in extents])
         # A sum may leave its column's range, but not change its sign.
         self.floors = np.array([0 if one.lowest >= 0 else -np.inf for one in extents])
         self.ceilings = np.array([0 if one.highest <= 0 else np.inf for one in extents])
@@ -74,14 +76,14 @@ class _System:
         )
 
     def broken(self, values: np.ndarray, free: np.ndarray) -> np.ndarray:
-        """A rule that a row's given cells alone break is not ours to mend."""
+        """Which rows violate a rule or a sign. A violation among observed cells alone does not count."""
         found = (free & ((values < self.floors) | (values > self.ceilings))).any(1)
         for rule, places in zip(self.rules, self.places, strict=True):
             found |= rule.broken(values[:, places]) & free[:, places].any(1)
         return found
 
     def repaired(self, values: np.ndarray, free: np.ndarray) -> np.ndarray:
-        """Simple moves mend nearly every row; the rest go to a solver one by one."""
+        """Simple moves repair nearly every row; the rest go to a solver one by one."""
         moved = values.copy()
         for _ in range(ROUNDS):
             if not len(rows := np.flatnonzero(self.broken(moved, free))):
@@ -109,7 +111,7 @@ class _System:
         for number, pattern in enumerate(patterns):
             active = ~self.is_order & ~self.signs[:, pattern == 2].any(1) & self.signs[:, pattern == 1].any(1)
             signs, solved = self.signs[active], list[int]()
-            for at in np.argsort(-self.deviations, kind="stable") if active.any() else ():
+            for at in np.argsort(-self.stds, kind="stable") if active.any() else ():
                 if pattern[at] == 1 and np.linalg.matrix_rank(signs[:, [*solved, at]]) > len(solved):
                     solved.append(at)
             if solved:
@@ -121,21 +123,17 @@ class _System:
         return values
 
     def _solved(self, row: np.ndarray, free: np.ndarray) -> np.ndarray:
-        """The least sum of moves, in deviations, with each cell on its column's decimals."""
+        """The least sum of moves, in standard deviations, with each cell on its column's decimals."""
         active = ~self.signs[:, np.isnan(row)].any(1) & self.signs[:, free].any(1)
-        unit = np.where(self.ticks > 0, self.ticks, self.deviations * 1e-3)[free]
+        unit = np.where(self.ticks > 0, self.ticks, self.stds * 1e-3)[free]
         signs, smallest = self.signs[np.ix_(active, free)] * unit / unit.min(), unit.min()
         lacking = ((self.totals[active] - self.signs[active] @ np.nan_to_num(row)) / smallest).round(6)
+        room = np.r_[(self.ceilings - row)[free] / unit, (row - self.floors)[free] / unit]
         # A move is its part upwards less its part downwards.
         found = milp(
-            np.tile(unit / self.deviations[free] / np.min(unit / self.deviations[free]), 2),
+            np.tile(unit / self.stds[free] / np.min(unit / self.stds[free]), 2),
             integrality=np.tile(self.ticks[free] > 0, 2),
-            bounds=Bounds(
-                0,
-                (np.r_[(self.ceilings - row)[free] / unit, (row - self.floors)[free] / unit])
-                .round(6)
-                .clip(min=0),
-            ),
+            bounds=Bounds(0, room.round(6).clip(min=0)),
             constraints=LinearConstraint(
                 np.hstack([signs, -signs]), np.where(self.is_order[active], -np.inf, lacking), lacking
             ),

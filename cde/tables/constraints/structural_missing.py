@@ -1,4 +1,4 @@
-"""Blanks that mean something: a column that is empty wherever another has certain values."""
+"""Structurally missing values: a column that does not apply wherever another has certain values."""
 
 import math
 from collections.abc import Iterator
@@ -9,19 +9,19 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaln
 
-from cde.tables.constraints.independent_rows import Evidence, evidence_in
+from cde.tables.constraints.independent_rows import SearchSample, search_sample
 
-# The chance that a table whose holes fall at random shows any such pattern.
+# The chance that a table whose values are missing at random shows any such pattern.
 CHANCE = 1e-4
 MOST_VALUES = 20
-# A bound on a number must account for this share of the blanks: holes that only thicken are no rule.
-SHARPNESS = 0.8
+# A bound on a number must account for this share of the blanks: a gradual trend is not a rule.
+LEAST_EXPLAINED_SHARE = 0.8
 # With this share of a column's blanks explained, a blank is evidence of the other column's value.
-TELLING = 0.9
+INFORMATIVE_SHARE = 0.9
 
 
 @dataclass(frozen=True)
-class Blank:
+class MissingRule:
     """`column` is blank wherever `when` is among the `values`, or else from `low` to `high`."""
 
     column: str
@@ -48,77 +48,68 @@ class Blank:
         return (cells <= self.high if self.low is None else cells >= self.low).to_numpy()
 
     def __str__(self) -> str:
-        shown = [f"{one:g}" if isinstance(one, float) else str(one) for one in self.values]
-        if self.values:
-            return (
-                f"{self.when} is "
-                + " or ".join(shown[:6])
-                + f" or one of {len(shown) - 6} more" * (len(shown) > 6)
-            )
+        if shown := [f"{one:g}" if isinstance(one, float) else str(one) for one in self.values]:
+            more = f" or one of {len(shown) - 6} more" * (len(shown) > 6)
+            return f"{self.when} is {' or '.join(shown[:6])}{more}"
         if self.is_any_value:
-            return f"{self.when} is filled"
-        return (
-            f"{self.when} is at most {self.high:g}"
-            if self.low is None
-            else f"{self.when} is at least {self.low:g}"
-        )
+            return f"{self.when} has a value"
+        bound = f"at most {self.high:g}" if self.low is None else f"at least {self.low:g}"
+        return f"{self.when} is {bound}"
 
 
-def find_blanks(frame: pd.DataFrame, evidence: Evidence | None = None) -> list[Blank]:
-    """Patterns are found on some rows, and must hold in all."""
-    some, witnesses = evidence or evidence_in(frame)
-    holed = [name for name, cells in some.items() if cells.hasnans and cells.notna().any()]
-    coded = {name: _coded(cells) for name, cells in some.items()} if holed else {}
-    bar, found = math.log(CHANCE / max(1, 3 * len(holed) * frame.shape[1])), []
-    for name in holed:
-        blank, left = some[name].isna().to_numpy(), witnesses[name].copy()
+def find_missing_rules(frame: pd.DataFrame, sample: SearchSample | None = None) -> list[MissingRule]:
+    """Search a sample of the rows for patterns, and keep those that hold in all rows."""
+    searched, independent = sample or search_sample(frame)
+    incomplete = [name for name, cells in searched.items() if cells.hasnans and cells.notna().any()]
+    coded = {name: _factorized(cells) for name, cells in searched.items()} if incomplete else {}
+    threshold, found = math.log(CHANCE / max(1, 3 * len(incomplete) * frame.shape[1])), []
+    for name in incomplete:
+        blank, left = searched[name].isna().to_numpy(), independent[name].copy()
         others = [other for other in frame if other != name]
         while True:
             tried = (
-                one for other in others for one in _patterns(name, other, *coded[other], blank, left, bar)
+                one
+                for other in others
+                for one in _patterns(name, other, *coded[other], blank, left, threshold)
             )
             if (best := min(tried, key=lambda one: one[0], default=None)) is None:
                 break
             others.remove(best[1].when)
             if rule := _confirmed(best[1], frame):
                 found.append(rule)
-                left &= ~rule.applies(some[rule.when])
+                left &= ~rule.applies(searched[rule.when])
     return found
 
 
-def keep_blanks(
-    blanks: list[Blank],
+def enforce_missing_rules(
+    blanks: list[MissingRule],
     filled: pd.DataFrame,
     given: pd.DataFrame,
     are_new: bool,
     generator: np.random.Generator,
 ) -> None:
-    """Empty, in `filled`, the cells that do not apply. What is `given` stays, and no fill contradicts it."""
+    """Blank the cells of `filled` that do not apply, and let no imputation contradict a `given` cell."""
     decided: set[str] = set()
     for rule in blanks:
         is_free, is_given = given[rule.when].isna().to_numpy(), given[rule.column].notna().to_numpy()
         if rule.is_any_value:
-            # The model fills every cell, so it does not say which of the two a new row has.
+            # The model imputes every cell, so it does not say which of the two a new row has.
             absent = are_new and rule.when not in decided and generator.random(len(filled)) >= rule.present
             _put(filled, rule.when, is_free & (is_given | absent), np.nan)
             decided |= {rule.when, rule.column}
             continue
         applies = rule.applies(filled[rule.when])
         _put(filled, rule.when, is_free & is_given & applies, rule.outside)
-        if not are_new and rule.explained >= TELLING:
+        if not are_new and rule.explained >= INFORMATIVE_SHARE:
             _put(filled, rule.when, is_free & ~is_given & ~applies, rule.inside)
-    empty_blanks(blanks, filled, given)
+    restore_missing(blanks, filled, given)
 
 
-def empty_blanks(blanks: list[Blank], filled: pd.DataFrame, given: pd.DataFrame) -> None:
-    """Empty again those holes of `given` that, by the values in `filled`, do not apply."""
+def restore_missing(blanks: list[MissingRule], filled: pd.DataFrame, given: pd.DataFrame) -> None:
+    """Blank again the missing cells of `given` that, by the values in `filled`, do not apply."""
     for rule in blanks:
-        _put(
-            filled,
-            rule.column,
-            rule.applies(filled[rule.when]) & given[rule.column].isna().to_numpy(),
-            np.nan,
-        )
+        rows = rule.applies(filled[rule.when]) & given[rule.column].isna().to_numpy()
+        _put(filled, rule.column, rows, np.nan)
 
 
 def _put(frame: pd.DataFrame, name: str, rows: np.ndarray, value: Any) -> None:
@@ -127,7 +118,7 @@ def _put(frame: pd.DataFrame, name: str, rows: np.ndarray, value: Any) -> None:
         frame[name] = cells.mask(rows, value)
 
 
-def _coded(cells: pd.Series) -> tuple[np.ndarray, list[Any], bool]:
+def _factorized(cells: pd.Series) -> tuple[np.ndarray, list[Any], bool]:
     """Each cell's place among the rising values, or −1; those values; and whether they are numbers."""
     codes, values = pd.factorize(cells, sort=True)
     return codes, values.tolist(), cells.dtype.kind == "f"
@@ -141,9 +132,9 @@ def _patterns(
     are_numbers: bool,
     blank: np.ndarray,
     left: np.ndarray,
-    bar: float,
-) -> Iterator[tuple[float, Blank]]:
-    """Each with the log of the chance that so many rows are all blank, if that is below the `bar`."""
+    threshold: float,
+) -> Iterator[tuple[float, MissingRule]]:
+    """Yield each candidate rule with its log p-value, if that is below the `threshold`."""
     rows, blanks = int(left.sum()), int((blank & left).sum())
     here = left & (codes >= 0)
     counts = np.bincount(codes[here], minlength=len(values))
@@ -155,25 +146,23 @@ def _patterns(
         )
 
     if not filled.any():
-        if (any_value := chance(counts.sum())) < bar:
-            yield any_value, Blank(name, other)
+        if (any_value := chance(counts.sum())) < threshold:
+            yield any_value, MissingRule(name, other)
     elif not are_numbers or len(values) <= MOST_VALUES:
         empty = (filled == 0) & (counts > 0)
-        # A rare value whose few rows are blank may be so by luck.
+        # A rare value whose few rows are blank may be so by chance.
         empty &= ((blanks - counts[empty].sum()) / (rows - counts[empty].sum())) ** counts < 0.05
-        if (among := chance(counts[empty].sum()) + empty.sum() * math.log(len(values))) < bar:
-            yield among, Blank(name, other, [values[at] for at in np.flatnonzero(empty)])
+        if (among := chance(counts[empty].sum()) + empty.sum() * math.log(len(values))) < threshold:
+            yield among, MissingRule(name, other, [values[at] for at in np.flatnonzero(empty)])
     else:
         first, last = np.flatnonzero(filled)[[0, -1]]
         for count, end in ((counts[:first].sum(), "high"), (counts[last + 1 :].sum(), "low")):
-            if count >= SHARPNESS * blanks and chance(count) < bar:
-                yield (
-                    chance(count),
-                    Blank(name, other, **{end: values[first - 1 if end == "high" else last + 1]}),
-                )
+            if count >= LEAST_EXPLAINED_SHARE * blanks and chance(count) < threshold:
+                bound = values[first - 1 if end == "high" else last + 1]
+                yield chance(count), MissingRule(name, other, **{end: bound})
 
 
-def _confirmed(rule: Blank, frame: pd.DataFrame) -> Blank | None:
+def _confirmed(rule: MissingRule, frame: pd.DataFrame) -> MissingRule | None:
     cells, is_filled = frame[rule.when], frame[rule.column].notna().to_numpy()
     beside = cells[is_filled].dropna()
     if rule.values:

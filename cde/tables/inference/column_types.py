@@ -1,4 +1,4 @@
-"""Deciding from its cells what one column is: numbers, categories, or something to pass through."""
+"""Inferring one column's type from its cells: numbers, categories, or something to pass through."""
 
 import re
 from dataclasses import dataclass, field
@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from cde.columns.kinds import CATEGORY, DATE, MOST_CATEGORIES, NUMBER, PASSED, why_not_categories
 from cde.errors import InputError
 from cde.tables.cells import MISSING_NUMBER, category_key
-from cde.tables.text_column import Texts, matching
+from cde.tables.text_column import TextColumn, matching
 
 FEW_CATEGORIES, FEWEST_IDS = 20, 20
 ID_NAME = re.compile(
@@ -27,22 +27,7 @@ DATES, AN_ID, REMARKS = "dates or times", "an ID", "a few remarks"
 LONG_CODE, PADDED = r"^-?\d{16,}$", r"^0\d+$"
 CODE_NAME = re.compile(r"code|zip|post|plz|fips|phone|district|account|sku|\b(ean|upc|isbn)", re.IGNORECASE)
 # After some numbers and not others, these change their size.
-MAGNITUDES = {
-    "k",
-    "K",
-    "m",
-    "M",
-    "mn",
-    "B",
-    "bn",
-    "L",
-    "Cr",
-    "lakh",
-    "crore",
-    "thousand",
-    "million",
-    "billion",
-}
+MAGNITUDES = {*"kKmMBL", "mn", "bn", "Cr", "lakh", "crore", "thousand", "million", "billion"}
 
 
 @dataclass(frozen=True)
@@ -55,27 +40,27 @@ class Column:
     # Why it passes through.
     reason: str = ""
     categories: list[str] = field(default_factory=list)
-    # How its numbers are typed. They are padded with zeros to `width`.
+    # How its numbers are formatted. They are padded with zeros to `width`.
     decimal: str = "."
     places: int | None = None
     whole: bool = False
     prefix: str = ""
     suffix: str = ""
     width: int = 0
-    # What parts the thousands, and whether the digits before them go in twos.
+    # The thousands separator, and whether the digits before the thousands go in twos.
     group: str = ""
     lakhs: bool = False
-    # Limits such as <1.3, as they are typed.
+    # Limits such as <1.3, as they are written.
     limits: list[str] = field(default_factory=list)
 
     @property
     def is_plain(self) -> bool:
-        """Whether a bare number says all that one of its cells does."""
+        """Whether its cells are bare numbers, with no unit, padding or detection limit."""
         return not (self.prefix or self.suffix or self.width or self.limits)
 
 
-def as_categories(name: str, index: int, texts: Texts, known: np.ndarray) -> Column:
-    """Each category in its commonest spelling."""
+def as_categories(name: str, index: int, texts: TextColumn, known: np.ndarray) -> Column:
+    """Describe the column as categorical, with each category in its commonest spelling."""
     spellings: dict[str, str] = {}
     commonest = np.flatnonzero(known)[np.argsort(-texts.counts[known], kind="stable")]
     for text in texts.distinct.take(commonest[: 10 * MOST_CATEGORIES]).to_pylist():
@@ -88,8 +73,10 @@ def as_categories(name: str, index: int, texts: Texts, known: np.ndarray) -> Col
     return Column(name, index, CATEGORY, categories=sorted(spellings.values()))
 
 
-def classify(name: str, index: int, texts: Texts, known: np.ndarray, forced: bool, unnamed: bool) -> Column:
-    """`known` marks the texts that are no holes. A `forced` column is one that the user wants modelled."""
+def classify(
+    name: str, index: int, texts: TextColumn, known: np.ndarray, forced: bool, unnamed: bool
+) -> Column:
+    """Infer the type. `known` marks the non-missing texts, and the user wants a `forced` column modelled."""
     real = known & ~texts.among(MISSING_NUMBER | texts.bare_units)
     numeric = real & ~np.isnan(texts.either)
     words = {text: texts.counts[at] for text, at in texts.others.items() if real[at] and not numeric[at]}
@@ -114,7 +101,7 @@ def classify(name: str, index: int, texts: Texts, known: np.ndarray, forced: boo
     )
 
 
-def mixed_units(texts: Texts, known: np.ndarray) -> str:
+def mixed_units(texts: TextColumn, known: np.ndarray) -> str:
     """Why its numbers cannot be compared with one another; "" if they can."""
     units = texts.units(known)
     if len(named := set(units) - {""}) > 1 or ("" in units and named & MAGNITUDES):
@@ -128,15 +115,15 @@ def mixed_units(texts: Texts, known: np.ndarray) -> str:
     return ""
 
 
-def is_remarks(texts: Texts, known: np.ndarray) -> bool:
-    """Whether so few of its cells have text, or so seldom the same, that the blanks are no holes."""
+def is_remarks(texts: TextColumn, known: np.ndarray) -> bool:
+    """Whether the column holds occasional remarks, so that its blanks are not missing values."""
     cells = texts.counted(known)
     if cells <= len(texts.codes) / 2 and known.sum() > 0.75 * cells:
         return True
     return cells < len(texts.codes) / 10 and (cells < FEWEST_IDS or known.sum() > cells / 4)
 
 
-def _is_labels(name: str, texts: Texts, known: np.ndarray, numeric: np.ndarray) -> bool:
+def _is_labels(name: str, texts: TextColumn, known: np.ndarray, numeric: np.ndarray) -> bool:
     """Whether texts that read as numbers are names all the same: codes, or levels such as 4G and >3."""
     if (texts.either[numeric] % 1).any():
         return False
@@ -149,7 +136,7 @@ def _is_labels(name: str, texts: Texts, known: np.ndarray, numeric: np.ndarray) 
 
 
 def _is_text(name: str, words: dict[str, int], cells: int, distinct: int, forced: bool) -> bool:
-    """For a column of mostly numbers: whether its words belong there, or are slips that the user must see."""
+    """For a column of mostly numbers: whether its words belong there, or are errors to report."""
     if not words:
         return False
     references = sum(bool(REFERENCE.fullmatch(word)) for word in words)
@@ -159,7 +146,7 @@ def _is_text(name: str, words: dict[str, int], cells: int, distinct: int, forced
     return levels or (not forced and bool(named or references >= max(2, len(words) / 2)))
 
 
-def _why_not_numbers(name: str, texts: Texts, numeric: np.ndarray, unnamed: bool) -> str:
+def _why_not_numbers(name: str, texts: TextColumn, numeric: np.ndarray, unnamed: bool) -> str:
     distinct = texts.either[numeric]
     if DATE_NAME.search(name) and distinct.min() > 9999:
         return f"{DATES}, as numbers"
@@ -189,7 +176,7 @@ def _why_not_numbers(name: str, texts: Texts, numeric: np.ndarray, unnamed: bool
     return AN_ID if unnamed or counter or (alike and (values % 10).any()) else ""
 
 
-def _why_not_categories(name: str, texts: Texts, known: np.ndarray) -> str:
+def _why_not_categories(name: str, texts: TextColumn, known: np.ndarray) -> str:
     if known.sum() > 2 * MOST_CATEGORIES:
         return f"an ID or text, with {known.sum():,} different values"
     keys = set(map(category_key, texts.listed(known)))

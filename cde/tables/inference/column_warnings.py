@@ -1,4 +1,4 @@
-"""What a user should check about a column that was read without complaint."""
+"""Warnings about columns that can be read, but perhaps not as the user means them."""
 
 import warnings
 from collections.abc import Iterator
@@ -17,8 +17,8 @@ DAY_COUNTS = (25_569, 54_789)
 FEWEST_DATES, SAMPLE_DATES, STEADY = 10, 500, 0.97
 
 
-def number_hints(table: Table, column: Column, known: np.ndarray) -> Iterator[str]:
-    """Doubts about a `column` of numbers, such as a value that may be a code for a hole."""
+def number_warnings(table: Table, column: Column, known: np.ndarray) -> Iterator[str]:
+    """Yield warnings about a numeric `column`, such as a value that may be a missing-value code."""
     texts = table.texts(column.index)
     numbers = texts.numbers(column.decimal).values
     values = np.unique(numbers[known])
@@ -40,8 +40,8 @@ def number_hints(table: Table, column: Column, known: np.ndarray) -> Iterator[st
         yield f"{column.name} has a formula error in row {table.line(errors[0])}, which counts as missing"
 
 
-def order_hints(table: Table, column: Column, known: np.ndarray) -> Iterator[str]:
-    """For a column of dates."""
+def time_order_warnings(table: Table, column: Column, known: np.ndarray) -> Iterator[str]:
+    """Yield a warning if the rows are sorted by this `column` of dates."""
     texts = table.texts(column.index)
     rows = texts.rows(known)
     cells = pd.Series([texts.cell(row) for row in rows[:: max(1, len(rows) // SAMPLE_DATES)]])

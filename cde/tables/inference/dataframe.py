@@ -1,4 +1,4 @@
-"""A table's modelled columns as a frame of numbers and categories."""
+"""Parsing a table's modelled columns into a DataFrame of numbers and categories."""
 
 import numpy as np
 import pandas as pd
@@ -11,14 +11,14 @@ from cde.tables.table import Table
 
 
 def to_frame(table: Table, schema: Schema) -> pd.DataFrame:
-    """A category that the schema lacks comes after those that it has."""
+    """Parse the modelled columns. A category that the schema lacks comes after those that it has."""
     return pd.DataFrame(
         {column.name: values_of(table, schema, column) for column in schema.modelled}, copy=False
     )
 
 
 def values_of(table: Table, schema: Schema, column: Column) -> np.ndarray | pd.Categorical:
-    """The cells of `column` as numbers or categories, with NaN for a hole."""
+    """The cells of `column` as numbers or categories, with NaN for a missing value."""
     texts, known = table.texts(column.index), schema.known(table, column)
     if column.kind == NUMBER:
         return np.where(known, texts.numbers(column.decimal).values, np.nan)[texts.codes]

@@ -1,4 +1,4 @@
-"""How a column's numbers are written: the decimal mark, the decimals, a currency sign."""
+"""Inferring how a column's numbers are formatted, and formatting new numbers in the same way."""
 
 import re
 from collections import Counter
@@ -12,34 +12,34 @@ from cde.errors import InputError
 from cde.tables.cells import read_measure
 from cde.tables.inference.column_types import Column, mixed_units
 from cde.tables.table import Table
-from cde.tables.text_column import SCIENTIFIC, Texts, matching, unit_of
+from cde.tables.text_column import SCIENTIFIC, TextColumn, matching, unit_of
 
 MOST_SHOWN, MOST_FIXED_PLACES = 5, 7
 
 
-def with_notation(
+def infer_number_formats(
     table: Table, known: dict[int, np.ndarray], columns: list[Column], decimal: str | None
 ) -> list[Column]:
-    """Settle the number columns, whose cells that are no holes are `known`, and refuse the words in them."""
-    evidence = {index: _evidence(table.texts(index), mask) for index, mask in known.items()}
+    """Give each numeric column its format, and refuse words in it. `known` marks non-missing texts."""
+    evidence = {index: _likelier_decimal(table.texts(index), mask) for index, mask in known.items()}
     marks = {mark for mark in evidence.values() if mark}
     settled = []
     for column in columns:
         if (mask := known.get(column.index)) is not None:
             mark = decimal or evidence[column.index] or _default_decimal(table, column, mask, marks)
-            column = _styled(table, column, mask, mark)
+            column = _with_format(table, column, mask, mark)
         settled.append(column)
     return settled
 
 
 def rounded(column: Column, numbers: np.ndarray) -> np.ndarray:
-    """As finely as the column's other cells."""
+    """Round `numbers` to the precision of the column's other cells."""
     places = 0 if column.whole else column.places
     return (numbers if places is None or places > MOST_FIXED_PLACES else numbers.round(places)) + 0.0
 
 
-def typed(column: Column, number: float) -> str:
-    """The number as this column's cells are typed in a text file."""
+def format_number(column: Column, number: float) -> str:
+    """Format `number` as this column's cells are written in a text file."""
     for limit in column.limits:
         if (bound := read_measure(limit, column.decimal)) and bound.value == number:
             return limit
@@ -51,34 +51,34 @@ def typed(column: Column, number: float) -> str:
     return "-" * (number < 0) + column.prefix + whole + column.decimal * bool(mark) + part + column.suffix
 
 
-def _evidence(texts: Texts, known: np.ndarray) -> str | None:
+def _likelier_decimal(texts: TextColumn, known: np.ndarray) -> str | None:
     """The mark under which more of the texts are numbers."""
     point, comma = (np.count_nonzero(~np.isnan(texts.numbers(mark).values[known])) for mark in ".,")
     return "." if point > comma else "," if comma > point else None
 
 
 def _default_decimal(table: Table, column: Column, known: np.ndarray, marks: set[str]) -> str:
-    """For a column that is whole numbers, or all like 1,234."""
+    """Choose the decimal mark of a column whose cells are all whole numbers, or all like 1,234."""
     texts = table.texts(column.index)
-    doubtful = texts.listed(known & matching(texts.distinct, r"\d[.,]\d") & ~np.isnan(texts.either), 1)
-    if doubtful and matching(texts.distinct, r"^-?[1-9]\d\d$")[known].any():
+    ambiguous = texts.listed(known & matching(texts.distinct, r"\d[.,]\d") & ~np.isnan(texts.either), 1)
+    if ambiguous and matching(texts.distinct, r"^-?[1-9]\d\d$")[known].any():
         # Beside 980, 1,020 is a thousand and twenty, whatever the other columns do.
-        return "." if "," in doubtful[0] else ","
+        return "." if "," in ambiguous[0] else ","
     if len(marks) == 1:
         return next(iter(marks))
     separator = table.sheet.separator
-    if doubtful and separator not in (None, ",") and (separator == ";" or "," in doubtful[0]):
+    if ambiguous and separator not in (None, ",") and (separator == ";" or "," in ambiguous[0]):
         raise InputError(
-            f"{table.path}, column {column.name!r}: {doubtful[0]} may have a decimal mark or a thousands "
+            f"{table.path}, column {column.name!r}: {ambiguous[0]} may have a decimal mark or a thousands "
             "mark; say which the decimal mark is, with --decimal . or --decimal ,"
         )
     return "."
 
 
-def _styled(table: Table, column: Column, known: np.ndarray, decimal: str) -> Column:
+def _with_format(table: Table, column: Column, known: np.ndarray, decimal: str) -> Column:
     texts = table.texts(column.index)
     values, places = texts.numbers(decimal)
-    _refuse_strays(table, column, texts.rows(known & np.isnan(values)))
+    _refuse_non_numbers(table, column, texts.rows(known & np.isnan(values)))
     if not known.any():
         return replace(column, decimal=decimal)
     # A model's column that had fractions keeps them, even if this table's few values are whole.
@@ -93,7 +93,7 @@ def _styled(table: Table, column: Column, known: np.ndarray, decimal: str) -> Co
     signs.update((one.prefix, one.suffix) for one in read.values() if one.suffix or not one.is_limit)
     prefix, suffix = signs.most_common(1)[0][0]
     _refuse_other_units(table, column, known, unit_of(prefix, suffix))
-    # A value is typed as a limit if that is how most of its cells have it.
+    # A value is written as a limit if that is how most of its cells have it.
     limits = [
         text
         for text, one in read.items()
@@ -114,8 +114,8 @@ def _styled(table: Table, column: Column, known: np.ndarray, decimal: str) -> Co
     )
 
 
-def _grouping(texts: Texts, large: np.ndarray, decimal: str) -> dict[str, Any]:
-    """As most of the column's first numbers of four digits or more have it."""
+def _grouping(texts: TextColumn, large: np.ndarray, decimal: str) -> dict[str, Any]:
+    """The digit grouping that most of the column's first large numbers have."""
     wholes = [number.whole for text in texts.listed(large, 200) if (number := texts.read(text, decimal))]
     marks = Counter(re.sub(r"\d", "", whole)[:1] for whole in wholes)
     return {
@@ -125,7 +125,7 @@ def _grouping(texts: Texts, large: np.ndarray, decimal: str) -> dict[str, Any]:
 
 
 def _refuse_other_units(table: Table, column: Column, known: np.ndarray, unit: str) -> None:
-    """For a model's column, which must be numbers of the kind that it was fitted on."""
+    """Refuse a column that mixes units, or has another unit than the model was fitted on."""
     fitted = unit_of(column.prefix, column.suffix)
     why = mixed_units(table.texts(column.index), known)
     if why or (fitted and unit and fitted != unit):
@@ -133,7 +133,7 @@ def _refuse_other_units(table: Table, column: Column, known: np.ndarray, unit: s
         raise InputError(f"{table.path}: the column {column.name!r} {why}; convert it first")
 
 
-def _refuse_strays(table: Table, column: Column, rows: np.ndarray) -> None:
+def _refuse_non_numbers(table: Table, column: Column, rows: np.ndarray) -> None:
     if len(rows):
         texts = table.texts(column.index)
         places = ", ".join(f"{texts.cell(row)!r} in row {table.line(row)}" for row in rows[:MOST_SHOWN])

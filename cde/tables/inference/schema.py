@@ -1,4 +1,4 @@
-"""A table's columns with their kinds, and which of their cells are holes."""
+"""Inferring a table's schema: each column's type, and which cells are missing values."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -8,22 +8,29 @@ import numpy as np
 
 from cde.columns.kinds import CATEGORY, MOST_CATEGORIES, NUMBER, PASSED
 from cde.errors import InputError
-from cde.tables.cells import DOTS, DOUBTFUL, MISSING, MISSING_NUMBER, category_key, clean, read_number
+from cde.tables.cells import (
+    AMBIGUOUS_MISSING,
+    DOTS,
+    MISSING,
+    MISSING_NUMBER,
+    category_key,
+    clean,
+    read_number,
+)
 from cde.tables.inference.column_types import DATES, REMARKS, Column, as_categories, classify, is_remarks
-from cde.tables.inference.column_warnings import number_hints, order_hints
-from cde.tables.inference.number_formats import with_notation
+from cde.tables.inference.column_warnings import number_warnings, time_order_warnings
+from cde.tables.inference.number_formats import infer_number_formats
 from cde.tables.table import Table
-from cde.tables.text_column import Texts
+from cde.tables.text_column import TextColumn
 
 
 @dataclass(frozen=True)
 class Schema:
-    """A table's columns, the user's words for a hole, and hints to print."""
+    """A table's columns, the user's markers of missing values, and warnings to print."""
 
     columns: list[Column]
-    # What the user says marks a missing cell.
     missing: list[str]
-    hints: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def modelled(self) -> list[Column]:
@@ -31,7 +38,7 @@ class Schema:
         return [column for column in self.columns if column.kind != PASSED]
 
     def known(self, table: Table, column: Column) -> np.ndarray:
-        """For each of the column's distinct texts, whether it is a value and not a hole."""
+        """For each of the column's distinct texts, whether it is an observed value and not a missing one."""
         texts = table.texts(column.index)
         words = MISSING | MISSING_NUMBER | texts.bare_units if column.kind == NUMBER else MISSING
         return _known(texts, words - set(map(str.casefold, column.categories)), self.missing)
@@ -47,8 +54,9 @@ def infer_schema(
     keep: Sequence[str] = (),
     fill_all: bool = False,
 ) -> Schema:
-    """`keep` holds texts such as NA that are real categories, or the columns in which they are.
+    """Infer the schema.
 
+    `keep` holds texts such as NA that are real categories, or the columns in which they are.
     With `fill_all`, a column of a few remarks is modelled like any other.
     """
     chosen, ignored, coded = (set(map(table.index_of, names)) for names in (columns, ignore, categories))
@@ -69,10 +77,12 @@ def infer_schema(
         )
         is_free = found[-1].kind == CATEGORY and index not in chosen | coded
         if is_free and not fill_all and is_remarks(texts, known):
-            found[-1] = Column(name, index, PASSED, REMARKS + "; --fill-all fills it")
-    if dots := _dots(table, found, [*missing, *keep]):
+            found[-1] = Column(name, index, PASSED, REMARKS + "; --fill-all imputes it")
+    if dots := _dot_markers(table, found, [*missing, *keep]):
         return infer_schema(table, columns, ignore, [*missing, *dots], decimal, categories, keep, fill_all)
-    schema = _settled(table, _with_doubtful(table, Schema(found, list(missing)), keep), decimal)
+    schema = _with_formats_and_warnings(
+        table, _keep_ambiguous_categories(table, Schema(found, list(missing)), keep), decimal
+    )
     if not schema.modelled:
         raise InputError(f"no column can be modelled.\n{describe(table, schema)}")
     return schema
@@ -90,13 +100,13 @@ def match_schema(
     found += [
         Column(name, at, PASSED, "not in the model") for at, name in enumerate(table.names) if at not in known
     ]
-    schema = _settled(table, Schema(found, list(missing)), decimal)
+    schema = _with_formats_and_warnings(table, Schema(found, list(missing)), decimal)
     for column in (column for column in schema.modelled if column.kind == CATEGORY):
         seen, texts = set(map(category_key, column.categories)), table.texts(column.index)
         if new := [
             text for text in texts.listed(schema.known(table, column)) if category_key(text) not in seen
         ]:
-            schema.hints.append(
+            schema.warnings.append(
                 f"{column.name} has values that the model never saw: {', '.join(sorted(new)[:5])}"
             )
     return schema
@@ -111,51 +121,46 @@ def describe(table: Table, schema: Schema) -> str:
         names = [c.name + (f" ({c.reason})" if c.reason else "") for c in schema.columns if c.kind == kind]
         if names:
             lines.append(f"  {title} ({len(names)}): {', '.join(names[:60])}{', …' * (len(names) > 60)}")
-    return "\n".join([*lines, *(f"  Note: {hint}" for hint in dict.fromkeys(schema.hints))])
+    return "\n".join([*lines, *(f"  Note: {warning}" for warning in dict.fromkeys(schema.warnings))])
 
 
-def _known(texts: Texts, words: set[str], missing: Sequence[str]) -> np.ndarray:
+def _known(texts: TextColumn, words: set[str], missing: Sequence[str]) -> np.ndarray:
     own = {clean(word).casefold() for word in missing}
     numbers = [number.value for word in own if (number := read_number(word, "."))]
     known = ~texts.among(words | own)
     return known & ~np.isin(texts.either, numbers) if numbers else known
 
 
-def _dots(table: Table, columns: list[Column], said: Sequence[str]) -> list[str]:
-    """Those among categories, if the number columns show that dots are how this file marks its holes."""
-    found = {
-        kind: {
-            text
-            for c in columns
-            if c.kind == kind
-            for text in table.texts(c.index).listed(table.texts(c.index).among(DOTS))
-        }
-        for kind in (NUMBER, CATEGORY)
-    }
+def _dot_markers(table: Table, columns: list[Column], said: Sequence[str]) -> list[str]:
+    """Stata's dots among categories, if the numeric columns show that they mark missing values here."""
+    found: dict[str, set[str]] = {NUMBER: set(), CATEGORY: set()}
+    for column in (one for one in columns if one.kind in found):
+        texts = table.texts(column.index)
+        found[column.kind].update(texts.listed(texts.among(DOTS)))
     return sorted(found[CATEGORY] - set(said)) if found[NUMBER] else []
 
 
-def _with_doubtful(table: Table, schema: Schema, keep: Sequence[str]) -> Schema:
-    """NA among categories is a hole only if that is how the file marks its holes."""
-    holes = {
-        c.index: table.texts(c.index).listed(table.texts(c.index).among(DOUBTFUL | {""}))
+def _keep_ambiguous_categories(table: Table, schema: Schema, keep: Sequence[str]) -> Schema:
+    """Keep NA as a category, unless that is how the file marks its missing values."""
+    markers = {
+        c.index: table.texts(c.index).listed(table.texts(c.index).among(AMBIGUOUS_MISSING | {""}))
         for c in schema.modelled
     }
-    marks = {text.casefold() for c in schema.modelled if c.kind == NUMBER for text in holes[c.index]}
-    has_blanks = any("" in texts for texts in holes.values())
+    marks = {text.casefold() for c in schema.modelled if c.kind == NUMBER for text in markers[c.index]}
+    has_blanks = any("" in texts for texts in markers.values())
     wanted, refused = ({clean(word).casefold() for word in words} for words in (keep, schema.missing))
     columns = []
     for column in schema.columns:
         if column.kind == CATEGORY or column.reason == "always the same text":
             texts, kept = table.texts(column.index), []
-            for word in texts.listed(texts.among((DOUBTFUL | wanted & MISSING) - refused)):
+            for word in texts.listed(texts.among((AMBIGUOUS_MISSING | wanted & MISSING) - refused)):
                 if wanted & {word.casefold(), column.name.casefold()}:
                     kept.append(word)
                 elif has_blanks and word.casefold() not in marks:
                     kept.append(word)
-                    schema.hints.append(
-                        f"{word} in {column.name} is kept as a category, since blanks mark holes here; "
-                        f"if it is a hole, pass --missing {word}"
+                    schema.warnings.append(
+                        f"{word} in {column.name} is kept as a category, since blanks mark missing values "
+                        f"here; if it is a missing value, pass --missing {word}"
                     )
             if kept:
                 known = schema.known(table, replace(column, categories=kept))
@@ -164,23 +169,25 @@ def _with_doubtful(table: Table, schema: Schema, keep: Sequence[str]) -> Schema:
     return replace(schema, columns=columns)
 
 
-def _settled(table: Table, schema: Schema, decimal: str | None) -> Schema:
+def _with_formats_and_warnings(table: Table, schema: Schema, decimal: str | None) -> Schema:
     known = {c.index: schema.known(table, c) for c in schema.columns if c.kind == NUMBER}
-    schema = replace(schema, columns=with_notation(table, known, schema.columns, decimal))
-    doubtful: dict[str, list[str]] = {}
+    schema = replace(schema, columns=infer_number_formats(table, known, schema.columns, decimal))
+    ambiguous: dict[str, list[str]] = {}
     for column in schema.columns:
         if column.kind == NUMBER:
-            schema.hints.extend(number_hints(table, column, known[column.index]))
+            schema.warnings.extend(number_warnings(table, column, known[column.index]))
         elif column.reason.startswith(DATES):
-            schema.hints.extend(order_hints(table, column, schema.known(table, column)))
+            schema.warnings.extend(time_order_warnings(table, column, schema.known(table, column)))
         elif column.kind == CATEGORY:
-            texts, unsaid = table.texts(column.index), DOUBTFUL - set(map(str.casefold, schema.missing))
+            texts, unsaid = (
+                table.texts(column.index),
+                AMBIGUOUS_MISSING - set(map(str.casefold, schema.missing)),
+            )
             for word in texts.listed(texts.among(unsaid) & ~schema.known(table, column)):
-                doubtful.setdefault(word, []).append(column.name)
-    schema.hints.extend(
-        f"{word} counts as a hole in {', '.join(names)}; where it is a real category, "
-        f"fit with --keep {word}, "
-        "or with --keep and that column's name"
-        for word, names in doubtful.items()
+                ambiguous.setdefault(word, []).append(column.name)
+    schema.warnings.extend(
+        f"{word} counts as a missing value in {', '.join(names)}; where it is a real category, "
+        f"fit with --keep {word}, or with --keep and that column's name"
+        for word, names in ambiguous.items()
     )
     return schema

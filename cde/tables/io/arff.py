@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -27,12 +27,11 @@ DATE_FIELDS = {"yyyy": "%Y", "yy": "%y", "MM": "%m", "dd": "%d", "HH": "%H", "mm
 def read_arff(path: Path, text: str) -> ReadOnlyTable:
     """Read the file's attributes as columns. The nominal ones are categories."""
     check_size(path, text.count("\n"), 1)
-    attributes: list[re.Match[str]] = []
+    lines, attributes = _simplified(path, text)
+    # Sparse rows can stand for far more cells than the file has bytes.
+    check_size(path, len(lines) - len(attributes), len(attributes))
     try:
-        rows = arff.load(_simplified_lines(text, attributes), return_type=arff.DENSE_GEN)["data"]
-        # Sparse rows can stand for far more cells than the file has bytes.
-        check_size(path, text.count("\n") - len(attributes), len(attributes))
-        cells = list(zip(*rows, strict=True)) or [()] * len(attributes)
+        cells = list(zip(*arff.load(lines)["data"], strict=True)) or [()] * len(attributes)
         columns = list(map(_column, attributes, cells))
     except arff.ArffException as error:
         # The library's own formatting fails on a row with a percent sign.
@@ -44,25 +43,27 @@ def read_arff(path: Path, text: str) -> ReadOnlyTable:
     return ReadOnlyTable(pa.table(columns, [_unquoted(one["name"]) for one in attributes]), ["ARFF"], nominal)
 
 
-def _simplified_lines(text: str, attributes: list[re.Match[str]]) -> Iterator[str]:
-    """Yield the lines in the subset of ARFF that liac-arff reads well, and collect the `attributes`.
+def _simplified(path: Path, text: str) -> tuple[list[str], list[re.Match[str]]]:
+    """Return the lines in the subset of ARFF that liac-arff reads well, and the attributes as declared.
 
     The library has no dates, truncates the values of an integer attribute, and takes no tabs as separators.
     """
-    for number, line in enumerate(map(str.strip, io.StringIO(text, newline=None)), start=1):
+    lines, attributes = [line.strip() for line in io.StringIO(text, newline=None)], []
+    for at, line in enumerate(lines):
         keyword = line[:10].lower()
         if keyword == "@attribute":
             if not (found := ATTRIBUTE.match(line)):
-                raise ValueError(
-                    f"the attribute in line {number} must be numeric, string, date or nominal, "
-                    "with quotes around any name or value that has a space"
+                raise InputError(
+                    f"{path} is an ARFF file whose attribute in line {at + 1} must be numeric, string, date "
+                    "or nominal, with quotes around any name or value that has a space"
                 )
             attributes.append(found)
-            yield f"@attribute a{number} {found['nominal'] or ('numeric' if found['number'] else 'string')}"
+            lines[at] = f"@attribute a{at} {found['nominal'] or ('real' if found['number'] else 'string')}"
         elif keyword.startswith("@relation"):
-            yield "@relation table"
-        else:
-            yield line if "," in line or re.fullmatch(_QUOTED, line) else line.replace("\t", ",")
+            lines[at] = "@relation table"
+        elif "," not in line and not re.fullmatch(_QUOTED, line):
+            lines[at] = line.replace("\t", ",")
+    return lines, attributes
 
 
 def _column(attribute: re.Match[str], cells: Sequence[Any]) -> pa.Array:

@@ -1,4 +1,4 @@
-"""A table's columns for another format, with every observed cell saying what it said."""
+"""Converting a table's columns for another file format, without changing any observed cell."""
 
 from decimal import Decimal
 
@@ -16,8 +16,8 @@ from cde.tables.text_column import matching
 MANY_DIGITS = r"[1-9]([.,]?\d){17}|^-?\d{16,}$"
 
 
-def is_bare(table: Table, schema: Schema, column: Column) -> bool:
-    """Whether a float says all that each of the column's cells does."""
+def is_plain_number(table: Table, schema: Schema, column: Column) -> bool:
+    """Whether every cell of the column converts to a float without loss."""
     if column.kind != NUMBER or not column.is_plain:
         return False
     texts, known = table.texts(column.index), schema.known(table, column)
@@ -27,18 +27,18 @@ def is_bare(table: Table, schema: Schema, column: Column) -> bool:
     if (long & ~texts.plain).any():
         return False
     for text, value in zip(texts.listed(long), texts.either[long], strict=True):
-        typed = Decimal(text.replace(",", "."))
-        if Decimal(f"{value:.{len(typed.as_tuple().digits) - 1}e}") != typed:
+        written = Decimal(text.replace(",", "."))
+        if Decimal(f"{value:.{len(written.as_tuple().digits) - 1}e}") != written:
             return False
     return True
 
 
-def converted(table: Table, schema: Schema, column: Column, change: Change | None, bare: bool) -> pa.Array:
-    """The column after the change. `bare` is what `is_bare` says of it."""
-    if (stored := table.sheet.typed_column(column.index, table.rows, change)) is not None:
+def converted(table: Table, schema: Schema, column: Column, change: Change | None, plain: bool) -> pa.Array:
+    """The column as an Arrow array, with `change` made. `plain` is the result of `is_plain_number`."""
+    if (stored := table.sheet.native_column(column.index, table.rows, change)) is not None:
         return stored
     rows = np.searchsorted(table.rows, change[0]) if change else np.array([], dtype=int)
-    if not bare:
+    if not plain:
         cells = np.array([cell or None for cell in table.column(column.index)], dtype=object)
         cells[rows] = list(map(str, change[1])) if change else []
         return pa.array(cells, pa.string())

@@ -1,4 +1,4 @@
-"""CSV, TSV and their kin. Writing back keeps every byte that was not changed."""
+"""CSV, TSV and other delimited text. Writing back keeps every byte that was not changed."""
 
 import csv
 import io
@@ -45,18 +45,18 @@ class Delimited(Sheet):
         check_size(path, rows - 1, _usual_width(head, self.separator))
         self.tokens = tokenize(path, content, mark, start)
         self.widths, self.lines = self.tokens.widths, self.tokens.lines
-        self.typed = pieces(content, self.tokens.edges, pa.string())
+        self.raw_cells = pieces(content, self.tokens.edges, pa.string())
         name = SEPARATORS.get(self.separator, repr(self.separator))
         self.notes = [f"{self.text.encoding} text separated by {name}"]
 
     def column(self, index: int) -> pa.Array:
         """Column `index`, unquoted."""
-        return _unquoted(self.typed.take(2 * self.tokens.cells(np.arange(len(self.widths)), index)))
+        return _unquoted(self.raw_cells.take(2 * self.tokens.cells(np.arange(len(self.widths)), index)))
 
     def record(self, at: int) -> list[str]:
         """Record `at`, unquoted."""
         return _unquoted(
-            self.typed.take(2 * (self.tokens.first[at] + np.arange(self.widths[at])))
+            self.raw_cells.take(2 * (self.tokens.first[at] + np.arange(self.widths[at])))
         ).to_pylist()
 
     def write(self, path: Path, changes: Changes) -> None:
@@ -83,7 +83,7 @@ class Delimited(Sheet):
         lead = pc.binary_repeat(self.separator, (columns - np.maximum(previous, last)).clip(min=0))
         # The spaces before a cell stay, or a category would come out in two spellings.
         padding = pc.replace_substring_regex(
-            self.typed.take(2 * cells), "(?s)^( *).*", r"\1", max_replacements=1
+            self.raw_cells.take(2 * cells), "(?s)^( *).*", r"\1", max_replacements=1
         )
         new = pc.binary_join_element_wise(pc.if_else(inside, padding, lead), texts, "")
         content = self.text.content
@@ -124,9 +124,9 @@ def _usual_width(text: str, separator: str) -> int:
 
 
 def _guess_separator(text: str, path: Path) -> str:
-    """The one that splits most lines, into the most cells that mean something, most evenly."""
+    """Choose the separator that splits most lines, most evenly, into the most numbers and dates."""
     lines = [line for line in islice(io.StringIO(text, newline=""), SAMPLE_RECORDS) if line.strip()]
-    merits: dict[str, float] = {}
+    scores: dict[str, float] = {}
     for separator in SEPARATORS:
         # Prose above or below a short table may outnumber its rows, so only lines with digits vote.
         rows = _sample(text, separator)
@@ -136,9 +136,9 @@ def _guess_separator(text: str, path: Path) -> str:
         cells = [clean(cell) for row in rows for cell in row[:50]]
         understood = 1 - sum(map(is_word, cells)) / len(cells)
         evenness = Counter(map(len, rows)).most_common(1)[0][1] / len(rows)
-        if separator != " " or (understood > 0.5 and not merits):
-            merits[separator] = round(understood + evenness / 2, 2)
-    best = max(merits, key=merits.__getitem__, default="\t" if path.suffix.lower() == ".tsv" else ",")
+        if separator != " " or (understood > 0.5 and not scores):
+            scores[separator] = round(understood + evenness / 2, 2)
+    best = max(scores, key=scores.__getitem__, default="\t" if path.suffix.lower() == ".tsv" else ",")
     if best == "," and "," not in "".join(lines[:1]) and lines[1:]:
         cells = list(map(clean, lines[1:]))
         if any("," in cell for cell in cells) and all(is_number(cell) or is_missing(cell) for cell in cells):

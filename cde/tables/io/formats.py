@@ -1,4 +1,4 @@
-"""Which format a file is in. Its content decides first, since files get the wrong ending."""
+"""Detecting a file's format and opening it. The content decides first, since suffixes are often wrong."""
 
 import re
 import zipfile

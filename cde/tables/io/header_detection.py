@@ -1,4 +1,4 @@
-"""Telling a table's rows from what stands around them: titles, the header, units, totals and notes."""
+"""Detecting a table's header, and the titles, units, totals and notes around its data rows."""
 
 import re
 from collections import Counter
@@ -22,12 +22,12 @@ SURVEY_WORDS, FEWEST_ANSWERS = {"response", "open-ended response", "other (pleas
 YEARS, STEADY_ROWS = range(1700, 2201), 5
 
 
-class Outline:
-    """Judges rows by the table's first records that are not blank, with their cells cleaned."""
+class HeaderDetector:
+    """Classifies rows, given a sample of the file's first non-blank records with their cells cleaned."""
 
     def __init__(self, sample: list[Row], missing: Collection[str] = ()) -> None:
         self.missing = {word.casefold() for word in missing}
-        # A short table may have more lines around it than in it, so lines with digits speak first.
+        # A short table may have more lines around it than in it, so lines with digits are preferred.
         lines = [row for row in sample if not row[0].startswith("# ") and row[0] != "#"] or sample
         body = [row for row in lines if any(cell and not is_word(cell) for cell in row)] or lines
         self.sample, self.body = sample, body[len(body) // 4 :]
@@ -39,7 +39,7 @@ class Outline:
             if kinds["number"] + kinds["date"] > kinds["word"]:
                 self.kinds[at] = "date" if kinds["date"] > min(1, kinds["number"]) else "number"
 
-    def top(self) -> tuple[int | None, int]:
+    def find_header(self) -> tuple[int | None, int]:
         """The header's place in the sample, if there is one, and where the rows start without it."""
         sample = self.sample
         start = next((at for at, row in enumerate(sample) if not self._is_title(row)), 0)
@@ -68,7 +68,7 @@ class Outline:
             names.pop()
         return names[-1] if names else None, start
 
-    def questions(self) -> tuple[int, list[str]] | None:
+    def survey_header(self) -> tuple[int, list[str]] | None:
         """For a survey whose questions span columns: their line's place, and each column's name."""
         for at, (above, below) in enumerate(pairwise(self.sample[:STEADY_ROWS])):
             pairs = list(zip_longest(above, below, fillvalue=""))
@@ -84,14 +84,16 @@ class Outline:
                 and not self._counts(above)[1]
                 and not self._counts(below)[1]
             ):
-                asked: list[str] = list(accumulate((one for one, _ in pairs), _or_last))
+                asked: list[str] = list(
+                    accumulate((one for one, _ in pairs), lambda last, text: text or last)
+                )
                 return at, [
                     f"{question} - {part}" if question in spanning and part else question
                     for question, (_, part) in zip(asked, pairs, strict=True)
                 ]
         return None
 
-    def is_aside(self, row: Row) -> bool:
+    def is_subheader(self, row: Row) -> bool:
         """For a row just below the header: whether it gives units, or heads a section."""
         words, values = self._counts(row)
         filled = [cell for cell in row if cell]
@@ -100,7 +102,7 @@ class Outline:
         units = bool(words) and (bare or words > 1 or self._is_sparse(row))
         return dashes or (not values and (units or self._describes_answers(row)))
 
-    def foot(self, rows: list[Row], after_gap: list[bool]) -> int:
+    def count_footer_rows(self, rows: list[Row], after_gap: list[bool]) -> int:
         """How many of these last rows are totals and notes."""
         count = 0
         for back, (row, gap) in enumerate(zip(rows[::-1], after_gap[::-1], strict=True), start=1):
@@ -120,12 +122,12 @@ class Outline:
         """In the columns of numbers or dates: the cells that do not belong there, and those that do."""
         pairs = [(self._kind(row[at]), kind) for at, kind in self.kinds.items() if at < len(row)]
         words = sum(found == "word" or (found, kind) == ("date", "number") for found, kind in pairs)
-        return words, sum(found != "hole" for found, _ in pairs) - words
+        return words, sum(found != "missing" for found, _ in pairs) - words
 
     def _kind(self, cell: str) -> str:
         # A limit, such as <5, may as well be a name as a value.
         if is_missing(cell) or cell.casefold() in MISSING_NUMBER | self.missing or is_limit(cell):
-            return "hole"
+            return "missing"
         return "number" if is_number(cell) else "date" if DATE.fullmatch(cell) else "word"
 
     def _describes_answers(self, row: Row) -> bool:
@@ -206,7 +208,3 @@ class Outline:
             ]
             return sum(cell.isdecimal() and int(cell) in YEARS for cell in below) <= len(below) / 2
         return row is self.sample[0] and len(numbers) > 2 and numbers == list(range(len(numbers)))
-
-
-def _or_last(last: str, text: str) -> str:
-    return text or last

@@ -13,16 +13,15 @@ from pyarrow import types
 from cde.columns.arrow import is_text
 from cde.errors import InputError
 from cde.files import replacing
-from cde.tables.cells import as_text
-from cde.tables.io.parquet import spelt_out
+from cde.tables.cells import escape_formula
+from cde.tables.io.parquet import cast_to_text
 from cde.tables.text_column import matching
 
-# Whatever might be too long for a workbook, or has a control character.
-SUSPECT = r"[\x00-\x08\x0b\x0c\x0e-\x1f\x{fffe}\x{ffff}]"
+CONTROL_CHARACTER = r"[\x00-\x08\x0b\x0c\x0e-\x1f\x{fffe}\x{ffff}]"
 
 
 def check_column(path: Path, name: str, cells: pa.Array, line: Callable[[int], int] | None = None) -> None:
-    """`line` gives a cell's row as the user's editor counts."""
+    """Refuse a column that the format of `path` cannot hold. `line` gives a cell's row in the input."""
     suffix = path.suffix.lower()
     if suffix == ".npy":
         if not _is_number(cells.type) or (types.is_integer(cells.type) and _largest(cells) > 2**53):
@@ -31,13 +30,13 @@ def check_column(path: Path, name: str, cells: pa.Array, line: Callable[[int], i
             )
     elif suffix != ".parquet" and not _is_number(cells.type):
         try:
-            texts = spelt_out(cells).fill_null("")
+            texts = cast_to_text(cells).fill_null("")
         except (pa.ArrowException, ValueError, OverflowError) as error:
             raise InputError(
                 f"{path.name} cannot hold the column {name!r}, of type {cells.type}; write Parquet"
             ) from error
         for row in np.flatnonzero(
-            matching(texts, SUSPECT) | (pc.binary_length(texts).to_numpy() > 2**14)
+            matching(texts, CONTROL_CHARACTER) | (pc.binary_length(texts).to_numpy() > 2**14)
         ).tolist():
             _check_text(
                 path, texts[row].as_py(), f"the column {name!r}" + (f", in row {line(row)}," if line else "")
@@ -49,7 +48,7 @@ def check_column(path: Path, name: str, cells: pa.Array, line: Callable[[int], i
 def write_columns(
     path: Path, columns: Mapping[str, pa.Array], header: bool, verbatim: Collection[str] = ()
 ) -> None:
-    """In a text file, text that a spreadsheet would run is marked, except in the `verbatim` columns."""
+    """Write a new file. In a text file, formulas are escaped, except in the `verbatim` columns."""
     suffix = path.suffix.lower()
     with replacing(path) as temporary:
         if suffix == ".xlsx":
@@ -66,7 +65,9 @@ def write_columns(
                 floats = (one.cast(pa.float64()).to_numpy(zero_copy_only=False) for one in columns.values())
                 np.save(binary, np.column_stack(list(floats)))
         else:
-            texts = {as_text(name): _for_text(cells, name in verbatim) for name, cells in columns.items()}
+            texts = {
+                escape_formula(name): _for_text(cells, name in verbatim) for name, cells in columns.items()
+            }
             # With a bare line feed as the ending, the csv module may leave a carriage return unquoted.
             returns = any(
                 one.dtype == object and one.str.contains("\r", na=False).any() for one in texts.values()
@@ -100,9 +101,11 @@ def _for_text(cells: pa.Array, verbatim: bool) -> pd.Series:
         return pd.Series(cells.to_numpy(zero_copy_only=False))
     if types.is_boolean(cells.type):
         cells = pc.if_else(cells, "True", "False")
-    texts = pd.Series(spelt_out(cells).to_pylist(), dtype=object)
+    texts = pd.Series(cast_to_text(cells).to_pylist(), dtype=object)
     return (
-        texts if verbatim or _is_number(cells.type) else texts.map(as_text, na_action="ignore").astype(object)
+        texts
+        if verbatim or _is_number(cells.type)
+        else texts.map(escape_formula, na_action="ignore").astype(object)
     )
 
 
@@ -114,7 +117,7 @@ def _for_workbook(cells: pa.Array) -> list[Any]:
         return cells.cast(pa.string()).cast(pa.float64()).to_pylist()
     tests = (_is_number, is_text, types.is_boolean, types.is_decimal, types.is_date, types.is_timestamp)
     try:
-        return (cells if any(test(kind) for test in tests) else spelt_out(cells)).to_pylist()
+        return (cells if any(test(kind) for test in tests) else cast_to_text(cells)).to_pylist()
     except (OverflowError, ValueError):
         # A year that Python's dates lack.
-        return spelt_out(cells).to_pylist()
+        return cast_to_text(cells).to_pylist()

@@ -31,13 +31,13 @@ class Npy(Sheet):
 
     def column(self, index: int) -> pa.Array:
         """Column `index` as text."""
-        return column_as_text(self.typed_column(index, self.lines, None))
+        return column_as_text(self.native_column(index, self.lines, None))
 
     def holds_text(self, index: int) -> bool:
         """Never: the array holds numbers."""
         return False
 
-    def typed_column(self, index: int, records: np.ndarray, change: Change | None) -> pa.Array:
+    def native_column(self, index: int, records: np.ndarray, change: Change | None) -> pa.Array:
         """Column `index` as numbers, with `change` made."""
         # Arrow takes neither another byte order nor long doubles.
         kind = self.array.dtype.newbyteorder("=") if 4 <= self.array.itemsize <= 8 else np.float64

@@ -1,6 +1,7 @@
-"""Parquet and NPY files, whose columns have types. Writing back keeps the types."""
+"""Parquet files. Writing back keeps the columns' types."""
 
 import json
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from cde.tables.table import Change, Changes, Sheet, check_size
 
 
 def column_as_text(values: pa.Array) -> pa.Array:
-    """For reading. A duration is its count of units, so that it can be modelled as a number."""
+    """The text from which a column's type is inferred. A duration becomes a count of its units."""
     values = values.dictionary_decode() if types.is_dictionary(values.type) else values
     if types.is_duration(values.type):
         values = values.cast(pa.int64())
@@ -33,23 +34,16 @@ def column_as_text(values: pa.Array) -> pa.Array:
     return pc.if_else(values.is_valid(), "(a value)", "")
 
 
-def spelt_out(values: pa.Array) -> pa.Array:
-    """For a format that lacks the column's type: text that says the same. Raises if there is none."""
+def cast_to_text(values: pa.Array) -> pa.Array:
+    """Convert losslessly to text, for a format that lacks the column's type. Raises if that fails."""
     values = values.dictionary_decode() if types.is_dictionary(values.type) else values
     kind = values.type
     if types.is_duration(kind) or getattr(kind, "extension_name", "").startswith("pandas."):
         cells = values.to_pandas()
         return pa.array(cells.astype(str).tolist(), pa.string(), mask=cells.isna().to_numpy())
     if types.is_nested(kind) or isinstance(kind, pa.BaseExtensionType):
-        texts = (
-            one
-            if one is None
-            else json.dumps(one, default=str, ensure_ascii=False)
-            if types.is_nested(kind)
-            else str(one)
-            for one in values.to_pylist()
-        )
-        return pa.array(texts, pa.string())
+        show = partial(json.dumps, default=str, ensure_ascii=False) if types.is_nested(kind) else str
+        return pa.array((None if one is None else show(one) for one in values.to_pylist()), pa.string())
     return values.cast(pa.string())
 
 
@@ -68,20 +62,18 @@ def _read(path: Path) -> tuple[pa.Table, bool]:
     with pq.ParquetFile(path, coerce_int96_timestamp_unit="us") as stored:
         coarse = stored.read()
     for at, (fine, far) in enumerate(zip(table.columns, coarse.columns, strict=True)):
-        if fine.type != far.type:
-            micros = (
-                np.abs(far.cast(pa.int64()).fill_null(0).to_numpy()) if types.is_timestamp(far.type) else None
-            )
-            if micros is None or micros.max(initial=0) >= 2**63 // 1000:
-                if (
-                    micros is not None
-                    and (fine.cast(pa.int64()).fill_null(0).to_numpy() % 1000)[micros < 2**63 // 1000].any()
-                ):
-                    raise InputError(
-                        f"{path}: the column {table.column_names[at]!r} has both nanoseconds and years "
-                        "outside 1677 to 2262, which no Arrow type holds; round it to microseconds"
-                    )
-                table = table.set_column(at, coarse.field(at), far)
+        if fine.type == far.type:
+            continue
+        if types.is_timestamp(far.type):
+            fits = np.abs(far.cast(pa.int64()).fill_null(0).to_numpy()) < 2**63 // 1000
+            if fits.all():
+                continue
+            if (fine.cast(pa.int64()).fill_null(0).to_numpy() % 1000)[fits].any():
+                raise InputError(
+                    f"{path}: the column {table.column_names[at]!r} has both nanoseconds and years "
+                    "outside 1677 to 2262, which no Arrow type holds; round it to microseconds"
+                )
+        table = table.set_column(at, coarse.field(at), far)
     return table, not any(leaf.logical_type.type == "TIMESTAMP" for leaf in leaves)
 
 
@@ -118,7 +110,7 @@ class Parquet(Sheet):
         """Whether column `index` has a string type."""
         return is_text(self._value_type(index))
 
-    def typed_column(self, index: int, records: np.ndarray, change: Change | None) -> pa.Array:
+    def native_column(self, index: int, records: np.ndarray, change: Change | None) -> pa.Array:
         """Column `index` in its own type, with `change` made."""
         old = whole(self.table.column(index))
         return old if change is None else self.put(index, old, np.isin(self.lines[1:], change[0]), change[1])
@@ -146,7 +138,7 @@ class Parquet(Sheet):
             if column >= self.table.num_columns:
                 table = table.append_column(change[1][0], pa.array(change[1][1:]))
             else:
-                cells = self.typed_column(column, self.lines[1:], change)
+                cells = self.native_column(column, self.lines[1:], change)
                 table = table.set_column(column, table.field(column).with_type(cells.type), cells)
         described = table.schema.pandas_metadata if table.num_columns > self.table.num_columns else None
         # pandas would turn the added names into the type of the others, such as whole numbers.

@@ -14,11 +14,11 @@ from cde.columns.arrow import whole
 from cde.columns.kinds import NUMBER
 from cde.errors import InputError
 from cde.files import replacing
-from cde.tables.cells import as_text
+from cde.tables.cells import escape_formula
 from cde.tables.inference.column_types import Column
-from cde.tables.inference.number_formats import rounded, typed
+from cde.tables.inference.number_formats import format_number, rounded
 from cde.tables.inference.schema import Schema
-from cde.tables.io.conversion import converted, is_bare
+from cde.tables.io.conversion import converted, is_plain_number
 from cde.tables.io.new_files import check_column, write_columns
 from cde.tables.io.parquet import Parquet
 from cde.tables.table import Change, Table
@@ -26,8 +26,8 @@ from cde.tables.table import Change, Table
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".data", ".dat", "")
 SUFFIXES = (*TEXT_SUFFIXES, ".xlsx", ".parquet", ".npy")
 MOST_WORKBOOK_ROWS = 2**20 - 1
-# For each column that has holes, by its index: the rows, and their numbers or categories.
-Fills = Mapping[int, tuple[np.ndarray, np.ndarray]]
+# For each column with missing values, by its index: the rows, and their numbers or categories.
+Imputations = Mapping[int, tuple[np.ndarray, np.ndarray]]
 
 
 def keeps_format(table: Table, path: Path) -> bool:
@@ -51,26 +51,26 @@ def check_output(table: Table | None, schema: Schema, path: Path, rows: int = 0)
             )
             check_column(path, column.name, cells)
         else:
-            cells = converted(table, schema, column, None, is_bare(table, schema, column))
+            cells = converted(table, schema, column, None, is_plain_number(table, schema, column))
             check_column(path, column.name, cells, table.line)
 
 
-def check_additions(table: Table, path: Path) -> list[str]:
+def check_added_columns(table: Table, path: Path) -> list[str]:
     """Refuse to add columns where that would change others. Returns what the user must know."""
     if not keeps_format(table, path):
         return []
     if path.suffix.lower() == ".npy":
         # Scores make the whole array one of floats.
         for index, name in enumerate(table.names):
-            check_column(path, name, table.sheet.typed_column(index, table.rows, None))
-    return table.sheet.caveats_of_adding(table.first_free_column, int(table.rows[0]))
+            check_column(path, name, table.sheet.native_column(index, table.rows, None))
+    return table.sheet.warnings_about_added_columns(table.first_free_column, int(table.rows[0]))
 
 
-def fillable(
+def imputable_rows(
     table: Table, schema: Schema, frame: pd.DataFrame, path: Path
 ) -> tuple[dict[int, np.ndarray], list[str]]:
-    """By column index, the rows whose holes can be written; and words on those that cannot."""
-    holes: dict[int, np.ndarray] = {}
+    """By column index, the rows whose missing values can be written; and notes on those that cannot."""
+    missing: dict[int, np.ndarray] = {}
     left = []
     for column in schema.modelled:
         rows = np.flatnonzero(frame[column.name].isna())
@@ -78,20 +78,22 @@ def fillable(
             reasons = [locked.get(record, "") for record in table.rows[rows].tolist()]
             left += [f"{count:,} in {column.name} ({why})" for why, count in Counter(reasons).items() if why]
             rows = rows[[not why for why in reasons]]
-        holes |= {column.index: rows} if len(rows) else {}
-    return holes, left
+        missing |= {column.index: rows} if len(rows) else {}
+    return missing, left
 
 
-def finished(column: Column, values: np.ndarray) -> Any:
-    """Estimates as the column holds its values: rounded, and as integers where those are exact."""
+def round_like_column(column: Column, values: np.ndarray) -> Any:
+    """Round estimates to the column's precision, as integers where those are exact."""
     if column.kind != NUMBER:
         return values
     numbers = rounded(column, values.astype(float))
     return pd.array(numbers, dtype="Int64") if column.whole and not (abs(numbers) >= 2**53).any() else numbers
 
 
-def write_table(table: Table, schema: Schema, path: Path, fills: Fills, added: Mapping[str, Any]) -> None:
-    """The table with its `fills`, and with the `added` columns at its right."""
+def write_table(
+    table: Table, schema: Schema, path: Path, imputations: Imputations, added: Mapping[str, Any]
+) -> None:
+    """Write the table with its `imputations`, and with the `added` columns at its right."""
     added = {_unused(name, table.names): values for name, values in added.items()}
     if path.suffix.lower() == ".npy":
         added = {name: values for name, values in added.items() if not isinstance(values[0], str)}
@@ -99,10 +101,10 @@ def write_table(table: Table, schema: Schema, path: Path, fills: Fills, added: M
     if not keeps_format(table, path):
         columns = {}
         for at, column in by_index.items():
-            bare = is_bare(table, schema, column)
-            is_typed = table.sheet.holds_text(at) and not (bare and _is_untyped(table, at))
-            change = _change(table, column, fills[at], is_typed) if at in fills else None
-            columns[column.name] = converted(table, schema, column, change, bare)
+            plain = is_plain_number(table, schema, column)
+            as_text = table.sheet.holds_text(at) and not (plain and _has_no_native_type(table, at))
+            change = _change(table, column, imputations[at], as_text) if at in imputations else None
+            columns[column.name] = converted(table, schema, column, change, plain)
         columns |= {name: _arrow(values) for name, values in added.items()}
         # A text file's cells were what they were before, and a number is no formula.
         verbatim = [
@@ -112,24 +114,18 @@ def write_table(table: Table, schema: Schema, path: Path, fills: Fills, added: M
         return
     is_text = table.sheet.separator is not None
     changes = {
-        at: _change(table, by_index[at], fill, table.sheet.holds_text(at)) for at, fill in fills.items()
+        at: _change(table, by_index[at], imputed, table.sheet.holds_text(at))
+        for at, imputed in imputations.items()
     }
     for at in (at for at in changes if is_text and by_index[at].kind != NUMBER):
-        changes[at] = changes[at][0], [as_text(str(one)) for one in changes[at][1]]
+        changes[at] = changes[at][0], [escape_formula(str(one)) for one in changes[at][1]]
     table.sheet.first_added = table.first_free_column
     decimal = "," if any(column.decimal == "," for column in schema.modelled) else "."
     top = [] if table.header is None else [table.header]
     for at, (name, cells) in enumerate(added.items(), start=table.first_free_column):
         values = [name] * len(top) + _arrow(cells).to_pylist()
         if is_text:
-            values = [
-                as_text(one)
-                if isinstance(one, str)
-                else one
-                if one is None
-                else str(one).replace(".", decimal)
-                for one in values
-            ]
+            values = [None if one is None else _added_text(one, decimal) for one in values]
         changes[at] = np.concatenate([top, table.rows]).astype(int), values
     with replacing(path) as temporary:
         table.sheet.write(temporary, changes)
@@ -138,16 +134,16 @@ def write_table(table: Table, schema: Schema, path: Path, fills: Fills, added: M
 def write_samples(
     path: Path, columns: list[Column], rows: pd.DataFrame, header: bool, source: Table | None
 ) -> None:
-    """New rows, written as the `source` table has its own."""
+    """Write sampled `rows` in the types and number formats of the `source` table."""
     written = {}
     for column in columns:
         known = rows[column.name].notna().to_numpy()
-        values = finished(column, rows[column.name].to_numpy()[known]).tolist()
+        values = round_like_column(column, rows[column.name].to_numpy()[known]).tolist()
         sheet = source.sheet if source else None
         if column.kind == NUMBER and not column.is_plain:
-            values = [typed(column, one) for one in values]
+            values = [format_number(column, one) for one in values]
         if isinstance(sheet, Parquet) and path.suffix.lower() == ".parquet":
-            empty = sheet.typed_column(column.index, sheet.lines, None).slice(0, 1)
+            empty = sheet.native_column(column.index, sheet.lines, None).slice(0, 1)
             cells = sheet.put(
                 column.index, pa.concat_arrays([empty] * len(values) or [empty[:0]]), known[known], values
             )
@@ -159,22 +155,26 @@ def write_samples(
     write_columns(path, written, header, [column.name for column in columns if column.kind == NUMBER])
 
 
-def _change(table: Table, column: Column, fill: tuple[np.ndarray, np.ndarray], is_typed: bool) -> Change:
-    """With `is_typed`, numbers are written as the column's text has them."""
-    values = finished(column, fill[1]).tolist()
+def _change(table: Table, column: Column, imputed: tuple[np.ndarray, np.ndarray], as_text: bool) -> Change:
+    """With `as_text`, numbers are written as the column's text has them."""
+    values = round_like_column(column, imputed[1]).tolist()
     if column.kind == NUMBER:
-        return table.rows[fill[0]], [typed(column, one) for one in values] if is_typed else values
+        return table.rows[imputed[0]], [format_number(column, one) for one in values] if as_text else values
     # A category keeps its spaces, or it would come out in two spellings.
     texts, cells = table.texts(column.index), table.sheet.column(column.index).take(table.rows)
     # In a text file, those around a cell stay with the cell.
     cells = pc.utf8_trim_whitespace(cells) if table.sheet.separator else cells
     first = np.unique(texts.codes, return_index=True)[1]
     stored = dict(zip(texts.distinct.to_pylist(), cells.take(first).to_pylist(), strict=True))
-    return table.rows[fill[0]], [stored.get(one, one) for one in values]
+    return table.rows[imputed[0]], [stored.get(one, one) for one in values]
 
 
-def _is_untyped(table: Table, index: int) -> bool:
-    return table.sheet.typed_column(index, table.rows, None) is None
+def _added_text(value: Any, decimal: str) -> str:
+    return escape_formula(value) if isinstance(value, str) else str(value).replace(".", decimal)
+
+
+def _has_no_native_type(table: Table, index: int) -> bool:
+    return table.sheet.native_column(index, table.rows, None) is None
 
 
 def _arrow(cells: Any) -> pa.Array:

@@ -13,18 +13,18 @@ MOST_LISTED = 8
 
 
 class Labels(NamedTuple):
-    """For each row, whether it is an anomaly and whether it has a label; and what the user should hear."""
+    """For each row, whether it is an anomaly and whether it has a label, with a summary and warnings."""
 
-    odd: np.ndarray
+    is_anomaly: np.ndarray
     known: np.ndarray
     summary: str
-    doubts: list[str]
+    warnings: list[str]
 
 
 def read_labels(cells: Sequence[str], name: str, anomaly: Any, missing: Sequence[str]) -> Labels:
     """`anomaly` is the value or the values that mark one; None stands for 1."""
     wanted = [1] if anomaly is None else anomaly if isinstance(anomaly, list) else [anomaly]
-    counts, holes = Counter(cells), MISSING | set(map(str.casefold, missing))
+    counts, markers = Counter(cells), MISSING | set(map(str.casefold, missing))
     marks = [text for text in counts if any(_same(text, one) for one in wanted)]
     unused = [one for one in wanted if not any(_same(text, one) for text in counts)]
     if unused or len(marks) in (0, len(counts)):
@@ -34,19 +34,19 @@ def read_labels(cells: Sequence[str], name: str, anomaly: Any, missing: Sequence
         )
     others = [text for text in counts if text not in marks]
     # Where only the anomalies are marked, a blank is how a normal row looks.
-    normal = [text for text in others if text.casefold() not in holes] or others
-    odd, known = (np.isin(cells, values) for values in (marks, [*marks, *normal]))
+    normal = [text for text in others if text.casefold() not in markers] or others
+    is_anomaly, known = (np.isin(cells, values) for values in (marks, [*marks, *normal]))
     summary = (
-        f"  Label {name}: {odd.sum():,} anomalies ({_listed(marks)}), "
-        f"{np.sum(known & ~odd):,} normal rows ({_listed(normal)})"
+        f"  Label {name}: {is_anomaly.sum():,} anomalies ({_listed(marks)}), "
+        f"{np.sum(known & ~is_anomaly):,} normal rows ({_listed(normal)})"
     )
-    kinds, doubts = {text.casefold() if _number(text) is None else _number(text) for text in normal}, []
+    kinds, warnings = {text.casefold() if _number(text) is None else _number(text) for text in normal}, []
     if anomaly is None and len(kinds) > 1:
-        doubts.append(
+        warnings.append(
             f"{name} has the values {_listed(normal)}, which all count as normal; "
             "list under `anomaly` each value that marks one"
         )
-    return Labels(odd, known, summary, doubts)
+    return Labels(is_anomaly, known, summary, warnings)
 
 
 def _listed(texts: Iterable[str]) -> str:

@@ -32,7 +32,7 @@ def read_own(entry: dict[str, Any]) -> Matrix:
     X = np.concatenate(list(map(_numbers, tables, schemas)))
     test = np.arange(len(X)) >= len(tables[0].rows) if tables[1:] else None
     coded = tuple(at for at, column in enumerate(schemas[0].modelled) if column.categories)
-    matrix, doubts, of_labels = Matrix(X, None, test, categories=coded), [], []
+    matrix, warnings, label_warnings = Matrix(X, None, test, categories=coded), [], []
     if label is not None:
         cells = [
             cell.strip()
@@ -41,14 +41,17 @@ def read_own(entry: dict[str, Any]) -> Matrix:
         ]
         labels, before = read_labels(cells, label, entry["anomaly"], entry["missing"]), len(X) - len(cells)
         print(labels.summary + f"; the {before:,} training rows count as normal" * bool(before))
-        odd, known = np.pad(labels.odd, (before, 0)), np.pad(labels.known, (before, 0), constant_values=True)
-        matrix = Matrix(X[known], odd[known], None if test is None else test[known], categories=coded)
-        doubts += [f"{np.sum(~known):,} rows have no label, and are left out"] * (not known.all())
-        of_labels = labels.doubts + about_labels(matrix, [column["name"] for column in columns])
-    doubts += about_rows(matrix)
-    for doubt in doubts + of_labels:
-        print(f"  Questioned: {doubt}")
-    return replace(matrix, doubts=tuple(doubts), label_doubts=tuple(of_labels)).sorted()
+        is_anomaly, known = (
+            np.pad(labels.is_anomaly, (before, 0)),
+            np.pad(labels.known, (before, 0), constant_values=True),
+        )
+        matrix = Matrix(X[known], is_anomaly[known], None if test is None else test[known], categories=coded)
+        warnings += [f"{np.sum(~known):,} rows have no label, and are left out"] * (not known.all())
+        label_warnings = labels.warnings + about_labels(matrix, [column["name"] for column in columns])
+    warnings += about_rows(matrix)
+    for warning in warnings + label_warnings:
+        print(f"  Warning: {warning}")
+    return replace(matrix, doubts=tuple(warnings), label_doubts=tuple(label_warnings)).sorted()
 
 
 def _usual_label(table: Table) -> str | None:

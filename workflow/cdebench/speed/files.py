@@ -14,7 +14,7 @@ import pandas as pd
 from cde.errors import InputError
 from cdebench.speed.timing import Row, once
 
-ROWS, COLUMNS, HOLES = 500_000, 30, 0.05
+ROWS, COLUMNS, MISSING_SHARE = 500_000, 30, 0.05
 
 
 def _write(path: Path) -> None:
@@ -22,7 +22,7 @@ def _write(path: Path) -> None:
     X = 100 * np.tanh(generator.normal(size=(ROWS, 6))) @ generator.normal(size=(6, COLUMNS))
     frame = pd.DataFrame(X.round(4)).add_prefix("x")
     frame["x0"], frame["x1"] = np.where(frame["x0"] > 0, "high", "low"), frame["x1"].round().astype("Int64")
-    frame.mask(generator.random(X.shape) < HOLES).to_csv(path, index=False)
+    frame.mask(generator.random(X.shape) < MISSING_SHARE).to_csv(path, index=False)
 
 
 def file() -> Iterator[Row | str]:
@@ -31,7 +31,17 @@ def file() -> Iterator[Row | str]:
         given, out = Path(scratch, "in.csv"), Path(scratch, "out.csv")
         # In a process of its own, since a child's peak memory starts at its parent's.
         subprocess.run([sys.executable, "-m", __name__, given], check=True)
-        command = [sys.executable, "-m", "cde.cli", "impute", str(given), "-o", str(out), "--steps", "5"]
+        command = [
+            sys.executable,
+            "-m",
+            "cde.command.cli",
+            "impute",
+            str(given),
+            "-o",
+            str(out),
+            "--steps",
+            "5",
+        ]
         times = [time.monotonic()]
         with subprocess.Popen(
             command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, bufsize=0
@@ -42,7 +52,7 @@ def file() -> Iterator[Row | str]:
         if status:
             raise InputError(f"cde impute ended with status {status}")
         plain = once(lambda: pd.read_csv(given).to_csv(out, index=False))
-    work = f"`cde impute --steps 5` on {ROWS:,} × {COLUMNS}, {HOLES:.0%} holes"
+    work = f"`cde impute --steps 5` on {ROWS:,} × {COLUMNS}, {MISSING_SHARE:.0%} missing"
     yield Row(work, used.ru_utime + used.ru_stime, "pandas reading and writing it", plain)
     peak = used.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     yield f"| its peak memory | {peak:.0f} MB | | | |"

@@ -16,7 +16,7 @@ import pandas as pd
 from cdebench.datasets.prepare import obtain
 from cdebench.speed.timing import Row, python_seconds
 
-ROWS, COLUMNS, HOLES, ROUNDS = 700, 9, 0.1, 3
+ROWS, COLUMNS, MISSING_SHARE, ROUNDS = 700, 9, 0.1, 3
 FOREST = """
 import sys
 import pandas as pd
@@ -37,26 +37,30 @@ def _generated() -> np.ndarray:
 
 
 @contextmanager
-def _with_holes(X: np.ndarray) -> Iterator[tuple[Path, Path]]:
+def _with_missing_values(X: np.ndarray) -> Iterator[tuple[Path, Path]]:
     """A file of these rows, and a place for the output."""
     generator = np.random.default_rng(1)
     frame = pd.DataFrame(generator.permutation(X)).add_prefix("x")
     with tempfile.TemporaryDirectory() as scratch:
-        frame.mask(generator.random(X.shape) < HOLES).to_csv(given := Path(scratch, "in.csv"), index=False)
+        frame.mask(generator.random(X.shape) < MISSING_SHARE).to_csv(
+            given := Path(scratch, "in.csv"), index=False
+        )
         yield given, Path(scratch, "out.csv")
 
 
 def _beside_forest(table: str, X: np.ndarray) -> Iterator[Row]:
-    with _with_holes(X) as (given, out):
+    with _with_missing_values(X) as (given, out):
         runs: dict[str, list[str | Path]] = {"forest": ["-c", FOREST, given, out]}
-        runs |= {name: ["-m", "cde.cli", name, given, "-o", out] for name in ("impute", "score", "sample")}
+        runs |= {
+            name: ["-m", "cde.command.cli", name, given, "-o", out] for name in ("impute", "score", "sample")
+        }
         rounds = [
             {name: python_seconds(*arguments) for name, arguments in runs.items()} for _ in range(ROUNDS)
         ]
     times = {name: statistics.median(one[name] for one in rounds) for name in runs}
     forest = times.pop("forest")
     for name, seconds in times.items():
-        work = f"`cde {name}` on {table}, {len(X)} × {X.shape[1]}, {HOLES:.0%} holes"
+        work = f"`cde {name}` on {table}, {len(X)} × {X.shape[1]}, {MISSING_SHARE:.0%} missing"
         yield Row(work, seconds, "`IterativeImputer` with a default forest", forest)
 
 
@@ -73,10 +77,13 @@ def small_real() -> Iterator[Row]:
 def busy() -> Iterator[Row]:
     """The clock's time of a command with its own choice of threads, beside a busy process on each core."""
     environment = {name: value for name, value in os.environ.items() if not name.endswith("_NUM_THREADS")}
-    with _with_holes(_generated()) as (given, out), ExitStack() as others:
+    with _with_missing_values(_generated()) as (given, out), ExitStack() as others:
 
         def timed() -> float:
-            began, command = time.monotonic(), [sys.executable, "-m", "cde.cli", "impute", given, "-o", out]
+            began, command = (
+                time.monotonic(),
+                [sys.executable, "-m", "cde.command.cli", "impute", given, "-o", out],
+            )
             subprocess.run(list(map(str, command)), env=environment, check=True, capture_output=True)
             return time.monotonic() - began
 

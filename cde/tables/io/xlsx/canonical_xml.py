@@ -1,4 +1,4 @@
-"""XML in one spelling, so that a pattern can edit it and keep every part that it does not know."""
+"""Rewriting XML in one canonical form, so that a pattern can edit it and keep what it does not know."""
 
 import re
 from xml.parsers import expat
@@ -19,7 +19,7 @@ def as_attribute(text: str) -> str:
     return escape(text, _IN_ATTRIBUTES)
 
 
-def respelt(xml: bytes) -> str:
+def canonical(xml: bytes) -> str:
     """The same document in UTF-8, with double quotes, single spaces, and no comments or CDATA."""
     parts = ['<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n']
     opened_at = 0
@@ -46,7 +46,7 @@ def respelt(xml: bytes) -> str:
 
 
 def attribute(tag: str, name: str) -> str | None:
-    """Of a respelt opening tag."""
+    """Of a canonical opening tag."""
     found = re.search(rf' {name}="([^"]*)"', tag)
     return found and found[1]
 

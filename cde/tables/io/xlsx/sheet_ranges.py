@@ -40,13 +40,9 @@ def with_filter_name(book: str, sheet_number: int, last: int) -> str:
     """The workbook's XML, which keeps its own note of each sheet's filter."""
 
     def renamed(found: re.Match[str]) -> str:
-        is_own = attribute(found[1], "name") == "_xlnm._FilterDatabase" and attribute(
-            found[1], "localSheetId"
-        ) == str(sheet_number)
-        return (
-            found[1] + re.sub(r":\$[A-Z]+(?=[$\d]*$)", f":${get_column_letter(last)}", found[2])
-            if is_own
-            else found[0]
-        )
+        name, sheet = attribute(found[1], "name"), attribute(found[1], "localSheetId")
+        if (name, sheet) != ("_xlnm._FilterDatabase", str(sheet_number)):
+            return found[0]
+        return found[1] + re.sub(r":\$[A-Z]+(?=[$\d]*$)", f":${get_column_letter(last)}", found[2])
 
     return re.sub(rf"(<{PREFIX}definedName [^>]*>)([^<]*)", renamed, book)

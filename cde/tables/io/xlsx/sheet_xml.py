@@ -1,4 +1,4 @@
-"""Changing cells in a sheet's respelt XML. openpyxl would drop what it does not know, such as charts."""
+"""Changing cells in a sheet's canonical XML. openpyxl would drop what it does not know, such as charts."""
 
 import re
 from collections import Counter
@@ -85,8 +85,10 @@ def cell_xml(record: int, column: int, value: Value, style: str | None = None) -
         return opening + (
             f' t="b"><v>{value:d}</v></c>' if isinstance(value, bool) else f"><v>{value}</v></c>"
         )
+    if why := why_unwritable(value):
+        raise InputError(f"{value[:40]!r} {why}; write CSV or Parquet")
     # Spreadsheet programs read _x0041_ as a letter's code.
-    text = as_content(re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", writable(value)))
+    text = as_content(re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", value))
     return f'{opening} t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
 
 
@@ -106,13 +108,6 @@ def why_unwritable(text: str) -> str:
     if (length := len(text.encode("utf-16-le")) // 2) > LONGEST_TEXT:
         return f"has {length:,} characters, and a workbook's cell holds {LONGEST_TEXT:,}"
     return ""
-
-
-def writable(text: str) -> str:
-    """`text` itself, unless a workbook cannot hold it."""
-    if why := why_unwritable(text):
-        raise InputError(f"{text[:40]!r} {why}; write CSV or Parquet")
-    return text
 
 
 def _usual_styles(xml: str, columns: set[int]) -> dict[int, str]:

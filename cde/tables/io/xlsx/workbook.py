@@ -19,7 +19,7 @@ from openpyxl.utils.escape import unescape
 
 from cde.errors import InputError
 from cde.tables.io.xlsx import sheet_ranges, sheet_xml
-from cde.tables.io.xlsx.canonical_xml import PREFIX, attribute, respelt, tags
+from cde.tables.io.xlsx.canonical_xml import PREFIX, attribute, canonical, tags
 from cde.tables.table import Change, Changes, Sheet, Value, check_size
 
 MOST_UNPACKED_BYTES = 200 * 2**20
@@ -72,16 +72,18 @@ class Workbook(Sheet):
         self.values: list[tuple[Any, ...]] = [_trimmed(row) for row in page.values]
         self.widths, self.lines = np.array(list(map(len, self.values))), np.arange(len(self.values)) + 1
         check_size(path, int(np.count_nonzero(self.widths)), self.widths.max(initial=0))
-        self.xml = respelt(self.parts[self.place])
+        self.xml = canonical(self.parts[self.place])
         self.fixed = sheet_xml.fixed_cells(self.xml)
-        self.tables = {name: respelt(self.parts[name]) for name in self._linked(self.place, "table").values()}
+        self.tables = {
+            name: canonical(self.parts[name]) for name in self._linked(self.place, "table").values()
+        }
         # A formula with no stored result looks empty.
         ends = [column + 1 for (_, column), why in self.fixed.items() if why == "a formula"]
         self.taken_columns = max(ends, default=0)
         others = [name for name, size in sizes.items() if size > 1 and name != title]
         self.notes = [f"sheet {title!r}" + (f" (not read: {', '.join(others)})" if others else "")]
         if ends or any(sheet_xml.has_formulas(self.parts[places[name]]) for name in sizes):
-            self.caveats = [
+            self.write_warnings = [
                 "formulas keep their old results until a spreadsheet program opens the file and recalculates"
             ]
 
@@ -94,7 +96,7 @@ class Workbook(Sheet):
         return list(map(_text, self.values[at]))
 
     def locked(self, index: int) -> dict[int, str]:
-        """The records of column `index` that must not be filled, each with the reason."""
+        """The records of column `index` that must not be imputed, each with the reason."""
         return {record: reason for (record, column), reason in self.fixed.items() if column == index}
 
     def holds_text(self, index: int) -> bool:
@@ -103,7 +105,7 @@ class Workbook(Sheet):
         texts = [one for one in held if isinstance(one, str) and re.match(r"[^<>≤≥]*\d", one)]
         return len(texts) > sum(isinstance(one, int | float) for one in held)
 
-    def typed_column(self, index: int, records: np.ndarray, change: Change | None) -> pa.Array | None:
+    def native_column(self, index: int, records: np.ndarray, change: Change | None) -> pa.Array | None:
         """The `records` of column `index` in the type that they share, with `change` made."""
         new = self._as_held(index, change) if change else {}
         old = (self.values[at][index] if index < len(self.values[at]) else None for at in records)
@@ -119,7 +121,7 @@ class Workbook(Sheet):
             return pa.array(cells).cast(pa.date32())
         return pa.array(cells)
 
-    def caveats_of_adding(self, column: int, record: int) -> list[str]:
+    def warnings_about_added_columns(self, column: int, record: int) -> list[str]:
         """A warning if columns added at `column` cannot join the sheet's table or filter."""
         outside = [name for name, joins in self._ranges(column, record).items() if not joins]
         return ["the added columns lie outside the sheet's table or filter; widen it before you sort"] * bool(
@@ -134,8 +136,8 @@ class Workbook(Sheet):
                 by_record.setdefault(record, {})[column] = value
         added = sorted(at for at in changes if at >= self.first_added)
         changed = {self.place: sheet_xml.with_cells(self.xml, by_record, self.first_added, self._formats())}
-        if changes and self.caveats:
-            changed[self.book] = sheet_xml.recalculating(respelt(self.parts[self.book]))
+        if changes and self.write_warnings:
+            changed[self.book] = sheet_xml.recalculating(canonical(self.parts[self.book]))
         if added:
             self._join(changed, added, changes)
         with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as target:
@@ -164,13 +166,13 @@ class Workbook(Sheet):
         for part, joins in self._ranges(added[0], int(records[min(1, len(records) - 1)])).items():
             if joins and part == self.place:
                 changed[part] = sheet_ranges.widened(changed[part], "autoFilter", last)
-                book = changed.get(self.book) or respelt(self.parts[self.book])
+                book = changed.get(self.book) or canonical(self.parts[self.book])
                 changed[self.book] = sheet_ranges.with_filter_name(book, self.number, last)
             elif joins:
                 changed[part] = sheet_ranges.with_columns(self.tables[part], names, last)
 
     def _as_held(self, column: int, change: Change) -> dict[int, Value]:
-        """By record. A category that the column holds as a number or a flag is written as one."""
+        """By record. A category that the column holds as a number or a boolean is written as one."""
         held = [row[column] for row in self.values if column < len(row)]
         own = {_text(value): value for value in held if isinstance(value, int | float)}
         return {
@@ -180,7 +182,7 @@ class Workbook(Sheet):
         }
 
     def _formats(self) -> list[str]:
-        styles = "".join(respelt(self.parts[name]) for name in self._linked(self.book, "styles").values())
+        styles = "".join(canonical(self.parts[name]) for name in self._linked(self.book, "styles").values())
         listed = re.search(rf"<{PREFIX}cellXfs.*?</{PREFIX}cellXfs>", styles, re.DOTALL)
         return [attribute(tag, "numFmtId") or "0" for tag in tags(listed[0] if listed else "", "xf")]
 
@@ -217,7 +219,7 @@ def _readable(parts: dict[str, bytes]) -> io.BytesIO:
                 content = content.replace(strict, usual)
             if name.endswith("styles.xml"):
                 content = re.sub(
-                    rf"<({PREFIX})fill/>", r"<\1fill><\1patternFill/></\1fill>", respelt(content)
+                    rf"<({PREFIX})fill/>", r"<\1fill><\1patternFill/></\1fill>", canonical(content)
                 ).encode()
             archive.writestr(name, content)
     return packed
