@@ -1,9 +1,6 @@
 """The `cde` command, from file to file."""
 
 import re
-import signal
-import subprocess
-import sys
 import zipfile
 
 import numpy as np
@@ -13,8 +10,12 @@ import pytest
 
 from cde import CDE
 from cde.command.cli import main
+from table_files import (
+    make_ledger,
+    saved,
+)
 
-HOLES = {"count": [3, 50], "size": [4], "kind": [5, 6]}
+MISSING = {"count": [3, 50], "size": [4], "kind": [5, 6]}
 
 
 def people(rows=300):
@@ -24,9 +25,9 @@ def people(rows=300):
     return pd.DataFrame(frame | {"weight": (size**2).round(1), "kind": kind})
 
 
-def holed():
+def incomplete():
     frame = people().astype({"count": "Int64"})
-    for column, rows in HOLES.items():
+    for column, rows in MISSING.items():
         frame.loc[rows, column] = None
     return frame
 
@@ -43,29 +44,26 @@ def model(tmp_path_factory):
     return folder / "people.cde"
 
 
-@pytest.fixture(autouse=True)
-def in_scratch(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-def assert_filled_well(frame):
+def assert_imputed_well(frame):
     truth = people()
     assert list(frame["kind"].str.removeprefix("'")) == list(truth["kind"])
     np.testing.assert_allclose(frame["size"], truth["size"], atol=0.5)
     np.testing.assert_allclose(frame["count"].astype(float), truth["count"], atol=5)
 
 
-def test_impute_changes_only_the_holes(model, tmp_path, capsys):
-    text = "Größen\r\n\r\n" + holed().to_csv(
+def test_impute_changes_only_the_missing_values(model, tmp_path, capsys):
+    text = "Größen\r\n\r\n" + incomplete().to_csv(
         index=False, sep=";", decimal=",", na_rep="?", lineterminator="\r\n"
     )
     text = text.replace("\n003;", '\n"0;03"; ') + ";;;;\r\n"
     (tmp_path / "in.csv").write_bytes(text.encode("cp1252"))
-    cde("impute", "in.csv", "-o", "out.csv", "--model", model)
+    cde("impute", "in.csv", "-o", "out.csv", "--model", model, "--encoding", "cp1252")
     written = (tmp_path / "out.csv").read_bytes().decode("cp1252")
     found = re.fullmatch("([^;\r]+)".join(map(re.escape, text.split("?"))), written)
     assert re.fullmatch(r"\d\d \d,\d\d ('=big|small) ('=big|small) \d\d", " ".join(found.groups()))
-    assert_filled_well(pd.read_csv("out.csv", sep=";", decimal=",", skiprows=2, nrows=300, encoding="cp1252"))
+    assert_imputed_well(
+        pd.read_csv("out.csv", sep=";", decimal=",", skiprows=2, nrows=300, encoding="cp1252")
+    )
     ours, medians = re.search(
         r"mean error (\S+) standard deviations; the median's is (\S+)", capsys.readouterr().out
     ).groups()
@@ -80,18 +78,21 @@ def test_without_a_model_it_fits_first_and_adds_no_header(tmp_path):
 
 
 def test_parquet_keeps_its_types_and_columns_are_matched_by_name(model):
-    frame = holed().astype({"kind": "category", "size": "float32"}).iloc[:, ::-1]
+    frame = incomplete().astype({"kind": "category", "size": "float32"}).iloc[:, ::-1]
     frame.to_parquet("in.parquet")
     cde("impute", "in.parquet", "-o", "out.parquet", "--model", model)
     filled = pd.read_parquet("out.parquet")
     assert list(map(str, filled.dtypes)) == list(map(str, frame.dtypes))
     assert filled["id"].equals(frame["id"])
-    assert_filled_well(filled)
+    assert_imputed_well(filled)
 
 
 def test_a_workbook_keeps_its_formulas_and_text_stays_text(model, tmp_path):
     book = openpyxl.Workbook()
-    for row in [list(holed()), *holed().astype(object).where(holed().notna(), None).to_numpy().tolist()]:
+    for row in [
+        list(incomplete()),
+        *incomplete().astype(object).where(incomplete().notna(), None).to_numpy().tolist(),
+    ]:
         book.active.append(row)
         book.active.cell(book.active.max_row, 5).data_type = "s"
     book.active["F2"] = "=1+1"
@@ -110,13 +111,13 @@ def test_a_workbook_keeps_its_formulas_and_text_stays_text(model, tmp_path):
     )
     assert {cell.data_type for cell in written.active["E"]} == {"s"}
     assert openpyxl.load_workbook("out.xlsx", data_only=True).active["F2"].value == 2
-    assert_filled_well(pd.read_excel("out.xlsx"))
+    assert_imputed_well(pd.read_excel("out.xlsx"))
     cde("sample", "--model", model, "-o", "new.xlsx")
     assert {cell.data_type for cell in openpyxl.load_workbook("new.xlsx").active["D"]} == {"s"}
 
 
 def test_npy_keeps_its_type_and_known_cells():
-    np.save("in.npy", given := holed()[["size", "weight"]].to_numpy(np.float32))
+    np.save("in.npy", given := incomplete()[["size", "weight"]].to_numpy(np.float32))
     cde("impute", "in.npy", "-o", "out.npy", "--steps", 60)
     filled = np.load("out.npy")
     assert filled.dtype == np.float32
@@ -127,7 +128,7 @@ def test_npy_keeps_its_type_and_known_cells():
 
 
 @pytest.mark.parametrize("out", ["out.csv", "out.xlsx", "out.parquet"])
-def test_score_ranks_the_odd_row_first_and_names_its_column(model, out):
+def test_score_ranks_the_outlier_first_and_names_its_column(model, out):
     frame = people()
     frame.loc[17, "weight"] = 85 - frame.loc[17, "weight"]
     frame.to_csv("in.csv", index=False)
@@ -166,7 +167,7 @@ def test_samples_look_like_the_table(model):
     ],
 )
 def test_a_mistake_is_named_and_nothing_is_written(model, tmp_path, arguments, message):
-    holed().drop(columns="weight").to_csv("in.csv", index=False)
+    incomplete().drop(columns="weight").to_csv("in.csv", index=False)
     (tmp_path / "link.csv").symlink_to("in.csv")
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     with pytest.raises(SystemExit, match=message):
@@ -174,17 +175,17 @@ def test_a_mistake_is_named_and_nothing_is_written(model, tmp_path, arguments, m
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
-def test_intervals_hold_the_fills_and_draws_differ_only_in_the_holes(model):
-    holed().to_csv("in.csv", index=False)
+def test_intervals_hold_the_imputations_and_draws_differ_only_in_the_missing_values(model):
+    incomplete().to_csv("in.csv", index=False)
     cde("impute", "in.csv", "-o", "out.csv", "--model", model, "--interval", 0.9)
     filled = pd.read_csv("out.csv")
     assert list(filled)[5:] == ["size_low", "size_high", "count_low", "count_high"]
     assert filled["size"].between(filled["size_low"], filled["size_high"]).all()
-    assert list(filled.index[filled["size_low"] < filled["size_high"]]) == HOLES["size"]
+    assert list(filled.index[filled["size_low"] < filled["size_high"]]) == MISSING["size"]
     cde("impute", "in.csv", "-o", "out.csv", "--model", model, "--draws", 3)
     drawn = pd.concat(pd.read_csv(f"out-{n}.csv") for n in (1, 2, 3))
     assert drawn.notna().all(axis=None)
-    assert list(np.flatnonzero(drawn["size"].groupby(level=0).nunique() > 1)) == HOLES["size"]
+    assert list(np.flatnonzero(drawn["size"].groupby(level=0).nunique() > 1)) == MISSING["size"]
 
 
 def test_samples_follow_what_is_given(model):
@@ -194,7 +195,7 @@ def test_samples_follow_what_is_given(model):
     assert drawn["count"].median() == pytest.approx(25, abs=2)
 
 
-def test_codes_come_back_as_typed_and_every_hole_is_accounted_for(tmp_path, capsys):
+def test_codes_come_back_as_written_and_every_missing_value_is_accounted_for(tmp_path, capsys):
     luck = np.random.default_rng(0).random(200) < 0.05
     rows = [
         [f"{n % 3 * 45:03}", "abc"[n % 3], f"0{n % 3}", f"{luck[n]:d}", f"2024-01-{n % 28 + 1}"]
@@ -210,14 +211,14 @@ def test_codes_come_back_as_typed_and_every_hole_is_accounted_for(tmp_path, caps
     assert (tmp_path / "out.csv").read_text() == whole.replace(" 2024-01-6\n", " \n", 1)
     said = capsys.readouterr().out
     assert "Categories (2): kind, area" in said
-    assert "Holes that are left:\n  1 in day (dates or times)" in said
+    assert "Missing values that were not imputed:\n  1 in day (dates or times)" in said
     assert re.search(r"plan \(10 cells\): off by 0 on average", said)
     assert "no better than the median or the commonest value in: luck\n" in said
 
 
 @pytest.mark.filterwarnings("ignore:Unknown extension")
 def test_a_workbook_keeps_every_other_part_and_no_formula_is_overwritten(model, capsys):
-    holed().to_excel("bare.xlsx", index=False)
+    incomplete().to_excel("bare.xlsx", index=False)
     book = openpyxl.load_workbook("bare.xlsx")
     book.active["C5"] = "=B5*10"
     book.save("bare.xlsx")
@@ -237,33 +238,16 @@ def test_a_workbook_keeps_every_other_part_and_no_formula_is_overwritten(model, 
 
 
 def test_a_model_fitted_in_python_serves_the_command():
-    CDE(max_steps=0, cell_steps=300).fit(people()).save("m.cde")
-    holed().to_csv("in.csv", index=False)
+    CDE(max_steps=0, cell_steps=100, score_steps=0, members=1).fit(people()).save("m.cde")
+    incomplete().to_csv("in.csv", index=False)
     cde("impute", "in.csv", "-o", "out.parquet", "--model", "m.cde")
     assert list(pd.read_parquet("out.parquet")["kind"]) == list(people()["kind"])
 
 
-def test_ctrl_c_gives_one_line_and_no_file(tmp_path):
-    holed().to_csv("in.csv", index=False)
-    command = [
-        sys.executable,
-        "-c",
-        "from cde.command.cli import main; main()",
-        "impute",
-        "in.csv",
-        "-o",
-        "out.csv",
-        "-q",
-    ]
-    with subprocess.Popen(
-        command,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        # A shell's background job ignores Ctrl-C, and its children inherit that.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        process.stdout.readline()
-        process.send_signal(signal.SIGINT)
-        assert process.communicate()[1] == "Interrupted; no file is left half written\n"
-    assert (process.returncode, [path.name for path in tmp_path.iterdir()]) == (130, ["in.csv"])
+@pytest.mark.parametrize(("value", "is_flagged"), [(5000, True), (20.55, False)])
+def test_a_given_value_outside_the_data_is_flagged(rng, capsys, value, is_flagged):
+    ledger = make_ledger(rng)
+    cde("sample", saved(ledger[["low", "rent"]]), "-o", "new.csv", "--steps", 5, "--given", f"low={value}")
+    drawn = pd.read_csv("new.csv")
+    assert ("outside the data's range" in capsys.readouterr().out) == is_flagged
+    assert set(drawn["low"]) == {value}

@@ -1,0 +1,28 @@
+"""How near samples lie to real rows."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.spatial.distance import cdist
+
+from cde.command.nearest_rows import compare_with_real
+from table_files import numeric_columns
+
+
+def test_distances_match_brute_force_and_only_copying_gets_a_warning(rng):
+    real, fresh = (pd.DataFrame(rng.normal(size=(200, 3)).round(2), columns=list("abc")) for _ in range(2))
+    found = compare_with_real(fresh, real, numeric_columns(real), 0)
+    scaled = [one.to_numpy() / real.std(ddof=0).to_numpy() for one in (fresh, real)]
+    assert found.from_samples == pytest.approx(cdist(*scaled).min(1).mean(), rel=1e-5)
+    assert found.from_real == pytest.approx(np.sort(cdist(scaled[1], scaled[1]))[:, 1].mean(), rel=1e-5)
+    assert (found.copies, len(found.lines())) == (0, 2)
+    copied = compare_with_real(pd.concat([real[:50], fresh[50:]]), real, numeric_columns(real), 0)
+    assert copied.copies == 50
+    assert copied.lines()[-1].startswith("Warning")
+
+
+def test_missing_values_in_the_real_rows_do_not_make_honest_samples_look_near():
+    generator = np.random.default_rng(0)
+    drawn, real = (pd.DataFrame(generator.normal(size=(400, 4)).round(2), columns=list("abcd")) for _ in "12")
+    found = compare_with_real(drawn, real.mask(generator.random(real.shape) < 0.2), numeric_columns(real), 0)
+    assert found.from_samples == pytest.approx(found.from_real, rel=0.1)
