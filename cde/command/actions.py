@@ -216,10 +216,8 @@ def _condition(text: str, columns: list[Column]) -> tuple[str, Any]:
     column = max(named, key=lambda one: len(one.name))
     value = clean(text[len(column.name) + 1 :])
     if column.kind == NUMBER:
-        unit, number = (
-            unit_of(column.prefix, column.suffix),
-            read_measure(value, ".") or read_measure(value, ","),
-        )
+        unit = unit_of(column.prefix, column.suffix)
+        number = read_measure(value, ".") or read_measure(value, ",")
         if not number or unit_of(number.prefix, number.suffix) not in ("", unit):
             raise InputError(f"--given {text}: {column.name} holds numbers" + f", in {unit}" * bool(unit))
         return column.name, int(number.value) if column.whole and number.value.is_integer() else number.value

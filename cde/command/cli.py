@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from cde.command.console import importing, stage
 from cde.entry import run_entry
@@ -16,6 +17,7 @@ COMMANDS = {
     "impute": "impute the table's missing values, and change nothing else",
     "sample": "draw new rows like the table's",
 }
+LIST_OPTION: dict[str, Any] = {"nargs": "+", "action": "extend"}
 
 
 def _count(text: str) -> int:
@@ -46,7 +48,7 @@ def _add_reading_options(command: argparse.ArgumentParser) -> None:
         "--missing": ("TEXT", "what else marks a missing cell, as in --missing=-200"),
     }
     for flag, (kind, text) in lists.items():
-        group.add_argument(flag, nargs="+", action="extend", default=[], metavar=kind, help=text)
+        group.add_argument(flag, **LIST_OPTION, default=[], metavar=kind, help=text)
     group.add_argument("--encoding", help="of a text file, such as cp1252 (default: UTF-8)")
     group.add_argument("--separator", help="one character, or tab")
     group.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
@@ -75,12 +77,7 @@ def build_parser() -> argparse.ArgumentParser:
                 "-n", "--rows", type=_count, help="how many (default: as many as DATA has, or 1000)"
             )
             command.add_argument(
-                "--given",
-                nargs="+",
-                action="extend",
-                default=[],
-                metavar="NAME=VALUE",
-                help="fix these cells",
+                "--given", **LIST_OPTION, default=[], metavar="NAME=VALUE", help="fix these cells"
             )
         if name == "impute":
             uncertainty = command.add_mutually_exclusive_group()

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from cde.model.estimator import CDE
 
 FEWEST_ROWS, FEW_ROWS = 2, 50
+READING_OPTIONS = ("encoding", "separator", "sheet", "header_row", "missing")
 
 
 @dataclass
@@ -71,15 +72,8 @@ def read(options: Namespace) -> Inputs:
     """Read and describe the table that `options` names."""
     with stage(f"Reading {options.data}", options.quiet):
         header, model = options.header and options.header == "yes", None
-        table = read_table(
-            options.data,
-            options.encoding,
-            options.separator,
-            options.sheet,
-            header,
-            options.header_row,
-            options.missing,
-        )
+        reading = {name: getattr(options, name) for name in READING_OPTIONS}
+        table = read_table(options.data, header=header, **reading)
         if options.model is None:
             columns, ignore, coded, keep = (
                 _listed(names, table)
@@ -101,12 +95,10 @@ def read(options: Namespace) -> Inputs:
         wanted = not options.fill_all, not options.no_rules
         if options.command == "score":
             constraints = Meaning()
+        elif options.model:
+            constraints = Meaning.restored(saved, *wanted)
         else:
-            constraints = (
-                Meaning.restored(saved, *wanted)
-                if options.model
-                else Meaning.infer(frame, schema.modelled, *wanted, ids)
-            )
+            constraints = Meaning.infer(frame, schema.modelled, *wanted, ids)
     print(describe(table, schema), *constraints.lines(), sep="\n", flush=True)
     if options.command in ("score", "impute"):
         for warning in _output_warnings(options, table):

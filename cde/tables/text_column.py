@@ -72,13 +72,8 @@ class TextColumn:
     def read(self, text: str, decimal: str) -> Number | None:
         """A word after a number is a unit only where most of the column's numbers have one."""
         number = read_measure(text, decimal)
-        if (
-            number
-            and number.suffix
-            and not self._has_units
-            and not read_number(text.lstrip("<>≤≥= "), decimal)
-        ):
-            return None
+        if number and number.suffix and not self._has_units:
+            return number if read_number(text.lstrip("<>≤≥= "), decimal) else None
         return number
 
     @cached_property

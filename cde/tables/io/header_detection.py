@@ -84,9 +84,7 @@ class HeaderDetector:
                 and not self._counts(above)[1]
                 and not self._counts(below)[1]
             ):
-                asked: list[str] = list(
-                    accumulate((one for one, _ in pairs), lambda last, text: text or last)
-                )
+                asked: list[str] = list(accumulate((one for one, _ in pairs), _or_last))
                 return at, [
                     f"{question} - {part}" if question in spanning and part else question
                     for question, (_, part) in zip(asked, pairs, strict=True)
@@ -208,3 +206,7 @@ class HeaderDetector:
             ]
             return sum(cell.isdecimal() and int(cell) in YEARS for cell in below) <= len(below) / 2
         return row is self.sample[0] and len(numbers) > 2 and numbers == list(range(len(numbers)))
+
+
+def _or_last(last: str, text: str) -> str:
+    return text or last

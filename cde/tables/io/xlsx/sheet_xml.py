@@ -132,9 +132,8 @@ def _numbered(pattern: re.Pattern[str], xml: str) -> Iterator[tuple[int, re.Matc
     at = -1
     for found in pattern.finditer(xml):
         named = re.search(r' r="\s*([A-Za-z]*)(\d+)', found[2])
-        at = (
-            at + 1
-            if named is None
-            else (column_index_from_string(named[1]) if named[1] else int(named[2])) - 1
-        )
+        if named is None:
+            at += 1
+        else:
+            at = (column_index_from_string(named[1]) if named[1] else int(named[2])) - 1
         yield at, found
