@@ -8,10 +8,10 @@ import numpy as np
 from cde.columns import layout
 from cde.columns.kinds import CATEGORY, MOST_CATEGORIES
 from cde.columns.one_hot import OneHot
-from cde.tables.kinds import Column
-from cde.tables.meaning import Meaning
-from cde.tables.repair import Extent
-from cde.tables.schema import Schema
+from cde.tables.constraints.constraint_set import Meaning
+from cde.tables.constraints.linear_repair import Extent
+from cde.tables.inference.column_types import Column
+from cde.tables.inference.schema import Schema
 
 
 def remember(model: Any, schema: Schema, header: bool, meaning: Meaning | None = None) -> None:
