@@ -19,8 +19,8 @@ from cde.errors import InputError
 from cdebench.datasets import download, uci
 from cdebench.datasets.bundle import Bundle
 from cdebench.datasets.catalogue import CATALOGUE
+from cdebench.datasets.manifests import manifest_path
 from cdebench.datasets.prepare import obtain, prepare
-from cdebench.datasets.tickets import ticket_path
 from dataset_files import THYROID_ROW, zipped
 
 ROWS = THYROID_ROW.format(3) * 4 + THYROID_ROW.format(1)
@@ -202,8 +202,8 @@ def test_a_proxy_is_honoured(server, monkeypatch):
 
 def test_after_a_download_the_next_run_finds_its_ticket(server):
     server.answers["/first"] = [GOOD]
-    prepare(ticket_path("thyroid", None), None)
-    assert ticket_path("thyroid", None).exists()
+    prepare(manifest_path("thyroid", None), None)
+    assert manifest_path("thyroid", None).exists()
 
 
 @pytest.mark.parametrize("answer", [b"", b"Access denied", b'{"error": "rate limit"}\n'])

@@ -10,9 +10,9 @@ from cde.tables.inference.dataframe import to_frame
 from cde.tables.inference.schema import Schema, describe, infer_schema, match_schema
 from cde.tables.io.reading import read_table
 from cde.tables.table import Table
+from cdebench.datasets.data_warnings import about_labels, about_rows
 from cdebench.datasets.labels import read_labels
 from cdebench.datasets.matrix import Matrix
-from cdebench.datasets.suspicions import about_labels, about_rows
 
 
 def read_own(entry: dict[str, Any]) -> Matrix:
