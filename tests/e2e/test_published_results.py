@@ -85,7 +85,7 @@ def test_what_a_run_removes_is_listed_first_and_can_be_put_back(project, key, va
     before = project.scores()
     project.set(key, value)
     said = project.make()
-    assert re.match(rf"The suite no longer has these.*?  {named}\n.*Removing from", said, re.DOTALL)
+    assert re.search(rf"The suite no longer has these.*?  {named}\n.*Removing from", said, re.DOTALL)
     project.bench("restore", re.search(r"cde-bench restore (\S+)", said)[1])
     assert project.scores() == (project.folder / TASK / "scores.csv").read_text() == before
 

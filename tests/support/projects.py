@@ -142,11 +142,12 @@ class Project:
             cwd=self.folder,
             env=self.environment,
             text=True,
-            capture_output=True,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
             stdin=subprocess.DEVNULL,
         )
-        assert (done.returncode == 0) == succeeds, done.stdout + done.stderr
-        return done.stdout + done.stderr
+        assert (done.returncode == 0) == succeeds, done.stdout
+        return done.stdout
 
     def commit(self):
         for command in ("init -q", "add -A", "commit -qm Save"):

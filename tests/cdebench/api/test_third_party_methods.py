@@ -1,4 +1,4 @@
-"""Someone else's method and data: one contract, honest doubts, and a look inside a run."""
+"""Someone else's method and data: one contract, honest warnings, and a look inside a run."""
 
 import random
 import re
@@ -143,14 +143,14 @@ class Cheat:
 
 
 @pytest.mark.parametrize(
-    ("task", "doubt"), [("anomaly", "upside down"), ("synthesis", "copies of training rows")]
+    ("task", "reason"), [("anomaly", "upside down"), ("synthesis", "copies of training rows")]
 )
-def test_a_doubtful_number_is_flagged_wherever_it_appears(task, doubt):
-    with pytest.warns(FlaggedResultWarning, match=doubt):
+def test_a_suspect_number_is_flagged_wherever_it_appears(task, reason):
+    with pytest.warns(FlaggedResultWarning, match=reason):
         rows = rows_of(Cheat, task, seeds=1)
-    assert doubt in compare(rows).set_index("method").loc["Cheat (yours)", "notes"]
-    assert re.search(rf"\d \? \|[\s\S]*{doubt}", table_files(task, rows)["table.md"])
-    assert re.search(rf"{doubt}[\s\S]*\^{{\?}}", to_latex(rows))
+    assert reason in compare(rows).set_index("method").loc["Cheat (yours)", "notes"]
+    assert re.search(rf"\d \? \|[\s\S]*{reason}", table_files(task, rows)["table.md"])
+    assert re.search(rf"{reason}[\s\S]*\^{{\?}}", to_latex(rows))
 
 
 # A dataset means what its owner thinks
@@ -167,7 +167,7 @@ def own(frame, **keys):
 
 
 @pytest.mark.parametrize(
-    ("frame", "keys", "counts", "doubt"),
+    ("frame", "keys", "counts", "reason"),
     [
         (TABLE.assign(y=1 * ODD), {}, (20, 180), None),
         (TABLE.assign(y=np.where(ODD, "x", None)), {"anomaly": "x"}, (20, 180), None),
@@ -188,11 +188,11 @@ def own(frame, **keys):
         (TABLE.assign(y=1 * (TABLE.index % 3 == 0))[:60], {}, (20, 40), "60 rows are too few"),
     ],
 )
-def test_labels_are_counted_and_what_would_spoil_a_number_is_named(frame, keys, counts, doubt, capsys):
+def test_labels_are_counted_and_what_would_spoil_a_number_is_named(frame, keys, counts, reason, capsys):
     matrix = own(frame, label="y", **keys)
     assert (matrix.y.sum(), (1 - matrix.y).sum()) == counts
     assert re.search(r"{} anomalies .* {} normal rows".format(*counts), capsys.readouterr().out)
-    assert [doubt in one for one in (*matrix.doubts, *matrix.label_doubts)] == [True] * bool(doubt)
+    assert [reason in one for one in (*matrix.warnings, *matrix.label_warnings)] == [True] * bool(reason)
 
 
 def test_a_label_that_marks_no_row_is_refused():

@@ -37,8 +37,9 @@ def test_a_steady_result_does_not_borrow_a_chaotic_ones_tolerance():
     assert trained({KDD: [0.9]}).allowed(KDD, [0]) == pytest.approx(0.18)
 
 
-def test_a_single_seed_takes_the_relative_spread_of_the_other_methods_on_its_dataset():
+def test_a_single_seed_takes_the_largest_relative_spread_of_the_other_methods_on_its_dataset():
     others = {
+        ("anomaly", "kddcup99", "steady", "f1"): [0.5, 0.5, 0.5],
         ("anomaly", "kddcup99", "vae", "f1"): [0.45, 0.5, 0.55],
         (*KDD[:1], "x", *KDD[2:]): [0.1, 0.5, 1],
     }

@@ -11,7 +11,7 @@ from cde.columns.kinds import MOST_CATEGORIES
 from cde.columns.one_hot import OneHot
 from cde.files import replacing
 
-DOUBTS = ("doubts", "label_doubts")
+WARNINGS = ("warnings", "label_warnings")
 
 
 @dataclass(frozen=True)
@@ -28,8 +28,8 @@ class Matrix:
     # The columns that hold category codes, counted from 0.
     categories: tuple[int, ...] = ()
     # Of a user's table: what could make any number on it meaningless, and any that uses its labels.
-    doubts: tuple[str, ...] = ()
-    label_doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    label_warnings: tuple[str, ...] = ()
     # After `untyped`, the column that each one came from.
     sources: tuple[int, ...] = ()
 
@@ -83,7 +83,7 @@ class Matrix:
 
     def save(self, path: Path) -> None:
         """Write an NPZ file at `path`."""
-        said = {name: np.array(lines) for name in DOUBTS if (lines := getattr(self, name))}
+        said = {name: np.array(lines) for name in WARNINGS if (lines := getattr(self, name))}
         with replacing(path) as temporary:
             np.savez_compressed(temporary, allow_pickle=False, **self.arrays(), **said)
 
@@ -93,5 +93,7 @@ class Matrix:
         with np.load(path, allow_pickle=False) as stored:
             drawn = int(stored["anomalies_drawn"]) if "anomalies_drawn" in stored else None
             categories = tuple(map(int, stored.get("categories", ())))
-            doubts, of_labels = (tuple(map(str, stored.get(name, ()))) for name in DOUBTS)
-            return cls(stored["X"], stored.get("y"), stored.get("test"), drawn, categories, doubts, of_labels)
+            warnings, of_labels = (tuple(map(str, stored.get(name, ()))) for name in WARNINGS)
+            return cls(
+                stored["X"], stored.get("y"), stored.get("test"), drawn, categories, warnings, of_labels
+            )

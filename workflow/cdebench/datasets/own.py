@@ -51,7 +51,7 @@ def read_own(entry: dict[str, Any]) -> Matrix:
     warnings += about_rows(matrix)
     for warning in warnings + label_warnings:
         print(f"  Warning: {warning}")
-    return replace(matrix, doubts=tuple(warnings), label_doubts=tuple(label_warnings)).sorted()
+    return replace(matrix, warnings=tuple(warnings), label_warnings=tuple(label_warnings)).sorted()
 
 
 def _usual_label(table: Table) -> str | None:

@@ -102,7 +102,7 @@ class Tolerances:
         return float(np.std(known, ddof=1)) if len(known) >= FEWEST_SEEDS else None
 
     def _spread(self, measure: Measure) -> float | None:
-        """The standard deviation between seeds, or else the typical one of the dataset's trained methods."""
+        """The standard deviation between seeds, with that of the dataset's trained methods as a guide."""
         task, dataset, _, metric = measure
         if (own := self._own_spread(measure)) is not None and task not in SPREAD_BY_TRAINING_ALONE:
             return own
@@ -116,7 +116,9 @@ class Tolerances:
         ]
         if not shares:
             return own
-        return max(own or 0.0, float(np.median(shares)) * self.size(measure, self.values[measure]))
+        size = self.size(measure, self.values[measure])
+        # With no spread of its own, a result may be as unsteady as any other on its dataset.
+        return max(shares) * size if own is None else max(own, float(np.median(shares)) * size)
 
     def _largest_share_moved(self, task: str, metric: str) -> float:
         alike = (one for key, one in self.moves.items() if (key[0], key[3]) == (task, metric))

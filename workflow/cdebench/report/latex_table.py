@@ -88,11 +88,11 @@ def _column(rows: pd.DataFrame, sign: int, notes: dict[str, str]) -> dict[str, s
             "failed": own["value"].hasnans,
             "fewer": len(own) < rows["seed"].nunique(),
             "cut": own["dagger"].any(),
-            "flagged": len(doubts := flagged(own)["reason"]),
+            "flagged": len(warnings := flagged(own)["reason"]),
         }
         for kind in filter(found.get, found):
             mark, meaning = MARKS[kind]
-            meaning += f", since {doubts.iloc[0]}" if kind == "flagged" else ""
+            meaning += f", since {warnings.iloc[0]}" if kind == "flagged" else ""
             notes.setdefault(kind, f"$^{{{mark}}}${meaning[0].upper()}{meaning[1:].translate(LATEX)}.")
         marks = " ".join(MARKS[kind][0] for kind in found if found[kind])
         text += rf" \pm {spread:.{places}f}" if math.isfinite(spread) else ""

@@ -133,8 +133,8 @@ def finish_seed(
         "lost": lost,
         "borrowed_seconds": made.borrowed_seconds,
     }
-    if doubts := [*outcome.doubts, *matrix.doubts]:
-        record["reason"] = "; ".join(doubts)
+    if warnings := [*outcome.doubts, *matrix.warnings]:
+        record["reason"] = "; ".join(warnings)
     return Finished(_facts(model) | record | tuning, outcome, model)
 
 

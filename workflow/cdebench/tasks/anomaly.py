@@ -48,9 +48,9 @@ class Question(NamedTuple):
         """The ranking measures of a model of the `train` rows, and its scores."""
         scores = self.scores(trial.fitted(train))
         metrics = ranking_metrics(scores, self.odd) | code_metrics(trial, scores, self.odd)
-        doubts = [*trial.matrix.label_doubts, *about_scores(metrics["auroc"])]
+        warnings = [*trial.matrix.label_warnings, *about_scores(metrics["auroc"])]
         return Outcome(
-            metrics, {}, doubts, lambda: Seen(train, self.distinct[self.copies], self.odd, scores)
+            metrics, {}, warnings, lambda: Seen(train, self.distinct[self.copies], self.odd, scores)
         ), scores
 
 

@@ -21,7 +21,7 @@ def run(trial: Trial) -> Outcome:
     if trial.matrix.y is not None:
         rows = shuffled_rows(trial, generator)[:most]
         metrics, seen = _measured(trial, _whole(trial, rows), labels(trial)[rows])
-        return Outcome(metrics, {}, [*trial.matrix.label_doubts, *about_scores(metrics["auroc"])], seen)
+        return Outcome(metrics, {}, [*trial.matrix.label_warnings, *about_scores(metrics["auroc"])], seen)
     clean, kinds = _whole(trial, generator.permutation(len(trial.matrix.X))[:most]), {}
     for kind, inject in ERRORS.items():
         if not np.isnan(wrong := inject(clean, trial.matrix.categories, generator)).all():

@@ -65,7 +65,7 @@ def run(trial: Trial) -> Outcome:
     train, classes, _, held_out = trial.once(_images)
     model = sampler(trial, train, held_out)
     samples = draw(trial, train, held_out, model)
-    doubts, samples = about_pixels(samples), samples.clip(0, 1).astype(np.float32)
+    warnings, samples = about_pixels(samples), samples.clip(0, 1).astype(np.float32)
     near_drawn, near_real = (
         pairwise_distances_argmin_min(part, train)[1]
         for part in (samples[:NEAREST_SAMPLES], held_out[:GRID_SAMPLES])
@@ -93,8 +93,8 @@ def run(trial: Trial) -> Outcome:
         if getattr(model, "holds_out_rows", False):
             stopping = train[hold_out(len(train), VALIDATION_SHARE, model.random_state)[1]]
             metrics["validation_log_density"] = scores_of(model, stopping).mean()
-    doubts += about_copies(near_drawn, near_real)
-    return Outcome(metrics, arrays, doubts, lambda: Seen(train, held_out, None, samples))
+    warnings += about_copies(near_drawn, near_real)
+    return Outcome(metrics, arrays, warnings, lambda: Seen(train, held_out, None, samples))
 
 
 TASK = Task(

@@ -44,9 +44,9 @@ def run(trial: Trial) -> Outcome:
             "train_codes": model.encode(train),
             "codes": model.sample_codes(len(samples)),
         }
-    doubts = about_copies(*(KDTree(train).query(part)[0] for part in (samples, held_out)))
+    warnings = about_copies(*(KDTree(train).query(part)[0] for part in (samples, held_out)))
     arrays = {name: array.astype(np.float32) for name, array in arrays.items()}
-    return Outcome(metrics, arrays, doubts, lambda: Seen(train, surface, None, samples))
+    return Outcome(metrics, arrays, warnings, lambda: Seen(train, surface, None, samples))
 
 
 TASK = Task(
