@@ -1,14 +1,14 @@
-"""Control: CDE's autoencoder trained alone, then a Gaussian mixture fitted to its code."""
+"""Control: CDE's autoencoder trained alone, then a Gaussian mixture fitted to its latent code."""
 
 from dataclasses import dataclass
 
 import torch
 from torch import Tensor
 
-from baselines.mixture import CodeMixture
+from baselines.mixture import LatentMixture
 from baselines.neural import GenerativeMethod, Network
 from cde.limits import Activation, Count, Switch, Widths
-from cde.model.autoencoder import Architecture
+from cde.model.config import Architecture
 from cde.model.paper import DensityAutoencoder
 
 MIXTURE_ROWS = 20_000
@@ -30,15 +30,15 @@ class MixtureAutoencoder(Network):
         return self.autoencoder.row_losses(rows, generator, mu=0, rho=0)
 
     def calibrate(self, rows: Tensor) -> None:
-        """Store the moments of the codes of `rows`."""
+        """Store the moments of the latent codes of `rows`."""
         self.autoencoder.calibrate(rows)
 
     def finish(self, rows: Tensor) -> None:
-        """Fit the mixture to the codes of `rows`."""
-        self.mixture = CodeMixture(self.autoencoder.encode(rows[:MIXTURE_ROWS]), self.components, self.seed)
+        """Fit the mixture to the latent codes of `rows`."""
+        self.mixture = LatentMixture(self.autoencoder.encode(rows[:MIXTURE_ROWS]), self.components, self.seed)
 
     def log_prob(self, rows: Tensor) -> Tensor:
-        """The mixture's log-density of the codes of `rows`."""
+        """The mixture's log-density of the latent codes of `rows`."""
         return self.mixture.log_prob(self.autoencoder.encode(rows))
 
     def sample(self, n: int, generator: torch.Generator) -> Tensor:
@@ -48,11 +48,11 @@ class MixtureAutoencoder(Network):
 
 @dataclass(kw_only=True)
 class AutoencoderGMM(GenerativeMethod):
-    """An autoencoder trained alone, and then a Gaussian mixture fitted to its code.
+    """An autoencoder trained alone, and then a Gaussian mixture fitted to its latent code.
 
     Args:
         hidden: The widths of the encoder's hidden layers, which the decoder mirrors.
-        latent_dim: The size of the code.
+        latent_dim: The size of the latent code.
         activation: The hidden layers' activation.
         components: The Gaussians in the mixture.
         bounded: Whether the values are pixels in [0, 1].

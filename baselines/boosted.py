@@ -1,4 +1,4 @@
-"""Peer: scikit-learn's default boosted trees for each column. They take holes in their inputs."""
+"""Baseline: scikit-learn's default boosted trees for each column. They take NaN in their inputs."""
 
 from dataclasses import dataclass
 from typing import Any, Self
@@ -15,7 +15,7 @@ MOST_LEVELS = 255
 
 @dataclass(kw_only=True)
 class Boosted:
-    """Fills each column by scikit-learn's boosted trees on the others.
+    """Imputes each column by scikit-learn's boosted trees on the others.
 
     Args:
         categories: The positions of the columns that hold category codes.
@@ -55,10 +55,10 @@ class Boosted:
         return self
 
     def impute(self, X: np.ndarray) -> np.ndarray:
-        """A copy of X with its holes filled.
+        """A copy of X with its missing values imputed.
 
         Args:
-            X: Rows with NaN for each missing cell.
+            X: Rows with NaN for each missing value.
         """
         filled = self.plain_.impute(X)
         for column, (inputs, model) in self.models_.items():

@@ -1,4 +1,4 @@
-"""Peer: a Gaussian copula on each column's own values."""
+"""Baseline: a Gaussian copula on each column's own values."""
 
 from dataclasses import dataclass
 from typing import Self

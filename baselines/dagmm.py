@@ -1,6 +1,6 @@
 """Deep Autoencoding Gaussian Mixture Model (Zong et al., 2018).
 
-A Gaussian mixture lies on the code joined with two reconstruction features. A small network
+A Gaussian mixture lies on the latent code joined with two reconstruction features. A small network
 gives each row's memberships, and the mixture follows from those in closed form.
 """
 
@@ -80,7 +80,7 @@ class MixtureNetwork(Network):
 
 @dataclass(kw_only=True)
 class DAGMM(NeuralMethod):
-    """DAGMM (Zong et al., 2018). With z the code and two reconstruction features, its score is
+    """DAGMM (Zong et al., 2018). With z the latent code and two reconstruction features, its score is
 
         log Σ_k φ_k N(z; m_k, Σ_k)
 
@@ -92,7 +92,7 @@ class DAGMM(NeuralMethod):
 
     Args:
         hidden: The widths of the encoder's hidden layers, which the decoder mirrors.
-        latent_dim: The size of the code, before the two reconstruction features.
+        latent_dim: The size of the latent code, before the two reconstruction features.
         components: The Gaussians in the mixture.
         energy_weight: The weight of the energy in the loss, their λ1.
         covariance_weight: The weight of the penalty on small variances, their λ2.

@@ -22,7 +22,7 @@ TIED_BELOW, TIE_ROWS = 0.9, 10_000
 
 
 def tie_noise(column: np.ndarray) -> float:
-    """The deviation of the noise that dequantises a scaled column; 0 if it is not tied.
+    """The standard deviation of the noise that dequantises a scaled column; 0 if it is not tied.
 
     That is half the mean gap between its values, and more where one value takes most of the rows,
     as a density would otherwise spend itself on that spike.

@@ -1,4 +1,4 @@
-"""Any estimator as a method: ours, scikit-learn's, PyOD's or a user's, wherever its class is written."""
+"""The adapter for any estimator: ours, scikit-learn's, PyOD's or a user's, wherever its class is."""
 
 import inspect
 from collections.abc import Callable
@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from baselines.steps import fills_by, offers_fills, steps_of, through, undone
+from baselines.pipelines import can_impute, imputed_by, steps_of, through, undone
 from cde.errors import InputError
 from cde.limits import is_row_by_row, row_by_row
 from cde.training.scaling import Scaler
@@ -36,7 +36,7 @@ class Foreign:
         if scorer := getattr(last, "score_samples", None) or getattr(last, "decision_function", None):
             is_marked = is_row_by_row(scorer) and not before
             own["score_samples"] = row_by_row(partial(self._score)) if is_marked else self._score
-        if offers_fills(estimator):
+        if can_impute(estimator):
             own["impute"] = self._impute
         if hasattr(last, "sample"):
             own["sample"] = self._sample
@@ -126,7 +126,7 @@ class Foreign:
         return values + self.units.log_slope(X) if self.units and is_scaled else values
 
     def _impute(self, X: np.ndarray) -> np.ndarray:
-        filled, call = fills_by(self.estimator, self.seen(X))
+        filled, call = imputed_by(self.estimator, self.seen(X))
         return np.where(np.isnan(X), self._unscaled(filled, len(X), call), X)
 
     def _interval(self, X: np.ndarray, level: float) -> tuple[np.ndarray, ...]:

@@ -1,4 +1,4 @@
-"""Peer: a forest for each column, in the manner of MissForest (Stekhoven and Bühlmann, 2012)."""
+"""Baseline: a forest for each column, in the manner of MissForest (Stekhoven and Bühlmann, 2012)."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +12,7 @@ from cde.limits import Count
 
 @dataclass(kw_only=True)
 class Forest(Chained):
-    """Fills each column by extra trees, which try a third of the columns at each split.
+    """Imputes each column by extra trees, which try a third of the columns at each split.
 
     Args:
         trees: The trees for each column.

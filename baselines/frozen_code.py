@@ -1,4 +1,4 @@
-"""Control: the paper's model, with its code frozen and another density fitted to it."""
+"""Control: the paper's model, with its latent code frozen and another density fitted to it."""
 
 import os
 import time
@@ -7,15 +7,19 @@ from typing import Annotated, Any, Self
 
 import numpy as np
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 
-from baselines.mixture import CodeMixture
+from baselines.mixture import LatentMixture
 from cde.density.fourier import log_sum
 from cde.density.tensor import CharacteristicTensor
 from cde.limits import AFTER_TRAINING, Steps, one_of, row_by_row
+from cde.model.config import Architecture
 from cde.model.estimator import CDE
-from cde.model.paper import CLUSTERING_ROWS, log_jacobian, start_on_clusters
+from cde.model.hooks import Hooks, built_in, checked
+from cde.model.inputs import imputed_rows
+from cde.model.paper import CLUSTERING_ROWS, log_jacobian, start_density
 from cde.training.loop import Budget, Trainable, train
+from cde.training.networks import numbers_in
 from cde.training.validation import hold_out
 
 CODES = 10_000
@@ -23,8 +27,8 @@ CODES = 10_000
 RIDGES = (1e-4, 1e-2, 0.3)
 
 
-class FourierHead(Trainable):
-    """A characteristic tensor on the sigmoid of the code."""
+class FourierHead(nn.Module):
+    """A characteristic tensor on the sigmoid of the latent code."""
 
     def __init__(self, density: CharacteristicTensor) -> None:
         super().__init__()
@@ -38,9 +42,36 @@ class FourierHead(Trainable):
         """Draw `n` codes."""
         return self.density.sample(n, generator).logit(1e-7)
 
-    def after_step(self) -> None:
+    def start(self, codes: Tensor, generator: torch.Generator) -> None:
+        """Put a component on each cluster of `codes`."""
+        start_density(self.density, codes, generator)
+
+    def project(self) -> None:
         """Put λ back on the simplex."""
         self.density.project()
+
+
+class MixtureHead(nn.Module):
+    """A Gaussian mixture, which is fitted by EM and not by gradients."""
+
+    def __init__(self, components: int, full: bool) -> None:
+        super().__init__()
+        self.components, self.full = components, full
+
+    def fit(self, codes: Tensor, validation: Tensor, seed: int) -> LatentMixture:
+        """The mixture with the best of `RIDGES`."""
+        tried = [LatentMixture(codes, self.components, seed, ridge, self.full) for ridge in RIDGES]
+        return max(tried, key=lambda mixture: mixture.log_prob(validation).mean().item())
+
+
+class _HeadTraining(Trainable):
+    def __init__(self, head: Any) -> None:
+        super().__init__()
+        self.head = head
+
+    def after_step(self) -> None:
+        if hasattr(self.head, "project"):
+            self.head.project()
 
 
 def _numbers_a_wave(dim: int, cutoff: int) -> int:
@@ -53,19 +84,26 @@ def _numbers_a_gaussian(dim: int, full: bool) -> int:
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class FrozenCode(CDE):
-    """Give it `residual=False`. The code is trained with a Fourier density, which favours that head."""
+    """Give it `residual=False`. The latent code is trained with a Fourier density, which favours that head.
+
+    `make_density` makes the head, so a subclass can put any density on the same frozen code.
+    """
 
     head: Annotated[str, one_of("fourier", "rank-1", "diagonal", "full"), AFTER_TRAINING] = "fourier"
     # What a Gaussian mixture has as many of as the Fourier density.
     equal: Annotated[str, one_of("parameters", "rank"), AFTER_TRAINING] = "parameters"
     head_steps: Annotated[Steps, AFTER_TRAINING] = 1000
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Fit the paper's model to X, and then the other density to its codes."""
-        return super().fit(X)._fit_head(X)
+    def make_density(self, latent_dim: int) -> nn.Module:
+        """The head that the settings ask for, not yet fitted."""
+        rank, cutoff, full = self.settings_["rank"], self.settings_["cutoff"], self.head == "full"
+        if self.head in ("fourier", "rank-1"):
+            return CharacteristicTensor(latent_dim, 1 if self.head == "rank-1" else rank, cutoff)
+        count = round(rank * _numbers_a_wave(latent_dim, cutoff) / _numbers_a_gaussian(latent_dim, full))
+        return MixtureHead(rank if self.equal == "rank" else max(1, count), full)
 
     def adopt(self, path: str | os.PathLike[str], X: Any) -> Self:
-        """Take the paper's model from `path`, and fit the other density to its codes of X."""
+        """Take the paper's model from `path`, and fit the other density to its latent codes of X."""
         return super().adopt(path, X)._fit_head(X)
 
     def with_settings(self, **settings: Any) -> Self:
@@ -74,20 +112,22 @@ class FrozenCode(CDE):
 
     @row_by_row
     def score_samples(self, X: Any) -> np.ndarray:
-        """The other density's log-density of the codes of X."""
-        network = self.ensemble_.members[0].network
-        return self._apply(lambda rows: self.head_.log_prob(network.encode(rows)), X)
+        """The other density's log-density of the latent codes of X."""
+        return self.ensemble_.map_rows(
+            lambda rows: self.head_.log_prob(self.ensemble_.network.encode(rows)), X
+        )
 
-    # The code's log-density is the score; under this name, tasks report its mean on held-out rows.
+    # The latent code's log-density is the score; under this name, tasks report its mean on held-out rows.
     code_log_likelihood = score_samples
 
     @row_by_row
     @torch.no_grad()
-    def sample(self, n: int = 1, random_state: Any = None, as_frame: bool = False, last: Any = ()) -> Any:
+    def sample(self, n: int = 1, random_state: Any = None, as_frame: bool = False) -> Any:
         """Decode `n` codes drawn from the other density."""
-        codes = self.head_.sample(n, torch.Generator().manual_seed(self._draw_seed(n, random_state)))
-        rows = self.scaler_.backward(self.ensemble_.members[0].network.decode(codes).cpu().numpy())
-        return self._written(None, rows, as_frame)
+        with self._seeded(seed := self._draw_seed(n, random_state)):
+            codes = self.head_.sample(n, torch.Generator().manual_seed(seed))
+        rows = self.scaler_.backward(self.ensemble_.network.decode(codes).cpu().numpy())
+        return imputed_rows(self.layout_, None, rows, as_frame)
 
     @property
     def weights_(self) -> np.ndarray:
@@ -100,31 +140,46 @@ class FrozenCode(CDE):
         if isinstance(self.head_, FourierHead):
             density = self.head_.density
             return density.rank * _numbers_a_wave(density.dim, density.cutoff)
-        components, dim = self.head_.means.shape
-        return components * _numbers_a_gaussian(dim, self.head_.full)
+        if isinstance(self.head_, LatentMixture):
+            components, dim = self.head_.means.shape
+            return components * _numbers_a_gaussian(dim, self.head_.full)
+        return numbers_in(self.head_)
+
+    def _hooks(self, shape: Architecture, generator: torch.Generator) -> Hooks:
+        """All heads share one autoencoder, which is trained with the built-in density."""
+        return super()._hooks(shape, generator)._replace(make_density=built_in(shape, generator).make_density)
+
+    def _fit(self, X: Any, seed: int) -> None:
+        super()._fit(X, seed)
+        self._fit_head(X)
 
     def _fit_head(self, X: np.ndarray) -> Self:
-        self.rows_ = X
-        network, seed = self.ensemble_.members[0].network, self.settings_["random_state"]
+        model, seed = self.ensemble_, self.settings_["random_state"]
         codes, validation = (
-            torch.tensor(self._apply(network.encode, X[part[:CODES]])).to(network.density.spectrum)
+            torch.tensor(model.map_rows(model.network.encode, X[part[:CODES]])).to(model.median)
             for part in hold_out(len(X), 0.1, seed)
         )
-        dim, rank, cutoff = network.density.dim, network.density.rank, network.density.cutoff
-        began = time.process_time()
-        self.head_: FourierHead | CodeMixture
-        if self.head in ("diagonal", "full"):
-            full = self.head == "full"
-            count = max(1, round(rank * _numbers_a_wave(dim, cutoff) / _numbers_a_gaussian(dim, full)))
-            count = rank if self.equal == "rank" else count
-            tried = [CodeMixture(codes, count, seed, ridge, full) for ridge in RIDGES]
-            self.head_ = max(tried, key=lambda mixture: mixture.log_prob(validation).mean().item())
-        else:
-            generator = torch.Generator().manual_seed(seed)
-            density = CharacteristicTensor(dim, 1 if self.head == "rank-1" else rank, cutoff).to(codes)
-            start_on_clusters(density, codes[:CLUSTERING_ROWS], generator)
-            head = self.head_ = FourierHead(density)
-            budget = Budget(self.head_steps, self.batch_size, 0.01, compile=self.compile)
-            train(head, lambda batch, _: -head.log_prob(batch), codes, validation, budget, generator)
-        self.density_seconds_ = time.process_time() - began
+        began, dim, generator = time.process_time(), codes.shape[1], torch.Generator().manual_seed(seed)
+        with self._seeded(seed):
+            head: Any = self.make_density(dim)
+            if isinstance(head, MixtureHead):
+                head = head.fit(codes, validation, seed)
+            else:
+                head = FourierHead(head) if isinstance(head, CharacteristicTensor) else head
+                head = checked("make_density", head, dim).to(codes)
+                start_density(head, codes[:CLUSTERING_ROWS], generator)
+                budget = Budget(self.head_steps, self.batch_size, 0.01, compile=self.compile)
+                train(
+                    _HeadTraining(head),
+                    lambda batch, _: -head.log_prob(batch),
+                    codes,
+                    validation,
+                    budget,
+                    generator,
+                )
+        self.rows_, self.head_, self.density_seconds_ = (
+            X,
+            head.requires_grad_(False),
+            time.process_time() - began,
+        )
         return self

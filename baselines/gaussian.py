@@ -62,14 +62,14 @@ class Gaussian:
         """The conditional mean, which is where a gradient ascent would end.
 
         Args:
-            X: Rows with NaN for each missing cell.
+            X: Rows with NaN for each missing value.
         """
         offsets = self._scaled(X) - self.mean_
         for row in offsets:
             hidden = np.isnan(row)
             pull = self.precision_[hidden][:, ~hidden] @ row[~hidden]
             row[hidden] = -np.linalg.solve(self.precision_[np.ix_(hidden, hidden)], pull)
-        # The same range as the ascent keeps to.
+        # The same range as gradient ascent keeps to.
         estimate = self._unscaled(offsets).clip(self.scaler_.lowest, self.scaler_.highest)
         return np.where(np.isnan(X), estimate, X)
 

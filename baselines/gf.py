@@ -229,7 +229,7 @@ class GF(ExactDensity):
         leading_layers: With `layers=2`, how many more layers act on those axes alone.
         train_front: False leaves the full layers as they start, and trains only the leading ones.
         minor_temperature: The share of their noise that samples get along the other axes.
-        bandwidth: Scales the logistics that the layers start with; at 0.55 each has its rows' deviation.
+        bandwidth: Scales the logistics that the layers start with; at 0.55 each has its rows' variance.
     """
 
     layers: Count = 4

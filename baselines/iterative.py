@@ -13,7 +13,7 @@ from cde.training.scaling import Scaler
 
 @dataclass(kw_only=True)
 class Iterative:
-    """Fills by regressing every column on the others, at a cost of columns³ × rows a round.
+    """Imputes by regressing every column on the others, at a cost of columns³ × rows a round.
 
     Args:
         rounds: How many rounds, at most.
@@ -45,10 +45,10 @@ class Iterative:
         return self
 
     def impute(self, X: np.ndarray) -> np.ndarray:
-        """A copy of X with its holes filled.
+        """A copy of X with its missing values imputed.
 
         Args:
-            X: Rows with NaN for each missing cell.
+            X: Rows with NaN for each missing value.
         """
         estimate = self.scaler_.backward(self.imputer_.transform(self.scaler_.forward(X)))
         return np.where(np.isnan(X), estimate.clip(self.scaler_.lowest, self.scaler_.highest), X)

@@ -8,7 +8,7 @@ from sklearn.impute import KNNImputer
 
 from baselines.neighbours import kth_distances
 from cde.limits import Count, Scaling, row_by_row
-from cde.training.repeats import distinct_rows
+from cde.training.duplicates import distinct_rows
 from cde.training.scaling import Scaler
 
 
@@ -47,10 +47,10 @@ class KNN:
         return -kth_distances(self.rows_, self.scaler_.apply(X), min(self.neighbours, len(self.rows_)))
 
     def impute(self, X: np.ndarray) -> np.ndarray:
-        """A copy of X with its holes filled.
+        """A copy of X with its missing values imputed.
 
         Args:
-            X: Rows with NaN for each missing cell.
+            X: Rows with NaN for each missing value.
         """
         imputer = KNNImputer(n_neighbors=self.neighbours, keep_empty_features=True).fit(self.rows_)
         # Small pieces bound the table of distances.

@@ -119,10 +119,10 @@ class MADE(ExactDensity):
         return MixtureMADE(columns, self.width, self.components, self.links)
 
     def impute(self, X: np.ndarray) -> np.ndarray:
-        """A copy of X with its holes filled by gradient ascent. A binary MADE refuses.
+        """A copy of X with its missing values imputed by gradient ascent. A binary MADE refuses.
 
         Args:
-            X: Rows with NaN for each missing cell.
+            X: Rows with NaN for each missing value.
         """
         if self.binary:
             raise InputError("a binary MADE has no gradient to impute by")

@@ -1,4 +1,4 @@
-"""Control: every hole gets its column's median, or its commonest category."""
+"""Control: every missing value gets its column's median, or its commonest category."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -10,7 +10,7 @@ from cde.limits import Columns
 
 @dataclass(kw_only=True)
 class Median:
-    """Fills with each column's median, or its commonest category.
+    """Imputes with each column's median, or its commonest category.
 
     Args:
         categories: The positions of the columns that hold category codes.
@@ -34,9 +34,9 @@ class Median:
         return self
 
     def impute(self, X: np.ndarray) -> np.ndarray:
-        """A copy of X with its holes filled.
+        """A copy of X with its missing values imputed.
 
         Args:
-            X: Rows with NaN for each missing cell.
+            X: Rows with NaN for each missing value.
         """
         return np.where(np.isnan(X), self.medians_, X)

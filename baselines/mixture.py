@@ -10,12 +10,12 @@ from torch import Tensor, nn
 from cde.training.networks import normal_like
 
 
-class CodeMixture(nn.Module):
+class LatentMixture(nn.Module):
     """The fitted weights, means and roots of the covariances."""
 
     weights: Tensor
     means: Tensor
-    # Cholesky factors (C, D, D), or deviations (C, D) if the covariances are diagonal.
+    # Cholesky factors (C, D, D), or standard deviations (C, D) if the covariances are diagonal.
     roots: Tensor
 
     def __init__(

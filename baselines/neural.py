@@ -1,4 +1,4 @@
-"""What the trained baselines share: scaling, the training loop, chunked scoring and the ascent."""
+"""What the trained baselines share: scaling, the training loop, chunked scoring and gradient ascent."""
 
 import copy
 from dataclasses import dataclass
@@ -21,8 +21,8 @@ from cde.limits import (
     Weight,
     row_by_row,
 )
-from cde.training.ascent import ascend
-from cde.training.devices import in_chunks, resolve_device, to_tensor
+from cde.training.devices import in_chunks, resolve_device, seeded_globally, to_tensor
+from cde.training.gradient_ascent import ascend
 from cde.training.loop import Budget, Trainable, train
 from cde.training.networks import numbers_in
 from cde.training.scaling import CACHED_CELLS, Scaler
@@ -133,9 +133,8 @@ class NeuralMethod:
         self.generator_ = torch.Generator().manual_seed(self.random_state)
         split = hold_out(len(X), VALIDATION_SHARE, self.random_state)
         rows, validation = (self._training_rows(X[part]) for part in split)
-        # normflows initialises from the global generator, so lend it one and give the old one back.
-        with torch.random.fork_rng(devices=[]):
-            torch.default_generator.manual_seed(self.random_state)
+        # normflows initialises from the global generator.
+        with seeded_globally(self.random_state, torch.device("cpu")):
             self.network_ = self.build(rows.shape[1], self.generator_).to(self.device_)
         with torch.no_grad():
             self._prepare(rows)
@@ -192,7 +191,7 @@ class GenerativeMethod(NeuralMethod):
     """A trained baseline that also imputes and samples.
 
     Args:
-        ascent_steps: The steps of the gradient ascent on the density that fills holes.
+        ascent_steps: The steps of the gradient ascent on the density that imputes.
     """
 
     ascent_steps: Annotated[Steps, AFTER_TRAINING] = 30
@@ -210,10 +209,10 @@ class GenerativeMethod(NeuralMethod):
         return other
 
     def impute(self, X: np.ndarray) -> np.ndarray:
-        """A copy of X with its holes filled.
+        """A copy of X with its missing values imputed.
 
         Args:
-            X: Rows with NaN for each missing cell.
+            X: Rows with NaN for each missing value.
         """
         scaler = self.scaler_
         lowest, highest, median = to_tensor(
@@ -221,14 +220,16 @@ class GenerativeMethod(NeuralMethod):
         )
         first_step = 0.2 * (highest - lowest).clamp(max=1)
 
-        def climb(rows: Tensor) -> Tensor:
+        def ascended(rows: Tensor) -> Tensor:
             hidden = rows.isnan()
             start = median.where(hidden, rows)
             return ascend(
                 self.network_.log_prob, start, hidden, (lowest, highest), self.ascent_steps, first_step
             )
 
-        return np.where(np.isnan(X), self._from_model(in_chunks(climb, X, self.device_, self._to_model)), X)
+        return np.where(
+            np.isnan(X), self._from_model(in_chunks(ascended, X, self.device_, self._to_model)), X
+        )
 
     @row_by_row
     def sample(self, n: int) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The paper's Part I: the same Fourier density on the columns themselves, with no autoencoder."""
+"""CDE without the autoencoder: the same Fourier density on the columns themselves."""
 
 import copy
 from dataclasses import dataclass
@@ -16,8 +16,8 @@ from cde.limits import AFTER_TRAINING, Count, MarkedAfterTraining, Positive, Sca
 from cde.model.paper import CLUSTERING_ROWS, log_jacobian, start_on_clusters
 from cde.training.devices import in_chunks
 
-# Each hole has a table of its distribution function, so only this many are solved at once.
-HOLES_AT_ONCE = 4096
+# Each missing value has a table of its distribution function, so only this many are solved at once.
+MISSING_AT_ONCE = 4096
 
 
 class ColumnDensity(Network):
@@ -29,7 +29,7 @@ class ColumnDensity(Network):
         self.seed = method.random_state
 
     def start(self, rows: Tensor) -> None:
-        """Put a component on each cluster of `rows`, as CDE does with its codes."""
+        """Put a component on each cluster of `rows`, as CDE does with its latent codes."""
         start_on_clusters(self.density, rows[:CLUSTERING_ROWS], torch.Generator().manual_seed(self.seed))
 
     def after_step(self) -> None:
@@ -46,12 +46,12 @@ class ColumnDensity(Network):
 
     def medians(self, rows: Tensor) -> Tensor:
         """`rows`, with each NaN replaced by its median given the row's known cells."""
-        holes, series = rows.isnan(), self.density.series()
+        missing, series = rows.isnan(), self.density.series()
         factors = torch.bmm(series, basis(rows.nan_to_num().sigmoid().T, self.density.cutoff))
-        # A hole's factor integrates to one.
-        known = factors.log().masked_fill(holes.T[:, None], 0).sum(0)
+        # A missing value's factor integrates to one.
+        known = factors.log().masked_fill(missing.T[:, None], 0).sum(0)
         shares, filled = (known + self.density.weights.log()[:, None]).softmax(0).T, rows.clone()
-        for places in holes.nonzero().split(HOLES_AT_ONCE):
+        for places in missing.nonzero().split(MISSING_AT_ONCE):
             row, column = places.T
             mixed = torch.einsum("hf,hfk->hk", shares[row], series[column])
             filled[row, column] = quantiles(mixed, mixed.new_full((len(row), 1), 0.5))[:, 0].logit(1e-7)
@@ -62,7 +62,7 @@ class ColumnDensity(Network):
 class PartOne(NeuralMethod):
     """CDE's density, fitted to the sigmoids of the scaled columns (after Amiridi et al., 2020).
 
-    It is trained by likelihood, and fills a hole with the median of its conditional distribution.
+    It is trained by likelihood, and imputes a missing value with the median of its conditional distribution.
 
     Examples:
         >>> import numpy as np
@@ -116,10 +116,10 @@ class PartOne(NeuralMethod):
         return in_chunks(score, X, self.device_, self._to_model)
 
     def impute(self, X: np.ndarray) -> np.ndarray:
-        """A copy of X with its holes filled, within each column's training range.
+        """A copy of X with its missing values imputed, within each column's training range.
 
         Args:
-            X: Rows with NaN for each missing cell.
+            X: Rows with NaN for each missing value.
         """
         medians = self._from_model(in_chunks(self._density.medians, X, self.device_, self._to_model))
         return np.where(np.isnan(X), medians.clip(self.scaler_.lowest, self.scaler_.highest), X)

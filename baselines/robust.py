@@ -17,7 +17,7 @@ class RobustCovariance:
 
     Args:
         most_columns: A wider table is cut to this many principal components.
-        jitter: The noise added in training, in deviations, since ties would make the covariance singular.
+        jitter: The noise added in training, in standard deviations; ties would make the covariance singular.
         random_state: The seed.
     """
 

@@ -10,12 +10,12 @@ from baselines.neural import GenerativeMethod, Network
 from cde.limits import Activation, Count, Dropout, Switch, Widths
 from cde.training.networks import MLP, normal_like
 
-SMALLEST_DEVIATION = 0.01
+SMALLEST_STD = 0.01
 SCORING_DRAWS = 2
 
 
 class VariationalNetwork(Network):
-    """Pixels are Bernoulli; other columns are Gaussian, each with a learned deviation."""
+    """Pixels are Bernoulli; other columns are Gaussian, each with a learned standard deviation."""
 
     draws: Tensor
     spreads: Tensor
@@ -33,8 +33,8 @@ class VariationalNetwork(Network):
         self.register_buffer("draws", torch.cat([draws, -draws]))
 
     def start(self, rows: Tensor) -> None:
-        """Start the decoder's noise at a share of the deviation of `rows`."""
-        # Deviations that start below the data's keep the code from being ignored.
+        """Start the decoder's noise at a share of the standard deviation of `rows`."""
+        # Standard deviations that start below the data's keep the latent code from being ignored.
         self.spreads.fill_(0.3 * rows[:5000].var(0, correction=0).mean().sqrt().item())
 
     def log_prob(self, rows: Tensor) -> Tensor:
@@ -48,24 +48,24 @@ class VariationalNetwork(Network):
     def sample(self, n: int, generator: torch.Generator) -> Tensor:
         """An image is the decoder's mean, as is usual; a table's row gets its learned noise too."""
         rows = self.decoder(normal_like(self.draws[:1].expand(n, -1), generator))
-        return rows.sigmoid() if self.bounded else rows + self._deviations() * normal_like(rows, generator)
+        return rows.sigmoid() if self.bounded else rows + self._stds() * normal_like(rows, generator)
 
-    def _deviations(self) -> Tensor:
-        return self.spreads * self.log_deviations.exp() + SMALLEST_DEVIATION
+    def _stds(self) -> Tensor:
+        return self.spreads * self.log_deviations.exp() + SMALLEST_STD
 
     def _elbo(self, rows: Tensor, generator: torch.Generator | None) -> Tensor:
-        mean, log_deviation = self.encoder(rows, generator).chunk(2, dim=1)
-        log_deviation = (log_deviation - 2).clamp(-8, 3)
-        deviation = log_deviation.exp()
+        mean, log_std = self.encoder(rows, generator).chunk(2, dim=1)
+        log_std = (log_std - 2).clamp(-8, 3)
+        std = log_std.exp()
         draws = list(self.draws) if generator is None else [normal_like(mean, generator)]
-        fit = sum(self._log_fit(rows, self.decoder(mean + deviation * draw, generator)) for draw in draws)
-        divergence = (0.5 * (mean * mean + deviation * deviation - 1) - log_deviation).sum(1)
+        fit = sum(self._log_fit(rows, self.decoder(mean + std * draw, generator)) for draw in draws)
+        divergence = (0.5 * (mean * mean + std * std - 1) - log_std).sum(1)
         return fit / len(draws) - divergence
 
     def _log_fit(self, rows: Tensor, decoded: Tensor) -> Tensor:
         if self.bounded:
             return -nn.functional.binary_cross_entropy_with_logits(decoded, rows, reduction="none").sum(1)
-        deviations, error = self._deviations(), rows - decoded
+        deviations, error = self._stds(), rows - decoded
         return (error * error) @ (-0.5 / deviations**2) - (
             deviations.log() + 0.5 * math.log(2 * math.pi)
         ).sum()
@@ -85,7 +85,7 @@ class VAE(GenerativeMethod):
 
     Args:
         hidden: The widths of the encoder's hidden layers, which the decoder mirrors.
-        latent_dim: The size of the code.
+        latent_dim: The size of the latent code.
         activation: The hidden layers' activation.
         dropout: The share of hidden units dropped in training.
         bounded: Whether the values are pixels in [0, 1].

@@ -1,1 +1,1 @@
-"""Typed columns: a frame to numbers and back. Knows no files and no model."""
+"""Mixed-type columns: a frame to numbers and back. Knows no files and no model."""

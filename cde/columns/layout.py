@@ -35,7 +35,7 @@ class Column:
     ordered: bool = False
 
     def numbers(self, cells: pd.Series) -> np.ndarray:
-        """`cells` as floats, or as category codes, with NaN for a hole."""
+        """`cells` as floats, or as category codes, with NaN for a missing value."""
         cells = _plain(cells)
         if self.kind == CATEGORY:
             codes, values = pd.factorize(cells)
@@ -68,20 +68,20 @@ class Column:
         return pd.Series(self.values(numbers, types.pandas_dtype(dtype))).astype(dtype)
 
     def filled(self, cells: pd.Series, numbers: np.ndarray) -> pd.Series:
-        """`cells` with `numbers` in its holes, where those are not NaN. No other cell is touched."""
-        holes = cells.isna().to_numpy() & ~np.isnan(numbers)
-        if not holes.any():
+        """`cells` with `numbers` in its missing values, where those are not NaN. No other cell is touched."""
+        missing = cells.isna().to_numpy() & ~np.isnan(numbers)
+        if not missing.any():
             return cells
         if (plain := _plain(cells)) is not cells:
             return _like(cells, self.filled(plain, numbers))
         if self.kind == CATEGORY and cells.isna().all() and types.is_float_dtype(cells):
             cells = cells.astype(object)
-        values, cells = self.values(numbers[holes], cells.dtype), cells.copy()
+        values, cells = self.values(numbers[missing], cells.dtype), cells.copy()
         if isinstance(cells.dtype, pd.CategoricalDtype):
             cells = cells.cat.add_categories(
                 [one for one in pd.unique(values) if one not in cells.cat.categories]
             )
-        cells.iloc[np.flatnonzero(holes)] = pd.Series(values).astype(cells.dtype).array
+        cells.iloc[np.flatnonzero(missing)] = pd.Series(values).astype(cells.dtype).array
         return cells
 
 
@@ -127,7 +127,7 @@ class Layout:
         return matrix
 
     def filled(self, frame: pd.DataFrame, matrix: np.ndarray) -> pd.DataFrame:
-        """The frame with the matrix's values in its holes, and with its own dtypes and index."""
+        """The frame with the matrix's values in its missing values, and with its own dtypes and index."""
         result = frame.copy()
         for numbers, (at, column) in zip(matrix.T, self.modelled.items(), strict=True):
             result.isetitem(at, column.filled(frame.iloc[:, at], numbers))
@@ -222,10 +222,10 @@ def _plain(cells: pd.Series) -> pd.Series:
 
 
 def _like(cells: pd.Series, filled: pd.Series) -> pd.Series:
-    """`cells` with its holes taken from its filled plain form. A dictionary keeps its order."""
+    """`cells` with its missing values taken from its filled plain form. A dictionary keeps its order."""
     old, new = (whole(pa.array(one)) for one in (cells, filled))
-    holes = cells.isna().to_numpy() & filled.notna().to_numpy()
-    array = pd.arrays.ArrowExtensionArray(with_values(old, holes, new.filter(holes)))
+    missing = cells.isna().to_numpy() & filled.notna().to_numpy()
+    array = pd.arrays.ArrowExtensionArray(with_values(old, missing, new.filter(missing)))
     return pd.Series(array, cells.index, name=cells.name)
 
 
@@ -252,6 +252,6 @@ def _floats(cells: pd.Series) -> np.ndarray:
 
 
 def _storable(value: Any) -> Any:
-    """A value as the model file can hold it: anything but a number or a flag goes by its text."""
+    """A value as the model file can hold it: anything but a number or a boolean goes by its text."""
     value = value.item() if isinstance(value, np.number | np.bool_) else value
     return value if isinstance(value, int | float) else str(value)

@@ -1,4 +1,4 @@
-"""Categories as 0/1 columns, for the parts of a model that take only numbers."""
+"""One-hot encoding of categories, for the parts of a model that take only numbers."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,16 +6,16 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-MOST_FLAGS = 24
+MOST_INDICATORS = 24
 
 
 @dataclass(frozen=True)
 class OneHot:
-    """A column's commonest categories have a flag each, and the rest share one. An unseen one has none."""
+    """The commonest categories have a 0/1 column each, and the rest share one. An unseen one has none."""
 
     # For each column, how often each code occurred; empty for a column of numbers.
     counts: Sequence[Sequence[int]]
-    most: int = MOST_FLAGS
+    most: int = MOST_INDICATORS
 
     @property
     def coded(self) -> np.ndarray:
@@ -24,23 +24,23 @@ class OneHot:
 
     @property
     def spans(self) -> list[slice]:
-        """For each column, where its flags lie in the wide matrix."""
+        """For each column, where its indicators lie in the wide matrix."""
         edges = accumulate((min(len(counts), self.most) or 1 for counts in self.counts), initial=0)
         return [slice(*ends) for ends in pairwise(edges)]
 
     def spread(self, matrix: np.ndarray) -> np.ndarray:
-        """`matrix` with each column of category codes replaced by its flags. A hole makes all of them NaN."""
+        """`matrix` with its categories one-hot encoded. A missing value makes all its indicators NaN."""
         if not any(self.counts):
             return matrix
         spans = self.spans
         wide = np.empty((len(matrix), spans[-1].stop))
         for column, counts, span in zip(matrix.T[:, :, None], self.counts, spans, strict=True):
-            flags = np.minimum(column, self.most - 1) == np.arange(span.stop - span.start)
-            wide[:, span] = np.where(np.isnan(column), np.nan, flags) if counts else column
+            indicators = np.minimum(column, self.most - 1) == np.arange(span.stop - span.start)
+            wide[:, span] = np.where(np.isnan(column), np.nan, indicators) if counts else column
         return wide
 
     def gather(self, wide: np.ndarray, generator: np.random.Generator | None = None) -> np.ndarray:
-        """The highest flag wins. The shared one means its commonest category, or one that is drawn."""
+        """The highest indicator wins. The shared one means its commonest category, or one that is drawn."""
         if not any(self.counts):
             return wide
         matrix = np.empty((len(wide), len(self.counts)))
@@ -52,7 +52,7 @@ class OneHot:
         return matrix
 
 
-def is_flag(matrix: np.ndarray) -> np.ndarray:
+def is_binary(matrix: np.ndarray) -> np.ndarray:
     """Which columns have just two values."""
     lowest, highest = np.fmin.reduce(matrix), np.fmax.reduce(matrix)
     return (lowest < highest) & ~((lowest < matrix) & (highest > matrix)).any(0)

@@ -1,4 +1,4 @@
-"""A line for a column of numbers, on which a repeated value owns an interval that grows with its share."""
+"""A column's quantile transform, in which a repeated value owns an interval that grows with its share."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,7 @@ ENDLESS = 1e4
 
 @dataclass(frozen=True)
 class QuantileTransform:
-    """A monotone map from one column's values to places on a line, piecewise linear between `knots`."""
+    """A monotone map from one column's values to places, piecewise linear between `knots`."""
 
     # Shape (5, K): rising values; the start, the middle and the end of each one's interval; its normal score.
     knots: np.ndarray
@@ -30,7 +30,7 @@ class QuantileTransform:
 
     @classmethod
     def fit(cls, column: np.ndarray) -> "QuantileTransform":
-        """The line of the known values of `column`."""
+        """The transform of the known values of `column`."""
         known = column[~np.isnan(column)].astype(np.float64)
         values, counts = np.unique(known, return_counts=True)
         if len(values) < 2:

@@ -33,11 +33,11 @@ def recall(model: Any) -> dict[str, Any]:
         remember(model, Schema(described, []), header=True)
     elif not hasattr(model, "feature_names_in_"):
         columns = [_from_version_1(Column(**one)) for one in model.table_["columns"]]
-        model.flags_ = OneHot([column.counts for column in columns], MOST_CATEGORIES)
+        model.ensemble_.one_hot = OneHot([column.counts for column in columns], MOST_CATEGORIES)
     model.layout_, model.n_features_in_ = layout.Layout(columns), len(columns)
     model.feature_names_in_ = np.array([column.name for column in columns], dtype=object)
-    # A released model knows its columns' ranges only through its scaler.
-    scaler, starts = model.scaler_, (span.start for span in model.flags_.spans)
+    # An older model knows its columns' ranges only through its scaler.
+    scaler, starts = model.scaler_, (span.start for span in model.ensemble_.one_hot.spans)
     extents = {
         one.name: asdict(
             Extent(float(scaler.lowest[at]), float(scaler.highest[at]), float(scaler.spread[at]))

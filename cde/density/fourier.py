@@ -66,7 +66,7 @@ class LogComponents(torch.autograd.Function):
     """log Π_d p_{d,f}(z_d) for z (N, D) and series (D, F, 2K + 1), as (F, N).
 
     The (D, F, N) factors never exist at once. They pass GROUP coordinates at a time through one
-    buffer that stays in the processor's cache, and the backward pass makes them again, which is
+    buffer that stays in the CPU's cache, and the backward pass makes them again, which is
     quicker than fetching them from memory.
     """
 

@@ -1,7 +1,7 @@
 """CDE as a scikit-learn transformer and as an outlier detector."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
 import numpy as np
 from sklearn import get_config
@@ -10,11 +10,12 @@ from sklearn.base import OneToOneFeatureMixin, OutlierMixin, TransformerMixin
 from cde.limits import AFTER_TRAINING, Steps, between
 from cde.model.estimator import CDE
 from cde.model.held_out import HeldOutScorer
+from cde.model.inputs import read_rows
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class CDEImputer(OneToOneFeatureMixin, TransformerMixin, CDE):
-    """Fills every hole of a table, as a step of a scikit-learn pipeline. It takes the settings of `CDE`.
+    """Imputes missing values, as a step of a scikit-learn pipeline. It takes the settings of `CDE`.
 
     No other cell changes. A column with no value at all in training is filled with 0.
 
@@ -25,14 +26,14 @@ class CDEImputer(OneToOneFeatureMixin, TransformerMixin, CDE):
         True
     """
 
-    # Fills do not use the scorer.
+    # Imputations do not use the scorer.
     score_steps: Steps | None = 0
 
     def transform(self, X: Any) -> Any:
-        """A copy of X with its holes filled.
+        """A copy of X with its missing values imputed.
 
         Args:
-            X: Rows with NaN for each missing cell.
+            X: Rows with NaN for each missing value.
         """
         # scikit-learn would make a frame of the array, and so lose the dtypes.
         output = getattr(self, "_sklearn_output_config", {}).get(
@@ -45,7 +46,8 @@ class CDEImputer(OneToOneFeatureMixin, TransformerMixin, CDE):
 class CDEDetector(OutlierMixin, CDE):
     """Finds outliers, among the rows that it learns from (`fit_predict`) or among new ones (`predict`).
 
-    It also takes the settings of `CDE`.
+    It also takes the settings of `CDE`. `fit` learns from a table, among whose rows anomalies may be, and
+    scores each of those rows as if it were new.
 
     Examples:
         >>> X = np.random.default_rng(0).normal(size=(200, 5))
@@ -62,25 +64,11 @@ class CDEDetector(OutlierMixin, CDE):
     """
 
     contamination: Annotated[float, between(0, 0.5, "(]")] = 0.1
-    # Scores use neither the ascent nor the cell network, so a detector need not spend time on them.
+    # Scores use neither gradient ascent nor the masked imputer, so a detector need not spend time on them.
     ascent_steps: Annotated[Steps, AFTER_TRAINING] | None = 0
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Learn from a table, and score each of its rows as if it were new.
-
-        Args:
-            X: The table; anomalies may be among its rows.
-            y: Ignored.
-        """
-        super().fit(X)
-        defaults, own = CDE().get_params(), ("max_steps", "device", "verbose", "random_state")
-        given = {name: getattr(self, name) for name in defaults if name not in (*own, "categories")}
-        changed = {name: value for name, value in given.items() if not np.array_equal(value, defaults[name])}
-        coded = np.flatnonzero(self.flags_.coded).tolist()
-        scorer = HeldOutScorer(**{name: self.settings_[name] for name in own}, categories=coded)
-        self.training_scores_ = scorer.fit(self._read(X)[1], **changed).training_scores_
-        self.offset_ = float(np.quantile(self.score_samples(X), self.contamination))
-        return self
+    # Another rule would need another threshold, and so the training rows.
+    free_after_fit = ("ascent_steps",)  # type: ignore[assignment]
 
     def fit_predict(self, X: Any, y: Any = None) -> np.ndarray:
         """−1 for the `contamination` share of X with the lowest `training_scores_`, and 1 for the rest.
@@ -107,3 +95,20 @@ class CDEDetector(OutlierMixin, CDE):
             X: Rows with the training columns.
         """
         return np.where(self.decision_function(X) < 0, -1, 1)
+
+    def _fit(self, X: Any, seed: int) -> None:
+        super()._fit(X, seed)
+        defaults, own = CDE().get_params(), ("max_steps", "device", "verbose", "random_state")
+        given = {name: getattr(self, name) for name in defaults if name not in (*own, "categories")}
+        changed = {name: value for name, value in given.items() if not np.array_equal(value, defaults[name])}
+        coded = np.flatnonzero(self.ensemble_.one_hot.coded).tolist()
+        scorer = HeldOutScorer(**{name: self.settings_[name] for name in own}, categories=coded)
+        scorer.new_model = self._fold_model
+        self.training_scores_ = scorer.fit(read_rows(self, X)[1], **changed).training_scores_
+        self.offset_ = float(np.quantile(self.score_samples(X), self.contamination))
+
+    def _fold_model(self, **settings: Any) -> CDE:
+        """A plain `CDE` that makes its modules as this detector does."""
+        model = CDE(**settings)
+        vars(model)["_hooks"] = self._hooks
+        return model

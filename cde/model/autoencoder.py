@@ -1,43 +1,18 @@
-"""The encoder h and the decoder g, with the code kept at unit size between them."""
-
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
-from typing import Any, Self
+"""The encoder h and the decoder g, with the latent code kept at unit size between them."""
 
 import torch
 from torch import Tensor, nn
 
+from cde.model.config import Architecture
+from cde.model.hooks import Hooks, checked
 from cde.training.loop import Trainable
 from cde.training.networks import MLP, normal_like
 
 
-@dataclass(frozen=True)
-class Architecture:
-    """The sizes and options that decide a network's shape."""
+class LatentNormaliser(nn.Module):
+    """Gives the latent code zero mean and unit variance, or unit covariance if `whiten`.
 
-    columns: int
-    hidden: Sequence[int]
-    latent_dim: int
-    rank: int
-    cutoff: int
-    activation: str = "relu"
-    coefficients: str = "nonnegative"
-    dropout: float = 0.0
-    whiten: bool = False
-    code_noise: float = 0.0
-    # Whether the decoder ends in a sigmoid, for data in [0, 1].
-    bounded: bool = False
-
-    @classmethod
-    def of(cls, columns: int, settings: Mapping[str, Any]) -> Self:
-        """The shape that a CDE's `settings` give for this many `columns`."""
-        return cls(columns, **{field.name: settings[field.name] for field in fields(cls)[1:]})
-
-
-class CodeNormaliser(nn.Module):
-    """Gives the code zero mean and unit variance, or unit covariance if `whiten`.
-
-    Training uses each batch's moments, so the likelihood term gains nothing by shrinking the code.
+    Training uses each batch's moments, so the likelihood term gains nothing by shrinking the latent code.
     """
 
     mean: Tensor
@@ -68,18 +43,17 @@ class CodeNormaliser(nn.Module):
 
 
 class Autoencoder(Trainable):
-    """Two mirrored networks, with a normaliser between them."""
+    """An encoder and a decoder, with a normaliser between them."""
 
     inputs_per_column = 1
 
-    def __init__(self, shape: Architecture, generator: torch.Generator) -> None:
+    def __init__(self, shape: Architecture, hooks: Hooks) -> None:
         super().__init__()
         self.shape = shape
-        widths = [shape.columns, *shape.hidden, shape.latent_dim]
-        inputs = shape.columns * self.inputs_per_column
-        self.encoder = MLP([inputs, *widths[1:]], shape.activation, generator, shape.dropout)
-        self.decoder = MLP(widths[::-1], shape.activation, generator, shape.dropout)
-        self.normaliser = CodeNormaliser(shape.latent_dim, shape.whiten)
+        inputs, dim, outputs = shape.columns * self.inputs_per_column, shape.latent_dim, shape.columns
+        self.encoder = checked("make_encoder", hooks.make_encoder(inputs, dim), inputs, dim)
+        self.decoder = checked("make_decoder", hooks.make_decoder(dim, outputs), dim, outputs)
+        self.normaliser = LatentNormaliser(shape.latent_dim, shape.whiten)
 
     def inputs(self, rows: Tensor) -> Tensor:
         """What the encoder is given of `rows`."""
@@ -87,17 +61,22 @@ class Autoencoder(Trainable):
 
     def encode(self, rows: Tensor, generator: torch.Generator | None = None) -> Tensor:
         """The normalised code u."""
-        return self.normaliser(self.encoder(self.inputs(rows), generator))
+        return self.normaliser(_run(self.encoder, self.inputs(rows), generator))
 
     def decode(self, code: Tensor, generator: torch.Generator | None = None) -> Tensor:
-        """With a generator, as in training, dropout and the code's noise act."""
+        """With a generator, as in training, dropout and the latent code's noise act."""
         if generator is not None and self.shape.code_noise:
             code = code + self.shape.code_noise * normal_like(code, generator)
-        rows = self.decoder(code, generator)
+        rows = _run(self.decoder, code, generator)
         return rows.sigmoid() if self.shape.bounded else rows
 
     def calibrate(self, rows: Tensor) -> None:
-        """Store the moments of the codes of `rows`."""
+        """Store the moments of the latent codes of `rows`."""
         mean, gain = self.normaliser.moments(self.encoder(self.inputs(rows)))
         self.normaliser.mean.copy_(mean)
         self.normaliser.gain.copy_(gain)
+
+
+def _run(network: nn.Module, rows: Tensor, generator: torch.Generator | None) -> Tensor:
+    """The built-in network draws its dropout from the fit's generator; an ordinary module takes none."""
+    return network(rows, generator) if isinstance(network, MLP) else network(rows)

@@ -1,22 +1,20 @@
-"""The CDE estimator."""
+"""The CDE estimator: it reads the input, and hands each question to one of four models."""
 
 import copy
 import os
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import KW_ONLY, dataclass, fields
-from importlib import import_module
-from typing import Annotated, Any, Self, get_type_hints
+from typing import Annotated, Any, Self, cast, get_type_hints
 
 import numpy as np
-import pandas as pd
 import torch
 from sklearn.base import BaseEstimator
 from sklearn.utils import Tags, check_array
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
+from torch import nn
 
-from cde.columns.kinds import NUMBER
-from cde.columns.layout import Layout, as_array
-from cde.columns.one_hot import OneHot, is_flag
-from cde.density.tensor import CharacteristicTensor
+from cde.columns.one_hot import OneHot, is_binary
 from cde.errors import InputError
 from cde.limits import (
     AFTER_TRAINING,
@@ -38,28 +36,31 @@ from cde.limits import (
     one_of,
     row_by_row,
 )
-from cde.model.choice import SCORES_ONLY, has_cells, home_of, score_steps_of
-from cde.model.state import cells_class, restore, scorer_class, state_of
-from cde.model.storage import read_model, write_model
-from cde.training.devices import in_chunks, plain_torch, resolve_device, to_tensor
+from cde.model.config import Architecture
+from cde.model.hooks import Hooks, built_in
+from cde.model.inputs import Seed, as_seed, imputed_rows, new_rows, read_rows, read_training_rows
+from cde.model.ours.masked_imputer import MaskedImputer
+from cde.model.ours.mixed_type_scorer import MixedTypeScorer
+from cde.model.resolve import DataShape, refuse_ignored, resolve, score_steps
+from cde.model.state import EXTRAS, Description, density_class, restore, state_of
+from cde.model.storage import Arrays, read_model, write_model
+from cde.training.devices import plain_torch, resolve_device, seeded_globally
 from cde.training.networks import numbers_in
 from cde.training.scaling import Scaler
-from cde.training.validation import VALIDATION_SHARE, hold_out
-
-Seed = int | np.random.RandomState | None
 
 
 @dataclass(eq=False, repr=False)
 class CDE(BaseEstimator):
-    """An autoencoder whose code has a low-rank Fourier density.
+    """An autoencoder whose latent code has a low-rank Fourier density.
 
-    With the encoder h, the decoder g and the code's `CharacteristicTensor` f, training minimises
+    With the encoder h, the decoder g and the latent code's `CharacteristicTensor` f, training minimises
 
         mean ‖x − g(h(x))‖² − μ · mean log f(h(x)) + ρ Σ_d ‖A_d‖²
 
-    X is an array or a DataFrame, with NaN for a missing cell. Text and categorical columns are
+    X is an array or a DataFrame, with NaN for a missing value. Text and categorical columns are
     categories; dates and free text pass through. A setting left as None is chosen from the data's shape.
-    Most people need only `max_steps`, `categories` and `random_state`.
+    Most people need only `max_steps`, `categories` and `random_state`. A setting that the chosen model would
+    ignore is refused. A subclass may override `make_encoder`, `make_decoder` and `make_density`.
 
     Examples:
         >>> model = CDE(max_steps=30).fit(X := np.random.default_rng(0).normal(size=(200, 5)))
@@ -71,7 +72,7 @@ class CDE(BaseEstimator):
         history_: The validation losses of each phase of training.
 
     Args:
-        latent_dim: The size of the code, the paper's D.
+        latent_dim: The size of the latent code, the paper's D.
         rank: The number of components, the paper's F.
         cutoff: The highest frequency, the paper's K.
         residual: True is our model, with a density for what the autoencoder misses; False is the paper's.
@@ -79,34 +80,35 @@ class CDE(BaseEstimator):
         hidden: The widths of the encoder's hidden layers, which the decoder mirrors.
         activation: The hidden layers' activation.
         dropout: The share of hidden units dropped in training.
-        mu: The weight of the code's negative log-likelihood in the loss.
+        mu: The weight of the latent code's negative log-likelihood in the loss.
         rho: The weight of the factors' squared norm in the loss.
         coefficients: "nonnegative", or "free" for the paper's unconstrained Fourier coefficients.
         joint: False trains the autoencoder first, and then the density alone.
-        start: "clusters" starts each component on a cluster of the codes; "random" is the paper's start.
+        start: "clusters" starts each component on a cluster of latent codes; "random" is the paper's start.
         members: Ours: how many models are averaged. They share `max_steps`.
         mask_rate: Ours: the mean share of cells hidden from the encoder in training.
-        code_noise: Ours: the deviation of the noise added to the code before the decoder in training.
-        whiten: Ours: whether the code is decorrelated as well as standardised.
+        code_noise: Ours: the standard deviation of the noise on the decoder's input in training.
+        whiten: Ours: whether the latent code is decorrelated as well as standardised.
         by_component: Ours: whether each component has its own residual covariance.
-        linear: Ours: whether imputations lean on a linear guess.
+        linear: Ours: whether imputations lean on a conditional Gaussian.
         scaling: "standard", "minmax", "robust" or "none".
         bounded: For images; the decoder ends in a sigmoid, and samples get no residual noise.
         max_steps: How long to train, at most.
-        cell_steps: Ours: how long to train the cell network, which fills, gives intervals and redraws
+        cell_steps: Ours: how long to train the masked imputer, which imputes, gives intervals and redraws
             samples. By default as long as `max_steps`; 0 leaves it out.
-        score_steps: Ours: a table with categories or flags is scored by their counts, and by a second
-            density of its numbers alone, which trains this long: by default `max_steps`, or at most 1,000
-            beside a cell network. With 0, one density scores all the columns, and a rare value outweighs
+        score_steps: Ours: categorical and binary columns are scored by their counts, and the rest by a
+            second density of those alone, which trains this long: by default `max_steps`, or at most 1,000
+            beside a masked imputer. With 0, one density scores all the columns, and a rare value outweighs
             any wrong number.
         batch_size: The rows in a step of Adam.
         learning_rate: Adam's step size.
         patience: The validation checks without improvement before training stops.
-        ascent_steps: The gradient steps of an imputation. If set, our model has no cell network by default.
-        rule: With `residual=False`, what fills holes and scores rows: the code's "density", as the paper
+        ascent_steps: The gradient steps of an imputation, in place of the masked imputer. If set, our model
+            has no masked imputer by default.
+        rule: With `residual=False`, what imputes and scores rows: the latent code's "density", as the paper
             prints it; the training "loss"; or "projection", which uses no density.
             Our model also takes "code", which leaves the residual out of the score.
-        jacobian: With `residual=False`, whether the ascent and the score count the sigmoid's Jacobian.
+        jacobian: With `residual=False`, whether gradient ascent and the score count the sigmoid's Jacobian.
         compile: Whether to compile the training step. That takes about a minute the first time that
             a shape is met, and needs a C++ compiler; steps are then several times as quick.
         device: "auto", "cpu", "cuda" or "cuda:N".
@@ -152,64 +154,37 @@ class CDE(BaseEstimator):
 
     free_after_fit = MarkedAfterTraining()
     holds_out_rows = True
+    # Set only on the copy whose hooks are called, since the built-in modules need the resolved sizes.
+    _built_in = cast(Hooks, None)
 
-    @plain_torch()
     def fit(self, X: Any, y: Any = None) -> Self:
         """Learn from a table. A tenth of its rows, at most 1,000, decide when to stop.
 
+        A fit that fails or is interrupted leaves the estimator as it was.
+
         Args:
-            X: An array or a DataFrame, with NaN for each missing cell.
+            X: An array or a DataFrame, with NaN for each missing value.
             y: Ignored.
         """
-        given = self.get_params()
-        check_limits(given, get_type_hints(type(self), include_extras=True))
-        matrix, home = self._read(X, reset=True)[1], import_module(home_of(given))
-        wide = self.flags_.spread(matrix)
-        chosen = home.defaults(*wide.shape) | ({"scaling": "minmax"} if self.bounded else {})
-        chosen |= {"cell_steps": self.max_steps, "ascent_steps": 0} if has_cells(given) else {"cell_steps": 0}
-        settings = given | {name: value for name, value in chosen.items() if given[name] is None}
-        settings |= {"random_state": _seed(self.random_state), "score_steps": score_steps_of(given)}
-        if self.bounded and settings["scaling"] not in ("minmax", "none"):
-            raise InputError("bounded=True needs values in [0, 1]: set scaling to 'minmax' or 'none'")
-        device, scaler = resolve_device(self.device), Scaler.fit(wide, settings["scaling"])
-        generator = torch.Generator().manual_seed(settings["random_state"])
-        ensemble = home.Model(wide.shape[1], settings, generator).to(device)
-        landmarks = scaler.forward(np.stack([scaler.lowest, scaler.highest, scaler.median]))
-        ensemble.lowest, ensemble.highest, ensemble.median = (to_tensor(row, device) for row in landmarks)
-        split = hold_out(len(wide), VALIDATION_SHARE, settings["random_state"])
-        rows, validation = (
-            torch.from_numpy(scaler.apply(wide[part], fill=not ensemble.learns_from_holes)).to(device)
-            for part in split
-        )
-        history, cells = ensemble.fit(rows, validation, settings, generator), None
-        if has_cells(given):
-            cells, history["cells"] = cells_class().fitted(
-                matrix, split, self.flags_.counts, settings, device
-            )
-        scorer, coded = None, self.flags_.coded
-        if settings["score_steps"] and (discrete := coded | is_flag(matrix)).any():
-            scorer = scorer_class().fitted(matrix, discrete, coded, self._of_numbers(settings))
-            history |= {
-                f"numbers {name}": one for name, one in getattr(scorer.numbers, "history_", {}).items()
-            }
-        settings["compile"] = any(phase.compiled for phase in history.values())
-        self.history_, self.settings_, self.scaler_ = history, settings, scaler
-        self.ensemble_, self.cells_, self.scorer_ = ensemble, cells, scorer
+        self._check_limits(self.get_params())
+        seed = as_seed(self.random_state)
+        with self._draft(seed) as draft:
+            draft._fit(X, seed)
         return self
 
     @row_by_row
     def score_samples(self, X: Any) -> np.ndarray:
-        """A log-density score for each new row, higher for typical rows. Holes are filled first.
+        """A log-density score for each new row, higher for typical rows. Missing values are imputed first.
 
         The paper's model gives log f(h(x)), with the sigmoid's Jacobian. Ours gives
         log Σ_f λ_f p(h(x) | f) t_f(x − g(h(x))), where t_f is a Student-t density. Categories and
-        flags add their own log-probability; see `score_steps`.
+        binary columns add their own log-probability; see `score_steps`.
 
         Args:
             X: Rows with the training columns.
         """
-        matrix = self._read(X)[1]
-        return self.scorer_.score(matrix) if self.scorer_ else self._apply(self.ensemble_.score, matrix)
+        matrix = read_rows(self, X)[1]
+        return (self.scorer_ or self.ensemble_).score_samples(matrix)
 
     def score(self, X: Any, y: Any = None) -> float:
         """The mean of `score_samples`.
@@ -221,59 +196,53 @@ class CDE(BaseEstimator):
         return float(self.score_samples(X).mean())
 
     def impute(self, X: Any, as_frame: bool = False) -> Any:
-        """A copy of X with its holes filled, within each column's training range.
+        """A copy of X with its missing values imputed, within each column's training range.
 
         Args:
-            X: Rows with NaN for each missing cell.
+            X: Rows with NaN for each missing value.
             as_frame: Whether to return a DataFrame, with the dtypes and the index of X.
         """
-        frame, matrix = self._read(X)
-        if self.cells_ is not None:
-            return self._written(frame, self.cells_.quantile(matrix, 0.5), as_frame)
-        filled = matrix.astype(np.float64)
-        holes = np.isnan(filled)
-        rows = holes.any(1)
-        if rows.any():
-            estimates = self.scaler_.backward(self._apply(self.ensemble_.impute, filled[rows]))
-            estimates = self.flags_.gather(estimates.clip(self.scaler_.lowest, self.scaler_.highest))
-            filled[holes] = estimates[holes[rows]]
-        return self._written(frame, filled, as_frame)
+        frame, matrix = read_rows(self, X)
+        imputed = self.ensemble_.impute(matrix) if self.cells_ is None else self.cells_.quantile(matrix, 0.5)
+        return imputed_rows(self.layout_, frame, imputed, as_frame)
 
     def impute_interval(self, X: Any, level: float = 0.9, as_frame: bool = False) -> tuple[Any, Any]:
-        """Two copies of X, between which a hole's value lies with probability `level`.
+        """Two copies of X, between which a missing value's value lies with probability `level`.
 
-        A category has no interval, so its holes stay.
+        A category has no interval, so its missing values stay.
 
         Args:
-            X: Rows with NaN for each missing cell.
+            X: Rows with NaN for each missing value.
             level: The probability, between 0 and 1.
             as_frame: Whether to return a DataFrame, with the dtypes and the index of X.
         """
         check_limits({"level": level}, {"level": Annotated[float, between(0, 1, "()")]})
-        frame, matrix = self._read(X)
-        ends = self._cells_for("impute_interval").interval(matrix, level)
-        low, high = (self._written(frame, np.where(self.flags_.coded, matrix, end), as_frame) for end in ends)
+        frame, matrix = read_rows(self, X)
+        ends, coded = self._imputer("impute_interval").interval(matrix, level), self.ensemble_.one_hot.coded
+        low, high = (
+            imputed_rows(self.layout_, frame, np.where(coded, matrix, one), as_frame) for one in ends
+        )
         return low, high
 
     def impute_draws(
         self, X: Any, n: int = 5, random_state: Seed = None, as_frame: bool = False
     ) -> list[Any]:
-        """Copies of X with their holes drawn, for multiple imputation or as conditional samples.
+        """Copies of X with their missing values drawn, for multiple imputation or as conditional samples.
 
         Each copy also draws the model's own error, so that intervals pooled by Rubin's rules count it.
 
         Args:
-            X: Rows with NaN for each missing cell.
+            X: Rows with NaN for each missing value.
             n: How many copies.
             random_state: The seed; by default the model's.
             as_frame: Whether to return a DataFrame, with the dtypes and the index of X.
         """
-        frame, matrix = self._read(X)
-        cells, generator = (
-            self._cells_for("impute_draws"),
-            np.random.default_rng(self._draw_seed(n, random_state)),
-        )
-        return [self._written(frame, cells.draw(matrix, generator), as_frame) for _ in range(n)]
+        frame, matrix = read_rows(self, X)
+        imputer = self._imputer("impute_draws")
+        generator = np.random.default_rng(self._draw_seed(n, random_state))
+        return [
+            imputed_rows(self.layout_, frame, imputer.draw(matrix, generator), as_frame) for _ in range(n)
+        ]
 
     @row_by_row
     @plain_torch()
@@ -287,40 +256,32 @@ class CDE(BaseEstimator):
             as_frame: Whether to return a DataFrame with the training dtypes.
         """
         seed = self._draw_seed(n, random_state)
-        drawn = self.scaler_.backward(
-            self.ensemble_.sample(n, torch.Generator().manual_seed(seed)).cpu().numpy()
-        )
-        lowest, highest = self.scaler_.lowest.astype(drawn.dtype), self.scaler_.highest.astype(drawn.dtype)
         generator = np.random.default_rng(seed)
-        drawn = self.flags_.gather(
-            np.minimum(np.maximum(drawn, lowest, out=drawn), highest, out=drawn), generator
-        )
-        if self.cells_ is not None:
-            drawn = self.cells_.redraw(drawn, generator)
-        if as_frame:
-            return self.layout_.frame(drawn)
-        return as_array(self.layout_.frame(drawn)) if any(self.flags_.counts) else drawn
+        with self._seeded(seed):
+            drawn = self.ensemble_.sample(n, torch.Generator().manual_seed(seed), generator)
+        drawn = drawn if self.cells_ is None else self.cells_.redraw(drawn, generator)
+        return new_rows(self.layout_, drawn, as_frame)
 
     @plain_torch()
     def sample_codes(self, n: int = 1, random_state: Seed = None) -> np.ndarray:
-        """Draw codes from `density_`.
+        """Draw latent codes in [0, 1]^D from `density_`.
 
         Args:
             n: How many.
             random_state: The seed; by default the model's.
         """
-        generator = torch.Generator().manual_seed(self._draw_seed(n, random_state))
-        return self.density_.sample(n, generator).double().cpu().numpy()
+        with self._seeded(seed := self._draw_seed(n, random_state)):
+            codes = self.density_.sample(n, torch.Generator().manual_seed(seed)).double()
+        return (codes if self.ensemble_.network.is_fourier else codes.sigmoid()).cpu().numpy()
 
     def encode(self, X: Any) -> np.ndarray:
-        """Each row's code in [0, 1]^D, from the first member.
+        """Each row's latent code in [0, 1]^D, from the first member.
 
         Args:
             X: Rows with the training columns.
         """
-        matrix = self._read(X)[1]
-        network = self.ensemble_.members[0].network
-        return self._apply(lambda rows: network.encode(self.ensemble_.guess(rows)).double().sigmoid(), matrix)
+        matrix = read_rows(self, X)[1]
+        return self.ensemble_.encode(matrix)
 
     def decode(self, Z: Any) -> np.ndarray:
         """The rows that the first member's decoder gives for these codes.
@@ -328,19 +289,59 @@ class CDE(BaseEstimator):
         Args:
             Z: Codes in [0, 1]^D, one a row.
         """
-        dim, Z = self.density_.dim, check_array(Z, dtype=np.float64, input_name="Z")
+        check_is_fitted(self)
+        dim, Z = self.settings_["latent_dim"], check_array(Z, dtype=np.float64, input_name="Z")
         if Z.shape[1] != dim or Z.min() < 0 or Z.max() > 1:
             raise InputError(f"Z must have {dim} columns of values in [0, 1], as `encode` gives")
-        codes = torch.tensor(Z).logit(1e-15).numpy()
-        decoded = in_chunks(self.ensemble_.members[0].network.decode, codes, self.ensemble_.median.device)
-        matrix = self.flags_.gather(self.scaler_.backward(decoded))
-        return as_array(self.layout_.frame(matrix)) if any(self.flags_.counts) else matrix
+        return new_rows(self.layout_, self.ensemble_.decode(Z))
+
+    def make_encoder(self, inputs: int, latent_dim: int) -> nn.Module:
+        """A hook: a new module that maps scaled rows, of shape (N, inputs), to shape (N, latent_dim).
+
+        Args:
+            inputs: The number of columns after one-hot encoding. With `residual=True` it is twice that:
+                the values, with 0 for a missing one, and then a 0/1 mask of the missing ones.
+            latent_dim: The size of the latent code.
+        """
+        return self._built_in.make_encoder(inputs, latent_dim)
+
+    def make_decoder(self, latent_dim: int, outputs: int) -> nn.Module:
+        """A hook: a new module that maps latent codes, of shape (N, latent_dim), to shape (N, outputs).
+
+        Args:
+            latent_dim: The size of the latent code.
+            outputs: The number of columns after one-hot encoding. `bounded` adds the sigmoid itself.
+        """
+        return self._built_in.make_decoder(latent_dim, outputs)
+
+    def make_density(self, latent_dim: int) -> nn.Module:
+        """A hook: a new `CharacteristicTensor`, or any module with these methods.
+
+        | method | does |
+        | --- | --- |
+        | `log_prob(codes)` | gives the log-densities, of shape (N,), of codes of shape (N, latent_dim) |
+        | `sample(n, generator)` | draws codes of shape (n, latent_dim); the generator is on the CPU |
+        | `start(codes, generator)`, optional | initialises it from the codes after pre-training |
+        | `project()`, optional | restores its constraints after each step |
+
+        These codes are standardised, and not yet squashed into [0, 1] by the sigmoid.
+
+        Args:
+            latent_dim: The size of the latent code.
+        """
+        return self._built_in.make_density(latent_dim)
 
     @property
-    def density_(self) -> CharacteristicTensor:
-        """The first member's code density."""
+    def density_(self) -> Any:
+        """The first member's latent density: a `CharacteristicTensor`, or what `make_density` gave."""
         check_is_fitted(self)
-        return self.ensemble_.members[0].network.density
+        return self.ensemble_.network.density
+
+    @property
+    def scaler_(self) -> Scaler:
+        """The scaling of the columns, after one-hot encoding."""
+        check_is_fitted(self)
+        return self.ensemble_.scaler
 
     @property
     def weights_(self) -> np.ndarray:
@@ -365,7 +366,7 @@ class CDE(BaseEstimator):
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], device: str = "auto") -> Self:
-        """Read a model that `save` wrote.
+        """Read a model that `save` wrote. If hooks made its modules, call this on a class with those hooks.
 
         Args:
             path: The file.
@@ -377,8 +378,7 @@ class CDE(BaseEstimator):
             raise InputError(f"{path} holds a {description['class']}, which has no threshold; use CDE.load")
         parameters = {name: value for name, value in description["parameters"].items() if name in names}
         model = cls().set_params(**parameters | {"device": device})
-        restore(model, description, arrays)
-        return model
+        return model._restore(description, arrays)
 
     def adopt(self, path: str | os.PathLike[str], X: Any) -> Self:
         """What `fit(X)` would give, from a saved fit of X that differs only in settings used after it.
@@ -387,25 +387,22 @@ class CDE(BaseEstimator):
             path: The saved fit.
             X: The rows that it was fitted to.
         """
+        if type(self).fit is not CDE.fit and type(self).adopt is CDE.adopt:
+            raise InputError(f"{type(self).__name__} has its own fit, which adopt would skip; override both")
         description, arrays = read_model(path)
         late = {name: value for name in self.free_after_fit if (value := getattr(self, name)) is not None}
-        restore(self, description | {"settings": description["settings"] | late}, arrays)
-        return self
+        return self._restore(description, arrays, **late)
 
     def with_settings(self, **settings: Any) -> Self:
         """A copy of the fitted model that answers with other values of those in `free_after_fit`.
 
         Args:
-            **settings: Any of `rule`, `jacobian` and `ascent_steps`.
+            **settings: Any of `rule`, `jacobian` and `ascent_steps` that the fitted model uses.
         """
         check_is_fitted(self)
         if fixed := set(settings) - set(self.free_after_fit):
             raise InputError(f"changing {', '.join(sorted(fixed))} needs a new fit")
-        check_limits(settings, get_type_hints(type(self), include_extras=True))
-        description, arrays = state_of(self)
-        other = copy.copy(self).set_params(**settings)
-        restore(other, description | {"settings": description["settings"] | settings}, arrays)
-        return other
+        return copy.copy(self).set_params(**settings)._restore(*state_of(self), **settings)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -415,65 +412,68 @@ class CDE(BaseEstimator):
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "ensemble_")
 
-    def _of_numbers(self, settings: dict[str, Any]) -> "CDE":
-        """The unfitted model of a table's number columns."""
-        given = {field.name: getattr(self, field.name) for field in fields(CDE)} | SCORES_ONLY
-        own = {"max_steps": settings["score_steps"], "random_state": settings["random_state"]}
-        return CDE().set_params(**given | own | {"categories": None})
+    def _fit(self, X: Any, seed: int) -> None:
+        arguments = {field.name: getattr(self, field.name) for field in fields(CDE)} | {"random_state": seed}
+        self.layout_, matrix = read_training_rows(self, X)
+        one_hot, device = OneHot(self.layout_.level_counts), resolve_device(self.device)
+        # The search for binary columns reads the whole table, and only the scorer needs it.
+        discrete = one_hot.coded | (is_binary(matrix) if score_steps(arguments) else False)
+        shape = DataShape(len(matrix), one_hot.spans[-1].stop, int(discrete.sum()), int((~discrete).sum()))
+        config, hooks = resolve(arguments, shape), self._hooks
+        self.ensemble_ = density_class(config.density).fitted(matrix, config.density, one_hot, device, hooks)
+        self.history_ = dict(self.ensemble_.history)
+        self.cells_: MaskedImputer | None = None
+        self.scorer_: MixedTypeScorer | None = None
+        if config.imputer:
+            self.cells_ = MaskedImputer.fitted(matrix, config.imputer, one_hot.counts, device)
+            self.history_["cells"] = self.cells_.history
+        if config.scorer:
+            self.scorer_ = MixedTypeScorer.fitted(
+                matrix, config.scorer, discrete, one_hot.coded, device, hooks
+            )
+            if numbers := self.scorer_.numbers:
+                self.history_ |= {f"numbers {phase}": one for phase, one in numbers.history.items()}
+        compiled = any(phase.compiled for phase in self.history_.values())
+        self.settings_ = {**self.get_params(), **config.settings, "compile": compiled}
 
-    def _read(self, X: Any, reset: bool = False) -> tuple[pd.DataFrame | None, np.ndarray]:
-        """X as a frame, unless it is plain numbers; and its matrix of numbers and category codes."""
-        if isinstance(X, list | tuple) or (isinstance(X, np.ndarray) and X.dtype == object):
-            # Rows from a database have pd.NA for a hole, which is no float.
-            cells = np.array(X, dtype=object)
-            holes = pd.isna(cells)
-            X = np.where(holes, np.nan, cells) if holes.any() else X
-        frame = self._frame_of(X, reset)
-        if frame is None:
-            kinds = [np.float64, np.float32]
-            matrix = validate_data(self, X, reset=reset, dtype=kinds, ensure_all_finite="allow-nan")
-            layout = Layout.of_numbers(range(matrix.shape[1]))
-        else:
-            declared = () if self.categories is None else self.categories
-            layout = Layout.infer(frame, declared) if reset else self.layout_
-            matrix = layout.matrix(frame)
-        if reset:
-            self.layout_: Layout = layout
-            self.flags_: OneHot = OneHot(layout.level_counts)
-        return frame, matrix
+    def _restore(self, description: Description, arrays: Arrays, **changes: Any) -> Self:
+        self._check_limits(changes)
+        # None leaves the fit's own choice.
+        settings = description["settings"] | {name: one for name, one in changes.items() if one is not None}
+        if changes:
+            refuse_ignored(settings, changes)
+        with self._draft(settings["random_state"]) as draft:
+            restore(draft, description | {"settings": settings}, arrays, draft._hooks)
+        return self
 
-    def _frame_of(self, X: Any, reset: bool) -> pd.DataFrame | None:
-        if reset:
-            typed = self.categories is not None
-        else:
-            check_is_fitted(self)
-            typed = any(column.kind != NUMBER for column in self.layout_.columns)
-        if not isinstance(X, pd.DataFrame):
-            if not typed:
-                return None
-            X = check_array(X, dtype=None if isinstance(X, np.ndarray) else object, ensure_all_finite=False)
-        validate_data(self, X, reset=reset, skip_check_array=True)
-        if not len(X):
-            raise InputError("X has no rows")
-        return X if isinstance(X, pd.DataFrame) else pd.DataFrame(X).infer_objects()
+    @contextmanager
+    def _draft(self, seed: int) -> Iterator[Self]:
+        """A copy to be fitted. It takes this estimator's place, in one assignment, only if nothing fails."""
+        draft = copy.copy(self)
+        for name in (*EXTRAS, "feature_names_in_"):
+            vars(draft).pop(name, None)
+        with plain_torch(), self._seeded(seed):
+            yield draft
+        self.__dict__ = vars(draft)
 
-    def _written(self, frame: pd.DataFrame | None, matrix: np.ndarray, as_frame: bool) -> Any:
-        if frame is None:
-            names = [column.name for column in self.layout_.columns]
-            return pd.DataFrame(matrix, columns=names) if as_frame else matrix
-        filled = self.layout_.filled(frame, matrix)
-        return filled if as_frame else as_array(filled)
+    def _hooks(self, shape: Architecture, generator: torch.Generator) -> Hooks:
+        maker = copy.copy(self)
+        maker._built_in = built_in(shape, generator)
+        return Hooks(maker.make_encoder, maker.make_decoder, maker.make_density)
 
-    def _apply(self, function: Any, matrix: np.ndarray) -> np.ndarray:
-        device = self.ensemble_.median.device
-        return in_chunks(
-            function, matrix, device, lambda rows: self.scaler_.forward(self.flags_.spread(rows))
-        )
+    def _seeded(self, seed: int) -> AbstractContextManager[None]:
+        """Only a subclass's modules draw from torch's global generators, which all threads share."""
+        if all(getattr(type(self), name) is getattr(CDE, name) for name in Hooks._fields):
+            return nullcontext()
+        return seeded_globally(seed, resolve_device(self.device))
 
-    def _cells_for(self, method: str) -> Any:
+    def _check_limits(self, settings: dict[str, Any]) -> None:
+        check_limits(settings, get_type_hints(type(self), include_extras=True))
+
+    def _imputer(self, method: str) -> MaskedImputer:
         if self.cells_ is None:
             raise InputError(
-                f"{method} needs the cell network, which this model lacks; fit with cell_steps=3000"
+                f"{method} needs the masked imputer, which this model lacks; fit with cell_steps=3000"
             )
         return self.cells_
 
@@ -482,14 +482,4 @@ class CDE(BaseEstimator):
         if not isinstance(n, int | np.integer) or n < 1:
             raise InputError(f"n must be a whole number, at least 1, not {n!r}")
         own = random_state is None and self.random_state is not None
-        return self.settings_["random_state"] if own else _seed(random_state)
-
-
-def _seed(random_state: Seed) -> int:
-    if isinstance(random_state, np.random.RandomState):
-        return int(random_state.randint(2**31))
-    if random_state is None:
-        return int(np.random.default_rng().integers(2**31))
-    if not isinstance(random_state, int | np.integer) or not 0 <= random_state < 2**32:
-        raise InputError(f"random_state must be None or a whole number in [0, 2**32), not {random_state!r}")
-    return int(random_state)
+        return self.settings_["random_state"] if own else as_seed(random_state)

@@ -1,17 +1,18 @@
 """Scoring the rows that are learned from, each by a model that did not see it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 
-from cde.columns.one_hot import is_flag
+from cde.columns.one_hot import is_binary
 from cde.limits import Columns, Device, Steps, row_by_row
-from cde.model.choice import SCORES_ONLY
 from cde.model.estimator import CDE
-from cde.model.ours.ranking import Remainder, weight_beside
-from cde.model.suspects import suspects
-from cde.training.repeats import distinct_rows
+from cde.model.ours.mixed_type_scorer import CountsAndTails, weight_beside
+from cde.model.prefilter import likely_outliers
+from cde.model.resolve import SCORES_ONLY
+from cde.training.duplicates import distinct_rows
 from cde.training.scaling import FARTHEST, Scaler
 
 FOLDS, FEWEST_ROWS = 3, 10
@@ -44,11 +45,11 @@ def _sizes(rows: int, columns: int) -> list[tuple[float, dict[str, int]]]:
     ]
 
 
-def _dealt(rows: int, pool: np.ndarray, count: int, generator: np.random.Generator) -> np.ndarray:
-    """Each row's fold. Those that are learned from are dealt evenly, so that no model is left with none."""
-    dealt = generator.integers(count, size=rows)
-    dealt[generator.permutation(pool)] = np.arange(len(pool)) % count
-    return dealt
+def _assign_folds(rows: int, pool: np.ndarray, count: int, generator: np.random.Generator) -> np.ndarray:
+    """Each row's fold. Those that are learned from are split evenly, so that no model is left with none."""
+    fold_of = generator.integers(count, size=rows)
+    fold_of[generator.permutation(pool)] = np.arange(len(pool)) % count
+    return fold_of
 
 
 @dataclass
@@ -65,13 +66,13 @@ class Fold:
 class HeldOutScorer:
     """Ranks a table's own rows, among which anomalies may hide.
 
-    The rows are dealt into three folds. Each fold is scored by a `CDE` of the other two, less the rows
-    that a robust first pass suspects. A fold's log-densities are shifted so that the folds' unsuspected
+    The rows are split into three folds. Each fold is scored by a `CDE` of the other two, less the rows
+    that a robust first pass finds far out. A fold's log-densities are shifted so that the folds' remaining
     rows have one median. This is done twice, with a fine model and a coarse one, and a row's score is
 
         s(x) = ⅓ log p_fine(x) + ⅔ log p_coarse(x)
 
-    Those densities are of the number columns. Categories and flags add their log-probability, counted in
+    Those densities are of the numeric columns. The others add their log-probability, counted in
     the other rows, and a number far out in its column's tail lowers the score further.
     With fewer than ten rows there is one fold, whose models learn and score them all.
 
@@ -99,18 +100,20 @@ class HeldOutScorer:
     random_state: int = 0
 
     scaling = "robust"
+    # A detector puts a maker here that passes its hooks on.
+    new_model = cast(Callable[..., CDE], CDE)
 
     def fit(self, X: np.ndarray, **settings: Any) -> Self:
         """Learn from a table, and set `training_scores_`.
 
         Args:
-            X: An array of numbers, with NaN for each missing cell.
+            X: An array of numbers, with NaN for each missing value.
             **settings: Further settings of each fold's `CDE`.
         """
         generator = np.random.default_rng(self.random_state)
         count, pool = FOLDS if len(X) >= FEWEST_ROWS else 1, generator.permutation(len(X))[:MOST_ROWS]
         coded = np.isin(np.arange(X.shape[1]), list(self.categories or ()))
-        self.discrete_, (first, copies) = coded | is_flag(X), distinct_rows(X)
+        self.discrete_, (first, copies) = coded | is_binary(X), distinct_rows(X)
         self.folds_, self.training_scores_ = list[Fold](), np.zeros(len(X))
         self.weight_, self.count_ = 1.0, count
         # Copies of a row go to the fold of the first, so that they get one score.
@@ -119,11 +122,11 @@ class HeldOutScorer:
             self._fit_densities(X[:, ~self.discrete_], pool, originals, count, generator, settings)
             self.weight_ = weight_beside(self.training_scores_)
         count = COUNTED_FOLDS if count > 1 and X.size <= FEW_CELLS else count
-        self.dealt_ = _dealt(len(X), pool, count, generator)
-        parts = (pool[(self.dealt_[pool] != number) | (count == 1)] for number in range(count))
-        self.remainders_ = [Remainder.fit(X[part], self.discrete_, coded) for part in parts]
-        self.dealt_ = self.dealt_[originals]
-        self.training_scores_ += self._remainders(X, self.dealt_)
+        self.fold_of_ = _assign_folds(len(X), pool, count, generator)
+        parts = (pool[(self.fold_of_[pool] != number) | (count == 1)] for number in range(count))
+        self.counts_ = [CountsAndTails.fit(X[part], self.discrete_, coded) for part in parts]
+        self.fold_of_ = self.fold_of_[originals]
+        self.training_scores_ += self._count_scores(X, self.fold_of_)
         self.n_parameters_ = sum(fold.model.n_parameters_ for fold in self.folds_)
         return self
 
@@ -139,17 +142,17 @@ class HeldOutScorer:
         settings = {"members": 1, "batch_size": BATCH_SIZE} | settings | SCORES_ONLY
         self.scaler_ = Scaler.fit(X, "none" if settings.get("scaling") == "none" else self.scaling)
         if count > 1:
-            pool = pool[~suspects(X[pool], self.random_state)]
+            pool = pool[~likely_outliers(X[pool], self.random_state)]
         kinds = _sizes(*X.shape)
         for share, sizes in kinds:
             steps = min(self.max_steps // (count * len(kinds)), sizes["max_steps"])
             chosen: dict[str, Any] = {**sizes, **settings, "max_steps": steps}
             chosen |= {"device": self.device, "verbose": self.verbose}
-            dealt, folds, scores = _dealt(len(X), pool, count, generator), [], np.empty(len(X))
+            fold_of, folds, scores = _assign_folds(len(X), pool, count, generator), [], np.empty(len(X))
             for number in range(count):
-                model = CDE(**chosen, random_state=int(generator.integers(2**31)))
-                model.fit(self._in_units(X[pool[(dealt[pool] != number) | (count == 1)]]))
-                folds.append(fold := Fold(model, dealt[originals] == number, share))
+                model = self.new_model(**chosen, random_state=int(generator.integers(2**31)))
+                model.fit(self._in_units(X[pool[(fold_of[pool] != number) | (count == 1)]]))
+                folds.append(fold := Fold(model, fold_of[originals] == number, share))
                 scores[fold.scored] = self._score(fold, X[fold.scored])
             for fold in folds:
                 if len(usual := pool[fold.scored[pool]]):
@@ -164,7 +167,7 @@ class HeldOutScorer:
             X: Rows with the training columns.
             positions: For each row of X, its original's position in the training table.
         """
-        scores = self._remainders(X, self.dealt_[positions])
+        scores = self._count_scores(X, self.fold_of_[positions])
         for fold in self.folds_:
             own = fold.scored[positions]
             scores[own] += fold.share * self._score(fold, X[own][:, ~self.discrete_])
@@ -177,15 +180,15 @@ class HeldOutScorer:
         Args:
             X: Rows with the training columns.
         """
-        scores = self.weight_ * np.mean([one.score(X) for one in self.remainders_], axis=0)
+        scores = self.weight_ * np.mean([one.score(X) for one in self.counts_], axis=0)
         for fold in self.folds_:
             scores += fold.share * self._score(fold, X[:, ~self.discrete_]) / self.count_
         return scores
 
-    def _remainders(self, X: np.ndarray, dealt: np.ndarray) -> np.ndarray:
+    def _count_scores(self, X: np.ndarray, fold_of: np.ndarray) -> np.ndarray:
         scores = np.zeros(len(X))
-        for number, remainder in enumerate(self.remainders_):
-            scores[dealt == number] = self.weight_ * remainder.score(X[dealt == number])
+        for number, counts in enumerate(self.counts_):
+            scores[fold_of == number] = self.weight_ * counts.score(X[fold_of == number])
         return scores
 
     def _score(self, fold: Fold, X: np.ndarray) -> np.ndarray:

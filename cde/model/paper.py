@@ -2,12 +2,14 @@
 
     x → encoder h → u → decoder g → x̂          z = sigmoid(u) ~ CharacteristicTensor
 
-docs/method.md lists where it departs from their text, and why.
+docs/method.md lists where it departs from their text, and why. A subclass of `CDE` may replace h, g or
+the density; a density of its own is one of u, and needs no sigmoid.
 """
 
 import math
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import torch
@@ -17,10 +19,12 @@ from torch import Tensor, nn
 from cde.density.fourier import log_sum
 from cde.density.tensor import CharacteristicTensor
 from cde.errors import InputError
-from cde.model.autoencoder import Architecture, Autoencoder
-from cde.model.committee import Committee, Settings
-from cde.training.ascent import ascend
-from cde.training.loop import Budget, History, Loss, train
+from cde.model.autoencoder import Autoencoder
+from cde.model.config import Architecture, PaperConfig
+from cde.model.ensemble import Ensemble
+from cde.model.hooks import HooksFor, built_in, checked
+from cde.training.gradient_ascent import ascend
+from cde.training.loop import History, Loss, train
 
 PRETRAINING_SHARE = 0.4
 CLUSTERING_ROWS = 5000
@@ -34,23 +38,34 @@ def log_jacobian(code: Tensor) -> Tensor:
 class DensityAutoencoder(Autoencoder):
     """The two networks, and the objective that joins them."""
 
-    def __init__(self, shape: Architecture, generator: torch.Generator) -> None:
-        super().__init__(shape, generator)
-        self.density = CharacteristicTensor(
-            shape.latent_dim, shape.rank, shape.cutoff, shape.coefficients, generator
-        )
+    def __init__(self, shape: Architecture, generator: torch.Generator, hooks: HooksFor = built_in) -> None:
+        super().__init__(shape, own := hooks(shape, generator))
+        self.density: Any = checked("make_density", own.make_density(shape.latent_dim), shape.latent_dim)
+        self.is_fourier = isinstance(self.density, CharacteristicTensor)
 
     def reconstruct(self, rows: Tensor, generator: torch.Generator | None) -> tuple[Tensor, Tensor]:
-        """The compression network: the codes, and each row's ‖x − g(h(x))‖²."""
+        """The compression network: the latent codes, and each row's ‖x − g(h(x))‖²."""
         code = self.encode(rows, generator)
         return code, nn.functional.mse_loss(self.decode(code, generator), rows, reduction="none").sum(1)
 
     def log_terms(self, code: Tensor, series: Tensor | None = None) -> Tensor:
         """The latent density: log λ_f + log p(u | f), shape (F, N), with the sigmoid's Jacobian."""
+        if not self.is_fourier:
+            return self.density.log_prob(code)[None]
         return self.density.log_terms(code.sigmoid(), series) + log_jacobian(code)
+
+    def draw_codes(self, n: int, generator: torch.Generator) -> tuple[Tensor, Tensor]:
+        """Draw `n` latent codes u, each with the number of its component."""
+        if not self.is_fourier:
+            codes = self.density.sample(n, generator)
+            return codes, codes.new_zeros(n, dtype=torch.long)
+        z, components = self.density.sample_with_components(n, generator)
+        return z.logit(1e-7), components
 
     def density_loss(self, code: Tensor, mu: float, rho: float) -> Tensor:
         """Maximum likelihood: μ·NLL + ρ‖A‖², for each row."""
+        if not self.is_fourier:
+            return -mu * self.density.log_prob(code)
         series = self.density.series()
         loss = -mu * log_sum(self.log_terms(code, series))
         # ‖A‖² is half the series' squared norm, plus a constant.
@@ -67,12 +82,22 @@ class DensityAutoencoder(Autoencoder):
 
     def after_step(self) -> None:
         """Its constraint: λ lies on the simplex."""
-        self.density.project()
+        if hasattr(self.density, "project"):
+            self.density.project()
+
+
+@torch.no_grad()
+def start_density(density: Any, codes: Tensor, generator: torch.Generator) -> None:
+    """Start a latent density from training codes, if it can be."""
+    if isinstance(density, CharacteristicTensor):
+        start_on_clusters(density, codes, generator)
+    elif hasattr(density, "start"):
+        density.start(codes, generator)
 
 
 @torch.no_grad()
 def start_on_clusters(density: CharacteristicTensor, code: Tensor, generator: torch.Generator) -> None:
-    """Put a component on each k-means cluster of the codes; from a random start most would die."""
+    """Put a component on each k-means cluster of the latent codes; from a random start most would die."""
     rank, points = density.rank, code.double().cpu().numpy().round(3)
     clusters = min(rank, len(np.unique(points, axis=0)))
     seed = int(torch.randint(2**31 - 1, (), generator=generator))
@@ -89,28 +114,26 @@ def start_on_clusters(density: CharacteristicTensor, code: Tensor, generator: to
 class Member(nn.Module):
     """One such network: how it is trained, and how it samples and scores."""
 
-    def __init__(self, columns: int, settings: Settings, generator: torch.Generator) -> None:
+    def __init__(self, config: PaperConfig, generator: torch.Generator, hooks: HooksFor) -> None:
         super().__init__()
-        self.network = self.build(columns, settings, generator)
-        self.rule, self.jacobian, self.mu = settings["rule"], settings["jacobian"], settings["mu"]
+        self.network = self.build(config, generator, hooks)
 
-    def build(self, columns: int, settings: Settings, generator: torch.Generator) -> DensityAutoencoder:
+    def build(self, config: Any, generator: torch.Generator, hooks: HooksFor) -> DensityAutoencoder:
         """An untrained network."""
-        return DensityAutoencoder(Architecture.of(columns, settings), generator)
+        return DensityAutoencoder(config.architecture, generator, hooks)
 
     def learn(
-        self, rows: Tensor, validation: Tensor, settings: Settings, generator: torch.Generator
+        self, rows: Tensor, validation: Tensor, config: PaperConfig, generator: torch.Generator
     ) -> dict[str, History]:
         """Algorithm 1: pre-train the autoencoder, start the density, and descend on both."""
-        network, steps, mu, rho = self.network, settings["max_steps"], settings["mu"], settings["rho"]
-        budget = Budget(steps, settings["batch_size"], settings["learning_rate"], settings["patience"])
-        budget = replace(budget, compile=settings.get("compile", False))
+        network, steps, mu, rho = self.network, config.budget.max_steps, config.mu, config.rho
         first = int(PRETRAINING_SHARE * steps)
+        if rho and not network.is_fourier:
+            raise InputError("rho penalises Fourier coefficients, which the module of make_density lacks")
 
         def run(phase: str, loss: Loss, max_steps: int) -> dict[str, History]:
-            label = phase if settings["verbose"] else None
-            share = replace(budget, max_steps=max_steps)
-            return {phase: train(network, loss, rows, validation, share, generator, label)}
+            budget, label = replace(config.budget, max_steps=max_steps), phase if config.verbose else None
+            return {phase: train(network, loss, rows, validation, budget, generator, label)}
 
         def density_alone(batch: Tensor, _: torch.Generator) -> Tensor:
             with torch.no_grad():
@@ -119,60 +142,51 @@ class Member(nn.Module):
 
         # In two stages the autoencoder and the density each get the steps that they get jointly.
         histories = run(
-            "pretraining", partial(network.row_losses, mu=0, rho=0), first if settings["joint"] else steps
+            "pretraining", partial(network.row_losses, mu=0, rho=0), first if config.joint else steps
         )
-        if steps and settings.get("start") != "random":
-            start_on_clusters(network.density, network.encode(rows[:CLUSTERING_ROWS]), generator)
-        if settings["joint"]:
+        if steps and config.start != "random":
+            start_density(network.density, network.encode(rows[:CLUSTERING_ROWS]), generator)
+        if config.joint:
             return histories | run("joint", partial(network.row_losses, mu=mu, rho=rho), steps - first)
         return histories | run("density", density_alone, steps - first)
 
     def sample(self, n: int, generator: torch.Generator) -> Tensor:
         """Draw codes from the density, and decode them."""
-        return self.network.decode(self.network.density.sample(n, generator).logit(1e-7))
+        return self.network.decode(self.network.draw_codes(n, generator)[0])
 
-    def log_prob(self, rows: Tensor) -> Tensor:
-        """How typical each row is. As printed, that is log f(h(x)): a row is judged by its code alone."""
-        if self.rule in ("density", "code"):
-            return self._code_log_prob(self.network.encode(rows))
+    def log_prob(self, rows: Tensor, config: PaperConfig) -> Tensor:
+        """How typical each row is. As printed, that is log f(h(x)), which sees only the latent code."""
+        if config.rule in ("density", "code"):
+            return self.latent_log_prob(self.network.encode(rows), config.jacobian)
         code, error = self.network.reconstruct(rows, None)
-        return self.mu * self._code_log_prob(code) - error if self.rule == "loss" else -error
+        if config.rule == "projection":
+            return -error
+        return config.mu * self.latent_log_prob(code, config.jacobian) - error
 
-    def _code_log_prob(self, code: Tensor) -> Tensor:
+    def latent_log_prob(self, code: Tensor, jacobian: bool) -> Tensor:
+        """The log-density of u, or without the `jacobian` that of z."""
         value = log_sum(self.network.log_terms(code))
-        return value if self.jacobian else value - log_jacobian(code)
+        return value if jacobian else value - log_jacobian(code)
 
 
-class Model(Committee):
-    """The paper's members, which fill holes and score rows by the chosen rule."""
+class PaperModel(Ensemble):
+    """The paper's members. Table II is their `score_samples`: the lowest scores are the anomalies."""
 
-    def __init__(self, columns: int, settings: Settings, generator: torch.Generator) -> None:
-        if settings["mask_rate"]:
-            raise InputError("mask_rate needs residual=True: the paper's encoder cannot be told of holes")
-        super().__init__(Member, columns, settings, generator)
-        self.rule = settings["rule"]
+    member_class = Member
 
-    def impute(self, rows: Tensor) -> Tensor:
-        """Table I: gradient ascent over the missing cells, from the median."""
-        if self.rule == "projection":
-            return self._project(rows)
-        first_step, bounds = 0.2 * (self.highest - self.lowest).clamp(max=1), (self.lowest, self.highest)
-        return ascend(self.log_prob, self.guess(rows), rows.isnan(), bounds, self.ascent_steps, first_step)
-
-    def _project(self, rows: Tensor) -> Tensor:
-        """Not the paper's: repeat x ← g(h(x)) in the holes, to show what the density adds."""
-        estimate = self.guess(rows)
-        for _ in range(self.ascent_steps):
-            rebuilt = [member.network.decode(member.network.encode(estimate)) for member in self.members]
-            estimate = torch.stack(rebuilt).mean(0).clamp(self.lowest, self.highest).where(rows.isnan(), rows)
-        return estimate
-
-    def score(self, rows: Tensor) -> Tensor:
-        """Table II: the rows with the lowest scores are the anomalies."""
-        return self.log_prob(self.guess(rows))
+    def complete(self, rows: Tensor) -> Tensor:
+        """Table I: gradient ascent over the missing values, from the median."""
+        estimate, missing, steps = self.guess(rows), rows.isnan(), self.config.ascent_steps
+        if self.config.rule == "projection":
+            # Not the paper's: repeat x ← g(h(x)) in the missing values, to show what the density adds.
+            for _ in range(steps):
+                estimate = self.reconstructed(estimate).where(missing, rows)
+            return estimate
+        first_step = 0.2 * (self.highest - self.lowest).clamp(max=1)
+        return ascend(self.log_prob, estimate, missing, (self.lowest, self.highest), steps, first_step)
 
 
-def defaults(rows: int, columns: int) -> Settings:
+def defaults(rows: int, columns: int) -> dict[str, Any]:
     """For the settings left as None."""
     return {
         "hidden": [128, 64],

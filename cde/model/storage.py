@@ -15,10 +15,21 @@ from cde.files import replacing
 
 FORMAT, VERSION = "cde-model", 3
 
+Arrays = dict[str, np.ndarray]
 
-def write_model(
-    path: str | os.PathLike[str], description: dict[str, Any], arrays: dict[str, np.ndarray]
-) -> None:
+
+def named(prefix: str, arrays: Arrays) -> Arrays:
+    """One part's arrays, under the names that they have in the file."""
+    return {f"{prefix}.{name}": array for name, array in arrays.items()}
+
+
+def part(prefix: str, arrays: Arrays) -> Arrays:
+    """The inverse of `named`."""
+    start = f"{prefix}."
+    return {name.removeprefix(start): array for name, array in arrays.items() if name.startswith(start)}
+
+
+def write_model(path: str | os.PathLike[str], description: dict[str, Any], arrays: Arrays) -> None:
     """Write `description` and `arrays` to `path`, with the version and a checksum."""
     arrays = {name: np.ascontiguousarray(array) for name, array in arrays.items()}
     text = json.dumps(description, default=lambda number: number.item())
@@ -32,8 +43,8 @@ def write_model(
         temporary.write_bytes(save(arrays, header))
 
 
-def read_model(path: str | os.PathLike[str]) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-    """The description and arrays at `path`. A damaged, foreign or newer file is refused."""
+def read_model(path: str | os.PathLike[str]) -> tuple[dict[str, Any], Arrays]:
+    """The description and arrays at `path`. A file that is damaged, newer or no model is refused."""
     if not Path(path).is_file():
         raise InputError(f"there is no model file at {path}")
     try:
@@ -54,7 +65,7 @@ def read_model(path: str | os.PathLike[str]) -> tuple[dict[str, Any], dict[str, 
     return json.loads(header["description"]), arrays
 
 
-def _checksum(text: str, arrays: dict[str, np.ndarray]) -> str:
+def _checksum(text: str, arrays: Arrays) -> str:
     hashed = hashlib.sha256(text.encode())
     for name in sorted(arrays):
         hashed.update(f"{name} {arrays[name].dtype} {arrays[name].shape}".encode())

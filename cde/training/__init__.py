@@ -1,1 +1,1 @@
-"""What CDE and the baselines share: the loop, the ascent, networks, scaling and devices."""
+"""What CDE and the baselines share: the loop, gradient ascent, networks, scaling and devices."""

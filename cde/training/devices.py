@@ -18,7 +18,7 @@ def resolve_device(name: str) -> torch.device:
     check_limits({"device": name}, {"device": Device})
     if name == "auto":
         if torch.cuda.is_available() and (fault := _fault_of("cuda")):
-            say_once(f"Using the processor, since torch cannot use the GPU: {fault}")
+            say_once(f"Using the CPU, since torch cannot use the GPU: {fault}")
             return torch.device("cpu")
         return torch.device("cuda" if torch.cuda.is_available() else "cpu")
     device = torch.device(name)
@@ -50,6 +50,20 @@ def plain_torch() -> Iterator[None]:
             yield
     finally:
         torch.set_default_dtype(default)
+
+
+@contextmanager
+def seeded_globally(seed: int, device: torch.device) -> Iterator[None]:
+    """For modules that draw from torch's global generators: seed those, and afterwards put them back."""
+    cards = (
+        [torch.cuda.current_device() if device.index is None else device.index]
+        if device.type == "cuda"
+        else []
+    )
+    with torch.random.fork_rng(devices=cards):
+        for generator in (torch.default_generator, *(torch.cuda.default_generators[at] for at in cards)):
+            generator.manual_seed(seed)
+        yield
 
 
 def to_tensor(rows: np.ndarray, device: torch.device) -> Tensor:

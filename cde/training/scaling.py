@@ -1,4 +1,4 @@
-"""Column scaling, fitted on training rows that may have holes."""
+"""Column scaling, fitted on training rows that may have missing values."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ FARTHEST = 1e6
 KNEE = 3.0
 # In its spread, no value counts as further off than this many times the column's usual reach.
 WILD = 5.0
-# So many cells at a time stay in the processor's cache through several passes.
+# So many cells at a time stay in the CPU's cache through several passes.
 CACHED_CELLS = 32_768
 
 
@@ -68,7 +68,7 @@ class Scaler:
         return slopes[:, self.varying].sum(1)
 
     def filled(self, X: np.ndarray) -> np.ndarray:
-        """X with the training median in its holes."""
+        """X with the training median in its missing values."""
         return np.where(np.isnan(X), self.median, X)
 
     def apply(self, X: np.ndarray, fill: bool = False) -> np.ndarray:
@@ -91,7 +91,7 @@ def _columns(block: np.ndarray) -> np.ndarray:
 
 
 def _ordered(column: np.ndarray) -> np.ndarray:
-    """Its known values, sorted. Flags and pixels are mostly at their lowest, which needs no sorting."""
+    """Its known values, sorted. Sparse columns are mostly at their lowest, which needs no sorting."""
     lowest = np.fmin.reduce(column, initial=np.inf) if column.dtype.kind == "f" else column.min()
     above = np.sort(column[column > lowest])
     ordered = np.full(np.count_nonzero(column == lowest) + len(above), lowest, dtype=np.float64)
@@ -111,23 +111,23 @@ def _summary(values: np.ndarray, kind: str) -> tuple[float, float, float, float,
     elif kind == "minmax":
         centre, spread = lowest, highest - lowest
     elif kind == "standard":
-        centre, spread = values.mean(), _deviation(values - median, highest - lowest)
+        centre, spread = values.mean(), _std(values - median, highest - lowest)
     else:
         centre, spread = median, robust_spread(values - median)
     return centre, spread, median, lowest, highest
 
 
 def robust_spread(offsets: np.ndarray) -> float:
-    """The deviation of offsets from the median, with the wild ones drawn in. They must not all be zero.
+    """The winsorised standard deviation of offsets from the median. They must not all be zero.
 
     The usual reach is the 95th percentile of those that are not zero, so a sparse column has one too.
     """
     sizes = np.sort(np.abs(offsets[offsets != 0]))
     limit = WILD * sizes[int(0.95 * (len(sizes) - 1))]
     tamed = offsets.clip(-limit, limit)
-    return _deviation(tamed, np.ptp(tamed))
+    return _std(tamed, np.ptp(tamed))
 
 
-def _deviation(offsets: np.ndarray, unit: float) -> float:
+def _std(offsets: np.ndarray, unit: float) -> float:
     # In units of the range, since squares of very large or small values leave float64.
     return (offsets / unit).std() * unit

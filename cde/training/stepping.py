@@ -48,7 +48,7 @@ class Stepper:
 
     def __init__(self, model: Trainable, budget: Budget) -> None:
         self.model, self.budget, self.taken = model, budget, 0
-        self.parameters: list[Tensor] = list(model.parameters())
+        self.parameters: list[Tensor] = [p for p in model.parameters() if p.requires_grad]
         self.average = [p.detach().clone() for p in self.parameters]
         self.first = [torch.zeros_like(p) for p in self.parameters]
         self.second = [torch.zeros_like(p) for p in self.parameters]
@@ -65,7 +65,7 @@ class Stepper:
         self, loss: Callable[[Tensor], Tensor], rows: Tensor, generator: torch.Generator
     ) -> Callable[[Tensor], None] | None:
         """`step(loss(batch))` as one call of machine code; or None, after saying why not."""
-        from cde.training.compiling import NotCompilableError, compiled
+        from cde.training.compiler.machine_code import NotCompilableError, compiled
 
         factors = torch.ones(3)
 

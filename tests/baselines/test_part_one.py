@@ -14,18 +14,20 @@ def fitted():
     return PartOne(max_steps=150, rank=12, cutoff=8, scaling="standard").fit(rows), rows
 
 
-def test_a_fill_is_the_median_of_the_models_own_conditional_density(fitted):
+def test_an_imputation_is_the_median_of_the_models_own_conditional_density(fitted):
     model, rows = fitted
     for row, column in zip(rows[:6], [0, 1, 2] * 2, strict=True):
         line = np.tile(row, (4001, 1))
         line[:, column] = rows[:, column].mean() + rows[:, column].std() * np.linspace(-12, 12, len(line))
         mass = np.exp(model.score_samples(line)).cumsum()
-        holed = np.where(np.arange(3) == column, np.nan, row)[None]
+        incomplete = np.where(np.arange(3) == column, np.nan, row)[None]
         expected = line[np.searchsorted(mass, mass[-1] / 2), column]
-        assert model.impute(holed)[0, column] == pytest.approx(expected, abs=0.01 * rows[:, column].std())
+        assert model.impute(incomplete)[0, column] == pytest.approx(
+            expected, abs=0.01 * rows[:, column].std()
+        )
 
 
-def test_with_two_holes_the_other_is_integrated_out(fitted):
+def test_with_two_missing_values_the_other_is_integrated_out(fitted):
     model, rows = fitted
     steps = np.linspace(-10, 10, 301)
     second, third = (rows[:, at].mean() + rows[:, at].std() * steps for at in (1, 2))
@@ -35,7 +37,7 @@ def test_with_two_holes_the_other_is_integrated_out(fitted):
     assert model.impute(np.array([[0.8, np.nan, np.nan]]))[0, 1] == pytest.approx(expected, abs=0.03)
 
 
-def test_it_fills_a_tied_column_far_better_than_the_median(fitted):
+def test_it_imputes_a_tied_column_far_better_than_the_median(fitted):
     model, rows = fitted
     filled = model.impute(rows * [1, np.nan, 1])
     assert np.array_equal(filled[:, [0, 2]], rows[:, [0, 2]])

@@ -12,7 +12,7 @@ from cde.model.held_out import HeldOutScorer
 from cde.training import devices
 from cdebench.tasks.classifier import Classifier
 from second_device import AWAY, emulated
-from small_methods import HOLED, METHODS, PIXELS
+from small_methods import INCOMPLETE, METHODS, PIXELS
 
 
 def same_on_both(answers):
@@ -32,14 +32,18 @@ def test_a_method_answers_alike_on_a_second_device(name):
 
     def answers():
         model = cls(max_steps=3, **settings).fit(PIXELS)
-        fills = [model.impute(HOLED)] if "ascent_steps" in settings else []
-        return [model.score_samples(PIXELS), *fills, *([model.sample(3)] if hasattr(model, "sample") else [])]
+        imputations = [model.impute(INCOMPLETE)] if "ascent_steps" in settings else []
+        return [
+            model.score_samples(PIXELS),
+            *imputations,
+            *([model.sample(3)] if hasattr(model, "sample") else []),
+        ]
 
     same_on_both(answers)
 
 
-def test_so_do_the_cell_network_and_a_saved_model(tmp_path):
-    table = pd.DataFrame(HOLED[:, 1:3], columns=["a", "b"]).assign(c=["x", "y", None] * 16)
+def test_so_do_the_masked_imputer_and_a_saved_model(tmp_path):
+    table = pd.DataFrame(INCOMPLETE[:, 1:3], columns=["a", "b"]).assign(c=["x", "y", None] * 16)
 
     def answers():
         CDE(max_steps=2, members=1, hidden=[6]).fit(table).save(tmp_path / "model.cde")
@@ -58,13 +62,15 @@ def test_so_do_the_cell_network_and_a_saved_model(tmp_path):
 
 def test_so_do_the_scorer_the_classifier_and_the_density():
     def answers():
-        judge = Classifier(max_steps=2).fit(images := np.tile(PIXELS, 16).astype("f"), np.arange(48) % 10)
+        classifier = Classifier(max_steps=2).fit(
+            images := np.tile(PIXELS, 16).astype("f"), np.arange(48) % 10
+        )
         density = CharacteristicTensor(3, 2, 2).to(devices.resolve_device("cpu"))
         z = density.sample(4, torch.Generator())
         parts = [density.cdf(z), density.condition({0: 0.3}).log_prob(z[:, 1:])]
         return [
             HeldOutScorer(max_steps=2).fit(PIXELS[:9]).training_scores_,
-            devices.in_chunks(judge.network_, images, judge.device_),
+            devices.in_chunks(classifier.network_, images, classifier.device_),
             *(part.detach().cpu() for part in parts),
         ]
 

@@ -1,4 +1,4 @@
-"""A device that computes on the processor and, like CUDA, refuses to mix its tensors with the processor's."""
+"""A device that computes on the CPU and, like CUDA, refuses to mix its tensors with the CPU's."""
 
 from contextlib import contextmanager
 
@@ -11,7 +11,7 @@ _setup_privateuseone_for_python_backend("away")
 AWAY = torch.device("away:0")
 aten = torch.ops.aten
 MOVES = (aten.copy_, aten._to_copy)
-# CUDA takes the processor's indices here, and in these others its single numbers.
+# CUDA takes the CPU's indices here, and in these others its single numbers.
 INDEXED = (aten.index, aten.index_put, aten.index_put_, aten._index_put_impl_)
 FILLS = (aten.fill_, aten.masked_fill, aten.masked_fill_, aten.where)
 

@@ -14,7 +14,7 @@ from cde import CDE
 
 PIXELS = np.random.default_rng(0).integers(256, size=(48, 4)) / 255
 PIXELS[:, 0] = PIXELS[:, 0] > 0.5
-HOLED = np.where(np.random.default_rng(1).random(PIXELS.shape) < 0.2, np.nan, PIXELS)
+INCOMPLETE = np.where(np.random.default_rng(1).random(PIXELS.shape) < 0.2, np.nan, PIXELS)
 NARROW = {"hidden": [6], "ascent_steps": 1}
 PAPER, OURS = NARROW | {"residual": False, "rank": 3}, NARROW | {"members": 1}
 FLOW = {"layers": 2, "ascent_steps": 1}

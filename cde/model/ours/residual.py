@@ -1,6 +1,6 @@
 """A Student-t model of what the autoencoder fails to rebuild, r = x − g(h(x)).
 
-Its scale matrix depends on the code's component f: a full matrix for each component, shrunk
+Its scale matrix depends on the latent code's component f: a full matrix for each component, shrunk
 towards the common one, or on wide tables the common matrix times a number.
 """
 
@@ -11,7 +11,7 @@ DEGREES_OF_FREEDOM = 20
 SMALLEST_VARIANCE = 1e-4
 
 
-class Residual(nn.Module):
+class StudentResidual(nn.Module):
     """The residual density, as whitening matrices and variances."""
 
     # (F or 1, N, N): r @ whiteners[f] has unit covariance times variances[f].

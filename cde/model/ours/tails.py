@@ -23,7 +23,7 @@ class Tails:
 
     @classmethod
     def fit(cls, X: np.ndarray, measured: np.ndarray) -> Self:
-        """Only the `measured` columns get a tail. NaN is a hole."""
+        """Only the `measured` columns get a tail. NaN is missing."""
         medians, reaches, exponents = np.zeros(X.shape[1]), np.ones(X.shape[1]), np.zeros(X.shape[1])
         for at in np.flatnonzero(measured & ~np.isnan(X).all(0)):
             medians[at] = np.nanmedian(X[:, at])

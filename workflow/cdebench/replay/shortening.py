@@ -37,16 +37,21 @@ losses: list[Any] = []
 def shorten(libraries: Collection[str]) -> None:
     """From now on, cut short the loops that run on these `libraries`."""
     if "torch" in libraries:
-        from cde.model.ours import cells
-        from cde.model.ours.linear import LinearGuess
-        from cde.training import ascent, compiling, loop
+        from cde.model.ours import masked_imputer
+        from cde.model.ours.conditional_gaussian import ConditionalGaussian
+        from cde.training import gradient_ascent, loop
+        from cde.training.compiler import machine_code
 
         _wrap(loop.train, _train)
-        _wrap(ascent.ascend, partial(_call_with_at_most, "steps", ASCENT_STEPS))
-        _wrap(LinearGuess.fit_with_holes, partial(_call_with_at_most, "rounds", 1), LinearGuess)
-        _wrap(cells._repeated, _once)
+        _wrap(gradient_ascent.ascend, partial(_call_with_at_most, "steps", ASCENT_STEPS))
+        _wrap(
+            ConditionalGaussian.fit_with_missing,
+            partial(_call_with_at_most, "rounds", 1),
+            ConditionalGaussian,
+        )
+        _wrap(masked_imputer._repeated, _once)
         # Torch runs the recorded step: all of our code that a compiled run uses, and no compiler.
-        _wrap(compiling._machine_code, _interpreted)
+        _wrap(machine_code._machine_code, _interpreted)
     if "sklearn" in libraries:
         for path, (method, setting, most) in ESTIMATORS.items():
             cls = pkgutil.resolve_name(path)

@@ -8,7 +8,7 @@ import torch
 from torch import Tensor
 
 from cde.density.tensor import CharacteristicTensor
-from cde.model.autoencoder import Architecture
+from cde.model.config import Architecture
 from cde.model.paper import DensityAutoencoder
 from cde.training.loop import Budget, Stepper, Trainable
 from cde.training.networks import MLP

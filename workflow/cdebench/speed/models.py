@@ -1,4 +1,4 @@
-"""Whole models against their rivals, and against the number of rows."""
+"""Whole models against their baselines, and against the number of rows."""
 
 import subprocess
 import sys
@@ -32,8 +32,8 @@ def scoring() -> Iterator[Row]:
     paper = CDE(10, 10, 5, False, hidden=[60, 30, 20], activation="tanh", scaling="minmax", max_steps=50).fit(
         train
     )
-    rival, some = KNN(scaling="minmax").fit(train), test[::NEIGHBOUR_STRIDE]
-    search = once(partial(rival.score_samples, some)) * len(test) / len(some)
+    baseline, some = KNN(scaling="minmax").fit(train), test[::NEIGHBOUR_STRIDE]
+    search = once(partial(baseline.score_samples, some)) * len(test) / len(some)
     against = f"`knn`, timed on every {NEIGHBOUR_STRIDE}th row"
     for name, model in (("cde", paper), ("cde-r", CDE(max_steps=50, ascent_steps=0).fit(train))):
         yield Row(
@@ -46,11 +46,11 @@ def sampling() -> Iterator[Row]:
     images = np.random.default_rng(0).integers(256, size=(1000, 784)).astype(np.float32) / 255
     model = CDE(32, 50, 5, False, hidden=[128, 64], bounded=True, scaling="none", max_steps=10).fit(images)
     codes, work = torch.randn(10_000, 32), "drawing 10,000 MNIST-sized samples"
-    decode = model.ensemble_.members[0].network.decode
+    decode = model.ensemble_.network.decode
     ours, decoder = side_by_side(lambda: model.sample(10_000), lambda: decode(codes), rounds=9)
     yield Row(work, ours, "the decoder alone", decoder)
-    for rival in (MADE(width=400, components=2, bounded=True, max_steps=1), GF(bounded=True, max_steps=1)):
-        yield Row(work, ours, type(rival).__name__, once(partial(rival.fit(images).sample, 10_000)))
+    for baseline in (MADE(width=400, components=2, bounded=True, max_steps=1), GF(bounded=True, max_steps=1)):
+        yield Row(work, ours, type(baseline).__name__, once(partial(baseline.fit(images).sample, 10_000)))
 
 
 def _table(rows: int) -> np.ndarray:
@@ -101,7 +101,7 @@ def default_fit() -> Iterator[Row]:
 def default_impute() -> Iterator[Row]:
     """The time does not depend on how long the model was trained."""
     model = CDE(max_steps=50).fit(X := _table(50_000))
-    work = "default imputation, 50,000 rows of 50 columns, one hole each"
+    work = "default imputation, 50,000 rows of 50 columns, one missing value each"
     yield Row(work, once(partial(model.impute, X)), "10,000 rows a second", 5)
 
 

@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+import torch
+
+from cde import CDE
+from cde.model import paper
+from example_tables import SMALL
+
+
+def test_the_latent_density_integrates_to_one_with_its_jacobian(plane):
+    network = CDE(latent_dim=2, residual=False, **SMALL).fit(plane).ensemble_.network
+    grid = torch.cartesian_prod(*[torch.linspace(-12, 12, 481)] * 2)
+    assert network.log_terms(grid).exp().sum().item() * 0.05**2 == pytest.approx(1, abs=1e-3)
+
+
+def test_the_loss_is_the_papers(plane, monkeypatch):
+    minimised, train = [], paper.train
+    monkeypatch.setattr(paper, "train", lambda *given: minimised.append(given[1]) or train(*given))
+    model = CDE(residual=False, mu=0.7, rho=0.2, **SMALL).fit(plane)
+    rows, density = model.scaler_.forward(plane), model.density_
+    z = torch.tensor(model.encode(plane))
+    error = np.sum((model.scaler_.forward(model.decode(z.numpy())) - rows) ** 2, axis=1).mean()
+    likelihood = (density.log_prob(z) + (z * (1 - z)).log().sum(1)).mean()
+    penalty = density.factors.abs().square().sum() - density.dim * density.rank
+    pretraining, loss = (one(torch.tensor(rows).float(), torch.Generator()).mean() for one in minimised)
+    assert pretraining.item() == pytest.approx(error, rel=1e-4)
+    constant = 0.2 / 2 * density.dim * density.rank
+    assert loss.item() - constant == pytest.approx(float(error - 0.7 * likelihood + 0.2 * penalty), rel=1e-4)
+
+
+def test_joint_training_raises_the_likelihood(plane):
+    settings = SMALL | {"residual": False, "latent_dim": 2, "max_steps": 300}
+    assert (
+        CDE(mu=1.0, **settings).fit(plane).score(plane)
+        > CDE(mu=0.0, **settings).fit(plane).score(plane) + 0.05
+    )
