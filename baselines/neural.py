@@ -191,7 +191,7 @@ class GenerativeMethod(NeuralMethod):
     """A trained baseline that also imputes and samples.
 
     Args:
-        ascent_steps: The steps of the gradient ascent on the density that imputes.
+        ascent_steps: The steps of the gradient ascent on the density, by which it imputes.
     """
 
     ascent_steps: Annotated[Steps, AFTER_TRAINING] = 30

@@ -68,7 +68,7 @@ class Column:
         return pd.Series(self.values(numbers, types.pandas_dtype(dtype))).astype(dtype)
 
     def filled(self, cells: pd.Series, numbers: np.ndarray) -> pd.Series:
-        """`cells` with `numbers` in its missing values, where those are not NaN. No other cell is touched."""
+        """`cells` with `numbers` for its missing values, where those are not NaN. No other cell changes."""
         missing = cells.isna().to_numpy() & ~np.isnan(numbers)
         if not missing.any():
             return cells
@@ -127,7 +127,7 @@ class Layout:
         return matrix
 
     def filled(self, frame: pd.DataFrame, matrix: np.ndarray) -> pd.DataFrame:
-        """The frame with the matrix's values in its missing values, and with its own dtypes and index."""
+        """The frame with its missing values taken from the matrix, and with its own dtypes and index."""
         result = frame.copy()
         for numbers, (at, column) in zip(matrix.T, self.modelled.items(), strict=True):
             result.isetitem(at, column.filled(frame.iloc[:, at], numbers))

@@ -68,7 +68,7 @@ class CDEDetector(OutlierMixin, CDE):
     ascent_steps: Annotated[Steps, AFTER_TRAINING] | None = 0
 
     # Another rule would need another threshold, and so the training rows.
-    free_after_fit = ("ascent_steps",)  # type: ignore[assignment]
+    free_after_fit = ("ascent_steps",)
 
     def fit_predict(self, X: Any, y: Any = None) -> np.ndarray:
         """−1 for the `contamination` share of X with the lowest `training_scores_`, and 1 for the rest.
@@ -110,5 +110,5 @@ class CDEDetector(OutlierMixin, CDE):
     def _fold_model(self, **settings: Any) -> CDE:
         """A plain `CDE` that makes its modules as this detector does."""
         model = CDE(**settings)
-        vars(model)["_hooks"] = self._hooks
+        model.__dict__["_hooks"] = self._hooks
         return model

@@ -98,8 +98,8 @@ class CDE(BaseEstimator):
             samples. By default as long as `max_steps`; 0 leaves it out.
         score_steps: Ours: categorical and binary columns are scored by their counts, and the rest by a
             second density of those alone, which trains this long: by default `max_steps`, or at most 1,000
-            beside a masked imputer. With 0, one density scores all the columns, and a rare value outweighs
-            any wrong number.
+            beside the masked imputer. With 0, one density scores all the columns, and a rare value
+            outweighs any wrong number.
         batch_size: The rows in a step of Adam.
         learning_rate: Adam's step size.
         patience: The validation checks without improvement before training stops.
@@ -451,10 +451,10 @@ class CDE(BaseEstimator):
         """A copy to be fitted. It takes this estimator's place, in one assignment, only if nothing fails."""
         draft = copy.copy(self)
         for name in (*EXTRAS, "feature_names_in_"):
-            vars(draft).pop(name, None)
+            draft.__dict__.pop(name, None)
         with plain_torch(), self._seeded(seed):
             yield draft
-        self.__dict__ = vars(draft)
+        self.__dict__ = draft.__dict__
 
     def _hooks(self, shape: Architecture, generator: torch.Generator) -> Hooks:
         maker = copy.copy(self)

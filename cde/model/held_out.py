@@ -1,6 +1,5 @@
 """Scoring the rows that are learned from, each by a model that did not see it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Self, cast
 
@@ -101,7 +100,7 @@ class HeldOutScorer:
 
     scaling = "robust"
     # A detector puts a maker here that passes its hooks on.
-    new_model = cast(Callable[..., CDE], CDE)
+    new_model = cast(Any, CDE)
 
     def fit(self, X: np.ndarray, **settings: Any) -> Self:
         """Learn from a table, and set `training_scores_`.

@@ -48,12 +48,11 @@ def state_of(model: Any) -> tuple[Description, Arrays]:
         description["lines"], imputer = model.cells_.state()
         arrays |= named("cells", imputer)
     if scorer := model.scorer_:
-        description["scorer"] = {"numbers": None, "weight": scorer.weight}
+        numbers = None
         if own := scorer.config.numbers:
             layout = Layout.of_numbers(range(own.density.architecture.columns))
-            description["scorer"]["numbers"] = _described(
-                own.arguments, own.settings, layout, scorer.numbers.history
-            )
+            numbers = _described(own.arguments, own.settings, layout, scorer.numbers.history)
+        description["scorer"] = {"numbers": numbers, "weight": scorer.weight}
         arrays |= scorer.state()
     return description, arrays
 

@@ -68,7 +68,7 @@ class Scaler:
         return slopes[:, self.varying].sum(1)
 
     def filled(self, X: np.ndarray) -> np.ndarray:
-        """X with the training median in its missing values."""
+        """X with the training median for its missing values."""
         return np.where(np.isnan(X), self.median, X)
 
     def apply(self, X: np.ndarray, fill: bool = False) -> np.ndarray:
