@@ -26,6 +26,7 @@ def test_flows_invert_and_know_their_determinant(cls, plane):
 def test_densities_integrate_to_one_in_the_datas_units(cls, scaling):
     x, noise = np.random.default_rng(0).normal(size=(2, 500))
     settings = {} if cls is Gaussian else {"max_steps": 40} | ({} if cls is GF else {"width": 16})
+    settings |= {"layers": 2} if cls in (RealNVP, MAF, GF) else {}
     method = cls(scaling=scaling, **settings).fit(np.c_[3 * x, 0.5 * x**2 + noise])
     grid = np.stack(np.meshgrid(np.linspace(-25, 25, 251), np.linspace(-12, 18, 301)), -1).reshape(-1, 2)
     assert np.exp(method.log_likelihood(grid)).sum() * 0.2 * 0.1 == pytest.approx(1, abs=0.01)
@@ -35,7 +36,9 @@ def test_densities_integrate_to_one_in_the_datas_units(cls, scaling):
 def test_pixels_are_dequantised_and_come_back_as_pixels(cls):
     images = (np.random.default_rng(0).random((300, 4)) < [0, 0.2, 0.5, 0.9]).astype(np.float32)
     samples = (
-        cls(bounded=True, max_steps=300, learning_rate=0.01, **({} if cls is GF else {"width": 16}))
+        cls(
+            bounded=True, max_steps=300, learning_rate=0.01, **({"layers": 2} if cls is GF else {"width": 16})
+        )
         .fit(images)
         .sample(1000)
     )

@@ -5,12 +5,12 @@ from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 
 from cde import CDE, CDEDetector, CDEImputer
-from example_tables import SMALL, planted, with_missing
+from example_tables import SMALL, TINY, planted, with_missing
 
 
 def test_works_in_a_pipeline_under_a_search_and_keeps_names(plane):
     frame = pd.DataFrame(with_missing(plane[:200, :5]), columns=list("abcde"), index=range(1000, 1200))
-    pipeline = make_pipeline(CDEImputer(**SMALL).set_output(transform="pandas"), LinearRegression())
+    pipeline = make_pipeline(CDEImputer(**TINY).set_output(transform="pandas"), LinearRegression())
     search = GridSearchCV(pipeline, {"cdeimputer__rank": [2, 3]}, cv=2).fit(frame, plane[:200, 5])
     filled = search.best_estimator_[0].transform(frame)
     assert search.best_score_ > 0.5

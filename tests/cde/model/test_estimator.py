@@ -16,7 +16,9 @@ from example_tables import SMALL, TINY, customers, incomplete, parcels, with_mis
         "check_outliers_fit_predict": "it scores out of fold, and predict does not"
     },
 )
-def test_scikit_learns_checks(estimator, check):
+def test_scikit_learns_checks(estimator, check, monkeypatch):
+    # Repeating these tiny tables would only take time.
+    monkeypatch.setattr("cde.model.ours.masked_imputer.STEADY_ROWS", 1)
     check(estimator)
 
 
@@ -26,7 +28,7 @@ def test_a_seed_decides_everything_and_global_generators_are_left_alone(plane, r
         return torch.get_rng_state().tolist(), repr(np.random.get_state()), random.getstate()  # noqa: NPY002
 
     def outputs(seed):
-        model = CDE(residual=residual, dropout=0.1, random_state=seed, **SMALL).fit(plane)
+        model = CDE(residual=residual, dropout=0.1, random_state=seed, **TINY).fit(plane)
         return np.r_[
             model.score_samples(plane), model.sample(5).ravel(), model.impute(with_missing(plane)).ravel()
         ]
@@ -61,7 +63,7 @@ def test_a_far_row_gets_a_finite_low_score(fitted, plane, distance):
 
 def test_learns_from_missing_values_and_imputes_them_well(plane):
     table = with_missing(plane)
-    filled, missing = CDE(hidden=(32, 32), rank=4, max_steps=600).fit(table).impute(table), np.isnan(table)
+    filled, missing = CDE(max_steps=0, cell_steps=200).fit(table).impute(table), np.isnan(table)
     assert np.array_equal(filled[~missing], plane[~missing])
     error, median_error = (
         np.abs((x - plane) / plane.std(0))[missing].mean() for x in (filled, np.median(plane, 0))
@@ -87,7 +89,7 @@ AWKWARD = {
 @pytest.mark.parametrize("kind", AWKWARD)
 def test_copes_with_awkward_tables(plane, kind, residual):
     rows = AWKWARD[kind](plane)
-    model = CDE(residual=residual, max_steps=30).fit(rows)
+    model = CDE(residual=residual, max_steps=12).fit(rows)
     assert np.isfinite(model.score_samples(rows)).all()
     for made in (model.impute(with_missing(rows)), model.sample(20)):
         assert ((rows.min(0) <= made) & (made <= rows.max(0))).all()

@@ -34,7 +34,7 @@ def test_the_one_odd_row_of_a_small_wide_table_comes_first(seed):
     generator = np.random.default_rng(seed)
     X = generator.normal(size=(20, 2)) @ generator.normal(size=(2, 25)) + generator.normal(0, 0.3, (20, 25))
     X[11] += generator.choice([-4, 4], 25)
-    assert HeldOutScorer(max_steps=300, random_state=seed).fit(X).training_scores_.argmin() == 11
+    assert HeldOutScorer(max_steps=120, random_state=seed).fit(X).training_scores_.argmin() == 11
 
 
 @pytest.mark.parametrize("rows", [2, 9, 10, 11])

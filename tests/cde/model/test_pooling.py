@@ -35,7 +35,8 @@ def test_the_simulated_tables_have_the_stated_coefficients():
     assert stats.kstest(errors, "norm").pvalue > 0.01
 
 
-def test_the_command_writes_every_interval(tmp_path):
+def test_the_command_writes_every_interval(tmp_path, monkeypatch):
+    monkeypatch.setattr("cde.command.budget.MOST_STEPS", 50)
     pooling(1, tmp_path / "found.csv")
     found = pd.read_csv(tmp_path / "found.csv")
     assert len(found) == 3 * len(COEFFICIENTS)

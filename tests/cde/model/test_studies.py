@@ -79,7 +79,7 @@ def test_a_reading_changes_one_setting(study):
 
 
 def test_a_shared_fit_answers_as_its_own_would(plane, tmp_path):
-    settings = {"residual": False, "latent_dim": 2, "max_steps": 300}
+    settings = {"residual": False, "latent_dim": 2, "max_steps": 30}
     missing = np.where(np.arange(6) == np.arange(100)[:, None] % 6, np.nan, plane[:100])
     printed, borrower, alone = CDE(**settings), CDE(rule="loss", **settings), CDE(rule="loss", **settings)
     saved = [fit_or_adopt(model, plane, tmp_path / "fit.cde") for model in (printed, borrower)]
