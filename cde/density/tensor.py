@@ -193,7 +193,7 @@ class CharacteristicTensor(nn.Module):
 
         Args:
             means: The bumps' centres, of shape (F, D).
-            standard deviations: Their widths, of shape (F, D).
+            deviations: Their standard deviations, of shape (F, D).
             weights: Their weights, of shape (F,).
         """
         order = torch.arange(self.cutoff + 1).to(means)
