@@ -28,7 +28,7 @@ class OneHot:
         edges = accumulate((min(len(counts), self.most) or 1 for counts in self.counts), initial=0)
         return [slice(*ends) for ends in pairwise(edges)]
 
-    def spread(self, matrix: np.ndarray) -> np.ndarray:
+    def encode(self, matrix: np.ndarray) -> np.ndarray:
         """`matrix` with its categories one-hot encoded. A missing value makes all its indicators NaN."""
         if not any(self.counts):
             return matrix
@@ -39,7 +39,7 @@ class OneHot:
             wide[:, span] = np.where(np.isnan(column), np.nan, indicators) if counts else column
         return wide
 
-    def gather(self, wide: np.ndarray, generator: np.random.Generator | None = None) -> np.ndarray:
+    def decode(self, wide: np.ndarray, generator: np.random.Generator | None = None) -> np.ndarray:
         """The highest indicator wins. The shared one means its commonest category, or one that is drawn."""
         if not any(self.counts):
             return wide

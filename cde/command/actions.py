@@ -18,7 +18,7 @@ from cde.command.saved import remember
 from cde.command.scoring import scores_and_reasons
 from cde.errors import DivergenceError, InputError
 from cde.tables.cells import category_key, clean, read_measure
-from cde.tables.constraints.constraint_set import Meaning
+from cde.tables.constraints.constraint_set import Constraints
 from cde.tables.constraints.hot_deck import hot_deck_impute
 from cde.tables.inference.column_types import Column
 from cde.tables.inference.number_formats import rounded
@@ -119,7 +119,7 @@ def sample(options: Namespace) -> None:
         with stage("Loading the model", options.quiet):
             model, saved = load(options)
         given, columns, header = None, [Column(**one) for one in saved["columns"]], saved["header"]
-        constraints = Meaning.restored(saved, not options.fill_all, not options.no_rules)
+        constraints = Constraints.restored(saved, not options.fill_all, not options.no_rules)
         print(*constraints.lines(), sep="\n", end="\n" * bool(constraints.lines()))
     else:
         given = read(options)

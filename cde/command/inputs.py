@@ -13,7 +13,7 @@ from cde.command.budget import settings_for
 from cde.command.console import importing, stage
 from cde.command.saved import recall
 from cde.errors import InputError
-from cde.tables.constraints.constraint_set import Meaning
+from cde.tables.constraints.constraint_set import Constraints
 from cde.tables.inference.column_types import AN_ID
 from cde.tables.inference.dataframe import to_frame
 from cde.tables.inference.schema import Schema, describe, infer_schema, match_schema
@@ -37,7 +37,7 @@ class Inputs:
     frame: pd.DataFrame
     # From --model.
     model: "CDE | None"
-    constraints: Meaning = field(default_factory=Meaning)
+    constraints: Constraints = field(default_factory=Constraints)
 
 
 def outputs(options: Namespace) -> list[Path]:
@@ -94,11 +94,11 @@ def read(options: Namespace) -> Inputs:
         table.cache.clear()
         wanted = not options.fill_all, not options.no_rules
         if options.command == "score":
-            constraints = Meaning()
+            constraints = Constraints()
         elif options.model:
-            constraints = Meaning.restored(saved, *wanted)
+            constraints = Constraints.restored(saved, *wanted)
         else:
-            constraints = Meaning.infer(frame, schema.modelled, *wanted, ids)
+            constraints = Constraints.infer(frame, schema.modelled, *wanted, ids)
     print(describe(table, schema), *constraints.lines(), sep="\n", flush=True)
     if options.command in ("score", "impute"):
         for warning in _output_warnings(options, table):

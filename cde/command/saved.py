@@ -8,13 +8,13 @@ import numpy as np
 from cde.columns import layout
 from cde.columns.kinds import CATEGORY, MOST_CATEGORIES
 from cde.columns.one_hot import OneHot
-from cde.tables.constraints.constraint_set import Meaning
-from cde.tables.constraints.linear_repair import Extent
+from cde.tables.constraints.constraint_set import Constraints
+from cde.tables.constraints.linear_repair import ColumnRange
 from cde.tables.inference.column_types import Column
 from cde.tables.inference.schema import Schema
 
 
-def remember(model: Any, schema: Schema, header: bool, meaning: Meaning | None = None) -> None:
+def remember(model: Any, schema: Schema, header: bool, meaning: Constraints | None = None) -> None:
     """Attach the table's `schema`, `header` and `meaning` to `model`, to be saved with it."""
     columns = [asdict(column) for column in schema.modelled]
     model.table_ = {"columns": columns, "missing": schema.missing, "header": header}
@@ -40,7 +40,7 @@ def recall(model: Any) -> dict[str, Any]:
     scaler, starts = model.scaler_, (span.start for span in model.ensemble_.one_hot.spans)
     extents = {
         one.name: asdict(
-            Extent(float(scaler.lowest[at]), float(scaler.highest[at]), float(scaler.spread[at]))
+            ColumnRange(float(scaler.lowest[at]), float(scaler.highest[at]), float(scaler.spread[at]))
         )
         for one, at in zip(columns, starts, strict=True)
         if one.kind != CATEGORY

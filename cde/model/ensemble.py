@@ -56,7 +56,7 @@ class Ensemble(nn.Module):
         cls, X: np.ndarray, config: PaperConfig, one_hot: OneHot, device: torch.device, hooks: HooksFor
     ) -> Self:
         """A new model of X."""
-        wide, generator = one_hot.spread(X), torch.Generator().manual_seed(config.random_state)
+        wide, generator = one_hot.encode(X), torch.Generator().manual_seed(config.random_state)
         model = cls(config, one_hot, Scaler.fit(wide, config.scaling), generator, hooks).to(device)
         rows, validation = (
             torch.from_numpy(model.scaler.apply(wide[chosen], fill=not cls.takes_missing)).to(device)
@@ -105,7 +105,7 @@ class Ensemble(nn.Module):
         missing = np.isnan(imputed)
         if (rows := missing.any(1)).any():
             estimates = self.scaler.backward(self.map_rows(self.complete, imputed[rows]))
-            estimates = self.one_hot.gather(estimates.clip(self.scaler.lowest, self.scaler.highest))
+            estimates = self.one_hot.decode(estimates.clip(self.scaler.lowest, self.scaler.highest))
             imputed[missing] = estimates[missing[rows]]
         return imputed
 
@@ -121,7 +121,7 @@ class Ensemble(nn.Module):
         drawn = self.scaler.backward(rows.cpu().numpy())
         np.maximum(drawn, self.scaler.lowest.astype(drawn.dtype), out=drawn)
         np.minimum(drawn, self.scaler.highest.astype(drawn.dtype), out=drawn)
-        return self.one_hot.gather(drawn, for_categories)
+        return self.one_hot.decode(drawn, for_categories)
 
     def encode(self, X: np.ndarray) -> np.ndarray:
         """The first member's latent codes, in the unit cube."""
@@ -130,12 +130,12 @@ class Ensemble(nn.Module):
     def decode(self, Z: np.ndarray) -> np.ndarray:
         """The first member's rows for latent codes in the unit cube."""
         decoded = in_chunks(self.network.decode, torch.tensor(Z).logit(1e-15).numpy(), self.median.device)
-        return self.one_hot.gather(self.scaler.backward(decoded))
+        return self.one_hot.decode(self.scaler.backward(decoded))
 
     def map_rows(self, function: Callable[[Tensor], Tensor], X: np.ndarray) -> np.ndarray:
         """`function` of the rows of X as the networks take them."""
         device = self.median.device
-        return in_chunks(function, X, device, lambda rows: self.scaler.forward(self.one_hot.spread(rows)))
+        return in_chunks(function, X, device, lambda rows: self.scaler.forward(self.one_hot.encode(rows)))
 
     def learn(self, rows: Tensor, validation: Tensor, generator: torch.Generator) -> None:
         """The members share the steps evenly. `rows` must be in random order."""

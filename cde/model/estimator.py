@@ -203,7 +203,11 @@ class CDE(BaseEstimator):
             as_frame: Whether to return a DataFrame, with the dtypes and the index of X.
         """
         frame, matrix = read_rows(self, X)
-        imputed = self.ensemble_.impute(matrix) if self.cells_ is None else self.cells_.quantile(matrix, 0.5)
+        imputed = (
+            self.ensemble_.impute(matrix)
+            if self.masked_imputer_ is None
+            else self.masked_imputer_.quantile(matrix, 0.5)
+        )
         return imputed_rows(self.layout_, frame, imputed, as_frame)
 
     def impute_interval(self, X: Any, level: float = 0.9, as_frame: bool = False) -> tuple[Any, Any]:
@@ -259,7 +263,7 @@ class CDE(BaseEstimator):
         generator = np.random.default_rng(seed)
         with self._seeded(seed):
             drawn = self.ensemble_.sample(n, torch.Generator().manual_seed(seed), generator)
-        drawn = drawn if self.cells_ is None else self.cells_.redraw(drawn, generator)
+        drawn = drawn if self.masked_imputer_ is None else self.masked_imputer_.redraw(drawn, generator)
         return new_rows(self.layout_, drawn, as_frame)
 
     @plain_torch()
@@ -352,7 +356,9 @@ class CDE(BaseEstimator):
     def n_parameters_(self) -> int:
         """How many fitted numbers the model holds."""
         check_is_fitted(self)
-        count = numbers_in(self.ensemble_) + (0 if self.cells_ is None else self.cells_.n_parameters)
+        count = numbers_in(self.ensemble_) + (
+            0 if self.masked_imputer_ is None else self.masked_imputer_.n_parameters
+        )
         return count + (self.scorer_.n_parameters if self.scorer_ else 0)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -422,11 +428,11 @@ class CDE(BaseEstimator):
         config, hooks = resolve(arguments, shape), self._hooks
         self.ensemble_ = density_class(config.density).fitted(matrix, config.density, one_hot, device, hooks)
         self.history_ = dict(self.ensemble_.history)
-        self.cells_: MaskedImputer | None = None
+        self.masked_imputer_: MaskedImputer | None = None
         self.scorer_: MixedTypeScorer | None = None
         if config.imputer:
-            self.cells_ = MaskedImputer.fitted(matrix, config.imputer, one_hot.counts, device)
-            self.history_["cells"] = self.cells_.history
+            self.masked_imputer_ = MaskedImputer.fitted(matrix, config.imputer, one_hot.counts, device)
+            self.history_["cells"] = self.masked_imputer_.history
         if config.scorer:
             self.scorer_ = MixedTypeScorer.fitted(
                 matrix, config.scorer, discrete, one_hot.coded, device, hooks
@@ -471,11 +477,11 @@ class CDE(BaseEstimator):
         check_limits(settings, get_type_hints(type(self), include_extras=True))
 
     def _imputer(self, method: str) -> MaskedImputer:
-        if self.cells_ is None:
+        if self.masked_imputer_ is None:
             raise InputError(
                 f"{method} needs the masked imputer, which this model lacks; fit with cell_steps=3000"
             )
-        return self.cells_
+        return self.masked_imputer_
 
     def _draw_seed(self, n: int, random_state: Seed) -> int:
         check_is_fitted(self)

@@ -44,8 +44,8 @@ def state_of(model: Any) -> tuple[Description, Arrays]:
         "columns": list(getattr(model, "feature_names_in_", [])),
         "extras": {name: getattr(model, name) for name in EXTRAS if hasattr(model, name)},
     }
-    if model.cells_ is not None:
-        description["lines"], imputer = model.cells_.state()
+    if model.masked_imputer_ is not None:
+        description["lines"], imputer = model.masked_imputer_.state()
         arrays |= named("cells", imputer)
     if scorer := model.scorer_:
         numbers = None
@@ -67,10 +67,12 @@ def restore(model: Any, description: Description, arrays: Arrays, hooks: HooksFo
     model.n_features_in_, counts = len(model.layout_.columns), model.layout_.level_counts
     density = config.density
     model.ensemble_ = density_class(density).restored(arrays, density, OneHot(counts), device, hooks)
-    model.cells_ = model.scorer_ = None
+    model.masked_imputer_ = model.scorer_ = None
     if config.imputer:
         imputer = part("cells", arrays)
-        model.cells_ = MaskedImputer.restored(description["lines"], imputer, config.imputer, counts, device)
+        model.masked_imputer_ = MaskedImputer.restored(
+            description["lines"], imputer, config.imputer, counts, device
+        )
     if config.scorer:
         scorer = description["scorer"]
         model.scorer_ = MixedTypeScorer.restored(arrays, scorer["weight"], config.scorer, device, hooks)

@@ -1,6 +1,5 @@
 """What the benchmark expects of every method."""
 
-import ast
 import inspect
 from pathlib import Path
 
@@ -11,10 +10,10 @@ from scipy import stats
 from sklearn.metrics import roc_auc_score
 
 from cde.errors import InputError
-from cde.limits import marks_of
+from cde.limits import check_limits
 from cdebench.running.run import build_method, method_class
 from cdebench.settings.config import load_params
-from cdebench.settings.signatures import is_foreign, own_settings
+from cdebench.settings.signatures import annotations_of, is_third_party
 
 PARAMS = load_params(path=Path(__file__).parents[2] / "params.yaml")
 
@@ -34,9 +33,9 @@ SMALL = {
 
 
 def make(path, seed=0, **changes):
-    accepted = () if is_foreign(path) else own_settings(path)
+    accepted = () if is_third_party(path) else inspect.signature(method_class(path)).parameters
     settings = {key: value for key, value in (SMALL | changes).items() if key in accepted}
-    return build_method({"class": path, "foreign": is_foreign(path), "device": "cpu"}, settings, seed)
+    return build_method({"class": path, "third_party": is_third_party(path), "device": "cpu"}, settings, seed)
 
 
 @pytest.mark.parametrize("path", sorted({*OWN.values(), *THIRD_PARTY}))
@@ -78,27 +77,15 @@ def test_the_contract(path, plane):
 
 
 @pytest.mark.parametrize("path", sorted(set(OWN.values())))
-def test_settings_read_from_source_are_the_constructors(path):
-    parameters = inspect.signature(method_class(path)).parameters
-    assert set(own_settings(path)) == set(parameters)
-    for name in set(parameters) - {"random_state", "verbose"}:
-        read, real = (marks_of(one) for one in (own_settings(path)[name], parameters[name].annotation))
-        assert (
-            [getattr(mark, "wanted", mark) for mark in read]
-            == [getattr(mark, "wanted", mark) for mark in real]
-            != []
-        )
-
-
-def test_a_limit_that_cannot_be_read_from_source_is_named(monkeypatch):
-    source = "class Mine:\n    size: Annotated[int, whole(LEAST)] = 2"
-    monkeypatch.setattr("cdebench.settings.signatures._statements", lambda _: ast.parse(source).body)
-    with pytest.raises(InputError, match=r"whole\(LEAST\) is read from source"):
-        own_settings("baselines.mine.Mine")
+def test_every_setting_has_a_limit(path):
+    hints = annotations_of(method_class(path))
+    for name in set(hints) - {"random_state", "verbose"}:
+        with pytest.raises(InputError, match=f"{name} must be"):
+            check_limits({name: object()}, hints)
 
 
 @pytest.mark.skipif(torch.cuda.is_available(), reason="needs a machine with no GPU")
 @pytest.mark.parametrize("name", ["cde", "vae", "realnvp", "maf", "made", "gf", "dagmm", "ae-gmm"])
 def test_the_device_reaches_the_method(name, plane):
     with pytest.raises(InputError, match="no GPU"):
-        build_method({"class": OWN[name], "foreign": False, "device": "cuda"}, {}, 0).fit(plane)
+        build_method({"class": OWN[name], "third_party": False, "device": "cuda"}, {}, 0).fit(plane)

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from arrow_columns import SIZE
-from cde.tables.constraints.constraint_set import Meaning
+from cde.tables.constraints.constraint_set import Constraints
 from cde.tables.inference.column_types import Column
 from cde.tables.inference.dataframe import to_frame
 from cde.tables.inference.schema import infer_schema
@@ -33,7 +33,7 @@ def frame_of(path):
 
 def constraints_of(frame):
     _, schema, parsed = read(frame)
-    return Meaning.infer(parsed, schema.modelled, blanks=True, rules=True)
+    return Constraints.infer(parsed, schema.modelled, blanks=True, rules=True)
 
 
 def with_column(name, cells):

@@ -11,7 +11,7 @@ from cde.tables.constraints.dependencies import Dependency, enforce_dependencies
 from cde.tables.constraints.dependency_search import find_dependencies
 from cde.tables.constraints.independent_rows import search_sample
 from cde.tables.constraints.linear import MOST_COLUMNS, LinearRule, find_linear_rules
-from cde.tables.constraints.linear_repair import Extent, enforce_linear_rules
+from cde.tables.constraints.linear_repair import ColumnRange, enforce_linear_rules
 from cde.tables.constraints.structural_missing import (
     MissingRule,
     enforce_missing_rules,
@@ -24,12 +24,12 @@ MOST_SHOWN, ROUNDS = 30, 4
 
 
 @dataclass(frozen=True)
-class Meaning:
+class Constraints:
     """A table's constraints, and each numeric column's range. Model files store these field names."""
 
     blanks: list[MissingRule] = field(default_factory=list)
     rules: list[LinearRule] = field(default_factory=list)
-    extents: dict[str, Extent] = field(default_factory=dict)
+    extents: dict[str, ColumnRange] = field(default_factory=dict)
     derived: list[Dependency] = field(default_factory=list)
 
     @classmethod
@@ -43,7 +43,7 @@ class Meaning:
     ) -> Self:
         """Find the constraints. `blanks` and `rules` say which kinds to seek; `ids` are the ID columns."""
         extents = {
-            str(name): Extent(float(cells.min()), float(cells.max()), float(cells.std(ddof=0)))
+            str(name): ColumnRange(float(cells.min()), float(cells.max()), float(cells.std(ddof=0)))
             for name, cells in frame.items()
             if cells.dtype.kind in "fi" and cells.notna().any()
         }
@@ -62,7 +62,7 @@ class Meaning:
         return cls(
             [MissingRule(**one) for one in saved.get("blanks", []) if blanks],
             [LinearRule(**one) for one in saved.get("rules", []) if rules],
-            {name: Extent(**one) for name, one in saved.get("extents", {}).items()},
+            {name: ColumnRange(**one) for name, one in saved.get("extents", {}).items()},
             [Dependency(**one) for one in saved.get("derived", []) if rules],
         )
 

@@ -16,7 +16,7 @@ ROUNDS, SOLVER_SECONDS = 3, 2
 
 
 @dataclass(frozen=True)
-class Extent:
+class ColumnRange:
     """The range and the standard deviation of a column's training values."""
 
     lowest: float
@@ -29,7 +29,7 @@ def enforce_linear_rules(
     filled: pd.DataFrame,
     given: pd.DataFrame,
     columns: Sequence[Column],
-    extents: Mapping[str, Extent],
+    extents: Mapping[str, ColumnRange],
 ) -> int:
     """Adjust `filled` where `given` is missing. Returns the number of rows that have no solution."""
     if not rules:
@@ -54,7 +54,7 @@ def enforce_linear_rules(
 
 class _System:
     def __init__(
-        self, rules: Sequence[LinearRule], columns: Sequence[Column], extents: Sequence[Extent]
+        self, rules: Sequence[LinearRule], columns: Sequence[Column], extents: Sequence[ColumnRange]
     ) -> None:
         self.rules, self.columns = rules, columns
         names = [one.name for one in columns]

@@ -34,7 +34,7 @@ def parts(model):
         name.replace("registered.", ""): tuple(one.shape)
         for name, one in model.ensemble_.state_dict().items()
     }
-    cells = {} if model.cells_ is None else model.cells_.state()[1]
+    cells = {} if model.masked_imputer_ is None else model.masked_imputer_.state()[1]
     return ensemble | {f"cells.{name}": one.shape for name, one in cells.items()}
 
 

@@ -4,8 +4,10 @@ import re
 import shlex
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
+from torch import nn
 
 from cdebench.commands.cli import main
 from projects import ROOT
@@ -52,3 +54,9 @@ def test_a_torch_model_from_code_to_paper(capsys):
     assert names["mine"].query("metric == 'auroc'")["value"].min() > 0.85
     assert len(names["axes"].lines) == 2 and Path("roc.png").exists()
     assert Path("table.tex").read_text().count("(tuned) & $") == 4
+
+
+def test_your_own_networks_in_cde():
+    exec(blocks("Your own networks in CDE")["python"], names := {})
+    np.testing.assert_array_equal(names["samples"], names["model"].sample(5))
+    assert any(isinstance(part, nn.Conv2d) for part in names["model"].ensemble_.modules())

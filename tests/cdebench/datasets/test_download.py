@@ -17,7 +17,7 @@ from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption,
 
 from cde.errors import InputError
 from cdebench.datasets import download, uci
-from cdebench.datasets.bundle import Bundle
+from cdebench.datasets.archives import Bundle
 from cdebench.datasets.catalogue import CATALOGUE
 from cdebench.datasets.manifests import manifest_path
 from cdebench.datasets.prepare import obtain, prepare

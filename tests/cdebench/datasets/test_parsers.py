@@ -9,7 +9,7 @@ from scipy.io import loadmat
 
 from cde.errors import InputError
 from cdebench.datasets import uci
-from cdebench.datasets.bundle import Bundle
+from cdebench.datasets.archives import Bundle
 from cdebench.datasets.catalogue import CATALOGUE
 from cdebench.datasets.manifests import manifest_path, read_manifest
 from cdebench.datasets.matrix import Matrix

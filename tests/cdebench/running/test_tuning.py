@@ -11,8 +11,8 @@ from baselines.gaussian import Gaussian
 from baselines.vae import VAE
 from cde import CDE
 from cde.errors import DivergenceError, InputError
-from cdebench.datasets.bundled import digits
 from cdebench.datasets.matrix import Matrix
+from cdebench.datasets.offline import digits
 from cdebench.running.fits import Fits
 from cdebench.running.run import run_seed
 from cdebench.running.tuning import choose

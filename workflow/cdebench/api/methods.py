@@ -7,7 +7,7 @@ from typing import Any
 
 from sklearn.base import clone
 
-from baselines.foreign import SEED_NAMES
+from baselines.adapter import SEED_NAMES
 from cde.errors import InputError
 
 

@@ -24,11 +24,11 @@ FIRST_STUDY = 108
 
 def _intervals(number: int) -> Iterator[dict[str, Any]]:
     one = survey(number)
-    model = CDE(**settings_for("impute", len(one.holed)), random_state=number).fit(one.holed)
-    drawn = model.impute_draws(one.holed, DRAWS, as_frame=True)
-    assert model.cells_ is not None
-    model.cells_.support = None
-    certain = model.impute_draws(one.holed, DRAWS, as_frame=True)
+    model = CDE(**settings_for("impute", len(one.masked)), random_state=number).fit(one.masked)
+    drawn = model.impute_draws(one.masked, DRAWS, as_frame=True)
+    assert model.masked_imputer_ is not None
+    model.masked_imputer_.support = None
+    certain = model.impute_draws(one.masked, DRAWS, as_frame=True)
     for method, tables in zip(METHODS, (drawn, certain, [one.whole]), strict=True):
         fits = [regression(design(one.kind, t), t["y"].to_numpy(), one.kind == "logistic") for t in tables]
         estimates, variances = map(np.array, zip(*fits, strict=True))

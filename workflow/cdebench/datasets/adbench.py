@@ -5,7 +5,7 @@ import io
 import numpy as np
 
 from cde.errors import InputError
-from cdebench.datasets.bundle import DAMAGE, Bundle, Parsed, census_of
+from cdebench.datasets.archives import DAMAGE, Bundle, Parsed, census_of
 from cdebench.datasets.matrix import Matrix
 
 

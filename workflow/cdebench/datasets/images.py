@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 from cde.errors import InputError
-from cdebench.datasets.bundle import Bundle, Parsed
+from cdebench.datasets.archives import Bundle, Parsed
 from cdebench.datasets.matrix import Matrix
 
 PATCH_SIDE = 8

@@ -39,7 +39,7 @@ class Matrix:
         parts["categories"] = np.array(self.categories, dtype=np.int64) if self.categories else None
         return {name: np.asarray(part) for name, part in parts.items() if part is not None}
 
-    def flags(self) -> OneHot:
+    def one_hot(self) -> OneHot:
         """Between X and the same rows with a 0/1 column for every category."""
         counts: list[list[int]] = [
             np.bincount(column[~np.isnan(column)].astype(int)).tolist() if at in self.categories else []
@@ -51,13 +51,13 @@ class Matrix:
         """The same rows with their categories as 0/1 columns."""
         if not self.categories:
             return self
-        flags = self.flags()
-        sources = tuple(at for at, span in enumerate(flags.spans) for _ in range(span.start, span.stop))
-        return replace(self, X=flags.spread(self.X), categories=(), sources=sources)
+        one_hot = self.one_hot()
+        sources = tuple(at for at, span in enumerate(one_hot.spans) for _ in range(span.start, span.stop))
+        return replace(self, X=one_hot.encode(self.X), categories=(), sources=sources)
 
     @property
     def origins(self) -> np.ndarray:
-        """For each column, the table's column that it stands for. A category's flags are hidden together."""
+        """For each column, the table's column that it stands for. A category is hidden as a whole."""
         return np.array(self.sources or range(self.X.shape[1]))
 
     def sorted(self) -> "Matrix":

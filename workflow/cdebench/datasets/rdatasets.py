@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cde.errors import InputError
-from cdebench.datasets.bundle import Bundle, Parsed
+from cdebench.datasets.archives import Bundle, Parsed
 from cdebench.datasets.matrix import Matrix
 
 # Row labels, and the one column of free text.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cde.errors import InputError
-from cdebench.datasets.bundle import Bundle, Parsed, census_of
+from cdebench.datasets.archives import Bundle, Parsed, census_of
 from cdebench.datasets.matrix import Matrix
 
 GAS_BATCH_ROWS = (445, 1244, 1586, 161, 197, 2300, 3613, 294, 470, 3600)

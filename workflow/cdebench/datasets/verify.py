@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cde.errors import InputError
-from cdebench.datasets.bundle import Bundle, Parsed
+from cdebench.datasets.archives import Bundle, Parsed
 from cdebench.datasets.catalogue import Dataset
 from cdebench.datasets.locations import OTHER_CONTENT, digest_accepted, partial_allowed
 from cdebench.datasets.matrix import Matrix

@@ -72,7 +72,7 @@ def _reach(modules: tuple[str, ...]) -> tuple[dict[str, str], set[str]]:
         elif (path := source_file(name)) is not None:
             found = _analysis(name, path)
             digests[name] = found.digest
-            waiting += [*found.imports, *found.by_name, name.rpartition(".")[0] or name]
+            waiting += [*found.imports, name.rpartition(".")[0] or name]
             if top not in OWN_PACKAGES:
                 # A user's file that holds a lazy package may take from it whatever it offers.
                 packages = [(one, source_file(one)) for one in found.imports]
@@ -133,9 +133,8 @@ class Analysis(NamedTuple):
 
     digest: str
     imports: list[str]
-    # The module's `_HOMES` table, and the modules of its `BY_NAME` table.
+    # For a package that imports lazily, the module of each name in its stub.
     homes: dict[str, str]
-    by_name: list[str]
 
 
 @cache
@@ -147,15 +146,9 @@ def _analysis(module: str, path: Path) -> Analysis:
         return Analysis(**kept)
     tree = ast.parse(source, str(path))
     package = module if path.name == "__init__.py" else module.rpartition(".")[0]
-    tables = {
-        name: ast.literal_eval(node.value)
-        for node in (tree.body if module.partition(".")[0] in OWN_PACKAGES else [])
-        if isinstance(node, ast.Assign) and (name := ast.unparse(node.targets[0])) in ("_HOMES", "BY_NAME")
-    }
-    imports, by_name = sorted(set(_imports(tree, package))), list(tables.get("BY_NAME", {}).values())
     offered = (name.rpartition(".") for name in _imports(ast.parse(stub), package))
     homes = {name: home for home, _, name in offered if home != package and source_file(home)}
-    found = Analysis(digest_of(plain(tree)), imports, homes, by_name)
+    found = Analysis(digest_of(plain(tree)), sorted(set(_imports(tree, package))), homes)
     remember(key, found._asdict())
     return found
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from baselines.foreign import SEED_NAMES, Foreign
+from baselines.adapter import SEED_NAMES, EstimatorAdapter
 from cde.errors import DivergenceError, InputError
 from cdebench.datasets.matrix import Matrix
 from cdebench.running.fits import Fits
@@ -47,7 +47,7 @@ def build_method(run_config: dict[str, Any], settings: dict[str, Any], seed: int
     scaling = "standard" if "scaling" in accepted else given.pop("scaling", "standard")
     seed_globals(seed)
     seed_parts(estimator := cls(**given), seed)
-    return Foreign(
+    return EstimatorAdapter(
         estimator, None if "scaling" in accepted or hasattr(estimator, "scaling") else scaling, seed
     )
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from baselines.foreign import SEED_NAMES
+from baselines.adapter import SEED_NAMES
 
 
 def salted(seed: int, salt: int | None) -> int:

@@ -38,15 +38,15 @@ def compiled() -> Iterator[Row]:
             for method in methods:
                 with (
                     patch.dict(os.environ, caches),
-                    as_in_a_job(recipe := plan.recipe(task, dataset, method)),
+                    as_in_a_job(run_config := plan.run_config(task, dataset, method)),
                 ):
-                    yield _row(f"`{method}` on {dataset}", recipe, rows)
+                    yield _row(f"`{method}` on {dataset}", run_config, rows)
 
 
-def _row(name: str, recipe: dict[str, Any], rows: np.ndarray) -> Row:
+def _row(name: str, run_config: dict[str, Any], rows: np.ndarray) -> Row:
     def fit(compiles: bool) -> Any:
-        settings = recipe["settings"] | {"verbose": False}
-        return build_method(recipe | {"compile": compiles}, settings, 0).fit(rows)
+        settings = run_config["settings"] | {"verbose": False}
+        return build_method(run_config | {"compile": compiles}, settings, 0).fit(rows)
 
     began = sum(os.times()[:4])
     is_compiled = all(phase.compiled for phase in fit(True).history_.values())

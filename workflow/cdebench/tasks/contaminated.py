@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from baselines.foreign import shaped
+from baselines.adapter import shaped
 from cde.errors import InputError
 from cdebench.tasks.anomaly import labels, ranking_metrics, shuffled_rows
 from cdebench.tasks.injected_errors import ERRORS, with_errors

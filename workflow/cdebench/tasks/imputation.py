@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from baselines.foreign import shaped
+from baselines.adapter import shaped
 from cde.errors import InputError
 from cde.training.validation import VALIDATION_SHARE, hold_out
 from cdebench.tasks.look import Aside, Look

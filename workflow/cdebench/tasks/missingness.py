@@ -55,7 +55,7 @@ def run(trial: Trial) -> Outcome:
             metrics[f"mae_{name}"] = np.mean(np.abs(filled - truth)[cells] / stds[cells[1]])
         if coded.any():
             metrics[f"wrong_{name}"] = np.mean((filled != truth)[hidden & coded])
-        if len(cells[0]) and hasattr(method, "impute_interval") and getattr(method, "cells_", True):
+        if len(cells[0]) and hasattr(method, "impute_interval") and getattr(method, "masked_imputer_", True):
             low, high = (end[cells] for end in method.impute_interval(table, LEVEL))
             metrics[f"coverage_{name}"] = np.mean((low <= truth[cells]) & (truth[cells] <= high))
             metrics[f"width_{name}"] = np.mean((high - low) / stds[cells[1]])

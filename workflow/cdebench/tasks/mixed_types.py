@@ -12,34 +12,34 @@ from cdebench.tasks.trial import Seen, Trial, imputations_of
 class Decoded:
     """A model that takes only numbers: categories go in as 0/1 columns, and the highest wins."""
 
-    def __init__(self, method: Any, flags: OneHot) -> None:
-        self.method, self.flags = method, flags
+    def __init__(self, method: Any, one_hot: OneHot) -> None:
+        self.method, self.one_hot = method, one_hot
 
     def score_samples(self, X: np.ndarray) -> np.ndarray:
         """The method's scores of X."""
-        return self.method.score_samples(self.flags.spread(X))
+        return self.method.score_samples(self.one_hot.encode(X))
 
     def impute(self, X: np.ndarray) -> np.ndarray:
-        """X filled, with the flags turned back into codes."""
-        return self.flags.gather(imputations_of(self.method, self.flags.spread(X)))
+        """X filled, with the one-hot columns turned back into codes."""
+        return self.one_hot.decode(imputations_of(self.method, self.one_hot.encode(X)))
 
     def sample(self, n: int) -> np.ndarray:
-        """Draw `n` rows, with the flags turned back into codes."""
-        return self.flags.gather(self.method.sample(n))
+        """Draw `n` rows, with the one-hot columns turned back into codes."""
+        return self.one_hot.decode(self.method.sample(n))
 
 
 def mixed_type_model(trial: Trial, matrix: Matrix, rows: np.ndarray) -> Any:
-    """A model of `rows` that was told of the categories of `matrix`, or else got them as flags."""
+    """A model of `rows` that was told of the categories of `matrix`, or else got them as one_hot."""
     if not matrix.categories:
         return trial.fitted(rows)
     if hasattr(trial.method, "categories"):
         return trial.fitted(rows, categories=list(matrix.categories))
-    flags = matrix.flags()
-    return Decoded(trial.fitted(flags.spread(rows)), flags)
+    one_hot = matrix.one_hot()
+    return Decoded(trial.fitted(one_hot.encode(rows)), one_hot)
 
 
 def as_seen(model: Any, seen: Seen) -> Seen:
-    """`seen`, with flags for categories if that is how `model` got them."""
+    """`seen`, with its categories one-hot encoded if that is how `model` got them."""
     if not isinstance(model, Decoded):
         return seen
-    return Seen._make(model.flags.spread(one) if one is not None and one.ndim == 2 else one for one in seen)
+    return Seen._make(model.one_hot.encode(one) if one is not None and one.ndim == 2 else one for one in seen)

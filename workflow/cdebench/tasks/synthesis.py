@@ -107,11 +107,11 @@ def run(trial: Trial) -> Outcome:
     shuffled = generator.permutation(np.flatnonzero(np.ptp(test, axis=0) > 0))
     # Numbers first; a category's code is predicted only for want of them.
     targets = shuffled[np.argsort(np.isin(shuffled, matrix.categories), kind="stable")][:PREDICTED_COLUMNS]
-    flags = matrix.flags()
+    one_hot = matrix.one_hot()
     units = np.where(
         np.isin(np.arange(rows.shape[1]), matrix.categories) | (train.std(0) == 0), 1, train.std(0)
     )
-    known, fake, real = (flags.spread(part / units) for part in (train, samples[: len(test)], test))
+    known, fake, real = (one_hot.encode(part / units) for part in (train, samples[: len(test)], test))
     near_fake, near_real = (pairwise_distances_argmin_min(part, known)[1] for part in (fake, real))
     metrics = {
         "detection": detection(samples[: len(test)], test),

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from baselines.foreign import shaped
+from baselines.adapter import shaped
 from cde.errors import DivergenceError
 from cdebench.datasets.matrix import Matrix
 

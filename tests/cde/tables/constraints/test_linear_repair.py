@@ -6,7 +6,7 @@ import zipfile
 import numpy as np
 import pandas as pd
 
-from cde.tables.constraints.constraint_set import Meaning
+from cde.tables.constraints.constraint_set import Constraints
 from commands import cde
 from table_files import (
     make_ledger,
@@ -44,7 +44,7 @@ def test_rules_are_printed_and_kept_in_imputations_draws_and_samples(rng, capsys
 
 def test_a_row_that_cannot_keep_the_rules_is_counted_and_its_given_cells_stay(rng):
     ledger = make_ledger(rng)
-    constraints = Meaning.infer(ledger, numeric_columns(ledger), blanks=False, rules=True)
+    constraints = Constraints.infer(ledger, numeric_columns(ledger), blanks=False, rules=True)
     given = ledger[:2].assign(net=np.nan, discount=[1e6, 0])
     filled = given.fillna(5.0)
     assert constraints.enforce(filled, given, numeric_columns(ledger), are_new=False, seed=0) == 1

@@ -100,13 +100,13 @@ def test_so_do_those_of_the_masked_imputer_and_the_classifier(replayed):
 
 
 def test_seeds_and_candidates_share_a_record_and_a_run_says_how_it_trained(replayed):
-    recipe = {"class": "cde.model.CDE", "foreign": False, "device": "cpu", "folds": 0, "protocol": {}}
-    recipe |= {"task_module": "cdebench.tasks.anomaly", "compile": True}
-    recipe["tune"] = [{"mu": 0.1}, {"mu": 0.005, "scaling": "minmax", "learning_rate": 0.1}]
+    run_config = {"class": "cde.model.CDE", "third_party": False, "device": "cpu", "folds": 0, "protocol": {}}
+    run_config |= {"task_module": "cdebench.tasks.anomaly", "compile": True}
+    run_config["tune"] = [{"mu": 0.1}, {"mu": 0.005, "scaling": "minmax", "learning_rate": 0.1}]
     settings = {"residual": False, "max_steps": 5, "hidden": [4], "batch_size": 32}
-    assert all(run_seed(recipe, settings, MATRIX, seed, {})[0]["compiled"] for seed in (0, 1))
+    assert all(run_seed(run_config, settings, MATRIX, seed, {})[0]["compiled"] for seed in (0, 1))
     assert (len(replayed), len(set(replayed))) == (8, 2)
-    assert not run_seed(recipe | {"compile": False}, settings, MATRIX, 0, {})[0]["compiled"]
+    assert not run_seed(run_config | {"compile": False}, settings, MATRIX, 0, {})[0]["compiled"]
 
 
 class Awkward(Trainable):

@@ -6,11 +6,11 @@ from cdebench.tasks import slips
 from example_tables import parcels
 
 
-@pytest.mark.parametrize("kind", slips.SLIPS)
+@pytest.mark.parametrize("kind", slips.ERRORS)
 def test_an_injected_error_is_one_cell_of_its_kind(kind):
     frame, generator = parcels(0), np.random.default_rng(0)
     X = frame.apply(lambda cells: cells if cells.dtype == float else pd.factorize(cells)[0]).to_numpy(float)
-    table, odd = slips.planted(X, slips.SLIPS[kind](X, (2, 3, 4), generator), generator)
+    table, odd = slips.with_errors(X, slips.ERRORS[kind](X, (2, 3, 4), generator), generator)
     rows, columns = np.nonzero(table != X)
     assert rows.tolist() == np.flatnonzero(odd).tolist() and len(rows) == 4
     for row, at in zip(rows, columns, strict=True):

@@ -118,7 +118,7 @@ def test_the_python_example_of_the_docs(tmp_path, monkeypatch):
     (code,) = re.findall(r"```python\n(.*?)```", (TESTS.parent / "docs/library.md").read_text(), re.DOTALL)
     monkeypatch.chdir(tmp_path)
     exec(code, names := {})
-    table, missing = names["table"], names["holed"].isna()
+    table, missing = names["table"], names["incomplete"].isna()
     error, plain = (abs(guess - table)[missing] / table.std() for guess in (names["frame"], table.median()))
     assert error.mean(axis=None) < plain.mean(axis=None)
     np.testing.assert_array_equal(names["same"].score_samples(table), names["scores"])

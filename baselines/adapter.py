@@ -17,7 +17,7 @@ SEED_NAMES = ("random_state", "seed")
 DENSITIES = ("sklearn.base.DensityMixin", "sklearn.neighbors._kde.KernelDensity")
 
 
-class Foreign:
+class EstimatorAdapter:
     """Scales the rows, and offers whichever of the method interface the estimator can serve.
 
     Any other attribute is the estimator's own. With no `scaling`, it gets a copy of the rows as they are.
@@ -74,9 +74,9 @@ class Foreign:
         self.estimator.adopt(path, self.seen(X))
         return self
 
-    def with_settings(self, **settings: Any) -> "Foreign":
+    def with_settings(self, **settings: Any) -> "EstimatorAdapter":
         """The same fit, answering with other settings."""
-        other = Foreign(self.estimator.with_settings(**settings), self.scaling, self.run_seed)
+        other = EstimatorAdapter(self.estimator.with_settings(**settings), self.scaling, self.run_seed)
         other.units, other.columns_seen = self.units, self.columns_seen
         return other
 

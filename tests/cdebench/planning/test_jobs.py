@@ -2,7 +2,7 @@
 
 import torch
 
-from cdebench.planning.jobs import Job, essence
+from cdebench.planning.jobs import Job, cache_key
 from cdebench.planning.plan import Plan
 from cdebench.running.numerics import as_in_a_job, device_name
 from cdebench.settings.config import load_params
@@ -10,28 +10,30 @@ from projects import ROOT
 
 
 def test_auto_compiles_where_it_repays_and_is_no_reason_to_train_again():
-    def recipe(*cell, **changes):
-        return Plan(load_params({"device": "cpu"} | changes, ROOT / "params.yaml")).recipe(*cell)
+    def run_config(*cell, **changes):
+        return Plan(load_params({"device": "cpu"} | changes, ROOT / "params.yaml")).run_config(*cell)
 
     tuned = ("anomaly", "thyroid", "cde-tuned")
-    assert recipe(*tuned)["compile"]
-    assert not recipe(*tuned, compile=False)["compile"]
-    assert essence(recipe(*tuned)) == essence(recipe(*tuned, compile=False))
-    assert not recipe(*tuned, device="cuda")["compile"]
-    assert not recipe("anomaly", "thyroid", "knn", compile=True)["compile"]
+    assert run_config(*tuned)["compile"]
+    assert not run_config(*tuned, compile=False)["compile"]
+    assert cache_key(run_config(*tuned)) == cache_key(run_config(*tuned, compile=False))
+    assert not run_config(*tuned, device="cuda")["compile"]
+    assert not run_config("anomaly", "thyroid", "knn", compile=True)["compile"]
     demo = Plan(load_params({"suite": "demo"}, ROOT / "params.yaml"))
-    assert not any(demo.recipe(*cell)["compile"] for cell in demo.cells())
+    assert not any(demo.run_config(*cell)["compile"] for cell in demo.cells())
 
 
 def job(method, device):
-    recipe = Plan(load_params({"device": device}, ROOT / "params.yaml")).recipe("anomaly", "thyroid", method)
-    return Job("anomaly", "thyroid", method, 1, recipe, {"digest": "", "partial": None}, 1)
+    run_config = Plan(load_params({"device": device}, ROOT / "params.yaml")).run_config(
+        "anomaly", "thyroid", method
+    )
+    return Job("anomaly", "thyroid", method, 1, run_config, {"digest": "", "partial": None}, 1)
 
 
 def test_every_card_is_one_fingerprint_and_only_torchs_jobs_ask_for_one():
     cpu, *cards = (job("vae", device) for device in ("cpu", "cuda", "cuda:0", "cuda:1"))
     assert {one.fingerprint for one in cards} == {cards[0].fingerprint} != {cpu.fingerprint}
-    assert cards[2].recipe["device"] == "cuda:1"
+    assert cards[2].run_config["device"] == "cuda:1"
     assert [one.gpus for one in (cpu, cards[0], job("knn", "cuda"))] == [0, 1, 0]
 
 
