@@ -5,3 +5,7 @@ import cdebench
 
 
 include: cdebench.rules()
+
+
+# Snakemake takes no default target from an included file.
+workflow.default_target = "all"

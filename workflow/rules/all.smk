@@ -11,7 +11,6 @@ include: "report.smk"
 
 rule all:
     """Every task of the suite, and the report."""
-    default_target: True
     input:
         built=built_tasks(*TASKS),
         runs=lambda _: run_manifests(*TASKS),
