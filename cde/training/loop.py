@@ -71,7 +71,7 @@ def train(
             if step % interval and step < budget.max_steps:
                 continue
             stepper.swap_average()
-            value = _validate(model, loss, rows, validation)
+            value = _validation_loss(model, loss, rows, validation)
             checks_since_best += 1
             if value < best_loss:
                 best_loss, checks_since_best = value, 0
@@ -94,7 +94,7 @@ def train(
 
 
 @torch.no_grad()
-def _validate(model: Trainable, loss: Loss, rows: Tensor, validation: Tensor) -> float:
+def _validation_loss(model: Trainable, loss: Loss, rows: Tensor, validation: Tensor) -> float:
     model.eval()
     model.calibrate(rows[:CALIBRATION_ROWS])
     # The same noise at every check, so that only the model differs between them.

@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 from cdebench.report import figure_data
-from cdebench.report.cache_key import ASSETS
+from cdebench.report.digest import ASSETS
 from cdebench.report.paper_figures import CAPTIONS, draw_paper_figures
 from cdebench.report.paper_tables import table_one
 from cdebench.results.reading import read_suite

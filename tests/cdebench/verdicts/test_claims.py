@@ -9,7 +9,7 @@ from scipy import stats
 
 from cde.errors import InputError
 from cdebench.report.answers import answers, intervals_table, three_sentences
-from cdebench.report.cache_key import ASSETS
+from cdebench.report.digest import ASSETS
 from cdebench.report.paper_tables import replicated
 from cdebench.report.tuned import tuned_table
 from cdebench.results.reading import read_task

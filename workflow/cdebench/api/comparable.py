@@ -59,7 +59,7 @@ def check_alike(
             "Run the baselines on your copy with `evaluate`"
         )
     used = attrs["protocol"] if "protocol" in attrs else _present_protocol(suite, task)
-    # A released folder does not record its protocol.
+    # A folder of format 1 does not record its protocol.
     for row in published.tables["settings.csv"].get((dataset, baselines["method"].iloc[0]), []):
         if used is None or used == (then := json.loads(row["protocol"] or "{}")):
             continue

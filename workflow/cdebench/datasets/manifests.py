@@ -1,4 +1,4 @@
-"""A dataset's manifest is the small file that says which matrix a dataset's files gave.
+"""A manifest is the small file that says which matrix was read from a dataset's files.
 
 Its name holds a fingerprint of the reader and of the files' content, so a changed file asks for
 a manifest that does not exist yet. The matrix is named by its own digest.

@@ -14,7 +14,7 @@ FITS = Path("build/fits")
 
 
 def cache_key(run_config: dict[str, Any]) -> dict[str, Any]:
-    """Without its settings' keys, and without what changes only the rounding: compiling, and which card."""
+    """A run's cache key. It leaves out `given`, and what changes only rounding: compiling, and which GPU."""
     kept = {key: value for key, value in run_config.items() if key not in ("compile", "given")}
     return kept | {"device": run_config["device"].partition(":")[0]}
 
@@ -46,7 +46,7 @@ class Job:
 
     @property
     def needs(self) -> list["Job"]:
-        """The jobs that must end first: its judge, the one whose fit it shares, and its candidates."""
+        """The jobs that must end first: its feature extractor, the fit that it shares, and its candidates."""
         return [*filter(None, [self.judge, self.leader]), *self.candidates]
 
     @property

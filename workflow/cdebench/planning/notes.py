@@ -66,7 +66,7 @@ def to_train(plan: Plan, task: str) -> dict[tuple[str, str], list[int]]:
 
 
 def overridden(plan: Plan, task: str) -> list[str]:
-    """A note for each value that is not the published one, and that a later key keeps from arriving."""
+    """A note for each value that is not the published one, and that a later key overrides."""
     folders = [one for one in published_folders(plan.suite, task) if one.parent.name == plan.suite]
     rows = Published(folders[0]).tables["settings.csv"] if folders else {}
     published = {pair: json.loads(row["given"]) for pair, (row, *_) in rows.items() if row["given"]}

@@ -30,7 +30,7 @@ def write_checksummed(path: Path, content: dict[str, Any]) -> None:
 
 
 def read_checksummed(path: Path) -> dict[str, Any] | None:
-    """What `write_sealed` wrote; None if it is missing or damaged."""
+    """What `write_checksummed` wrote; None if it is missing or damaged."""
     try:
         content = json.loads(path.read_bytes())
     except (FileNotFoundError, ValueError):
@@ -48,7 +48,7 @@ def write_folder_manifest(manifest: Path, **facts: Any) -> None:
 
 
 def read_folder_manifest(manifest: Path) -> dict[str, Any] | None:
-    """What `seal_folder` wrote; None unless every file that it lists is as it was."""
+    """What `write_folder_manifest` wrote; None unless every file that it lists is as it was."""
     facts = read_checksummed(manifest)
     if facts is None or "files" not in facts:
         return None

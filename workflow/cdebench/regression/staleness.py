@@ -36,7 +36,7 @@ def why_outdated(published: Published, pair: Pair, now: Provenance) -> str | Non
 
 def outdated_results(suite: str) -> dict[ResultKey, str]:
     """The results of the published tasks that the present settings and code did not produce, and why."""
-    # A released task folder has neither an origin nor fingerprints.
+    # A task folder of format 1 has neither an origin nor fingerprints.
     tasks = {one.name: Published(one) for one in task_folders(RESULTS / suite) if (one / ORIGIN).exists()}
     then, now, found = (
         {

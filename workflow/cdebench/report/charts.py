@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
-from cdebench.report.cache_key import ASSETS
 from cdebench.report.canvas import colour, panels, save
+from cdebench.report.digest import ASSETS
 from cdebench.report.tables import method_label
 from cdebench.results.names import TUNED
 from cdebench.results.scores import HEADLINE, by_seed, daggers, mean_ranks

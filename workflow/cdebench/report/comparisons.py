@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cdebench.report.cache_key import ASSETS
+from cdebench.report.digest import ASSETS
 from cdebench.report.layout import plain_table
 from cdebench.report.tables import DEVELOPMENT, Entry, Table, cell_text, dataset_labels, method_label
 from cdebench.results.names import method_name

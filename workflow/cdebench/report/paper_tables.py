@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from cdebench.report.cache_key import ASSETS
+from cdebench.report.digest import ASSETS
 from cdebench.report.layout import Entry, Table, latex, markdown
 from cdebench.results.names import TUNED, dataset_name, method_name
 from cdebench.results.scores import summary

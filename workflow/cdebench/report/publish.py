@@ -14,7 +14,7 @@ from cde.errors import InputError
 from cde.files import replacing, write_text
 from cdebench.datasets.manifests import files_digest
 from cdebench.provenance.checksums import read_folder_manifest, write_folder_manifest
-from cdebench.report.cache_key import report_key
+from cdebench.report.digest import report_key
 from cdebench.results.folders import (
     CHART,
     MAIN_SUITE,

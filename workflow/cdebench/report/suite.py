@@ -13,10 +13,10 @@ from PIL import Image
 from cde.files import write_text
 from cdebench.report import budget, overview
 from cdebench.report.answers import answers, intervals_table, plan_note, three_sentences
-from cdebench.report.cache_key import ASSETS
 from cdebench.report.charts import draw_costs, draw_verdict
 from cdebench.report.comparisons import SOURCES, beside_paper, paired_tests
 from cdebench.report.density import density_table
+from cdebench.report.digest import ASSETS
 from cdebench.report.paper_figures import CAPTIONS as PAPER_CAPTIONS
 from cdebench.report.paper_figures import draw_paper_figures
 from cdebench.report.paper_tables import paper_table_files, paper_tables

@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from cdebench.report.cache_key import ASSETS
+from cdebench.report.digest import ASSETS
 from cdebench.report.layout import Entry, Table, plain_table
 from cdebench.report.tables import dataset_labels, marked, method_label
 from cdebench.results.names import TUNED, method_name

@@ -42,7 +42,7 @@ def studies_beside(results: Path) -> dict[str, Path]:
 
 
 def origin_of(results: Path) -> dict[str, Any]:
-    """The commits, versions and data behind the suite. Released task folders left them to its own file."""
+    """The commits, versions and data behind the suite. Task folders of format 1 left them to its own file."""
     paths = [
         folder / ORIGIN if (folder / ORIGIN).exists() else results / "provenance.json"
         for folder in task_folders(results)

@@ -150,7 +150,7 @@ class Published:
                     raise InputError(f"{self.folder / name} has lost its header")
                 table.setdefault((row["dataset"], row["method"]), []).append(row)
         for pair, (row, *_) in self.tables[FINGERPRINTS].items():
-            # A released folder names its data only in its origin.
+            # A folder of format 1 names its data only in its origin.
             data = row.get("data") or self.origin["data"].get(pair[0], {}).get("digest", "")
             self.fingerprints[pair] = row | {"data": data}
 
@@ -165,7 +165,7 @@ class Published:
             return (
                 None if row.get("rows") == self.digest(pair) else "does not have the rows that were published"
             )
-        # A released folder has no digests, so its rows can only be counted.
+        # A folder of format 1 has no digests, so its rows can only be counted.
         scores, seeds = self.tables["scores.csv"].get(pair, []), set(map(str, range(int(row["seeds"]))))
         if any({one["seed"] for one in self.tables[name].get(pair, [])} != seeds for name in TABLES[:2]):
             return f"does not have its {len(seeds)} seed(s)"

@@ -1,4 +1,4 @@
-"""Imputation as people meet it: learn from a table with scattered missing values, and impute them."""
+"""Imputation on ADBench: learn from a table with scattered missing values, and impute them."""
 
 import numpy as np
 

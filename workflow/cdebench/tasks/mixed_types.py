@@ -29,7 +29,7 @@ class Decoded:
 
 
 def mixed_type_model(trial: Trial, matrix: Matrix, rows: np.ndarray) -> Any:
-    """A model of `rows` that was told of the categories of `matrix`, or else got them as one_hot."""
+    """A model of `rows` that was told of the categories of `matrix`, or else got them one-hot encoded."""
     if not matrix.categories:
         return trial.fitted(rows)
     if hasattr(trial.method, "categories"):
