@@ -1,7 +1,7 @@
 PYTHON ?= python3
 CORES ?= 2
 BIN := .venv/bin
-# The nightly check reaches the studies.
+# The studies are frozen, so they are checked only by name.
 CHECK ?= --suites demo standard
 
 .PHONY: demo test lint docs check

@@ -21,8 +21,8 @@ jobs:
       - uses: actions/cache@v5
         with:
           path: data/downloads
-          key: rotation-${{ github.run_number }}
-          restore-keys: rotation-
+          key: nightly-${{ github.run_number }}
+          restore-keys: nightly-
       - name: Train the next part of the published results again
         run: make check CHECK="--download --part $GITHUB_RUN_NUMBER"
         env:
