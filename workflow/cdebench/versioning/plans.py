@@ -10,7 +10,7 @@ from cde.files import write_text
 from cdebench.planning.plan import Plan
 from cdebench.provenance.checksums import digest_of
 from cdebench.provenance.fingerprint import code_of
-from cdebench.provenance.results import Provenance
+from cdebench.provenance.results import Provenance, difference
 from cdebench.results.published import Pair, Published
 from cdebench.tasks.registry import TASKS
 from cdebench.versioning.sharing import is_shared
@@ -57,7 +57,12 @@ def is_done(plan: Plan, task: str) -> bool:
     if task not in plan.tasks or not folder.exists():
         return task not in plan.tasks and not folder.exists()
     if not plan.has_data(task):
-        return plan.reuses and Published(folder).provenance == _wanted(plan, task)
+        # Not equality: the digest of data that are not yet read may be unknown.
+        published, wanted = Published(folder).provenance, _wanted(plan, task)
+        same = published.keys() == wanted.keys() and not any(
+            difference(published[k], wanted[k]) for k in wanted
+        )
+        return plan.reuses and same
     jobs = plan.all_jobs(task)
     # Without reuse, results that came with a clone do not stand for runs.
     return (
