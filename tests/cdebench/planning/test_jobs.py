@@ -20,7 +20,7 @@ def test_auto_compiles_where_it_repays_and_is_no_reason_to_train_again():
     assert not run_config(*tuned, device="cuda")["compile"]
     assert not run_config("anomaly", "thyroid", "knn", compile=True)["compile"]
     demo = Plan(load_params({"suite": "demo"}, ROOT / "params.yaml"))
-    assert not any(demo.run_config(*cell)["compile"] for cell in demo.cells())
+    assert not any(demo.run_config(*cell)["compile"] for cell in demo.provenances())
 
 
 def job(method, device):

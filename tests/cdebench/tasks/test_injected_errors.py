@@ -2,15 +2,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cdebench.tasks import slips
+from cdebench.tasks import injected_errors
 from example_tables import parcels
 
 
-@pytest.mark.parametrize("kind", slips.ERRORS)
+@pytest.mark.parametrize("kind", injected_errors.ERRORS)
 def test_an_injected_error_is_one_cell_of_its_kind(kind):
     frame, generator = parcels(0), np.random.default_rng(0)
     X = frame.apply(lambda cells: cells if cells.dtype == float else pd.factorize(cells)[0]).to_numpy(float)
-    table, odd = slips.with_errors(X, slips.ERRORS[kind](X, (2, 3, 4), generator), generator)
+    table, odd = injected_errors.with_errors(
+        X, injected_errors.ERRORS[kind](X, (2, 3, 4), generator), generator
+    )
     rows, columns = np.nonzero(table != X)
     assert rows.tolist() == np.flatnonzero(odd).tolist() and len(rows) == 4
     for row, at in zip(rows, columns, strict=True):

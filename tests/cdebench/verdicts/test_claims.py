@@ -268,7 +268,7 @@ def test_table_twos_verdict_is_of_the_tuned_methods_and_never_of_their_ceiling()
     texts = [one.text for one in row]
     assert texts == [
         "thyroid",
-        "cde",
+        "CDE",
         "0.300",
         "0.800",
         "0.850",

@@ -64,7 +64,7 @@ def upgrade_workflow(folder: Path) -> Path | None:
             (folder / path).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(source / path, folder / path)
     _add_ignored(folder / ".gitignore")
-    return kept if kept.exists() else None
+    return kept if going else None
 
 
 def _files(*names: str) -> list[Path]:

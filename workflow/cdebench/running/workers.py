@@ -9,6 +9,7 @@ import signal
 import sys
 import threading
 from collections.abc import Iterable
+from multiprocessing.connection import wait
 from typing import Any
 
 from cdebench.provenance.sources import OWN_PACKAGES, import_as_digested
@@ -21,7 +22,7 @@ LATE_IMPORTS = {"sklearn": ("sklearn.metrics", "sklearn.cluster")}
 PRELOAD = "CDE_PRELOAD"
 
 # Snakemake starts jobs from several threads.
-_naming, _preloaded = threading.Lock(), list[str]()
+_naming, _polling, _preloaded = threading.Lock(), threading.Lock(), list[str]()
 
 
 def job_environment(threads: int) -> dict[str, str]:
@@ -54,13 +55,22 @@ def run_job(job_spec: dict[str, Any], log: str, threads: int) -> int:
     # Elsewhere the system's libraries do not survive a fork.
     context: Any = multiprocessing.get_context("forkserver" if sys.platform == "linux" else "spawn")
     context.set_forkserver_preload(["cdebench.running.preloaded"])
-    process = context.Process(target=_job, args=(job_spec, log, threads))
-    process.start()
-    process.join()
-    if process.exitcode < 0:
+    status = run_process(context.Process(target=_job, args=(job_spec, log, threads)))
+    if status < 0:
         with open(log, "a") as stream:
-            print(f"\nError: {ending(process.exitcode)}", file=stream)
-    return process.exitcode
+            print(f"\nError: {ending(status)}", file=stream)
+    return status
+
+
+def run_process(process: Any) -> int:
+    """Start `process` and return its exit status. Several threads may call this at once."""
+    # `start` also polls the other children. A status can be read only once; a second reader would get 255.
+    with _polling:
+        process.start()
+    wait([process.sentinel])
+    with _polling:
+        process.join()
+        return process.exitcode
 
 
 def ending(status: int) -> str:
