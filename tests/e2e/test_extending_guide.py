@@ -1,7 +1,6 @@
 """The examples of docs/extending.md that use the pipeline."""
 
 import json
-import re
 
 import numpy as np
 import pandas as pd
@@ -10,19 +9,13 @@ import pytest
 from cdebench.provenance.project_files import copy_workflow
 from cdebench.results.scores import read_csv
 from cdebench.settings.studies import merged, read_yaml
+from manual import blocks
 from projects import ROOT, Project
 
 
 @pytest.fixture(autouse=True)
 def empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def blocks(heading):
-    """The section's code, by its language."""
-    page = (ROOT / "docs/extending.md").read_text() + "\n##"
-    section = re.search(rf"# {heading}\n(.*?)\n##", page, re.DOTALL)[1]
-    return dict(re.findall(r"```(\w+)\n(.*?)```", section, re.DOTALL))
 
 
 def project_with(settings, folder):

@@ -14,18 +14,10 @@ from cdebench.report.table_files import table_files
 from cdebench.results import publishing
 from cdebench.results.published import Published
 from cdebench.results.scores import mean_ranks, read_csv
+from damaged_files import DAMAGE
 from projects import models
 
 TASK = "results/demo/imputation"
-
-
-DAMAGE = {
-    "cut": lambda text: text[:-9],
-    "a row lost": lambda text: "".join(text.splitlines(keepends=True)[:-1]),
-    "edited": lambda text: re.sub(r"(b,gaussian,.*?)(\d|null)(?=\D*$)", r"\g<1>17", text, flags=re.DOTALL),
-    "empty": lambda _: "",
-    "a conflict": lambda text: f"{text}<<<<<<< HEAD\n",
-}
 
 
 @pytest.mark.parametrize("name", ["scores.csv", "costs.csv", "fingerprints.csv", "settings.csv"])

@@ -12,15 +12,8 @@ import pandas as pd
 import pytest
 
 from cdebench.results.scores import read_csv
+from nested import numbers
 from projects import ROOT, TINY_CDE, Project, models
-
-
-def numbers(node, path=""):
-    for key, value in node.items():
-        if isinstance(value, dict):
-            yield from numbers(value, f"{path}{key}.")
-        elif isinstance(value, int | float):
-            yield f"{path}{key}", value
 
 
 def test_a_part_reads_trains_and_shows_only_itself_and_the_whole_finds_it_done(project):

@@ -10,19 +10,12 @@ import pytest
 from torch import nn
 
 from cdebench.commands.cli import main
-from projects import ROOT
+from manual import blocks
 
 
 @pytest.fixture(autouse=True)
 def empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def blocks(heading):
-    """The section's code, by its language."""
-    page = (ROOT / "docs/extending.md").read_text() + "\n##"
-    section = re.search(rf"# {heading}\n(.*?)\n##", page, re.DOTALL)[1]
-    return dict(re.findall(r"```(\w+)\n(.*?)```", section, re.DOTALL))
 
 
 def test_python(capsys):

@@ -1,20 +1,12 @@
 """Published results are whole, or refused."""
 
-import re
 import shutil
 from pathlib import Path
 
 from cdebench.results.published import Published
 from cdebench.results.scores import scores_csv
+from damaged_files import DAMAGE
 from projects import ROOT
-
-DAMAGE = {
-    "cut": lambda text: text[:-9],
-    "a row lost": lambda text: "".join(text.splitlines(keepends=True)[:-1]),
-    "edited": lambda text: re.sub(r"(b,gaussian,.*?)(\d|null)(?=\D*$)", r"\g<1>17", text, flags=re.DOTALL),
-    "empty": lambda _: "",
-    "a conflict": lambda text: f"{text}<<<<<<< HEAD\n",
-}
 
 
 def test_a_folder_of_format_1_opens_whole_and_is_held_to_its_count_of_rows(tmp_path):

@@ -11,15 +11,8 @@ from cdebench.planning.notes import overridden
 from cdebench.planning.plan import Plan
 from cdebench.settings.config import load_params
 from cdebench.settings.layers import all_given
+from nested import numbers
 from projects import ROOT
-
-
-def numbers(node, path=""):
-    for key, value in node.items():
-        if isinstance(value, dict):
-            yield from numbers(value, f"{path}{key}.")
-        elif isinstance(value, int | float):
-            yield f"{path}{key}", value
 
 
 def test_dvc_can_set_each_number_by_itself(tmp_path):
