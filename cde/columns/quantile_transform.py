@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
+from cde.columns.coarsening import FEWEST_SHARING, coarsened
 from cde.training.scaling import FARTHEST, KNEE, robust_spread
 
 # A value's place is this much of its normal score, and for the rest its robust z-score.
@@ -15,6 +16,8 @@ NEW_VALUES = 0.03
 MOST_DECIMALS = 6
 # The first and the last value own everything beyond them.
 ENDLESS = 1e4
+# A column's first or last value is a true bound if it has few values, or this share of its cells lie there.
+FEW_VALUES, BOUND_SHARE = 10, 0.02
 
 
 @dataclass(frozen=True)
@@ -32,24 +35,27 @@ class QuantileTransform:
     def fit(cls, column: np.ndarray) -> "QuantileTransform":
         """The transform of the known values of `column`."""
         known = column[~np.isnan(column)].astype(np.float64)
-        values, counts = np.unique(known, return_counts=True)
-        if len(values) < 2:
-            return cls(np.array([[values.sum()], [0], [0], [0], [0]], dtype=float), values.sum(), 1.0, None)
+        exact, shared = np.unique(known, return_counts=True)
+        if len(exact) < 2:
+            return cls(np.array([[exact.sum()], [0], [0], [0], [0]], dtype=float), exact.sum(), 1.0, None)
+        values, counts = np.unique(coarsened(known), return_counts=True)
         median = float(np.median(known))
         spread = float(robust_spread(known - median))
         ranks = counts.cumsum() - np.array([[1], [0.5], [0]]) * counts
         scores = ndtri(ranks.clip(0.25, len(known) - 0.25) / len(known))
         start, middle, end = (1 - RANK_SHARE) * _bent(values, median, spread) + RANK_SHARE * scores
-        if len(values) <= MOST_KNOTS and np.sum(counts == 1) <= NEW_VALUES * len(known):
+        if len(exact) <= MOST_KNOTS and np.sum(shared == 1) <= NEW_VALUES * len(known):
             start[1:] = end[:-1] = (start[1:] + end[:-1]) / 2
             return cls(np.stack([values, start, middle, end, scores[1]]), median, spread, None)
-        start, end = (np.where(counts > 1, edge, middle) for edge in (start, end))
+        # Values that only the rounding made equal own no interval.
+        repeated = np.isin(values, exact[shared >= FEWEST_SHARING])
+        start, end = (np.where(repeated, edge, middle) for edge in (start, end))
         even = np.searchsorted(middle, np.linspace(middle[0], middle[-1], EVEN_KNOTS // 2))
         by_rank = np.searchsorted(ranks[2], np.linspace(0, len(known), EVEN_KNOTS // 2))
-        commonest = np.argsort(-counts, kind="stable")[: MOST_KNOTS - EVEN_KNOTS]
-        kept = np.unique(np.concatenate([even, by_rank, commonest[counts[commonest] > 2]]))
+        commonest = np.argsort(-counts * repeated, kind="stable")[: MOST_KNOTS - EVEN_KNOTS]
+        kept = np.unique(np.concatenate([even, by_rank, commonest[repeated[commonest]]]))
         knots = np.stack([values, start, middle, end, scores[1]])[:, kept]
-        return cls(np.ascontiguousarray(knots), median, spread, decimals_of(values))
+        return cls(np.ascontiguousarray(knots), median, spread, decimals_of(exact))
 
     def place(self, x: np.ndarray) -> np.ndarray:
         """It goes on rising past the training range, so that a far outlier does not look ordinary."""
@@ -79,6 +85,19 @@ class QuantileTransform:
             return found
         rounded = found.round(self.decimals).clip(values[0], values[-1]) + 0.0
         return np.where(np.isin(found, values), found, rounded)
+
+    def extrapolated(self, places: np.ndarray) -> np.ndarray:
+        """As `value`, but it goes on past an end of the training range that is no true bound, up to zero."""
+        (values, start, _, end, scores), found = self.knots, self.value(places)
+        decimals = self.decimals if self.decimals is not None or len(values) < 2 else decimals_of(values)
+        for at, side, edge in ((0, -1, start[0]), (-1, 1, end[-1])):
+            is_repeated = start[at] < end[at] and 2 * ndtr(-side * scores[at]) >= BOUND_SHARE
+            if len(values) > FEW_VALUES and not is_repeated:
+                beyond = side * (places - edge) > 0
+                far = _bent(values[at], self.median, self.spread) + (places[beyond] - edge) / (1 - RANK_SHARE)
+                far = self.median + self.spread * KNEE * np.sinh((far / KNEE).clip(-100, 100))
+                found[beyond] = far if decimals is None else far.round(decimals)
+        return found.clip(0 if values[0] >= 0 else -np.inf, 0 if values[-1] <= 0 else np.inf)
 
     def _edge(self, x: np.ndarray, side: str) -> np.ndarray:
         values, start, _, end, _ = self.knots
