@@ -124,7 +124,7 @@ class FrozenCode(CDE):
     @torch.no_grad()
     def sample(self, n: int = 1, random_state: Any = None, as_frame: bool = False) -> Any:
         """Decode `n` codes drawn from the other density."""
-        with self._seeded(seed := self._draw_seed(n, random_state)):
+        with self._seeded(seed := self._draw_seed("sample", n, random_state)):
             codes = self.head_.sample(n, torch.Generator().manual_seed(seed))
         rows = self.scaler_.backward(self.ensemble_.network.decode(codes).cpu().numpy())
         return imputed_rows(self.layout_, None, rows, as_frame)

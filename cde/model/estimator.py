@@ -2,6 +2,7 @@
 
 import copy
 import os
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import KW_ONLY, dataclass, fields
@@ -113,7 +114,8 @@ class CDE(BaseEstimator):
             a shape is met, and needs a C++ compiler; steps are then several times as quick.
         device: "auto", "cpu", "cuda" or "cuda:N".
         verbose: Whether to show progress.
-        random_state: The seed. With None, fits differ, and so do draws from call to call.
+        random_state: The seed of the fit, and of the draws, which differ from call to call. With None,
+            fits differ too.
     """
 
     latent_dim: Count | None = None
@@ -156,6 +158,8 @@ class CDE(BaseEstimator):
     holds_out_rows = True
     # Set only on the copy whose hooks are called, since the built-in modules need the resolved sizes.
     _built_in = cast(Hooks, None)
+    # How often each method has drawn from its stream since the fit.
+    _calls = cast(Counter[str], None)
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Learn from a table. A tenth of its rows, at most 1,000, decide when to stop.
@@ -213,7 +217,7 @@ class CDE(BaseEstimator):
     def impute_interval(self, X: Any, level: float = 0.9, as_frame: bool = False) -> tuple[Any, Any]:
         """Two copies of X, between which a missing value's value lies with probability `level`.
 
-        A category has no interval, so its missing values stay.
+        An interval may reach past the training range. A category has none, so its missing values stay.
 
         Args:
             X: Rows with NaN for each missing value.
@@ -238,12 +242,12 @@ class CDE(BaseEstimator):
         Args:
             X: Rows with NaN for each missing value.
             n: How many copies.
-            random_state: The seed; by default the model's.
+            random_state: A seed, for the same draws at every call. By default each call gives new ones.
             as_frame: Whether to return a DataFrame, with the dtypes and the index of X.
         """
         frame, matrix = read_rows(self, X)
         imputer = self._imputer("impute_draws")
-        generator = np.random.default_rng(self._draw_seed(n, random_state))
+        generator = np.random.default_rng(self._draw_seed("impute_draws", n, random_state))
         return [
             imputed_rows(self.layout_, frame, imputer.draw(matrix, generator), as_frame) for _ in range(n)
         ]
@@ -256,10 +260,10 @@ class CDE(BaseEstimator):
 
         Args:
             n: How many rows.
-            random_state: The seed; by default the model's.
+            random_state: A seed, for the same draws at every call. By default each call gives new ones.
             as_frame: Whether to return a DataFrame with the training dtypes.
         """
-        seed = self._draw_seed(n, random_state)
+        seed = self._draw_seed("sample", n, random_state)
         generator = np.random.default_rng(seed)
         with self._seeded(seed):
             drawn = self.ensemble_.sample(n, torch.Generator().manual_seed(seed), generator)
@@ -272,9 +276,9 @@ class CDE(BaseEstimator):
 
         Args:
             n: How many.
-            random_state: The seed; by default the model's.
+            random_state: A seed, for the same draws at every call. By default each call gives new ones.
         """
-        with self._seeded(seed := self._draw_seed(n, random_state)):
+        with self._seeded(seed := self._draw_seed("sample_codes", n, random_state)):
             codes = self.density_.sample(n, torch.Generator().manual_seed(seed)).double()
         return (codes if self.ensemble_.network.is_fourier else codes.sigmoid()).cpu().numpy()
 
@@ -456,6 +460,7 @@ class CDE(BaseEstimator):
     def _draft(self, seed: int) -> Iterator[Self]:
         """A copy to be fitted. It takes this estimator's place, in one assignment, only if nothing fails."""
         draft = copy.copy(self)
+        draft._calls = Counter()
         for name in (*EXTRAS, "feature_names_in_"):
             draft.__dict__.pop(name, None)
         with plain_torch(), self._seeded(seed):
@@ -483,9 +488,13 @@ class CDE(BaseEstimator):
             )
         return self.masked_imputer_
 
-    def _draw_seed(self, n: int, random_state: Seed) -> int:
+    def _draw_seed(self, method: str, n: int, random_state: Seed) -> int:
+        """The seed of one call of `method`: the one given, or else the next of that method's own stream."""
         check_is_fitted(self)
         if not isinstance(n, int | np.integer) or n < 1:
             raise InputError(f"n must be a whole number, at least 1, not {n!r}")
-        own = random_state is None and self.random_state is not None
-        return self.settings_["random_state"] if own else as_seed(random_state)
+        if random_state is not None or self.random_state is None:
+            return as_seed(random_state)
+        seed, earlier = self.settings_["random_state"], self._calls[method]
+        self._calls[method] += 1
+        return int(np.random.SeedSequence([seed, earlier]).generate_state(1)[0]) if earlier else seed

@@ -87,20 +87,25 @@ class MaskedImputer:
         """How many fitted numbers the network and the transforms hold."""
         return numbers_in(self.network) + sum(transform.knots.size for transform in self.transforms)
 
-    def quantile(self, X: np.ndarray, share: float) -> np.ndarray:
+    def quantile(self, X: np.ndarray, share: float, in_range: bool = True) -> np.ndarray:
         """X with that quantile for each missing number, and the likeliest for each missing category."""
         result = X.astype(np.float64)
         for rows in _blocks(np.isnan(X).any(1)):
             values = result[np.ix_(rows, self.order)]
-            self._answer(values, self._rows(values), np.where(np.isnan(values), share, np.nan), draw=False)
+            shares = np.where(np.isnan(values), share, np.nan)
+            self._answer(values, self._rows(values), shares, draw=False, in_range=in_range)
             result[np.ix_(rows, self.order)] = values
         return result
 
     def interval(self, X: np.ndarray, level: float) -> list[np.ndarray]:
         """Two copies of X, imputed with the ends of the calibrated interval of probability `level`."""
         low, high = np.interp([(1 - level) / 2, (1 + level) / 2], CALIBRATED_SHARES, self.calibration)
-        # An interval always holds the imputation.
-        return [self.quantile(X, min(low, 0.5)), self.quantile(X, max(high, 0.5))]
+        # Only the outer end may leave the training range, so an interval always holds the imputation.
+        imputed = self.quantile(X, 0.5)
+        return [
+            outer(self.quantile(X, share, in_range=False), imputed)
+            for outer, share in ((np.minimum, low), (np.maximum, high))
+        ]
 
     def draw(self, X: np.ndarray, generator: np.random.Generator) -> np.ndarray:
         """X with its missing values drawn, by a model that is itself drawn from those that the data allow."""
@@ -182,7 +187,9 @@ class MaskedImputer:
             edges[:, 0, at], edges[:, 1, at] = transform.interval(values[:, at])
         return to_tensor(np.hstack([self._rows(values), edges.reshape(len(X), -1)]), self.device)
 
-    def _answer(self, values: np.ndarray, inputs: np.ndarray, shares: np.ndarray, draw: bool) -> None:
+    def _answer(
+        self, values: np.ndarray, inputs: np.ndarray, shares: np.ndarray, draw: bool, in_range: bool = True
+    ) -> None:
         """Answer the cells that have a share, in `values` and in the network's `inputs`."""
         rows, width = np.flatnonzero(~np.isnan(shares).all(1)), values.shape[1]
         answers = in_chunks(
@@ -193,11 +200,9 @@ class MaskedImputer:
         for at, asked in enumerate(~np.isnan(shares[rows].T)):
             found, cells = answers[asked, at], rows[asked]
             if at < len(self.transforms):
-                values[cells, at] = found = self.transforms[at].value(found)
-                inputs[cells, at], inputs[cells, width + at] = (
-                    self.transforms[at].place(found),
-                    self.transforms[at].score(found),
-                )
+                transform = self.transforms[at]
+                values[cells, at] = found = (transform.value if in_range else transform.extrapolated)(found)
+                inputs[cells, at], inputs[cells, width + at] = transform.place(found), transform.score(found)
             else:
                 values[cells, at] = inputs[cells, at] = found
 

@@ -25,10 +25,10 @@ FIRST_STUDY = 108
 def _intervals(number: int) -> Iterator[dict[str, Any]]:
     one = survey(number)
     model = CDE(**settings_for("impute", len(one.masked)), random_state=number).fit(one.masked)
-    drawn = model.impute_draws(one.masked, DRAWS, as_frame=True)
+    drawn = model.impute_draws(one.masked, DRAWS, number, as_frame=True)
     assert model.masked_imputer_ is not None
     model.masked_imputer_.support = None
-    certain = model.impute_draws(one.masked, DRAWS, as_frame=True)
+    certain = model.impute_draws(one.masked, DRAWS, number, as_frame=True)
     for method, tables in zip(METHODS, (drawn, certain, [one.whole]), strict=True):
         fits = [regression(design(one.kind, t), t["y"].to_numpy(), one.kind == "logistic") for t in tables]
         estimates, variances = map(np.array, zip(*fits, strict=True))

@@ -59,7 +59,7 @@ def test_a_saved_model_answers_alike_and_does_not_grow_with_the_rows(model, tmp_
     model.save(tmp_path / "m")
     loaded, given = CDE.load(tmp_path / "m"), incomplete(customers(30, 5))
     pd.testing.assert_frame_equal(loaded.impute(given, as_frame=True), model.impute(given, as_frame=True))
-    pd.testing.assert_frame_equal(loaded.sample(9, as_frame=True), model.sample(9, as_frame=True))
+    pd.testing.assert_frame_equal(loaded.sample(9, 0, as_frame=True), model.sample(9, 0, as_frame=True))
     assert (
         QuantileTransform.fit(np.random.default_rng(0).lognormal(size=100_000).round(2)).knots.shape[1]
         <= MOST_KNOTS
@@ -71,3 +71,12 @@ def test_the_autoencoder_has_no_part_in_an_imputation(plane):
     table = np.where(np.random.default_rng(0).random(plane.shape) < 0.1, np.nan, plane)
     with_it, without = CDE(max_steps=20).fit(table), CDE(max_steps=0, cell_steps=20).fit(table)
     assert np.array_equal(with_it.impute(table), without.impute(table))
+
+
+def test_the_interval_of_a_row_beyond_the_training_range_holds_its_value():
+    generator = np.random.default_rng(0)
+    size = generator.normal(50, 10, 300)
+    model = CDE(max_steps=0, cell_steps=50).fit(np.c_[size, 2 * size + generator.normal(0, 4, 300)])
+    sizes = np.array([5.0, 85, 120, 300])
+    low, high = (end[:, 1] for end in model.impute_interval(np.c_[sizes, np.full(4, np.nan)]))
+    assert ((low >= 0) & (low < 2 * sizes) & (2 * sizes < high)).all()
