@@ -183,7 +183,8 @@ def own(frame, **keys):
         (TABLE.assign(y=1 * ODD, cost=np.where(ODD, 9, 0) + TABLE.index / 99), {}, (20, 180), "cost alone"),
         (TABLE.assign(y=1 * ODD, desk=np.where(ODD, "p", "q")), {}, (20, 180), "desk alone"),
         (TABLE.assign(y=1 * ODD, due=TABLE["a"].mask(ODD)), {}, (20, 180), "due alone"),
-        (pd.concat([TABLE.assign(y=1 * ODD)] * 2), {}, (40, 360), "400 of 400 rows have copies"),
+        (pd.concat([TABLE.assign(y=1 * ODD)] * 2), {}, (40, 360), None),
+        (TABLE.assign(y=ODD), {}, (20, 180), None),
         (TABLE.assign(y=1 * (TABLE.index < 4)), {}, (4, 196), "4 anomalies are too few"),
         (TABLE.assign(y=1 * (TABLE.index % 3 == 0))[:60], {}, (20, 40), "60 rows are too few"),
     ],
@@ -193,6 +194,21 @@ def test_labels_are_counted_and_what_would_spoil_a_number_is_named(frame, keys, 
     assert (matrix.y.sum(), (1 - matrix.y).sum()) == counts
     assert re.search(r"{} anomalies .* {} normal rows".format(*counts), capsys.readouterr().out)
     assert [reason in one for one in (*matrix.warnings, *matrix.label_warnings)] == [True] * bool(reason)
+
+
+def test_only_a_table_with_copies_is_split_by_groups():
+    holed = TABLE.assign(a=TABLE["a"].mask(ODD))
+    assert [own(frame).grouped for frame in (holed, pd.concat([holed, holed[:1]]))] == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("y", "anomalies"), [(ODD, 20), (np.where(TABLE.index < 150, ODD, np.nan), 15), (TABLE.index % 3, None)]
+)
+def test_the_y_of_an_npz_file_is_no_feature(y, anomalies):
+    np.savez("own.npz", X=TABLE.to_numpy(), y=y)
+    params = Params(suite="s", methods={}, suites={}, tables={"own": OwnTable(path="own.npz")})
+    matrix = read_own(params.own_table("own"))
+    assert (matrix.X.shape[1], None if matrix.y is None else matrix.y.sum()) == (3, anomalies)
 
 
 def test_a_label_that_marks_no_row_is_refused():

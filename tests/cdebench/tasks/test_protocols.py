@@ -1,5 +1,6 @@
 """The protocols, seen by a method that records what it is given."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -90,6 +91,84 @@ def test_the_datas_own_missing_values_get_the_training_median_and_are_never_aske
     for rows in (spy.trained, spy.asked):
         assert (rows[np.array(named(rows)) % 2 == 0, 3] == median).all()
     assert np.isfinite(metrics["mae"])
+
+
+def test_missing_values_do_not_shrink_the_unit_of_the_error():
+    generator = np.random.default_rng(0)
+    holed = np.where(generator.random((8000, 6)) < 0.6, np.nan, generator.normal(0, 7, (8000, 6)))
+    metrics = imputation.run(Trial(Matrix(holed), Median(), 0, {"max_test_rows": None})).metrics
+    assert metrics["mae"] == pytest.approx(np.sqrt(2 / np.pi), abs=0.04)
+
+
+@pytest.mark.parametrize("task", [imputation, adbench_imputation])
+def test_a_category_counts_as_one_column(task):
+    generator = np.random.default_rng(0)
+    table = Matrix(np.c_[generator.normal(size=10_000), generator.integers(20, size=10_000)], categories=(1,))
+    outcome = task.run(Trial(table.untyped(), Median(), 0, {"max_rows": None, "max_test_rows": None}))
+    hidden = np.isnan(outcome.seen().test)
+    assert hidden[:, 0].mean() == pytest.approx(hidden[:, 1:].all(1).mean(), rel=0.15)
+    # The median of each 0/1 column is 0, so it is off by 1 in one column of the 20.
+    of_category = 0.05 / np.sqrt(0.05 * 0.95)
+    assert outcome.metrics["mae"] == pytest.approx((np.sqrt(2 / np.pi) + of_category) / 2, abs=0.04)
+
+
+class Memory(Spy):
+    """Notes how many of the rows that it is asked about it has seen, going by their observed cells."""
+
+    def __init__(self):
+        self.recalled = []
+
+    def note(self, rows):
+        self.recalled.append(np.isin(rows[:, 2:], self.trained[:, 2:]).any(1).sum())
+
+    def score_samples(self, rows):
+        self.note(rows)
+        return -rows[:, 0]
+
+    def impute(self, rows):
+        self.note(rows)
+        return np.nan_to_num(rows)
+
+    def sample(self, n):
+        return self.trained[np.arange(n) % len(self.trained)] + 0.5
+
+
+THRICE = Matrix(X[::5].repeat(3, axis=0), LABELLED.y[::5].repeat(3), grouped=True)
+SIZES = {"max_rows": None, "max_test_rows": None, "mechanisms": 1, "train_points": 200, "samples": 100}
+
+
+@pytest.mark.parametrize(
+    ("step", "fold"),
+    [
+        *((step, None) for step in (imputation.run, imputation.validate, anomaly.run, anomaly.validate)),
+        (imputation.run, (1, 3)),
+        (adbench.run, None),
+    ],
+)
+def test_copies_stay_on_one_side_in_a_users_table_and_not_in_the_papers(step, fold):
+    for grouped in (True, False):
+        step(Trial(replace(THRICE, grouped=grouped), memory := Memory(), 0, SIZES, fold))
+        assert (memory.recalled == [0]) == grouped
+
+
+@pytest.mark.parametrize("task", [synthesis, toys])
+def test_samples_are_judged_by_rows_with_no_copy_in_training(task):
+    seen = task.run(Trial(THRICE, Memory(), 0, SIZES)).seen()
+    assert not np.isin(seen.test[:, 0], seen.train[:, 0]).any()
+
+
+@pytest.mark.parametrize("task", [adbench_imputation, missingness])
+def test_a_cell_is_hidden_in_all_copies_of_its_row(task):
+    seen = task.run(Trial(THRICE, Spy(), 0, SIZES)).seen()
+    assert len(np.unique(np.c_[seen.truth[:, 0], np.isnan(seen.test)], axis=0)) == 200
+
+
+def test_a_common_row_is_held_out_no_more_often_than_a_rare_one(tmp_path):
+    Matrix(X[:200].repeat([10] + [1] * 199, axis=0), grouped=True).save(tmp_path / "own.npz")
+    matrix, generator = Matrix.load(tmp_path / "own.npz"), np.random.default_rng(0)
+    parts = [rows[matrix.first_part(rows, 42)] for rows in map(generator.permutation, [209] * 200)]
+    assert np.mean([0 in part for part in parts]) == pytest.approx(0.2, abs=0.07)
+    assert all(abs(len(part) - 42) <= 5 and np.sum(part < 10) in (0, 10) for part in parts)
 
 
 def test_a_datasets_own_split_is_kept():

@@ -13,12 +13,10 @@ MISSED = 0.01
 
 
 def about_rows(matrix: Matrix) -> list[str]:
-    """Too few rows, and copies on both sides of the split."""
+    """Too few rows, and a test file that repeats the training file."""
     rows, test = len(matrix.X), matrix.test
     said = [f"{rows} rows are too few for a steady measure"] * (rows < FEWEST_ROWS)
     kinds = pd.util.hash_pandas_object(pd.DataFrame(matrix.X), index=False)
-    if test is None and (copies := kinds.duplicated(keep=False)).mean() > MOST_COPIES:
-        said.append(f"{copies.sum():,} of {rows:,} rows have copies, which a split puts on both its sides")
     if test is not None and (copies := kinds[test].isin(kinds[~test])).mean() > MOST_COPIES:
         said.append(f"{copies.sum():,} of the {test.sum():,} test rows are copies of training rows")
     return said

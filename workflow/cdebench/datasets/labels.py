@@ -22,8 +22,9 @@ class Labels(NamedTuple):
 
 
 def read_labels(cells: Sequence[str], name: str, anomaly: Any, missing: Sequence[str]) -> Labels:
-    """`anomaly` is the value or the values that mark one; None stands for 1."""
-    wanted = [1] if anomaly is None else anomaly if isinstance(anomaly, list) else [anomaly]
+    """`anomaly` is the value or the values that mark one; None stands for true, or else for 1."""
+    usual = True if any(_same(text, True) for text in set(cells)) else 1
+    wanted = [usual] if anomaly is None else anomaly if isinstance(anomaly, list) else [anomaly]
     counts, markers = Counter(cells), MISSING | set(map(str.casefold, missing))
     marks = [text for text in counts if any(_same(text, one) for one in wanted)]
     unused = [one for one in wanted if not any(_same(text, one) for text in counts)]

@@ -10,6 +10,7 @@ import numpy as np
 from cde.columns.kinds import MOST_CATEGORIES
 from cde.columns.one_hot import OneHot
 from cde.files import replacing
+from cde.training.duplicates import distinct_rows
 
 WARNINGS = ("warnings", "label_warnings")
 
@@ -32,11 +33,14 @@ class Matrix:
     label_warnings: tuple[str, ...] = ()
     # After `untyped`, the column that each one came from.
     sources: tuple[int, ...] = ()
+    # Whether the copies of a row stay together. They do in a user's table; the paper's protocol parts them.
+    grouped: bool = False
 
     def arrays(self) -> dict[str, np.ndarray]:
         """The parts that are present, by name."""
         parts = {"X": self.X, "y": self.y, "test": self.test, "anomalies_drawn": self.anomalies_drawn}
         parts["categories"] = np.array(self.categories, dtype=np.int64) if self.categories else None
+        parts["grouped"] = self.grouped or None
         return {name: np.asarray(part) for name, part in parts.items() if part is not None}
 
     def one_hot(self) -> OneHot:
@@ -59,6 +63,23 @@ class Matrix:
     def origins(self) -> np.ndarray:
         """For each column, the table's column that it stands for. A category is hidden as a whole."""
         return np.array(self.sources or range(self.X.shape[1]))
+
+    def first_copies(self, rows: np.ndarray) -> np.ndarray:
+        """For each of `rows`, the place among them of the first one that it must stay with."""
+        if not self.grouped:
+            return np.arange(len(rows))
+        first, inverse = distinct_rows(self.X[rows])
+        return first[inverse]
+
+    def first_part(self, rows: np.ndarray, count: int) -> np.ndarray:
+        """Marks the first `count` of these shuffled `rows`, or as near to that as keeps copies together."""
+        if not self.grouped or not 0 < count < len(rows):
+            return np.arange(len(rows)) < count
+        # A group takes its turn at one fixed member. At its earliest, large groups would always come first.
+        places, turns = np.argsort(rows), np.empty(len(rows), dtype=int)
+        turns[places] = places[self.first_copies(rows[places])]
+        starts, sizes = np.unique(turns, return_counts=True)
+        return turns <= starts[np.abs(sizes[: max(1, len(sizes) - 1)].cumsum() - count).argmin()]
 
     def sorted(self) -> "Matrix":
         """The same rows in an order that does not depend on the file's."""
@@ -94,6 +115,5 @@ class Matrix:
             drawn = int(stored["anomalies_drawn"]) if "anomalies_drawn" in stored else None
             categories = tuple(map(int, stored.get("categories", ())))
             warnings, of_labels = (tuple(map(str, stored.get(name, ()))) for name in WARNINGS)
-            return cls(
-                stored["X"], stored.get("y"), stored.get("test"), drawn, categories, warnings, of_labels
-            )
+            X, y, test = stored["X"], stored.get("y"), stored.get("test")
+            return cls(X, y, test, drawn, categories, warnings, of_labels, grouped="grouped" in stored)

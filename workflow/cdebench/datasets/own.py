@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from cde.tables.cells import MISSING
 from cde.tables.inference.dataframe import to_frame
 from cde.tables.inference.schema import Schema, describe, infer_schema, match_schema
 from cde.tables.io.reading import read_table
 from cde.tables.table import Table
+from cde.training.duplicates import distinct_rows
 from cdebench.datasets.data_warnings import about_labels, about_rows
 from cdebench.datasets.labels import read_labels
 from cdebench.datasets.matrix import Matrix
@@ -24,7 +26,10 @@ def read_own(entry: dict[str, Any]) -> Matrix:
     # Beside a test file, the training file may hold normal rows and no label.
     labelled = [label is not None and (label in one.names or one is tables[-1]) for one in tables]
     options = (entry[name] for name in ("missing", "decimal", "categories", "keep"))
-    schemas = [infer_schema(tables[0], entry["columns"], entry["ignore"] + [label] * labelled[0], *options)]
+    answers = {label} if labelled[0] else set()
+    if _has_target(tables[0]) and "y" not in [*(entry["columns"] or ()), *entry["keep"]]:
+        answers.add("y")
+    schemas = [infer_schema(tables[0], entry["columns"], [*entry["ignore"], *answers], *options)]
     columns = [asdict(column) for column in schemas[0].modelled]
     schemas += [match_schema(one, columns, schemas[0].missing, entry["decimal"]) for one in tables[1:]]
     for table, schema in zip(tables, schemas, strict=True):
@@ -51,14 +56,21 @@ def read_own(entry: dict[str, Any]) -> Matrix:
     warnings += about_rows(matrix)
     for warning in warnings + label_warnings:
         print(f"  Warning: {warning}")
-    return replace(matrix, warnings=tuple(warnings), label_warnings=tuple(label_warnings)).sorted()
+    matrix = replace(matrix, warnings=tuple(warnings), label_warnings=tuple(label_warnings)).sorted()
+    return replace(matrix, grouped=len(distinct_rows(matrix.X)[0]) < len(matrix.X))
+
+
+def _has_target(table: Table) -> bool:
+    """Beside a matrix `X`, an array `y` is what is to be predicted, and so no feature."""
+    return table.path.suffix.lower() in (".mat", ".npz") and {"X1", "y"} <= set(table.names)
 
 
 def _usual_label(table: Table) -> str | None:
     """ODDS and ADBench keep their rows in `X`, and in `y` a 1 for each anomaly."""
     if table.path.suffix.lower() not in (".mat", ".npz") or "y" not in table.names:
         return None
-    return "y" if set(table.column(table.index_of("y"))) in ({"0", "1"}, {"0.0", "1.0"}) else None
+    values = {cell.casefold() for cell in table.column(table.index_of("y"))} - MISSING
+    return "y" if values in ({"0", "1"}, {"0.0", "1.0"}, {"false", "true"}) else None
 
 
 def _numbers(table: Table, schema: Schema) -> np.ndarray:

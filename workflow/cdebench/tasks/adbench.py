@@ -13,7 +13,7 @@ def run(trial: Trial) -> Outcome:
     odd, given = labels(trial), trial.matrix.test
     rows = shuffled_rows(trial, trial.generator())[: trial.protocol["max_rows"]]
     normal = rows[~odd[rows]]
-    is_train = np.arange(len(normal)) < len(normal) // 2 if given is None else ~given[normal]
+    is_train = trial.matrix.first_part(normal, len(normal) // 2) if given is None else ~given[normal]
     anomalies = rows[odd[rows] & (True if given is None else given[rows])]
     known, (asked,) = questions(trial, normal[is_train], np.concatenate([normal[~is_train], anomalies]))
     return asked.outcome(trial, known)[0]

@@ -13,8 +13,9 @@ def run(trial: Trial) -> Outcome:
     """The mean absolute error of one `trial`, in the columns' standard deviations."""
     generator = trial.generator()
     rows = generator.permutation(len(trial.matrix.X))[: trial.protocol["max_rows"]]
-    truth = trial.matrix.X[rows].astype(np.float64)
-    hidden = (generator.random(truth.shape) < HIDDEN_SHARE)[:, trial.matrix.origins] & ~np.isnan(truth)
+    truth, origins = trial.matrix.X[rows].astype(np.float64), trial.matrix.origins
+    draws = generator.random(truth.shape)[np.ix_(trial.matrix.first_copies(rows), origins)]
+    hidden = (draws < HIDDEN_SHARE) & ~np.isnan(truth)
     table = np.where(hidden, np.nan, truth)
     stds = np.nanstd(table, axis=0)
     varying = np.nanmax(table, axis=0) > np.nanmin(table, axis=0)
@@ -24,7 +25,9 @@ def run(trial: Trial) -> Outcome:
     where = np.nonzero((hidden & varying)[asked])
     filled = imputations_of(model, table[asked])
     errors = np.abs(finite(filled[where], "estimates") - truth[where]) / stds[where[1]]
-    return Outcome({"mae": errors.mean()}, seen=lambda: Seen(table, table[asked], truth[asked], filled))
+    # A category's 0/1 columns together count as one cell.
+    mae = np.average(errors, weights=1 / np.bincount(origins, varying)[origins[where[1]]])
+    return Outcome({"mae": float(mae)}, seen=lambda: Seen(table, table[asked], truth[asked], filled))
 
 
 TASK = Task(

@@ -95,12 +95,12 @@ def flagging_metrics(
 
 def split(trial: Trial, generator: np.random.Generator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The rows to fit, the other rows of their half, and the test half."""
-    rows = shuffled_rows(trial, generator)
-    is_test = np.arange(len(rows)) >= len(rows) // 2 if trial.matrix.test is None else trial.matrix.test[rows]
+    matrix, rows = trial.matrix, shuffled_rows(trial, generator)
+    is_test = ~matrix.first_part(rows, len(rows) // 2) if matrix.test is None else matrix.test[rows]
     half, test = rows[~is_test], rows[is_test]
     odd = labels(trial)[half]
-    kept_out, train = np.split(half[~odd], [np.sum(~odd) // VALIDATION_PART if trial.tuned else 0])
-    return train, np.concatenate([kept_out, half[odd]]), test
+    kept_out = matrix.first_part(normal := half[~odd], len(normal) // VALIDATION_PART * trial.tuned)
+    return normal[~kept_out], np.concatenate([normal[kept_out], half[odd]]), test
 
 
 def _rows(trial: Trial) -> tuple[np.ndarray, list[Question], float, np.random.Generator]:

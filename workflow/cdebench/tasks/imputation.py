@@ -22,21 +22,21 @@ def split(trial: Trial, generator: np.random.Generator) -> tuple[np.ndarray, np.
     """The training and test rows: the official split if there is one, or a search's fold."""
     order = generator.permutation(len(trial.matrix.X))
     if trial.matrix.test is None:
-        held = np.arange(len(order)) < round(TEST_SHARE * len(order))
+        held = trial.matrix.first_part(order, round(TEST_SHARE * len(order)))
     else:
         held = trial.matrix.test[order]
     train, test = order[~held], order[held]
     if trial.fold is not None:
-        held = np.arange(len(train)) % trial.fold[1] == trial.fold[0]
+        held = trial.matrix.first_copies(train) % trial.fold[1] == trial.fold[0]
         train, test = train[~held], train[held]
     return train, test[: trial.protocol["max_test_rows"]]
 
 
 class _Question(NamedTuple):
     whole: np.ndarray
-    # The hidden cell of each row that has one to hide.
-    rows: np.ndarray
-    columns: np.ndarray
+    masked: np.ndarray
+    # The hidden cells that vary in training: in each row one number, or one category's 0/1 columns.
+    scored: np.ndarray
 
 
 class _Rows(NamedTuple):
@@ -49,40 +49,46 @@ class _Rows(NamedTuple):
 
 
 def _rows(trial: Trial) -> _Rows:
-    generator = trial.generator()
-    given, test = (trial.matrix.X[rows].astype(np.float64) for rows in split(trial, generator))
+    generator, matrix, origins = trial.generator(), trial.matrix, trial.matrix.origins
+    sides = split(trial, generator)
+    given, test = (matrix.X[rows].astype(np.float64) for rows in sides)
     held = hold_out(len(given), VALIDATION_SHARE, trial.seed)[1][:VALIDATION_ROWS]
+    if matrix.grouped:
+        held = np.flatnonzero(matrix.first_part(sides[0], len(held)))
+    if not len(given):
+        raise InputError(f"{len(matrix.X)} rows leave none to learn from: too few of them differ")
     train, whole = impute_medians(given, both := np.concatenate([test, given[held]]))
     varying, asked = np.ptp(train, axis=0) > 0, []
     candidates = ~np.isnan(both) & varying
     for part in (slice(len(test)), slice(len(test), None)):
-        rows, draws = (
-            np.flatnonzero(candidates[part].any(1)),
-            copy.deepcopy(generator).random(whole[part].shape),
-        )
-        asked.append(_Question(whole[part], rows, np.where(candidates[part], draws, -1).argmax(1)[rows]))
-    if not len(asked[0].rows) or (trial.tuned and len(held) == len(given)):
+        # A category's 0/1 columns share one draw, so it is hidden as often as a number is.
+        draws = copy.deepcopy(generator).random((len(whole[part]), origins[-1] + 1))[:, origins]
+        chosen = origins == origins[np.where(candidates[part], draws, -1).argmax(1), None]
+        hidden = chosen & candidates[part].any(1, keepdims=True)
+        asked.append(_Question(whole[part], np.where(hidden, np.nan, whole[part]), hidden & varying))
+    if not asked[0].scored.any() or (trial.tuned and len(held) == len(given)):
         raise InputError(f"{len(trial.matrix.X)} rows are too few to hide cells in, or no column varies")
     fewer = np.delete(train, held, axis=0) if trial.tuned else None
-    return _Rows(train, fewer, np.where(varying, train.std(0), 1), *asked)
+    # Of the observed cells: the medians that stand in for the others would shrink the unit.
+    stds = train.std(0, where=~np.isnan(given) | ~varying)
+    return _Rows(train, fewer, np.where(varying, stds, 1), *asked)
 
 
 def _rows_to_tune_on(trial: Trial, rows: _Rows) -> np.ndarray:
-    """Our trained methods keep the validation rows out of the fit themselves."""
+    """Our trained methods keep the validation rows out of the fit themselves, but not their copies."""
     keeps_out = getattr(trial.method, "holds_out_rows", False) and trial.method.random_state == trial.seed
-    return rows.train if keeps_out or rows.fewer is None else rows.fewer
-
-
-def _masked(trial: Trial, asked: _Question) -> np.ndarray:
-    masked, origins = asked.whole.copy(), trial.matrix.origins
-    masked[asked.rows] = np.where(origins == origins[asked.columns, None], np.nan, masked[asked.rows])
-    return masked
+    return rows.train if (keeps_out and not trial.matrix.grouped) or rows.fewer is None else rows.fewer
 
 
 def _errors(filled: np.ndarray, asked: _Question, stds: np.ndarray) -> dict[str, float]:
-    hidden = asked.rows, asked.columns
-    errors = np.abs(finite(filled[hidden], "estimates") - asked.whole[hidden])
-    return {"mae": np.mean(errors / stds[asked.columns]), "mae_raw": errors.mean()}
+    rows, columns = cells = np.nonzero(asked.scored)
+    errors = np.abs(finite(filled[cells], "estimates") - asked.whole[cells])
+    # Each row counts once, however many columns its hidden category has.
+    weights = 1 / asked.scored.sum(1)[rows]
+    return {
+        "mae": float(np.average(errors / stds[columns], weights=weights)),
+        "mae_raw": float(np.average(errors, weights=weights)),
+    }
 
 
 def _log_likelihoods(model: Any, asked: _Question) -> np.ndarray:
@@ -95,7 +101,7 @@ def validate(trial: Trial) -> float:
     model, asked = trial.fitted(_rows_to_tune_on(trial, rows)), rows.validation
     if not hasattr(model, "impute"):
         return float(_log_likelihoods(model, asked).mean())
-    return -float(_errors(imputations_of(model, _masked(trial, asked)), asked, rows.stds)["mae"])
+    return -float(_errors(imputations_of(model, asked.masked.copy()), asked, rows.stds)["mae"])
 
 
 def run(trial: Trial) -> Outcome:
@@ -103,8 +109,8 @@ def run(trial: Trial) -> Outcome:
     rows, metrics = trial.once(_rows), {}
     model, asked = trial.fitted(train := rows.train), rows.test
     if hasattr(model, "impute"):
-        filled = imputations_of(model, masked := _masked(trial, asked))
-        seen, metrics = Seen(train, masked, asked.whole, filled), _errors(filled, asked, rows.stds)
+        filled = imputations_of(model, asked.masked.copy())
+        seen, metrics = Seen(train, asked.masked, asked.whole, filled), _errors(filled, asked, rows.stds)
     if hasattr(model, "log_likelihood"):
         each = _log_likelihoods(model, asked)
         seen = seen if metrics else Seen(train, asked.whole, None, each)

@@ -37,15 +37,14 @@ def hide(mechanism: str, X: np.ndarray, generator: np.random.Generator) -> np.nd
 def run(trial: Trial) -> Outcome:
     """For each mechanism, the imputations' errors, and the intervals' coverage if the method has them."""
     generator = trial.generator()
-    truth = trial.matrix.X[generator.permutation(len(trial.matrix.X))[: trial.protocol["max_rows"]]].astype(
-        float
-    )
+    rows = generator.permutation(len(trial.matrix.X))[: trial.protocol["max_rows"]]
+    truth = trial.matrix.X[rows].astype(float)
     if truth.shape[1] < 2:
         raise InputError("hiding cells by other columns needs a table of at least two")
     coded, stds = np.isin(np.arange(truth.shape[1]), trial.matrix.categories), np.nanstd(truth, axis=0)
     metrics = {}
     for name in MECHANISMS[: trial.protocol["mechanisms"]]:
-        hidden = hide(name, truth, generator)
+        hidden = hide(name, truth, generator)[trial.matrix.first_copies(rows)]
         table = np.where(hidden, np.nan, truth)
         method = mixed_type_model(trial, trial.matrix, table.copy())
         filled = imputations_of(method, table)

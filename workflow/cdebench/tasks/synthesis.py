@@ -96,7 +96,7 @@ def run(trial: Trial) -> Outcome:
     order = generator.permutation(len(matrix.X))[: trial.protocol["max_rows"]]
     rows = matrix.X[order]
     is_test = (
-        np.arange(len(rows)) < round(TEST_SHARE * len(rows)) if matrix.test is None else matrix.test[order]
+        matrix.first_part(order, round(TEST_SHARE * len(rows))) if matrix.test is None else matrix.test[order]
     )
     train, test = rows[~is_test], rows[is_test][: np.sum(~is_test)]
     if len(rows) < FEWEST_ROWS or len(test) < TEST_SHARE * FEWEST_ROWS or rows.shape[1] < 2:

@@ -25,7 +25,8 @@ def run(trial: Trial) -> Outcome:
 
     order = trial.generator().permutation(len(trial.matrix.X))
     ends = np.cumsum([trial.protocol["train_points"], trial.protocol["samples"]])
-    train, held_out, surface = np.split(trial.matrix.X[order], ends)
+    points, is_train = trial.matrix.X[order], trial.matrix.first_part(order, ends[0])
+    train, (held_out, surface) = points[is_train], np.split(points[~is_train], [trial.protocol["samples"]])
     if len(surface) < FEWEST_POINTS:
         raise InputError(
             f"{len(order):,} points are too few: this protocol needs {ends[-1] + FEWEST_POINTS:,}; "
