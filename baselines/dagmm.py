@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import torch
 from torch import Tensor
 
-from baselines.neural import Network, NeuralMethod
+from baselines.neural import Network
+from baselines.storable import Storable
 from cde.limits import Count, Weight, Widths
 from cde.training.networks import MLP
 
@@ -45,6 +46,9 @@ class MixtureNetwork(Network):
         self.encoder, self.decoder = MLP(widths, "tanh", generator), MLP(widths[::-1], "tanh", generator)
         self.estimator = MLP([method.latent_dim + 2, 10, method.components], "tanh", generator, dropout=0.5)
         self.energy_weight, self.covariance_weight = method.energy_weight, method.covariance_weight
+        count, dim = method.components, method.latent_dim + 2
+        weights, means, covariances = (torch.zeros(count, *[dim] * rank).double() for rank in range(3))
+        self.frozen: Mixture = weights, means, covariances
 
     def describe(self, rows: Tensor) -> tuple[Tensor, Tensor]:
         """The features (code, relative distance, cosine) and the squared error of each row."""
@@ -79,7 +83,7 @@ class MixtureNetwork(Network):
 
 
 @dataclass(kw_only=True)
-class DAGMM(NeuralMethod):
+class DAGMM(Storable):
     """DAGMM (Zong et al., 2018). With z the latent code and two reconstruction features, its score is
 
         log Σ_k φ_k N(z; m_k, Σ_k)
@@ -112,3 +116,11 @@ class DAGMM(NeuralMethod):
             generator: The source of its first weights.
         """
         return MixtureNetwork(columns, self, generator)
+
+    def _tensors(self) -> dict[str, Tensor]:
+        network = self.network_
+        assert isinstance(network, MixtureNetwork)
+        # It is no buffer, so it does not follow the network to its device.
+        weights, means, covariances = (one.to(self.device_) for one in network.frozen)
+        network.frozen = weights, means, covariances
+        return super()._tensors() | {"weights": weights, "means": means, "covariances": covariances}

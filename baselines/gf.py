@@ -14,6 +14,7 @@ from torch import Tensor, nn
 
 from baselines.exact import ExactDensity
 from baselines.flow import Flow
+from baselines.storable import Storable
 from cde.errors import InputError
 from cde.limits import Count, Positive, Steps, Switch, Weight
 
@@ -210,7 +211,7 @@ def _freeze(layer: nn.Module) -> None:
 
 
 @dataclass(kw_only=True)
-class GF(ExactDensity):
+class GF(ExactDensity, Storable):
     """A Gaussianization flow (Meng et al., 2020): T alternates column-wise maps and rotations.
 
         log p(x) = log N(T(x); 0, I) + log |det ∂T/∂x|

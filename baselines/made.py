@@ -12,6 +12,7 @@ from baselines.exact import ExactDensity
 from baselines.made_binary import BernoulliMADE
 from baselines.masks import spread_degrees
 from baselines.neural import Network, NeuralMethod
+from baselines.storable import Storable
 from cde.errors import InputError
 from cde.limits import Count, Steps, Switch
 from cde.training.networks import normal_like, uniform_like
@@ -83,7 +84,7 @@ class MixtureMADE(Network):
 
 
 @dataclass(kw_only=True)
-class MADE(ExactDensity):
+class MADE(ExactDensity, Storable):
     """MADE (Germain et al., 2015): one masked network gives every conditional.
 
         p(x) = Π_j p(x_j | x_1, …, x_{j−1})

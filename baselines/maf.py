@@ -9,6 +9,7 @@ from torch import Tensor
 from baselines.exact import ExactDensity
 from baselines.flow import Flow, act_norm
 from baselines.masks import spread_degrees
+from baselines.storable import Storable
 from cde.limits import Count
 
 
@@ -31,7 +32,7 @@ class AutoregressiveLayer(normflows.flows.Flow):
 
 
 @dataclass(kw_only=True)
-class MAF(ExactDensity):
+class MAF(ExactDensity, Storable):
     """A masked autoregressive flow (Papamakarios, Pavlakou and Murray, 2017): T is autoregressive.
 
         log p(x) = log N(T(x); 0, I) + log |det ∂T/∂x|

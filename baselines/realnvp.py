@@ -8,6 +8,7 @@ from torch import Tensor, nn
 
 from baselines.exact import ExactDensity
 from baselines.flow import Flow, act_norm
+from baselines.storable import Storable
 from cde.limits import Count
 
 LARGEST_LOG_SCALE = 3.0
@@ -28,7 +29,7 @@ class Conditioner(nn.Module):
 
 
 @dataclass(kw_only=True)
-class RealNVP(ExactDensity):
+class RealNVP(ExactDensity, Storable):
     """Real-NVP (Dinh, Sohl-Dickstein and Bengio, 2017): T is a chain of affine coupling layers.
 
         log p(x) = log N(T(x); 0, I) + log |det ∂T/∂x|

@@ -3,11 +3,15 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 import torch
 from torch import Tensor, nn
 
 from baselines.neural import GenerativeMethod, Network
+from baselines.storable import Storable
+from cde.errors import InputError
 from cde.limits import Activation, Count, Dropout, Switch, Widths
+from cde.training.devices import in_chunks
 from cde.training.networks import MLP, normal_like
 
 SMALLEST_STD = 0.01
@@ -45,10 +49,15 @@ class VariationalNetwork(Network):
         """The negative evidence lower bound of each of `rows`."""
         return -self._elbo(rows, generator)
 
+    def mean(self, codes: Tensor) -> Tensor:
+        """The mean of p(x | z) for each of `codes`."""
+        rows = self.decoder(codes)
+        return rows.sigmoid() if self.bounded else rows
+
     def sample(self, n: int, generator: torch.Generator) -> Tensor:
         """An image is the decoder's mean, as is usual; a table's row gets its learned noise too."""
-        rows = self.decoder(normal_like(self.draws[:1].expand(n, -1), generator))
-        return rows.sigmoid() if self.bounded else rows + self._stds() * normal_like(rows, generator)
+        rows = self.mean(normal_like(self.draws[:1].expand(n, -1), generator))
+        return rows if self.bounded else rows + self._stds() * normal_like(rows, generator)
 
     def _stds(self) -> Tensor:
         return self.spreads * self.log_deviations.exp() + SMALLEST_STD
@@ -72,7 +81,7 @@ class VariationalNetwork(Network):
 
 
 @dataclass(kw_only=True)
-class VAE(GenerativeMethod):
+class VAE(GenerativeMethod, Storable):
     """A variational autoencoder (Kingma and Welling, 2014). Its score is the evidence lower bound:
 
         E_q[log p(x | z)] − KL(q(z | x) ‖ N(0, I))
@@ -105,3 +114,36 @@ class VAE(GenerativeMethod):
             generator: The source of its first weights.
         """
         return VariationalNetwork(columns, self, generator)
+
+    def encode(self, X: np.ndarray) -> np.ndarray:
+        """Each row's latent code: the mean of q(z | x).
+
+        Args:
+            X: Rows with the training columns.
+        """
+        rows = _checked("X", X, len(self.scaler_.median))
+        return in_chunks(self._network.encoder, rows, self.device_, self._to_model)[:, : self.latent_dim]
+
+    def decode(self, Z: np.ndarray) -> np.ndarray:
+        """The mean of p(x | z) for each latent code, in the data's units.
+
+        Args:
+            Z: Latent codes, one a row.
+        """
+        return self._from_model(
+            in_chunks(self._network.mean, _checked("Z", Z, self.latent_dim), self.device_)
+        )
+
+    @property
+    def _network(self) -> VariationalNetwork:
+        assert isinstance(self.network_, VariationalNetwork)
+        return self.network_
+
+
+def _checked(name: str, given: np.ndarray, columns: int) -> np.ndarray:
+    rows = np.asarray(given, dtype=float)
+    if rows.shape[1:] != (columns,) or not len(rows):
+        raise InputError(f"{name} must have the shape (N, {columns}), not {rows.shape}")
+    if not np.isfinite(rows).all():
+        raise InputError(f"{name} has missing or infinite values")
+    return rows
