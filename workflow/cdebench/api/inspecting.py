@@ -3,14 +3,15 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
 
 from cde.errors import DivergenceError, InputError
 from cde.limits import check_limits, whole
-from cdebench.api.evaluating import chosen_in
 from cdebench.api.home import results_of
+from cdebench.api.kept_runs import kept_seed
 from cdebench.api.request import Dataset, Grid, Request
 from cdebench.results.published import Published
 
@@ -31,6 +32,7 @@ class Run:
         metrics: As in `scores.csv`, unrounded.
         status: "ok", or "unconverged" if the steps ended while it was still gaining.
         doubts: Why the numbers may not mean what they seem to.
+        file: The kept model's file, or None if it was trained for this call.
     """
 
     name: str
@@ -43,6 +45,7 @@ class Run:
     metrics: dict[str, float]
     status: str
     doubts: str
+    file: Path | None = None
 
 
 def run_once(
@@ -57,8 +60,10 @@ def run_once(
     name: str | None = None,
     progress: bool = False,
 ) -> Run:
-    """Train one seed as `evaluate` does, and keep its model, its rows and its answers.
+    """One seed's model, with its rows and its answers.
 
+    If the pipeline has kept a model with these settings, code and data, that is loaded and asked again.
+    Otherwise the seed is trained as `evaluate` does.
     For a name from `params.yaml` the metrics are the published ones, up to another CPU's rounding.
 
     Examples:
@@ -86,21 +91,45 @@ def run_once(
     first, *others = asked.datasets(dataset)
     if others:
         raise InputError(f"run_once takes one dataset; choose among {', '.join([first, *others])}")
-    run_config: dict[str, Any] = asked.run_config(first, progress) | {
-        "compile": _was_compiled(asked, first, seed)
-    }
+    run_config, stored = _run_config(asked, first, int(seed), progress)
     record, outcome, fitted = asked.finish(run_config, first, int(seed))
     if outcome is None:
         raise DivergenceError(f"seed {seed} of {asked.label} failed on {first}: {record['reason']}")
     if outcome.seen is None:
         raise InputError(f"the {task} task does not say what its method saw: its Outcome has no `seen`")
+    record = stored or record
     asked.warn(first, [record])
     seen: tuple[Any, ...] = outcome.seen()
     train, test, truth, answers = (fitted.seen(one) if np.ndim(one) == 2 else one for one in seen)
-    model, used = fitted.estimator, run_config["settings"] | chosen_in(record)
+    model, used = fitted.estimator, run_config["settings"] | _chosen(record)
     own = model.get_params() if not asked.is_named and hasattr(model, "get_params") else {}
     facts = record["metrics"], record["status"], record.get("reason", "")
-    return Run(name or asked.label, model, own | used, train, test, truth, answers, *facts)
+    file = run_config["kept"][-1] if stored else None
+    return Run(name or asked.label, model, own | used, train, test, truth, answers, *facts, file=file)
+
+
+def _run_config(
+    asked: Request, dataset: str, seed: int, progress: bool
+) -> tuple[dict[str, Any], dict[str, Any] | None]:
+    """The run config that trains the seed; or one that loads its kept model, with the record of that."""
+    if asked.is_named:
+        # Only the pipeline can make a searched seed, and `Request` refuses it.
+        is_plain = not (asked.settings or asked.grid)
+        wanted = (
+            asked.plan.run_config(asked.task, dataset, asked.method)
+            if is_plain
+            else asked.run_config(dataset)
+        )
+        if found := kept_seed(wanted, asked.task, dataset, asked.data(dataset).matrix.digest(), seed):
+            record, files = found
+            return wanted | {"settings": record["settings"] | _chosen(record), "kept": files}, record
+    return asked.run_config(dataset, progress) | {"compile": _was_compiled(asked, dataset, seed)}, None
+
+
+def _chosen(record: dict[str, Any]) -> dict[str, Any]:
+    """What the seed's search chose, and then its tuning."""
+    chosen = (one["settings"] for one in record.get("choices", []) if one["chosen"])
+    return {key: value for settings in chosen for key, value in settings.items()}
 
 
 def _was_compiled(asked: Request, dataset: str, seed: int) -> bool:

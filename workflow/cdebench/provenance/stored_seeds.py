@@ -10,7 +10,7 @@ DAMAGED = "its files are damaged"
 
 
 def seed_path(folder: Path, seed: int) -> Path:
-    """The file of a seed's record in a run's `folder`. Its arrays lie beside it, as NPZ."""
+    """The file of a seed's record in a run's `folder`. Its arrays (NPZ) and its model lie beside it."""
     return folder / f"seed-{seed}.json"
 
 
@@ -20,6 +20,8 @@ def fault_of(record: dict[str, Any] | None, folder: Path) -> str | None:
         return DAMAGED
     arrays = seed_path(folder, record["seed"]).with_suffix(".npz")
     if record.get("arrays") and file_digest(arrays) != record["arrays"]:
+        return DAMAGED
+    if any(file_digest(folder / name) != digest for name, digest in record.get("models", {}).items()):
         return DAMAGED
     changed = changed_file(record.get("helpers", {}))
     return changed and f"{changed} has changed"

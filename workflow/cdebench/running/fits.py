@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -13,6 +13,7 @@ import numpy as np
 
 from cde.errors import DivergenceError, InputError
 from cdebench.provenance.checksums import digest_of, read_checksummed, write_checksummed
+from cdebench.running.kept import can_keep, saving
 from cdebench.tasks.task import Task
 from cdebench.tasks.trial import Outcome, Trial
 
@@ -20,10 +21,16 @@ Settings = dict[str, Any]
 
 
 class Fits:
-    """`build` makes the method with some settings changed. Other jobs share the files at `stem`."""
+    """`build` makes the method with some settings changed. Other jobs share the files at `stem`.
 
-    def __init__(self, build: Callable[[Settings], Any], stem: Path | None = None) -> None:
+    The model that is measured is saved at `keep`, if it can be, and `kept` has the file's digest.
+    """
+
+    def __init__(
+        self, build: Callable[[Settings], Any], stem: Path | None = None, keep: Path | None = None
+    ) -> None:
         self.build, self.stem, self.borrowed_seconds = build, stem, 0.0
+        self.keep, self.kept = keep, dict[str, str]()
         self.free = getattr(build({}), "free_after_fit", ())
         # By training settings: each array of rows that was fitted, with its model or its divergence.
         self.made: dict[str, list[tuple[np.ndarray, Any]]] = {}
@@ -37,7 +44,19 @@ class Fits:
         """The outcome of one of its trials, and the last model that the task asked for."""
         # A task may also fit `trial.method` itself.
         self.latest = trial.method
+        if self.keep and trial.fitter and can_keep(trial.method.estimator):
+            trial = replace(trial, fitter=saving(trial.fitter, self.keep, self.kept))
         return task.run(trial), self.latest
+
+    def measure_kept(self, task: Task, trial: Trial, paths: Iterable[Path]) -> tuple[Outcome, Any]:
+        """As `measure`, with the models that it saved at `paths` in place of the fits."""
+        waiting = iter(paths)
+
+        def loaded(rows: np.ndarray, *_: np.ndarray, **told: Any) -> Any:
+            self.latest = self._told({}, told).adopt(next(waiting), rows)
+            return self.latest
+
+        return self.measure(task, replace(trial, fitter=loaded))
 
     def model(self, changes: Settings, rows: np.ndarray, *labels: np.ndarray, **told: Any) -> Any:
         """The model of `rows` with these settings changed. A divergence is raised at every call."""
@@ -61,9 +80,7 @@ class Fits:
         self, settings: Settings, told: Settings, rows: np.ndarray, labels: tuple[np.ndarray, ...], name: str
     ) -> Any:
         """A new model of `rows`, or its divergence."""
-        model = self.build(settings)
-        for key, value in told.items():
-            setattr(model, key, value)
+        model = self._told(settings, told)
         try:
             if self.stem is None:
                 model.fit(rows, *labels)
@@ -71,6 +88,12 @@ class Fits:
                 self.borrowed_seconds += fit_or_adopt(model, rows, Path(f"{self.stem}-{name}.cde"))
         except DivergenceError as error:
             return error
+        return model
+
+    def _told(self, settings: Settings, told: Settings) -> Any:
+        model = self.build(settings)
+        for key, value in told.items():
+            setattr(model, key, value)
         return model
 
 

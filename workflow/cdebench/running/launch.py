@@ -70,7 +70,8 @@ def _run_seeds(job_spec: dict[str, Any], paths: dict[int, Path]) -> None:
             began = _seconds()
             settings = best_settings(tried, seed) if tried else run_config["settings"]
             with watching([settings, run_config.get("tune")], watched) as used_files:
-                record, arrays = run_seed(run_config, settings, matrix, seed, judge, job_spec["fits"])
+                keep = path.with_suffix(".cde")
+                record, arrays = run_seed(run_config, settings, matrix, seed, judge, job_spec["fits"], keep)
             record |= {"seconds": _seconds() - began, "startup_seconds": startup, "peak_mb": _peak_mb()}
             if tried:
                 record["choices"] = _searched(tried, seed, settings, record.get("choices", []))

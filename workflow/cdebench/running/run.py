@@ -3,7 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib import import_module
 from numbers import Real
 from pathlib import Path
@@ -77,9 +77,10 @@ def run_seed(
     seed: int,
     judge: dict[str, np.ndarray],
     fits: str | None = None,
+    keep: Path | None = None,
 ) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     """The seed's record, and its arrays."""
-    record, outcome, _ = finish_seed(run_config, settings, matrix, seed, judge, fits)
+    record, outcome, _ = finish_seed(run_config, settings, matrix, seed, judge, fits, keep)
     return record, outcome.arrays if outcome else {}
 
 
@@ -91,8 +92,12 @@ def finish_seed(
     seed: int,
     judge: dict[str, np.ndarray],
     fits: str | None = None,
+    keep: Path | None = None,
 ) -> Finished:
-    """Train and measure. Only a divergence is recorded; anything else is raised."""
+    """Train and measure, and save the model at `keep`. Only a divergence is recorded; all else is raised.
+
+    A run config that is never written to a file may have `kept`: such models, in place of the training.
+    """
     task, seed = task_in(run_config["task_module"]), salted(seed, run_config["protocol"].get(SALT))
     matrix = matrix if task.typed else matrix.untyped()
     folds = (
@@ -114,9 +119,13 @@ def finish_seed(
     outcomes, tuning = [], {}
     try:
         for fold in folds:
-            made = Fits(build, Path(fits, f"seed-{seed}") if fits and fold is None else None)
+            # A search's folds give no final model.
+            made = Fits(build) if fold else Fits(build, Path(fits, f"seed-{seed}") if fits else None, keep)
             trial = made.trial(Trial(matrix, None, seed, run_config["protocol"], fold, judge), {})
-            if run_config.get("tune"):
+            if kept := run_config.get("kept"):
+                trial = replace(trial, tuned=bool(run_config.get("tune")))
+                outcome, model = made.measure_kept(task, trial, kept)
+            elif run_config.get("tune"):
                 outcome, model, tuning["choices"] = choose(task, trial, run_config["tune"], made)
             else:
                 outcome, model = made.measure(task, trial)
@@ -126,12 +135,15 @@ def finish_seed(
         if needed := [lost[name] for name in task.metrics if name in lost]:
             raise DivergenceError(needed[0])
     except DivergenceError as error:
+        if keep:
+            keep.unlink(missing_ok=True)
         return Finished({"status": "failed", "reason": str(error), "metrics": dict.fromkeys(task.metrics)})
     # Only a side measure is lost: it alone counts as failed.
     record = {
         "metrics": metrics | dict.fromkeys(lost),
         "lost": lost,
         "borrowed_seconds": made.borrowed_seconds,
+        "models": made.kept,
     }
     if warnings := [*outcome.doubts, *matrix.warnings]:
         record["reason"] = "; ".join(warnings)
