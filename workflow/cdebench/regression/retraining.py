@@ -40,11 +40,16 @@ class Retrained:
 
 def tolerances_of(suite: str, committed: pd.DataFrame) -> Tolerances:
     """The tolerances of the suite's `committed` scores."""
-    plan, rounding = Plan(load_params({"suite": suite})), measured_rounding()
+    return tolerances_in(Plan(load_params({"suite": suite})), committed, measured_rounding())
+
+
+def tolerances_in(plan: Plan, committed: pd.DataFrame, rounding: pd.DataFrame | None) -> Tolerances:
+    """The same for the suite of `plan`, with these rows of `rounding.csv`."""
     results = {(task, method) for task in plan.tasks for _, method, _ in plan.results(task)}
     # On images, even a closed form is measured in the features of a trained classifier.
     trained = {one for one in results if TASKS[one[0]].judged or plan.uses_torch(one[1])}
-    return Tolerances(committed, trained, None if rounding is None else rounding[rounding["suite"] == suite])
+    own = None if rounding is None else rounding[rounding["suite"] == plan.suite]
+    return Tolerances(committed, trained, own)
 
 
 def measured_rounding() -> pd.DataFrame | None:
