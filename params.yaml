@@ -132,6 +132,7 @@ suites:
   standard: # every dataset of the paper, with budgets for two cores
     imputation:
       seeds: 5 # runs of each method, each with its own split
+      mem_mb: 5000 # the memory that a job asks for; see docs/clusters.md
       methods:
         [vae, realnvp, maf, gf, cde, cde-loss, part-one, cde-r, cde-r-task-scaling, median, gaussian, knn, forest]
       settings: # for one method each
@@ -170,6 +171,7 @@ suites:
         isolet: {shared: {hidden: [256, 256, 128, 128, 128, 128], latent_dim: 64}}
     anomaly:
       seeds: 20
+      mem_mb: 3000
       methods:
         [vae, dagmm, cde, cde-loss, cde-r, cde-r-task-scaling, maf, ae-gmm, gaussian, knn, iforest, untrained,
          vae-tuned, dagmm-tuned, cde-tuned, cde-loss-tuned, cde-two-stage-tuned, part-one-tuned,
@@ -216,6 +218,7 @@ suites:
           settings: {vae-tuned: {activation: relu}}
     sampling: # the pilot study chose each method's steps, and its rate or μ
       seeds: 5
+      mem_mb: 4500
       methods: [truth, made, gf, vae, cde, cde-two-stage, cde-random-start, cde-r, ae-gmm, ae-gmm-wide]
       fewer_seeds: {cde-r: 3, ae-gmm: 1}
       protocol: {salt: 2026, samples: 5000} # images drawn for the measures
@@ -256,6 +259,7 @@ suites:
           shared: {hidden: [128, 64], latent_dim: 32, max_steps: 1000}
     toys:
       seeds: 5
+      mem_mb: 2000
       methods: [truth, gaussian, cde, cde-r]
       fewer_seeds: {cde-r: 1}
       protocol: {salt: 2026, train_points: 3000, samples: 5000} # points in, points out
@@ -266,6 +270,7 @@ suites:
       datasets: {swiss-roll: null, s-curve: null, fish-bowl: null}
     adbench:
       seeds: 3
+      mem_mb: 2000
       methods: [vae, dagmm, cde, cde-r, cde-r-task-scaling, maf, ae-gmm, gaussian, knn, iforest]
       fewer_seeds: {cde-r-task-scaling: 1, maf: 1, ae-gmm: 1}
       protocol: {salt: 2026, max_rows: 20000} # rows drawn from a larger set
@@ -280,6 +285,7 @@ suites:
          adbench-wilt: null, adbench-wpbc: null}
     contaminated:
       seeds: 3
+      mem_mb: 1500
       methods: [cde-r-held-out, iforest, knn-5, knn-50, robust-covariance]
       protocol: {salt: 2026, max_rows: 4000}
       datasets: # the first six have no labels, so errors are injected into them
@@ -293,6 +299,7 @@ suites:
          adbench-wilt: null, adbench-wpbc: null}
     adbench-imputation:
       seeds: 1
+      mem_mb: 2500
       methods: [cde-r, knn, iterative, median]
       protocol: {salt: 2026, max_rows: 20000, max_test_rows: 2000}
       shared: {batch_size: 128}
@@ -306,6 +313,7 @@ suites:
          adbench-wilt: null, adbench-wpbc: null}
     missingness: # cde-r runs with the library's defaults, here and in synthesis
       seeds: 1
+      mem_mb: 5000
       methods: [cde-r, forest, boosted, median]
       protocol: {salt: 2026, max_rows: 6000}
       settings: {cde-r: {max_steps: 0, cell_steps: 3000}} # the default's imputations, without the autoencoder's time
@@ -315,6 +323,7 @@ suites:
          adbench-vowels: null, adbench-fault: null}
     synthesis:
       seeds: 1
+      mem_mb: 1500
       methods: [cde-r, copula, independent, vae, maf, cde]
       protocol: {salt: 2026, max_rows: 6000}
       shared: {max_steps: 3000, batch_size: 256, scaling: robust}
@@ -327,12 +336,14 @@ suites:
   demo: # every task and most methods, small and offline
     imputation:
       seeds: 3
+      mem_mb: 1500
       methods: [vae, realnvp, maf, gf, cde, cde-loss, cde-r, median, gaussian, knn]
       shared: {max_steps: 150, batch_size: 64, hidden: [32, 16], latent_dim: 5}
       settings: {realnvp: {width: 32}, maf: {width: 32}}
       datasets: {diabetes: null}
     anomaly:
       seeds: 3
+      mem_mb: 1500
       methods:
         [vae, dagmm, cde, cde-loss, cde-r, knn, iforest, untrained, cde-two-stage,
          vae-tuned, dagmm-tuned, cde-tuned, cde-loss-tuned]
@@ -344,6 +355,7 @@ suites:
       datasets: {breast-cancer: null}
     sampling:
       seeds: 3
+      mem_mb: 1500
       methods: [truth, made, gf, vae, cde, cde-r, ae-gmm]
       protocol: {samples: 450}
       shared: {max_steps: 350, batch_size: 64, scaling: none, bounded: true, hidden: [64], latent_dim: 8, rank: 50, mu: 0.01, rho: 0.000001}
@@ -356,26 +368,31 @@ suites:
           shared: {max_steps: 200}
     toys:
       seeds: 3
+      mem_mb: 1500
       methods: [truth, cde]
       shared: {max_steps: 1500, batch_size: 128, hidden: [128, 64, 32], latent_dim: 2, mu: 0.002, rho: 0.000001}
       datasets: {swiss-roll: null, s-curve: null, fish-bowl: null}
     adbench: # the protocol, on a set that needs no download
       seeds: 3
+      mem_mb: 1500
       methods: [cde-r, knn]
       shared: {max_steps: 150}
       datasets: {wine: null}
     contaminated:
       seeds: 3
+      mem_mb: 1500
       methods: [cde-r-held-out, iforest, knn-5, knn-50, robust-covariance]
       settings: {cde-r-held-out: {max_steps: 180}}
       datasets: {wine: null}
     adbench-imputation:
       seeds: 3
+      mem_mb: 1500
       methods: [cde-r, knn, iterative, median]
       shared: {max_steps: 300}
       datasets: {wine: null}
     missingness:
       seeds: 2
+      mem_mb: 1500
       methods: [cde-r, forest, boosted, median]
       shared: {max_steps: 200, batch_size: 64}
       settings: {forest: {trees: 10, rounds: 2}}
@@ -383,6 +400,7 @@ suites:
       datasets: {diabetes: null}
     synthesis:
       seeds: 2
+      mem_mb: 1500
       methods: [cde-r, copula, independent]
       shared: {max_steps: 300, batch_size: 64}
       datasets: {diabetes: null}
@@ -390,6 +408,7 @@ suites:
   paper: # uncapped, with the paper's search; for a cluster
     imputation:
       seeds: 3
+      mem_mb: 10000
       minutes: 2880 # the run time that a job asks of a cluster
       methods: [vae, realnvp, maf, gf, cde, cde-loss, part-one, cde-r, median, gaussian, knn]
       shared: {max_steps: 20000, batch_size: 500, scaling: robust, rank: 20, cutoff: 10, mu: 0.1}
@@ -444,6 +463,7 @@ suites:
              weight_decay: {low: 0.05, high: 0.2}, learning_rate: {low: 0.0001, high: 0.2, log: true}}
     anomaly:
       seeds: 20
+      mem_mb: 6000
       minutes: 720
       methods:
         [vae, dagmm, cde, cde-loss, cde-r, cde-r-task-scaling, maf, ae-gmm, gaussian, knn, iforest, untrained,
@@ -487,6 +507,7 @@ suites:
           settings: {vae-tuned: {activation: relu}}
     sampling:
       seeds: 5
+      mem_mb: 9000
       minutes: 2880
       methods: [truth, made, gf, vae, cde, cde-two-stage, cde-random-start, cde-r, ae-gmm, ae-gmm-wide]
       protocol: {samples: 5000}
@@ -513,6 +534,7 @@ suites:
           shared: {hidden: [128, 64], latent_dim: 32, max_steps: 1000}
     toys:
       seeds: 5
+      mem_mb: 2000
       methods: [truth, gaussian, cde, cde-r]
       protocol: {train_points: 3000, samples: 5000}
       shared: {max_steps: 14000, batch_size: 256, hidden: [128, 64, 32], latent_dim: 2, mu: 0.002, rho: 0.000001}
@@ -522,6 +544,7 @@ suites:
       datasets: {swiss-roll: null, s-curve: null, fish-bowl: null}
     adbench:
       seeds: 3
+      mem_mb: 2000
       methods: [vae, dagmm, cde, cde-r, cde-r-task-scaling, maf, ae-gmm, gaussian, knn, iforest]
       fewer_seeds: {}
       protocol: {max_rows: 20000}
@@ -536,6 +559,7 @@ suites:
          adbench-wilt: null, adbench-wpbc: null}
     contaminated:
       seeds: 3
+      mem_mb: 1500
       methods: [cde-r-held-out, iforest, knn-5, knn-50, robust-covariance]
       protocol: {max_rows: 4000}
       datasets: # the first six have no labels, so errors are injected into them
@@ -549,6 +573,7 @@ suites:
          adbench-wilt: null, adbench-wpbc: null}
     adbench-imputation:
       seeds: 3
+      mem_mb: 2500
       methods: [cde-r, knn, iterative, median]
       protocol: {max_rows: 20000, max_test_rows: 2000}
       shared: {}
@@ -562,6 +587,7 @@ suites:
          adbench-wilt: null, adbench-wpbc: null}
     missingness:
       seeds: 5
+      mem_mb: 5000
       methods: [cde-r, forest, boosted, median]
       protocol: {max_rows: 6000}
       settings: {cde-r: {max_steps: 0, cell_steps: 3000}}
@@ -571,6 +597,7 @@ suites:
          adbench-vowels: null, adbench-fault: null}
     synthesis:
       seeds: 5
+      mem_mb: 1500
       methods: [cde-r, copula, independent, vae, maf, cde]
       protocol: {max_rows: 6000}
       shared: {max_steps: 3000, batch_size: 256, scaling: robust}

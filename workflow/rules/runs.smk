@@ -9,7 +9,7 @@ rule run:
         r"logs/{task}/{dataset}/{method}-{stamp}-{seeds}.log",
     threads: 1
     resources:
-        mem_mb=3000,
+        mem_mb=lambda wildcards: plan.tasks[wildcards.task].mem_mb,
         gpu=lambda wildcards: job_of(wildcards).gpus,
         runtime=lambda wildcards: job_of(wildcards).minutes,
     message:

@@ -7,6 +7,7 @@ import pytest
 from cdebench.planning.jobs import Job
 from cdebench.planning.plan import Plan
 from cdebench.settings.config import load_params
+from cdebench.versioning.plans import plan_texts
 from projects import ROOT, Project
 
 
@@ -29,7 +30,7 @@ def changed(before, after):
 @pytest.mark.parametrize(
     ("changes", "methods"),
     [
-        ({"seeds": 9, "minutes": 1}, ""),
+        ({"seeds": 9, "minutes": 1, "mem_mb": 1}, ""),
         ({"settings": {"knn": {"neighbours": 7}}}, "knn"),
         ({"settings": {"vae": {"learning_rate": 0.1}}}, "vae vae-tuned"),
         ({"tune": {"vae-tuned": {"scaling": ["robust"]}}}, "vae-tuned"),
@@ -38,6 +39,15 @@ def changed(before, after):
 )
 def test_a_setting_changes_the_keys_of_the_methods_that_take_it(changes, methods):
     assert changed(keys(), keys(**changes)) == set(methods.split())
+
+
+def test_what_a_job_asks_of_a_cluster_neither_draws_a_task_again_nor_runs_its_dvc_stage():
+    def stamps(**changes):
+        changes = {"suite": "demo", "device": "cpu", "suites": {"demo": {"anomaly": changes}}}
+        plan = Plan(load_params(changes, ROOT / "params.yaml"))
+        return plan.output("anomaly"), plan_texts(plan)
+
+    assert stamps(minutes=1, mem_mb=1) == stamps() != stamps(seeds=9)
 
 
 def test_a_salt_changes_every_key_and_so_does_swapping_two_values():

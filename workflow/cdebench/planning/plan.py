@@ -1,6 +1,6 @@
 """From settings to jobs."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -100,10 +100,13 @@ class Plan:
             )
         return self._by_manifest[manifest]
 
-    def dataset_jobs(self, task: str, dataset: str) -> list[Job]:
-        """The dataset's manifest must exist."""
+    def dataset_jobs(
+        self, task: str, dataset: str, data_of: Callable[[str], dict[str, Any]] | None = None
+    ) -> list[Job]:
+        """`data_of` gives a dataset's manifest. By default it is read, and must exist."""
+        data_of = data_of or (lambda name: read_manifest(self.data_manifest(name)))
         spec, entry = self.tasks[task], self._entry(task, dataset)
-        data_manifest = read_manifest(self.data_manifest(dataset))
+        data_manifest = data_of(dataset)
         jobs, judge = [], None
         if TASKS[task].judged:
             judged = entry.judge or dataset
@@ -114,7 +117,7 @@ class Plan:
                 FEATURE_EXTRACTOR,
                 1,
                 run_config,
-                read_manifest(self.data_manifest(judged)),
+                data_of(judged),
                 spec.minutes,
             )
             jobs += [judge] if judged == dataset else []
@@ -182,13 +185,17 @@ class Plan:
             repr(TASKS[task].look),
         ]
         if task in self.tasks:
-            # Through JSON text, because the order of datasets and methods shapes the tables.
-            parts.append(self.tasks[task].model_dump_json())
+            parts.append(self.task_text(task))
         parts += [repr(self.part)] * bool(self.part)
         for dataset in self.datasets(task):
             methods = [*self._methods(task, dataset), *[FEATURE_EXTRACTOR] * TASKS[task].judged]
             parts += [cache_key(self.run_config(task, dataset, method)) for method in methods]
         return digest_of(parts)
+
+    def task_text(self, task: str) -> str:
+        """The task's settings, less what its jobs ask of a cluster."""
+        # As JSON text, because the order of datasets and methods shapes the tables.
+        return self.tasks[task].model_dump_json(exclude={"minutes", "mem_mb"})
 
     def frame(self, task: str) -> dict[str, Any]:
         """The part of a run config that is the same for every method."""

@@ -144,6 +144,7 @@ class TaskEntry(Section):
         search: A cross-validated search with a job for each candidate.
         tune: For each method, the values among which every seed chooses; at most 1,000 combinations.
         minutes: The run time that a job asks of a cluster.
+        mem_mb: The memory that a job asks for, in MB. Like `minutes`, it changes no result.
     """
 
     seeds: Seeds
@@ -156,6 +157,7 @@ class TaskEntry(Section):
     search: Search | None = None
     tune: dict[Name, dict[str, Annotated[list[Any], Field(min_length=1)]]] = {}
     minutes: PositiveInt = 120
+    mem_mb: PositiveInt = 4000
 
 
 class Params(Section):

@@ -21,10 +21,9 @@ PLANS, DONE, DATA = Path("build/plan"), Path("build/done"), "data"
 def plan_texts(plan: Plan) -> dict[str, str]:
     """What each stage's plan file should say. That of a task which the suite lacks is empty."""
     texts = dict.fromkeys(TASKS, "")
-    for task, spec in plan.tasks.items():
+    for task in plan.tasks:
         provenance = _wanted(plan, task).values()
-        # Through JSON text, because the order of datasets and methods shapes the tables.
-        settings = digest_of([spec.model_dump_json(), [one[:2] for one in provenance]])
+        settings = digest_of([plan.task_text(task), [one[:2] for one in provenance]])
         code = digest_of([one.code for one in provenance])
         tables = digest_of([code_of("cdebench.report.render")["digest"], repr(TASKS[task].look)])
         texts[task] = f"suite: {plan.suite}\nsettings: {settings}\ncode: {code}\ntables: {tables}\n"
