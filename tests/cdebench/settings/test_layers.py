@@ -3,6 +3,7 @@
 import re
 import shutil
 
+import pytest
 from dvc.utils.hydra import apply_overrides
 from ruamel.yaml import YAML
 from ruamel.yaml.tokens import AliasToken
@@ -47,3 +48,23 @@ def test_a_new_value_that_is_overridden_names_the_key_to_set(monkeypatch):
     # To override a published value is no mistake.
     arrives = {"suites": {"standard": {"imputation": {"settings": {"cde": {"rank": 7}}}}}}
     assert overridden(Plan(load_params(arrives)), "imputation") == []
+
+
+@pytest.mark.parametrize(
+    ("suite", "task", "dataset", "parent"),
+    [
+        ("standard", "imputation", "musk", "cde"),
+        ("standard", "anomaly", "kddcup99", "cde-tuned"),
+        ("standard", "sampling", "mnist", "cde"),
+        ("paper", "imputation", "gas", "cde"),
+    ],
+)
+def test_a_variant_with_its_own_class_is_set_up_tuned_and_searched_as_its_parent(
+    suite, task, dataset, parent
+):
+    mine = {"varies": parent, "class": "baselines.frozen_code.FrozenCode"}
+    plan = Plan(load_params({"suite": suite, "methods": {"mine": mine}}, ROOT / "params.yaml"))
+    own, theirs = (plan.run_config(task, dataset, name) for name in ("mine", parent))
+    assert own["class"] == mine["class"]
+    assert {key for key in own | theirs if own.get(key) != theirs.get(key)} == {"class", "modules", "code"}
+    assert ("tune" in own, "search" in own) == (task != "sampling", suite == "paper")

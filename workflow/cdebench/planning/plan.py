@@ -24,6 +24,7 @@ from cdebench.settings.layers import (
     resolve_method,
     seeds_of,
     settings_in_place,
+    space_of,
 )
 from cdebench.settings.part import Part
 from cdebench.settings.schema import DatasetEntry, Params, Settings
@@ -255,6 +256,5 @@ class Plan:
 
     def _tried(self, task: str, method: str) -> list[Settings]:
         search = self.tasks[task].search
-        if search is None or method not in search.spaces:
-            return []
-        return candidates(search.spaces[method], search.candidates)
+        space = space_of(self.params, method, self.tasks[task])
+        return candidates(space, search.candidates) if search and space else []

@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from cde.errors import InputError
-from cdebench.settings.schema import DatasetEntry, Method, Params, Settings, TaskEntry
+from cdebench.settings.schema import DatasetEntry, Method, Params, Range, Settings, TaskEntry
 
 
 class Given(NamedTuple):
@@ -30,10 +30,12 @@ def known(where: str, name: str, choices: Collection[str]) -> None:
 
 
 def resolve_method(params: Params, name: str, seen: tuple[str, ...] = ()) -> Method:
-    """The method with whatever it takes from the one it is `like`."""
+    """The method with whatever it takes from the one that it is `like`, or `varies`."""
     method = params.methods[name]
     parent = method.like or method.varies
-    if sum(map(bool, (method.class_path, method.like, method.varies))) != 1 or name in seen:
+    if method.like and method.varies:
+        raise InputError(f"methods.{name} has both `like` and `varies`; leave one out")
+    if not (method.class_path or parent) or name in seen:
         raise InputError(f"methods.{name} needs either `class`, or a `like` or `varies` that leads to one")
     if (method.times and not method.varies) or (method.varies and method.shares is not None):
         raise InputError(f"methods.{name}: `times` needs `varies`, and `shares` does not go with it")
@@ -44,7 +46,8 @@ def resolve_method(params: Params, name: str, seen: tuple[str, ...] = ()) -> Met
     # What makes a variant differ must not be undone by a shared value.
     inherited = [key for key in base.shares or [] if key not in method.settings]
     shares = inherited if method.shares is None else method.shares
-    return base.model_copy(update={"shares": shares, "settings": base.settings | method.settings})
+    own = {"class_path": method.class_path or base.class_path, "settings": base.settings | method.settings}
+    return base.model_copy(update=own | {"shares": shares})
 
 
 def lineage(params: Params, name: str) -> list[str]:
@@ -97,14 +100,20 @@ def settings_in_place(params: Params, name: str, task: TaskEntry, entry: Dataset
 
 def grid_of(params: Params, name: str, task: TaskEntry) -> dict[str, list[Any]]:
     """What the method tunes. A variant tunes what its parent does, less the settings that it fixes."""
+    return _inherited(params, name, task.tune)
+
+
+def space_of(params: Params, name: str, task: TaskEntry) -> dict[str, list[Any] | Range]:
+    """What the method searches. A variant takes that from its parent in the same way."""
+    return _inherited(params, name, task.search.spaces if task.search else {})
+
+
+def _inherited(params: Params, name: str, by_method: Mapping[str, Settings]) -> Settings:
     method = params.methods[name]
-    if name in task.tune or method.varies is None:
-        return task.tune.get(name, {})
-    return {
-        key: values
-        for key, values in grid_of(params, method.varies, task).items()
-        if key not in method.settings
-    }
+    if name in by_method or method.varies is None:
+        return by_method.get(name, {})
+    parents = _inherited(params, method.varies, by_method)
+    return {key: values for key, values in parents.items() if key not in method.settings}
 
 
 def all_given(params: Params, suite: str, task: str, dataset: str, name: str) -> list[Given]:
@@ -112,9 +121,12 @@ def all_given(params: Params, suite: str, task: str, dataset: str, name: str) ->
     spec, place = params.suites[suite][task], f"suites.{suite}.{task}"
     entry = spec.datasets[dataset] or DatasetEntry()
     found = layers(params, name, spec, entry, (place, f"{place}.datasets.{dataset}"))
-    for key, space in (spec.search.spaces.get(name, {}) if spec.search else {}).items():
+    for key, space in space_of(params, name, spec).items():
         value = space if isinstance(space, list) else space.model_dump()
-        found.append(Given(key, value, f"{place}.search.spaces.{name}.{key}"))
+        owner = next(
+            one for one in reversed(lineage(params, name)) if spec.search and one in spec.search.spaces
+        )
+        found.append(Given(key, value, f"{place}.search.spaces.{owner}.{key}"))
     for key, values in grid_of(params, name, spec).items():
         owner = next(one for one in reversed(lineage(params, name)) if one in spec.tune)
         found.append(Given(key, values, f"{place}.tune.{owner}.{key}"))
