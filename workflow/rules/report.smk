@@ -10,10 +10,12 @@ rule render_task:
     resources:
         mem_mb=2000,
         runtime=20,
+    params:
+        layout=lambda wildcards: json.dumps(plan.tasks[wildcards.task].paper_layout),
     message:
         "{wildcards.task}: scores, tables and figures"
     shell:
-        "{PYTHON} -m cdebench.report.render {wildcards.task} {output:q} {input:q} >{log:q} 2>&1"
+        "{PYTHON} -m cdebench.report.render {wildcards.task} {params.layout:q} {output:q} {input:q} >{log:q} 2>&1"
 
 
 # These have no output, so they always run: results/ may be from git, or from other settings.

@@ -22,7 +22,7 @@ def report(suites: list[str], with_figures: bool = True) -> None:
                 f"{results} has no task's scores; run: snakemake --cores 2 --config suite={suite}"
             )
         for folder in task_folders(results):
-            for name, text in table_files(folder.name, scores := read_task(folder)).items():
+            for name, text in table_files(folder.name, scores := read_task(folder), folder).items():
                 write_text(folder / name, text)
             if (
                 with_figures

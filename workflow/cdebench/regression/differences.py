@@ -76,7 +76,7 @@ def stale_files(folder: Path, scores: pd.DataFrame) -> list[str]:
         expected |= {folder / name: text for name, text in dvc_files(list(map(Published, tasks))).items()}
     for task in () if is_frozen else tasks:
         own = scores[scores["task"] == task.name] if len(scores) else scores
-        expected |= {task / name: text for name, text in table_files(task.name, own).items()}
+        expected |= {task / name: text for name, text in table_files(task.name, own, task).items()}
     if (folder / "report.html").exists() and not is_frozen:
         expected |= {folder / "claims.csv": claims_csv(scores), folder / "metrics.json": metrics_json(scores)}
         has_paper_tables = (

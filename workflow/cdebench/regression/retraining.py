@@ -110,7 +110,7 @@ def _narrowed(suite: str, seeds: Mapping[ResultKey, int]) -> dict[str, Any]:
     whole = settings["suites"][suite]
     tasks: dict[str, Any] = {}
     for (task, dataset, method), count in seeds.items():
-        entries = tasks.setdefault(task, whole[task] | {"datasets": {}})["datasets"]
+        entries = tasks.setdefault(task, whole[task] | {"datasets": {}, "paper_layout": {}})["datasets"]
         for name in filter(None, [(whole[task]["datasets"][dataset] or {}).get("judge"), dataset]):
             emptied: dict[str, Any] = {"methods": [], "also": [], "fewer_seeds": {}}
             entries.setdefault(name, (whole[task]["datasets"][name] or {}) | emptied)

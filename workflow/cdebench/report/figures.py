@@ -14,8 +14,10 @@ from PIL import Image
 from cde.files import replacing
 from cdebench.report import panels as cell_panels
 from cdebench.report.canvas import colour, panels, save
-from cdebench.report.figure_data import SOURCES
+from cdebench.report.figure_data import SOURCES, tiles
 from cdebench.report.panels import arrays_of
+from cdebench.report.paper_layout import names_in
+from cdebench.report.sample_grids import draw_chosen_grids
 from cdebench.report.tables import method_label
 from cdebench.results.folders import PANELS
 from cdebench.results.names import SWEEP, method_name
@@ -26,10 +28,11 @@ SHOWN_SAMPLERS = ("cde-r", "copula")
 
 
 def draw_task(task: str, runs: list[Run], scores: pd.DataFrame, folder: Path) -> None:
-    """Draw into `folder` the curves, and the figures that the look of `task` names."""
+    """Draw into `folder` the curves, and the figures that the look of `task` and its `paper_layout` name."""
+    shown = names_in(folder) if task == "sampling" else {}
     draw_summaries(task, runs, scores, folder)
     for run in runs if task in ("sampling", "toys") else ():
-        _keep_sources(run, folder / PANELS)
+        _keep_sources(run, folder / PANELS, run["method"] in shown)
     for name in (one for one in LOOKS[task].figures if one != "ranks"):
         draw, shows, split_by = FIGURES[name]
         parts: dict[str, list[Run]] = {}
@@ -37,6 +40,8 @@ def draw_task(task: str, runs: list[Run], scores: pd.DataFrame, folder: Path) ->
             parts.setdefault(f"{name}-{run[split_by]}" if split_by else name, []).append(run)
         for stem, part in parts.items():
             draw(part, folder / f"{stem}.png")
+    if shown:
+        draw_chosen_grids(scores, folder)
 
 
 def draw_summaries(task: str, runs: list[Run], scores: pd.DataFrame, folder: Path) -> None:
@@ -49,9 +54,9 @@ def draw_summaries(task: str, runs: list[Run], scores: pd.DataFrame, folder: Pat
         )
 
 
-def _keep_sources(run: Run, folder: Path) -> None:
+def _keep_sources(run: Run, folder: Path, is_shown: bool) -> None:
     for ending, (write, pattern) in SOURCES.items():
-        if re.fullmatch(pattern, f"{run['dataset']}/{run['method']}"):
+        if re.fullmatch(pattern, f"{run['dataset']}/{run['method']}") or (is_shown and write is tiles):
             path = folder / f"{run['dataset']}.{run['method']}.{ending}"
             if "published" in run:
                 _copy_published(run, path)

@@ -1,9 +1,17 @@
 """A table as it is shown, and its Markdown and LaTeX."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
+
+
+def _greek(letter: str) -> str:
+    # Unicode spells λ without its b.
+    name = unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
+    return rf"$\{name.lower() if letter.islower() else name.title()}$"
+
 
 LATEX = str.maketrans(
     {mark: "\\" + mark for mark in "_%&#${}"}
@@ -11,6 +19,9 @@ LATEX = str.maketrans(
     | {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "\n": " ", "\r": " "}
     | {"±": r"$\pm$", "†": r"$\dagger$", "é": r"\'e", "×": r"$\times$"}
     | {"‡": r"$\ddagger$", "≈": r"$\approx$", "↑": r"$\uparrow$", "↓": r"$\downarrow$"}
+    # For display names: pdflatex reads no Greek, and no minus sign.
+    | {"−": "$-$", "µ": r"$\mu$"}
+    | {letter: _greek(letter) for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"}
 )
 
 
@@ -34,6 +45,10 @@ class Table:
     notes: list[str]
     # Notes that hold a user's own words.
     quoted: Sequence[str] = ()
+    # For LaTeX's \ref.
+    label: str = ""
+    # Whether the header holds a user's own words.
+    verbatim_header: bool = False
 
 
 def plain_table(title: str, header: list[str], rows: Iterable[Iterable[Any]], *notes: str) -> Table:
@@ -52,7 +67,10 @@ def _as_markdown(cell: Entry) -> str:
 def markdown(table: Table) -> str:
     """`table` as Markdown."""
     rows = [list(map(_as_markdown, row)) for row in table.rows]
-    lines = ["| " + " | ".join(row) + " |" for row in (table.header, ["---"] * len(table.header), *rows)]
+    header = [
+        _as_markdown(Entry(name, verbatim=True)) if table.verbatim_header else name for name in table.header
+    ]
+    lines = ["| " + " | ".join(row) + " |" for row in (header, ["---"] * len(table.header), *rows)]
     notes = [*table.notes, *(_as_markdown(Entry(note, verbatim=True)) for note in table.quoted)]
     return "\n".join([f"**{table.title}**", "", *lines, "", " ".join(notes), ""])
 
@@ -74,7 +92,7 @@ def latex(table: Table) -> str:
     lines = [
         r"% Needs \usepackage{booktabs,adjustbox}",
         r"\begin{table*}\centering",
-        rf"\caption{{{caption}}}",
+        rf"\caption{{{caption}}}" + rf"\label{{{table.label}}}\smallskip" * bool(table.label),
         r"\begin{adjustbox}{max width=\textwidth}",
         rf"\begin{{tabular}}{{{'l' * len(table.header)}}}\toprule",
         line([Entry(name) for name in table.header]) + r" \midrule",

@@ -17,7 +17,7 @@ SIGNS = {REPLICATES: "≈", HIGHER: "↑", LOWER: "↓", UNKNOWN: "?"}
 DAGGER = "†: a quarter or more of the runs were still improving fast when their training ended."
 
 
-def _text(row: Any, form: str, usual_seeds: int) -> str:
+def marked_text(row: Any, form: str, usual_seeds: int) -> str:
     """One row of `summary`, with its marks."""
     if row.failed == row.seeds:
         return f"failed ({row.failed})"
@@ -26,7 +26,8 @@ def _text(row: Any, form: str, usual_seeds: int) -> str:
     return text + f" [{row.seeds}]" * bool(row.seeds != usual_seeds)
 
 
-def _notes(ours: pd.DataFrame) -> list[str]:
+def mark_notes(ours: pd.DataFrame) -> list[str]:
+    """What the marks of these rows of `summary` mean."""
     notes = ["[n]: only n seeds."] * (ours["seeds"].nunique() > 1)
     return notes + [DAGGER] * bool((4 * ours["daggers"] >= ours["seeds"]).any())
 
@@ -41,7 +42,7 @@ def table_one(scores: pd.DataFrame, data: dict[str, Any]) -> Table | None:
     for dataset, theirs in paper[paper["dataset"].isin(ours["dataset"])].groupby("dataset", sort=False):
         own, facts = ours[ours["dataset"] == dataset], data[str(dataset)]
         cells = {
-            row.method: Entry(_text(row, "{:.3f} ± {:.3f}", seeds), row.mean == own["mean"].min())
+            row.method: Entry(marked_text(row, "{:.3f} ± {:.3f}", seeds), row.mean == own["mean"].min())
             for row in own.itertuples()
         }
         size = f"{facts['rows']:,}" + " (partial)" * bool(facts["partial"])
@@ -59,7 +60,7 @@ def table_one(scores: pd.DataFrame, data: dict[str, Any]) -> Table | None:
         "The paper gives no unit, so compare only the order within a row. Bold: the row's lowest.",
     ]
     header = ["Data set", "Source", "Columns", "Rows", *map(method_name, methods)]
-    return Table("Table I. Mean absolute error of imputation", header, rows, notes + _notes(ours))
+    return Table("Table I. Mean absolute error of imputation", header, rows, notes + mark_notes(ours))
 
 
 def replicated(scores: pd.DataFrame) -> pd.DataFrame:
@@ -100,7 +101,8 @@ def table_two(scores: pd.DataFrame) -> Table | None:
             ].max()
             cells += [
                 Entry(
-                    f"{_text(row, '{:.3f} ({:.3f})', seeds)} {SIGNS[row.answer]}", row.mean == best["mean"]
+                    f"{marked_text(row, '{:.3f} ({:.3f})', seeds)} {SIGNS[row.answer]}",
+                    row.mean == best["mean"],
                 ),
                 Entry(
                     f"{row.paper:.3f} ({row.paper_sd:.3f})" + "‡" * is_too_high, row.paper == best["paper"]
@@ -127,7 +129,7 @@ def table_two(scores: pd.DataFrame) -> Table | None:
         "Method",
         *(f"{name}, {whose}" for name in MEASURES.values() for whose in ("ours", "paper")),
     ]
-    return Table("Table II. Anomaly detection", header, rows, notes + _notes(both))
+    return Table("Table II. Anomaly detection", header, rows, notes + mark_notes(both))
 
 
 def paper_tables(scores: pd.DataFrame, data: dict[str, Any]) -> dict[str, Table]:

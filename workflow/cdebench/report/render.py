@@ -9,6 +9,7 @@ from cde.errors import InputError
 from cde.files import write_text
 from cdebench.provenance.checksums import read_checksummed, write_folder_manifest
 from cdebench.provenance.results import FINGERPRINT_COLUMNS, SETTINGS_COLUMNS, result_digests, settings_row
+from cdebench.report.paper_layout import LAYOUT
 from cdebench.report.table_files import table_files
 from cdebench.results.curves import curves_csv
 from cdebench.results.folders import FINGERPRINTS, ORIGIN
@@ -17,8 +18,11 @@ from cdebench.results.reading import joined
 from cdebench.results.scores import Run, as_csv, choices_csv, costs_csv, notices, read_csv, scores_csv
 
 
-def render(task: str, manifest: Path, run_manifests: list[Path]) -> None:
-    """A run is one that was trained here, or a published result in the same shape."""
+def render(task: str, manifest: Path, run_manifests: list[Path], layout: dict[str, str | None]) -> None:
+    """A run is one that was trained here, or a published result in the same shape.
+
+    `layout` is the task's `paper_layout`.
+    """
     runs = [_run_in(path) for path in run_manifests]
     # What an earlier, broken attempt left must not be listed with the rest.
     for left in [path for path in manifest.parent.rglob("*") if path.is_file()]:
@@ -30,19 +34,19 @@ def render(task: str, manifest: Path, run_manifests: list[Path]) -> None:
     scores = joined(*map(read_csv, files.values()))
     files[FINGERPRINTS] = as_csv(FINGERPRINT_COLUMNS, map(_fingerprint, runs))
     files["settings.csv"] = as_csv(SETTINGS_COLUMNS, filter(None, map(_settings, runs)))
-    for name, text in (files | table_files(task, scores)).items():
-        write_text(manifest.with_name(name), text)
-    if any(record.get("history") for record in records):
-        # Closed-form controls have nothing to draw, and need not wait for matplotlib.
-        from cdebench.report.figures import draw_task
-
-        draw_task(task, runs, scores, manifest.parent)
     origin = {
         "made_by": list(map(json.loads, sorted({json.dumps(one) for run in runs for one in _makers(run)}))),
         "data": {run["dataset"]: {k: v for k, v in run["data"].items() if k != "matrix"} for run in runs},
         "reused": [f"{task}/{run['dataset']}/{run['method']}" for run in runs if "published" in run],
     }
-    write_text(manifest.with_name(ORIGIN), json.dumps(origin))
+    write_text(manifest.with_name(ORIGIN), json.dumps(origin | ({LAYOUT: layout} if layout else {})))
+    for name, text in (files | table_files(task, scores, manifest.parent)).items():
+        write_text(manifest.with_name(name), text)
+    if any(record.get("history") for record in records) or (layout and task == "sampling"):
+        # Closed-form controls have nothing to draw, and need not wait for matplotlib.
+        from cdebench.report.figures import draw_task
+
+        draw_task(task, runs, scores, manifest.parent)
     Published(manifest.parent).write_checksums()
     write_folder_manifest(manifest, part=task, empty=not runs, notices=notices(scores))
 
@@ -75,4 +79,5 @@ def _fingerprint(run: Run) -> list[object]:
 
 
 if __name__ == "__main__":
-    run_entry(lambda: render(sys.argv[1], Path(sys.argv[2]), list(map(Path, sys.argv[3:]))))
+    task, layout, manifest, *runs = sys.argv[1:]
+    run_entry(lambda: render(task, Path(manifest), list(map(Path, runs)), json.loads(layout)))

@@ -19,6 +19,7 @@ from cdebench.report.density import density_table
 from cdebench.report.digest import ASSETS
 from cdebench.report.paper_figures import CAPTIONS as PAPER_CAPTIONS
 from cdebench.report.paper_figures import draw_paper_figures
+from cdebench.report.paper_layout import layout_table
 from cdebench.report.paper_tables import paper_table_files, paper_tables
 from cdebench.report.readings import readings_table
 from cdebench.report.tables import aside_tables, method_label, task_table
@@ -33,6 +34,7 @@ from cdebench.verdicts.density import density_verdicts
 from cdebench.verdicts.readings import survival
 
 CAPTIONS = {
+    "samples": "100 samples of {} from each chosen method, in the paper's layout.",
     "grid": "100 samples of {} from each method; truth is held-out images.",
     "sweep": "Samples of {} as K grows (above) and as F grows (below).",
     "weights": "The components' weights λ.",
@@ -55,7 +57,7 @@ def _picture(
 
 
 def _task(task: str, scores: pd.DataFrame, folder: Path) -> dict[str, Any]:
-    tables = [task_table(task, scores, intervals=True)]
+    tables = [*filter(None, [layout_table(task, scores, folder)]), task_table(task, scores, intervals=True)]
     tables += filter(None, [tuned_table(scores) or choices_table(task, scores)])
     if task in SOURCES:
         tests = (

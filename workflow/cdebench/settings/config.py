@@ -9,7 +9,8 @@ from pydantic import ValidationError
 
 from cde.errors import InputError
 from cdebench.datasets.catalogue import CATALOGUE
-from cdebench.settings.layers import known, resolve_method
+from cdebench.results.names import method_name
+from cdebench.settings.layers import all_given, known, lineage, methods_of, resolve_method
 from cdebench.settings.schema import (
     MOST_CANDIDATES,
     MOST_GRID_POINTS,
@@ -24,6 +25,7 @@ from cdebench.settings.studies import merged, read_yaml, study_as_params, study_
 from cdebench.tasks.registry import TASKS
 from cdebench.tasks.task import SALT
 
+WITH_PAPER_LAYOUT = ("imputation", "anomaly", "sampling")
 SET_BY_THE_RUN = {"random_state", "device", "verbose", "compile"}
 
 
@@ -79,6 +81,30 @@ def _check(params: Params) -> None:
         for name, task in tasks.items():
             known(f"suites.{suite}", name, TASKS)
             _check_task(params, f"suites.{suite}.{name}", name, task)
+            _check_other_classes(params, suite, name)
+            _check_layout(f"suites.{suite}.{name}.paper_layout", name, task)
+
+
+def _check_other_classes(params: Params, suite: str, task: str) -> None:
+    """A method that replaces another's class must take all that the other is given where it runs."""
+    for dataset, entry in (spec := params.suites[suite][task]).datasets.items():
+        for name in methods_of(spec, entry or DatasetEntry()):
+            if any(params.methods[one].class_path for one in lineage(params, name)[1:]):
+                for given in all_given(params, suite, task, dataset, name):
+                    where = f"methods.{name} inherits {given.key.rpartition('.')[0]}"
+                    check_settings(params, where, name, {given.setting: None}, values=False)
+
+
+def _check_layout(where: str, name: str, task: TaskEntry) -> None:
+    if task.paper_layout and name not in WITH_PAPER_LAYOUT:
+        raise InputError(f"{where}: only {', '.join(WITH_PAPER_LAYOUT)} can be shown in the paper's layout")
+    running = {one for entry in task.datasets.values() for one in methods_of(task, entry or DatasetEntry())}
+    shown: dict[str, str] = {}
+    for method, display in task.paper_layout.items():
+        if method not in running:
+            raise InputError(f"{where}: {method} does not run in this task; add it to the task's `methods`")
+        if (other := shown.setdefault(display := display or method_name(method), method)) != method:
+            raise InputError(f"{where}: {other} and {method} would both be shown as {display!r}")
 
 
 def _check_task(params: Params, where: str, name: str, task: TaskEntry) -> None:

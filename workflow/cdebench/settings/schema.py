@@ -22,12 +22,12 @@ class Section(BaseModel):
 
 
 class Method(Section):
-    """One method. It needs one of `class`, `like` and `varies`.
+    """One method. It needs a `class`, or one of `like` and `varies`, or both.
 
     Attributes:
-        class_path: The dotted path of its class.
+        class_path: The dotted path of its class. With `like` or `varies`, it replaces the other method's.
         like: Another method, whose class, `shares` and settings it copies.
-        varies: Another method, taken as each task and dataset sets it up; only `settings` then differ.
+        varies: Another method, as each dataset sets it up and tunes it, but for `class` and `settings`.
         shares: The keys that it takes from `shared`.
         settings: Its class's arguments.
         times: With `varies`, what to multiply the other method's settings by.
@@ -143,6 +143,7 @@ class TaskEntry(Section):
         fewer_seeds: The number of seeds for a slow method.
         search: A cross-validated search with a job for each candidate.
         tune: For each method, the values among which every seed chooses; at most 1,000 combinations.
+        paper_layout: The methods to [show as the paper does](variant.md), in order; each has a name or null.
         minutes: The run time that a job asks of a cluster.
         mem_mb: The memory that a job asks for, in MB. Like `minutes`, it changes no result.
     """
@@ -156,6 +157,7 @@ class TaskEntry(Section):
     fewer_seeds: dict[Name, Seeds] = {}
     search: Search | None = None
     tune: dict[Name, dict[str, Annotated[list[Any], Field(min_length=1)]]] = {}
+    paper_layout: dict[Name, Annotated[str, Field(min_length=1, max_length=60)] | None] = {}
     minutes: PositiveInt = 120
     mem_mb: PositiveInt = 4000
 

@@ -90,4 +90,7 @@ def _inherited(path: Path, name: str, task: Any, params: Mapping[str, Any]) -> A
         )
         for dataset in task.get("datasets") or base["datasets"]
     }
+    # A layout names methods, and its order matters, so it is replaced whole.
+    if {"methods", "datasets", "paper_layout"} & set(task):
+        base = {key: value for key, value in base.items() if key != "paper_layout"}
     return merged(base, {key: value for key, value in task.items() if key != "like"}) | {"datasets": entries}
