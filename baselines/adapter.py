@@ -1,5 +1,6 @@
 """The adapter for any estimator: ours, scikit-learn's, PyOD's or a user's, wherever its class is."""
 
+import copy
 import inspect
 from collections.abc import Callable
 from functools import partial
@@ -76,7 +77,8 @@ class EstimatorAdapter:
 
     def with_settings(self, **settings: Any) -> "EstimatorAdapter":
         """The same fit, answering with other settings."""
-        other = EstimatorAdapter(self.estimator.with_settings(**settings), self.scaling, self.run_seed)
+        changed = self.estimator.with_settings(**copy.deepcopy(settings))
+        other = EstimatorAdapter(changed, self.scaling, self.run_seed)
         other.units, other.columns_seen = self.units, self.columns_seen
         return other
 
@@ -126,7 +128,7 @@ class EstimatorAdapter:
         return values + self.units.log_slope(X) if self.units and is_scaled else values
 
     def _impute(self, X: np.ndarray) -> np.ndarray:
-        filled, call = imputed_by(self.estimator, self.seen(X))
+        filled, call = imputed_by(self.estimator, self.seen(X), check_observed)
         return np.where(np.isnan(X), self._unscaled(filled, len(X), call), X)
 
     def _interval(self, X: np.ndarray, level: float) -> tuple[np.ndarray, ...]:
@@ -154,6 +156,21 @@ class EstimatorAdapter:
         own = np.array(self.units.backward(rows))
         own[:, self._coded] = rows[:, self._coded]
         return own
+
+
+def check_observed(given: np.ndarray, answer: Any, call: str) -> None:
+    """Refuse an imputer that returns other values than it was `given`: its columns may have moved."""
+    filled, observed = shaped(answer, given.shape, call), ~np.isnan(given)
+    # Loose enough for single precision. An answer that is not finite is a divergence, which the task records.
+    known = np.ma.masked_array(given, ~observed)
+    rounding = (1e-3 * known.std(0) + 1e-5 * np.abs(known).max(0)).filled(0) + 1e-6
+    changed = np.isfinite(filled) & (np.abs(filled - given) > rounding)
+    if changed.any() and not observed.all():
+        raise InputError(
+            f"the method's `{call}` changed {changed.sum():,} observed cells, the first in column "
+            f"{changed.any(0).argmax()}. It must keep the columns in their order and units, and fill only "
+            "the missing cells, as `np.where(np.isnan(X), estimates, X)` does"
+        )
 
 
 def plain(answer: Any) -> Any:

@@ -1,6 +1,6 @@
 """A scikit-learn pipeline's steps. Any other estimator is a pipeline of one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -45,14 +45,18 @@ def can_impute(estimator: Any) -> bool:
     return any(hasattr(step, "impute") for step in (*before, last)) or takes_nan
 
 
-def imputed_by(estimator: Any, rows: np.ndarray) -> tuple[Any, str]:
-    """`rows` as imputed by the first step that leaves no NaN, in their units; and the name of its call."""
+def imputed_by(estimator: Any, rows: np.ndarray, check: Callable[..., None]) -> tuple[Any, str]:
+    """`rows` as imputed by the first step that leaves no NaN, in their units; and the name of its call.
+
+    `check` gets that step's input, its answer and that name.
+    """
     before, last = steps_of(estimator)
     for at, step in enumerate([*before, last]):
         call = "impute" if hasattr(step, "impute") or not hasattr(step, "transform") else "transform"
         if not hasattr(step, call):
             raise InputError("no step of the pipeline imputes missing values")
-        rows = getattr(step, call)(rows)
+        given, rows = np.array(rows, dtype=float), getattr(step, call)(rows)
         if call == "impute" or step is last or not np.isnan(np.asarray(rows, dtype=float)).any():
+            check(given, rows, call)
             return undone(before[:at], rows), call
     raise AssertionError

@@ -8,7 +8,9 @@ import sys
 
 import lazy_loader
 
-from cdebench.layout import refuse_old_folder
+from cdebench.layout import refuse_hidden_packages, refuse_old_folder
+
+refuse_hidden_packages()
 
 # The names in __init__.pyi are imported on first use, so that `--help` does not wait for torch.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

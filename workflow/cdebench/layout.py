@@ -1,6 +1,7 @@
 """Where the workflow's own files are, and whether a folder is a project. It imports next to nothing."""
 
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 RULES = Path("workflow/rules")
@@ -41,6 +42,14 @@ def refuse_old_folder() -> None:
     """End the process in such a folder, and say how to upgrade it."""
     if is_old(Path()):
         sys.exit(OLD_FOLDER)
+
+
+def refuse_hidden_packages() -> None:
+    """Name a file of the user's that Python would import in place of one of our packages."""
+    for package, module in (("baselines", "adapter.py"), ("cde", "limits.py")):
+        spec = find_spec(package)
+        if spec and spec.origin and not (found := Path(spec.origin)).with_name(module).exists():
+            raise ImportError(f"{found} hides the package `{package}` that cde-bench needs; rename it")
 
 
 def _says(path: Path, text: bytes) -> bool:

@@ -4,6 +4,8 @@ import random
 import re
 import shutil
 import subprocess
+import sys
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +21,7 @@ from sklearn.metrics import roc_auc_score
 from sklearn.mixture import GaussianMixture
 from sklearn.neighbors import KernelDensity
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
+from sklearn.preprocessing import QuantileTransformer, StandardScaler
 
 from baselines.vae import VAE
 from cde.errors import DivergenceError, InputError
@@ -153,6 +155,104 @@ def test_a_suspect_number_is_flagged_wherever_it_appears(task, reason):
     assert re.search(rf"{reason}[\s\S]*\^{{\?}}", to_latex(rows))
 
 
+def test_a_sampler_that_returns_its_training_rows_gets_no_rank():
+    with pytest.warns(FlaggedResultWarning, match="no rank"):
+        rows = rows_of(Cheat, "toys", datasets="s-curve", seeds=1)
+    table = compare(rows).reset_index()
+    assert (list(table["method"]), list(table["rank"].isna())) == (["cde", "Cheat (yours)"], [False, True])
+    assert table["lead"].isna().all()
+    three = pd.concat([rows.assign(seed=seed) for seed in range(3)])
+    both = pd.concat([load_results("demo", "toys").query("dataset == 's-curve' and method == 'cde'"), three])
+    files = table_files("toys", both)
+    assert "Cheat" not in files["ranks.csv"] and "**" not in files["table.md"].partition("| Cheat")[2]
+    assert not re.search(r"Cheat.*mathbf", to_latex(three))
+
+
+class Remembers:
+    def __init__(self, notes):
+        self.notes = notes
+
+    def fit(self, X):
+        self.notes["fits"] += 1
+
+    def score_samples(self, X):
+        assert self.notes["fits"] == 1
+        return -np.abs(X).sum(1)
+
+
+def test_an_object_among_the_settings_is_shared_by_no_two_fits():
+    notes = {"fits": 0}
+    rows_of(Remembers, settings={"notes": notes}, tune={"scaling": ["standard", "robust"]})
+    rows_of(Remembers, tune={"notes": [notes, notes | {"other": 1}]})
+    assert notes == {"fits": 0}
+    with pytest.raises(InputError, match="own copy of the setting notes"):
+        rows_of(Remembers, settings={"notes": threading.Lock()})
+
+
+class Rewrites:
+    def __init__(self, change):
+        self.change = change
+
+    def fit(self, X):
+        pass
+
+    def impute(self, X):
+        X[:] = self.change(np.nan_to_num(X))
+        return X
+
+
+@pytest.mark.parametrize("task", ["imputation", "missingness"])
+def test_an_imputer_must_return_the_observed_cells_up_to_rounding(task):
+    for change in (lambda X: X[:, ::-1], lambda X: X[::-1], lambda X: 0.9 * X):
+        with pytest.raises(InputError, match="observed cells"):
+            once(Rewrites(change), task)
+    assert once(Rewrites(np.float32), task).metrics == pytest.approx(once(Rewrites(np.copy), task).metrics)
+
+
+def test_a_pipeline_may_lose_observed_values_outside_its_imputer():
+    piped = make_pipeline(QuantileTransformer(n_quantiles=20), KNNImputer())
+    assert once(piped, "imputation").metrics["mae"] < once("median", "imputation").metrics["mae"]
+
+
+class Untrainable:
+    def fit(self, X):
+        raise AssertionError("it was trained")
+
+    def score_samples(self, X):
+        return X[:, 0]
+
+
+def test_a_bad_dataset_or_a_missing_call_is_refused_before_any_training():
+    np.savez("rare.npz", X=np.random.default_rng(0).normal(size=(200, 3)), y=np.arange(200) < 2)
+    for last, reason in (("diabetes", "diabetes: .* both kinds"), ("rare.npz", "too few anomalies")):
+        with pytest.raises(InputError, match=reason):
+            rows_of(Untrainable, datasets=["breast-cancer", last], seeds=8)
+    Path("unreadable.npz").write_text("PK")
+    with pytest.raises(InputError, match="offers no `impute`"):
+        rows_of(Untrainable, "imputation", datasets="unreadable.npz")
+
+
+@pytest.mark.parametrize("mode", [torch.no_grad, torch.inference_mode, lambda: torch.autocast("cpu")])
+def test_the_callers_torch_settings_do_not_matter_and_are_kept(mode):
+    expected = once("vae", settings={"max_steps": 5}).answers
+    torch.set_default_dtype(torch.float64)
+    try:
+        with mode():
+            before = torch.is_grad_enabled()
+            assert np.array_equal(once("vae", settings={"max_steps": 5}).answers, expected)
+            assert (torch.get_default_dtype(), torch.is_grad_enabled()) == (torch.float64, before)
+    finally:
+        torch.set_default_dtype(torch.float32)
+
+
+@pytest.mark.parametrize("name", ["baselines.py", "cde.py", "baselines/__init__.py"])
+def test_a_users_file_that_hides_one_of_our_packages_is_named(name):
+    Path(name).parent.mkdir(exist_ok=True)
+    Path(name).touch()
+    done = subprocess.run([sys.executable, "-c", "import cdebench"], capture_output=True, text=True)
+    assert f"{Path(name).resolve()} hides" in done.stderr.splitlines()[-1]
+
+
 # A dataset means what its owner thinks
 
 GENERATOR = np.random.default_rng(0)
@@ -172,13 +272,9 @@ def own(frame, **keys):
         (TABLE.assign(y=1 * ODD), {}, (20, 180), None),
         (TABLE.assign(y=np.where(ODD, "x", None)), {"anomaly": "x"}, (20, 180), None),
         (TABLE.assign(y=ODD * (1 + TABLE.index % 3)), {"anomaly": [1, 2, 3]}, (20, 180), None),
-        (
-            TABLE.assign(y=ODD * (1 + (TABLE.index > 140))),
-            {},
-            (15, 185),
-            "values 0, 2, which all count as normal",
-        ),
-        (TABLE.assign(y=np.where(ODD, -1, 1)), {}, (180, 20), "180 of 200 rows count as anomalies"),
+        (TABLE.assign(y=ODD * (1 + (TABLE.index > 140))), {"anomaly": 1}, (15, 185), None),
+        (TABLE.assign(y=np.where(ODD, 1, -1)), {}, (20, 180), None),
+        (TABLE.assign(y=1 - ODD), {}, (180, 20), "180 of 200 rows count as anomalies"),
         (TABLE.assign(y=np.where(TABLE.index < 150, ODD, np.nan)), {}, (15, 135), "50 rows have no label"),
         (TABLE.assign(y=1 * ODD, cost=np.where(ODD, 9, 0) + TABLE.index / 99), {}, (20, 180), "cost alone"),
         (TABLE.assign(y=1 * ODD, desk=np.where(ODD, "p", "q")), {}, (20, 180), "desk alone"),
@@ -209,6 +305,12 @@ def test_the_y_of_an_npz_file_is_no_feature(y, anomalies):
     params = Params(suite="s", methods={}, suites={}, tables={"own": OwnTable(path="own.npz")})
     matrix = read_own(params.own_table("own"))
     assert (matrix.X.shape[1], None if matrix.y is None else matrix.y.sum()) == (3, anomalies)
+
+
+@pytest.mark.parametrize("y", [ODD * (1 + (TABLE.index > 140)), np.where(ODD, -1, 1), np.where(ODD, 2, 1)])
+def test_a_label_that_could_be_read_in_two_ways_is_refused(y):
+    with pytest.raises(InputError, match="Set `anomaly`"):
+        own(TABLE.assign(y=y), label="y")
 
 
 def test_a_label_that_marks_no_row_is_refused():

@@ -1,7 +1,11 @@
 """Downloads, against a server that the test starts on loopback."""
 
+import io
+import os
 import ssl
+import stat
 import threading
+import zipfile
 from dataclasses import replace
 from datetime import datetime
 from email.utils import formatdate
@@ -86,7 +90,19 @@ def test_a_passing_fault_is_retried_and_the_file_is_kept(server, trouble, monkey
     assert cached() == {"thyroid+disease.zip": GOOD}
 
 
+def only_a_link():
+    entry = zipfile.ZipInfo("ann-train.data")
+    entry.external_attr = (stat.S_IFLNK | 0o777) << 16
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        archive.writestr(entry, "elsewhere")
+    return buffer.getvalue()
+
+
 BAD = {
+    "answer was empty": b"",
+    "ann-train.data is empty": zipped({"ann-train.data": ""}),
+    "only a link named ann-train.data": only_a_link(),
+    "only a link to a file": zipped({"ann-train.data": "../../databases/ann-train.data"}),
     "answered 403": 403,
     "answered 502, 3 times": 502,
     "a web page": b"\n<!DOCTYPE html><html>Please log in</html>",
@@ -107,6 +123,26 @@ def test_a_bad_answer_is_explained_never_cached_and_the_fallback_is_tried(server
     server.answers["/second"] = [GOOD]
     obtain("thyroid", None)
     assert cached() == {"thyroid+disease.zip": GOOD}
+
+
+@pytest.mark.parametrize("umask", [0o002, 0o077])
+def test_a_download_respects_the_umask(server, umask):
+    server.answers["/first"], before = [GOOD], os.umask(umask)
+    try:
+        obtain("thyroid", None)
+    finally:
+        os.umask(before)
+    for path in Path("data").rglob("*"):
+        assert path.stat().st_mode & 0o777 == (0o777 if path.is_dir() else 0o666) & ~umask
+
+
+def test_a_file_saved_where_the_error_says_is_used(server):
+    with pytest.raises(InputError) as caught:
+        obtain("thyroid", None)
+    place = Path(str(caught.value).partition("save it as ")[2].partition(" and run again")[0])
+    place.parent.mkdir()
+    place.write_bytes(GOOD)
+    assert len(obtain("thyroid", None).matrix.X) == 5
 
 
 def test_error_statuses_and_cut_bodies_share_one_count_of_attempts(server):

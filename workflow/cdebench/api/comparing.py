@@ -8,7 +8,7 @@ from cdebench.api.home import results_of
 from cdebench.report.tables import NO_CDE, imputes_without_cde
 from cdebench.results.folders import merged, task_folders
 from cdebench.results.published import Published
-from cdebench.results.scores import KEY, flagged, ranked, read_csv
+from cdebench.results.scores import KEY, copiers, flagged, ranked, read_csv
 from cdebench.settings.layers import known
 from cdebench.tasks.registry import HIGHER_IS_BETTER
 from cdebench.verdicts.statistics import FEWEST_SEEDS, half_interval
@@ -46,7 +46,8 @@ def compare(mine: pd.DataFrame, metric: str | None = None, suite: str | None = N
         For each dataset, a row a method, best first. `lead` is how far yours is ahead of that method,
         over the `seeds` that both finished, and `low` and `high` are its paired 95% interval. A method
         with fewer seeds than yours is ranked by that lead, so its mean may look out of order.
-        One with failed seeds ranks behind those with fewer.
+        One with failed seeds ranks behind those with fewer. A sampler that returns its training rows
+        has no rank and no lead, and comes last.
 
     Raises:
         InputError: If your copy of a dataset, or your protocol, is not the one behind the published numbers.
@@ -92,7 +93,11 @@ def _ranked(own: pd.DataFrame, baselines: pd.DataFrame, sign: int) -> pd.DataFra
     failed = pd.Series([row["failed"] for row in rows])
     # If every seed of yours failed there is no difference, and the means decide.
     order = table["lead"] if values.notna().any() else -sign * table["mean"]
-    ranks = ranked(order, failed).rank(method="min").astype(int)
+    is_ranked = ~pd.Series([row["copies"] for row in rows])
+    ranks = ranked(order[is_ranked], failed[is_ranked]).rank(method="min").astype(int)
+    if not is_ranked.all():
+        ranks = ranks.astype("Int64").reindex(table.index)
+        table.loc[~(is_ranked & is_ranked[0]), ["lead", "low", "high"]] = float("nan")
     return table.assign(rank=ranks).sort_values("rank", kind="stable")
 
 
@@ -107,4 +112,5 @@ def _row(method: str, runs: pd.DataFrame) -> dict[str, object]:
         "seeds": runs["value"].count(),
         "notes": ", ".join(notes),
         "failed": counts["failed"] / len(runs),
+        "copies": bool(copiers(runs)),
     }

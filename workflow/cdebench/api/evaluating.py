@@ -8,6 +8,7 @@ from tqdm import tqdm
 
 from cde.errors import InputError
 from cde.limits import Count, check_limits
+from cdebench.api.preflight import check_dataset, check_method
 from cdebench.api.request import Dataset, Grid, Request
 from cdebench.planning.compiling import compiles
 from cdebench.results.scores import Run, read_csv, scores_csv
@@ -27,6 +28,8 @@ def evaluate(
     progress: bool = True,
 ) -> pd.DataFrame:
     """Train and measure a method as the benchmark does.
+
+    The method and all the datasets are checked before anything is trained.
 
     Examples:
         >>> rows = evaluate("knn", task="anomaly", seeds=1, suite="demo", progress=False)
@@ -60,6 +63,10 @@ def evaluate(
     run_configs = {dataset: asked.run_config(dataset) for dataset in asked.datasets(datasets)}
     counts, runs = {dataset: seeds or asked.seeds(dataset) for dataset in run_configs}, list[Run]()
     asked.label = name or asked.label
+    for run_config in run_configs.values():
+        check_method(run_config)
+    for dataset, run_config in run_configs.items():
+        check_dataset(run_config, dataset, asked.data(dataset).matrix, counts[dataset])
     with tqdm(total=sum(counts.values()), unit="seed", disable=not progress) as bar:
         for dataset, run_config in run_configs.items():
             bar.set_description(f"{asked.label} on {dataset}")

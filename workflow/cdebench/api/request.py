@@ -7,7 +7,7 @@ import sys
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import redirect_stdout
-from functools import lru_cache
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -23,7 +23,7 @@ from cdebench.datasets.prepare import obtain
 from cdebench.datasets.verify import Checked
 from cdebench.planning.plan import FEATURE_EXTRACTOR, Plan
 from cdebench.provenance.machine import device_kind
-from cdebench.running.numerics import as_in_a_job
+from cdebench.running.numerics import as_in_a_job, torch_defaults
 from cdebench.running.run import Finished, finish_seed, run_seed
 from cdebench.settings.config import check_settings, check_tunable, load_params
 from cdebench.settings.layers import combinations, known, methods_of, seeds_of
@@ -63,8 +63,7 @@ class Request:
             self._check("tune", candidate)
         if not self.is_named and self.cls is self.method:
             check_complete(self.cls, [*self.settings, *(tune or ())])
-        # One dataset at a time, since some are large.
-        self.data, self._judge = lru_cache(1)(self._data), lru_cache(1)(self._train_extractor)
+        self.data, self._judge = cache(self._data), cache(self._extractor)
 
     def datasets(self, given: Dataset | Sequence[Dataset] | None) -> list[str]:
         """Their names. A dataset that the suite lacks joins it, with the task's own settings."""
@@ -102,7 +101,7 @@ class Request:
     def finish(self, run_config: dict[str, Any], dataset: str, seed: int) -> Finished:
         """Train and measure one seed."""
         judge = self._judge(dataset) if TASKS[self.task].judged else {}
-        with as_in_a_job(run_config):
+        with as_in_a_job(run_config), torch_defaults():
             return finish_seed(run_config, run_config["settings"], self.data(dataset).matrix, seed, judge)
 
     def warn(self, dataset: str, records: Sequence[dict[str, Any]]) -> None:
@@ -153,16 +152,15 @@ class Request:
         return run_config | {"settings": run_config["settings"] | self.settings, "tune": grid}
 
     def _of_class(self) -> dict[str, Any]:
-        path, given = (
-            f"{self.cls.__module__}.{self.cls.__name__}",
-            [*self.settings, *next(iter(self.grid), ())],
-        )
+        path = f"{self.cls.__module__}.{self.cls.__name__}"
+        # With the first candidate, since a tuned setting may have no default.
+        given = self.settings | next(iter(self.grid), {})
         takes_device = "device" in declared_by(self.cls).settings
         return self.plan.frame(self.task) | {
             "class": path,
             "maker": self.cls if self.cls is self.method else copier(self.method, given),
             "third_party": is_third_party(path),
-            "settings": self.settings,
+            "settings": given,
             "tune": self.grid,
             "device": device_kind(self.plan.params.device) if takes_device else "cpu",
             "modules": [],
@@ -173,12 +171,12 @@ class Request:
         with redirect_stdout(sys.stderr):
             return obtain(dataset, self.plan.params.own_table(dataset))
 
-    def _train_extractor(self, dataset: str) -> dict[str, np.ndarray]:
+    def _extractor(self, dataset: str) -> dict[str, np.ndarray]:
         judged = self.plan.datasets(self.task)[dataset].judge or dataset
         run_config: dict[str, Any] = self.plan.run_config(self.task, judged, FEATURE_EXTRACTOR) | {
             "verbose": False
         }
-        with as_in_a_job(run_config):
+        with as_in_a_job(run_config), torch_defaults():
             record, weights = run_seed(run_config, run_config["settings"], self.data(judged).matrix, 0, {})
         if not weights:
             raise InputError(f"the classifier of {judged} diverged: {record['reason']}")

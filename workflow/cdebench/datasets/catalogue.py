@@ -66,7 +66,12 @@ BSDS = Source(
 KDD = Source(
     "kddcup99",
     ("kddcup.data_10_percent.gz",),
-    ("https://ndownloader.figshare.com/files/5976042", f"{UCI}130/kdd+cup+1999+data.zip"),
+    (
+        "https://archive.ics.uci.edu/ml/machine-learning-databases/kddcup99-mld/{file}",
+        "https://kdd.ics.uci.edu/databases/kddcup99/{file}",
+        "https://ndownloader.figshare.com/files/5976042",
+        f"{UCI}130/kdd+cup+1999+data.zip",
+    ),
 )
 MNIST = _idx("mnist", "https://ossci-datasets.s3.amazonaws.com/mnist/", "http://yann.lecun.com/exdb/mnist/")
 FASHION = _idx("fashion-mnist", "http://fashion-mnist.s3-website.eu-central-1.amazonaws.com/")

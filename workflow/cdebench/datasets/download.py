@@ -63,8 +63,9 @@ def download(source: Source, check: Callable[[list[Path]], Checked]) -> Checked:
             return result
     raise InputError(
         f"Could not get {', '.join(source.files)}:\n" + "\n".join(problems) + "\n"
-        f"Fetch it some other way and put it in {home.resolve()}, or set CDE_DATA_MIRROR to a folder or "
-        f"address that holds {source.folder}/{source.files[0]}.\n"
+        f"To fetch it by hand, save it as {', '.join(str(home.resolve() / one) for one in source.files)} "
+        f"and run again. Or set CDE_DATA_MIRROR to a folder or address that holds "
+        f"{source.folder}/{source.files[0]}.\n"
         "The demo needs no download: snakemake --cores 2 --config suite=demo"
     )
 
@@ -111,6 +112,8 @@ def _fetch(address: str, folder: Path, name: str) -> Path:
         raise InputError(
             f"no connection, or it was cut ({type(error).__name__}), {ATTEMPTS} times"
         ) from error
+    if not (folder / name).stat().st_size:
+        raise InputError("the server's answer was empty")
     return folder / name
 
 

@@ -13,12 +13,11 @@ MOST_LISTED = 8
 
 
 class Labels(NamedTuple):
-    """For each row, whether it is an anomaly and whether it has a label, with a summary and warnings."""
+    """For each row, whether it is an anomaly and whether it has a label, with a summary."""
 
     is_anomaly: np.ndarray
     known: np.ndarray
     summary: str
-    warnings: list[str]
 
 
 def read_labels(cells: Sequence[str], name: str, anomaly: Any, missing: Sequence[str]) -> Labels:
@@ -41,13 +40,14 @@ def read_labels(cells: Sequence[str], name: str, anomaly: Any, missing: Sequence
         f"  Label {name}: {is_anomaly.sum():,} anomalies ({_listed(marks)}), "
         f"{np.sum(known & ~is_anomaly):,} normal rows ({_listed(normal)})"
     )
-    kinds, warnings = {text.casefold() if _number(text) is None else _number(text) for text in normal}, []
-    if anomaly is None and len(kinds) > 1:
-        warnings.append(
-            f"{name} has the values {_listed(normal)}, which all count as normal; "
-            "list under `anomaly` each value that marks one"
+    kinds = {text.casefold() if _number(text) is None else _number(text) for text in normal}
+    # Scikit-learn marks an anomaly with −1 and a normal row with 1, and others do the reverse.
+    if anomaly is None and (len(kinds) > 1 or (kinds != {0} and is_anomaly[known].mean() > 0.5)):
+        raise InputError(
+            f"the column {name!r} holds {_listed([*marks, *normal])}, and {is_anomaly.sum():,} of its "
+            f"{known.sum():,} rows have {marks[0]}. Set `anomaly` to the value or values that mark an anomaly"
         )
-    return Labels(is_anomaly, known, summary, warnings)
+    return Labels(is_anomaly, known, summary)
 
 
 def _listed(texts: Iterable[str]) -> str:

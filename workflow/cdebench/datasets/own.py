@@ -52,7 +52,7 @@ def read_own(entry: dict[str, Any]) -> Matrix:
         )
         matrix = Matrix(X[known], is_anomaly[known], None if test is None else test[known], categories=coded)
         warnings += [f"{np.sum(~known):,} rows have no label, and are left out"] * (not known.all())
-        label_warnings = labels.warnings + about_labels(matrix, [column["name"] for column in columns])
+        label_warnings = about_labels(matrix, [column["name"] for column in columns])
     warnings += about_rows(matrix)
     for warning in warnings + label_warnings:
         print(f"  Warning: {warning}")

@@ -36,7 +36,10 @@ def obtain(name: str, own: dict[str, Any] | None) -> verify.Checked:
     try:
         return verify.parse(dataset, files)
     except InputError as error:
-        raise InputError(f"The copy of {name} in {files[0].parent} cannot be used: {error}") from error
+        raise InputError(
+            f"The copy of {name} in {files[0].parent} cannot be used: {error}. Put a good copy of "
+            f"{', '.join(dataset.source.files)} in its place, or remove it to have it downloaded"
+        ) from error
 
 
 def prepare(data_manifest: Path, own: dict[str, Any] | None) -> None:

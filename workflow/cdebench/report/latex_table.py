@@ -8,7 +8,7 @@ import pandas as pd
 from cde.errors import InputError
 from cdebench.report.layout import LATEX
 from cdebench.results.names import MEASURES, dataset_name
-from cdebench.results.scores import HIGHER_IS_BETTER, flagged, share_of
+from cdebench.results.scores import HIGHER_IS_BETTER, copiers, flagged, share_of
 from cdebench.tasks.registry import LOOKS
 
 # With more datasets than this, and more than methods, they are the rows.
@@ -77,6 +77,7 @@ def _column(rows: pd.DataFrame, sign: int, notes: dict[str, str]) -> dict[str, s
     places = min(5, max(0, 3 - math.ceil(math.log10(largest or 1))))
     # A mean without its failed seeds may flatter.
     whole = sign * means[[name for name in means.index if runs[name]["value"].notna().all()]].round(places)
+    whole = whole.drop(copiers(rows), errors="ignore")
     cells = {}
     for method, own in runs.items():
         if method not in means:

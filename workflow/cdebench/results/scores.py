@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from cdebench.tasks.registry import HEADLINE, HIGHER_IS_BETTER
+from cdebench.tasks.sanity_checks import COPIES
 
 Run = dict[str, Any]
 KEY = ["task", "dataset", "method", "seed"]
@@ -106,8 +107,15 @@ def read_csv(source: Path | str) -> pd.DataFrame:
     )
 
 
+def copiers(scores: pd.DataFrame) -> list[str]:
+    """The methods that returned their training rows as samples in some seed. No measure can rank those."""
+    reasons = scores["reason"].to_numpy() if "reason" in scores else ()
+    copying = [at for at, reason in enumerate(reasons) if isinstance(reason, str) and COPIES in reason]
+    return list(dict.fromkeys(scores["method"].to_numpy()[copying]))
+
+
 def by_seed(scores: pd.DataFrame, metric: str) -> pd.DataFrame:
-    """One dataset's seeds by methods, signed so that higher is better. A failed seed is NaN."""
+    """One dataset's seeds by methods, signed so that higher is better. Failed seeds and `copiers` are NaN."""
     # By hand, since every table and verdict calls this, and `pivot` takes five times as long.
     kept = scores["metric"].to_numpy() == metric
     (seeds, rows), (methods, columns) = (
@@ -115,6 +123,7 @@ def by_seed(scores: pd.DataFrame, metric: str) -> pd.DataFrame:
     )
     values = np.full((len(seeds), len(methods)), np.nan)
     values[rows, columns] = scores["value"].to_numpy()[kept]
+    values[:, np.isin(methods, copiers(scores))] = np.nan
     table = pd.DataFrame(values, seeds, methods)
     return table if metric in HIGHER_IS_BETTER else -table
 
@@ -173,8 +182,8 @@ def ranked(losses: pd.Series, failed: pd.Series) -> pd.Series:
 
 
 def mean_ranks(scores: pd.DataFrame, metric: str) -> pd.Series:
-    """Of the methods that ran on every dataset."""
-    failed = failed_shares(scores, metric).dropna(axis=1)
+    """Of the methods that ran on every dataset, but for the `copiers`."""
+    failed = failed_shares(scores, metric).dropna(axis=1).drop(columns=copiers(scores), errors="ignore")
     losses = dataset_means(scores, metric)[failed.columns] * (-1 if metric in HIGHER_IS_BETTER else 1)
     return pd.DataFrame([ranked(losses.loc[name], failed.loc[name]) for name in losses.index]).mean()
 

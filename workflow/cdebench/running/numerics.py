@@ -30,6 +30,20 @@ def as_in_a_job(run_config: dict[str, Any], threads: int = 1) -> Iterator[None]:
         yield
 
 
+@contextmanager
+def torch_defaults() -> Iterator[None]:
+    """Torch as a new process has it, whatever the caller has set: single precision, with gradients."""
+    with ExitStack() as undo:
+        if torch := sys.modules.get("torch"):
+            undo.callback(torch.set_default_dtype, torch.get_default_dtype())
+            torch.set_default_dtype(torch.float32)
+            undo.enter_context(torch.inference_mode(False))
+            undo.enter_context(torch.enable_grad())
+            for device in filter(torch.is_autocast_enabled, ("cpu", "cuda")):
+                undo.enter_context(torch.autocast(device, enabled=False))
+        yield
+
+
 def device_name(device: str) -> str:
     """For provenance: `cpu`, or the card's own name."""
     torch = sys.modules.get("torch")

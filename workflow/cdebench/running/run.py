@@ -15,7 +15,7 @@ from baselines.adapter import SEED_NAMES, EstimatorAdapter
 from cde.errors import DivergenceError, InputError
 from cdebench.datasets.matrix import Matrix
 from cdebench.running.fits import Fits
-from cdebench.running.seeding import globals_kept, salted, seed_globals, seed_parts
+from cdebench.running.seeding import globals_kept, salted, seed_globals, seed_parts, unshared
 from cdebench.running.tuning import choose
 from cdebench.tasks.task import SALT, task_in
 from cdebench.tasks.trial import Outcome, Trial
@@ -43,13 +43,23 @@ def build_method(run_config: dict[str, Any], settings: dict[str, Any], seed: int
     }
     # Another library's chatter would drown the log.
     given |= {} if run_config["third_party"] else {"verbose": run_config.get("verbose", True)}
-    given = {key: value for key, value in given.items() if key in accepted} | settings
+    given = {key: value for key, value in given.items() if key in accepted} | unshared(settings)
     scaling = "standard" if "scaling" in accepted else given.pop("scaling", "standard")
     seed_globals(seed)
     seed_parts(estimator := cls(**given), seed)
     return EstimatorAdapter(
         estimator, None if "scaling" in accepted or hasattr(estimator, "scaling") else scaling, seed
     )
+
+
+def check_offers(run_config: dict[str, Any], method: Any) -> None:
+    """Refuse a `method` that lacks what its task calls."""
+    task = task_in(run_config["task_module"])
+    for owner, needed, instead in ((method.estimator, "fit", None), (method, task.needs, task.instead)):
+        if not hasattr(owner, needed) and not hasattr(owner, instead or needed):
+            raise InputError(
+                f"{run_config['class']} cannot run this task: it offers no `{needed}`" + NEEDS.get(needed, "")
+            )
 
 
 def best_settings(tried: list[dict[str, Any]], seed: int) -> dict[str, Any]:
@@ -107,13 +117,7 @@ def finish_seed(
     )
 
     def build(changes: dict[str, Any]) -> Any:
-        method = build_method(run_config, settings | changes, seed)
-        for owner, needed, instead in ((method.estimator, "fit", None), (method, task.needs, task.instead)):
-            if not hasattr(owner, needed) and not hasattr(owner, instead or needed):
-                raise InputError(
-                    f"{run_config['class']} cannot run this task: it offers no `{needed}`"
-                    + NEEDS.get(needed, "")
-                )
+        check_offers(run_config, method := build_method(run_config, settings | changes, seed))
         return method
 
     outcomes, tuning = [], {}

@@ -1,5 +1,6 @@
 """Making a run's seed decide every draw, also those of a method that takes no seed."""
 
+import copy
 import random
 import sys
 from collections.abc import Iterator
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from baselines.adapter import SEED_NAMES
+from cde.errors import InputError
 
 
 def salted(seed: int, salt: int | None) -> int:
@@ -36,6 +38,21 @@ def globals_kept() -> Iterator[None]:
         np.random.set_state(states[1])  # noqa: NPY002
         if torch:
             torch.set_rng_state(states[2])
+
+
+def unshared(settings: dict[str, Any]) -> dict[str, Any]:
+    """A deep copy, so that what one fit teaches a network among the `settings` reaches no other fit."""
+    # One memo, so that an optimiser still points at the network beside it.
+    copies, memo = {}, dict[int, Any]()
+    for name, value in settings.items():
+        try:
+            copies[name] = copy.deepcopy(value, memo)
+        except (TypeError, RuntimeError, copy.Error) as error:
+            raise InputError(
+                f"each fit needs its own copy of the setting {name}, which cannot be copied ({error}); "
+                "make that object in the method's `fit`"
+            ) from error
+    return copies
 
 
 def seed_parts(estimator: Any, seed: int) -> None:

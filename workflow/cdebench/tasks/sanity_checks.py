@@ -5,6 +5,8 @@ import numpy as np
 UPSIDE_DOWN = 0.3
 # A row is a copy if it is this much nearer to a training row than real new rows are.
 NEARER, MOST_COPIES = 0.1, 0.1
+# A seed with this in its `reason` gets no rank.
+COPIES = "of the samples are copies of training rows"
 STRAY, MOST_STRAYS = 0.1, 0.01
 
 
@@ -18,9 +20,7 @@ def about_copies(drawn: np.ndarray, real: np.ndarray) -> list[str]:
     """`drawn` and `real` are the distances of samples and of held-out rows from the nearest training row."""
     near = NEARER * (np.median(real) or np.mean(real))
     copies, repeats = np.mean(drawn <= near), np.mean(real <= near)
-    said = (
-        f"{copies:.0%} of the samples are copies of training rows, or nearly, and {repeats:.0%} of real rows"
-    )
+    said = f"{copies:.0%} {COPIES}, or nearly, and {repeats:.0%} of real rows, so it gets no rank"
     return [said] * bool(copies > repeats + MOST_COPIES)
 
 
