@@ -383,6 +383,8 @@ class CDE(BaseEstimator):
             device: Where the model will compute.
         """
         description, arrays = read_model(path)
+        if "parameters" not in description:
+            raise InputError(f"{path} holds a {(saved := description['class'])}, not a CDE; use {saved}.load")
         names = {field.name for field in fields(cls)}
         if "contamination" in names and "offset_" not in description["extras"]:
             raise InputError(f"{path} holds a {description['class']}, which has no threshold; use CDE.load")

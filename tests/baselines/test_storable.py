@@ -7,6 +7,7 @@ import torch
 from baselines.maf import MAF
 from baselines.storable import Storable
 from baselines.vae import VAE
+from cde import CDE
 from cde.errors import InputError
 from small_methods import INCOMPLETE, METHODS, PIXELS
 
@@ -41,6 +42,8 @@ def test_a_file_that_does_not_fit_is_refused(tmp_path):
     VAE(max_steps=1, hidden=[4]).fit(PIXELS).save(path)
     with pytest.raises(InputError, match=r"holds a VAE, not a MAF; use VAE\.load"):
         MAF.load(path)
+    with pytest.raises(InputError, match=r"holds a VAE, not a CDE; use VAE\.load"):
+        CDE.load(path)
     with pytest.raises(InputError, match=r"another network .* encoder\.weight0 differs"):
         VAE(hidden=[5]).adopt(path, PIXELS)
     path.write_bytes(path.read_bytes()[:-1] + b"?")
