@@ -104,7 +104,7 @@ def run_once(
     model, used = fitted.estimator, run_config["settings"] | _chosen(record)
     own = model.get_params() if not asked.is_named and hasattr(model, "get_params") else {}
     facts = record["metrics"], record["status"], record.get("reason", "")
-    file = run_config["kept"][-1] if stored else None
+    file = run_config["kept"][0] / list(stored["models"])[-1] if stored else None
     return Run(name or asked.label, model, own | used, train, test, truth, answers, *facts, file=file)
 
 
@@ -121,8 +121,9 @@ def _run_config(
             else asked.run_config(dataset)
         )
         if found := kept_seed(wanted, asked.task, dataset, asked.data(dataset).matrix.digest(), seed):
-            record, files = found
-            return wanted | {"settings": record["settings"] | _chosen(record), "kept": files}, record
+            record, folder = found
+            settings = record["settings"] | _chosen(record)
+            return wanted | {"settings": settings, "kept": (folder, record["models"])}, record
     return asked.run_config(dataset, progress) | {"compile": _was_compiled(asked, dataset, seed)}, None
 
 

@@ -13,8 +13,8 @@ from cdebench.provenance.stores import other_stores
 
 def kept_seed(
     run_config: dict[str, Any], task: str, dataset: str, data_digest: str, seed: int
-) -> tuple[dict[str, Any], list[Path]] | None:
-    """The record and the model files of a seed with these settings, code and data, if there is one.
+) -> tuple[dict[str, Any], Path] | None:
+    """The record and the folder of a seed with these settings, code and data, if it has its model.
 
     The device and the libraries' versions need not match, so that a cluster's models open on a laptop.
     """
@@ -32,7 +32,7 @@ def kept_seed(
         for record in run["records"][seed : seed + 1]:
             if record.get("models"):
                 if not (fault := fault_of(record, folder)):
-                    return record, [folder / name for name in record["models"]]
+                    return record, folder
                 warnings.warn(f"The kept model of seed {seed} in {folder} is not used: {fault}", stacklevel=3)
     return None
 

@@ -21,7 +21,7 @@ def fault_of(record: dict[str, Any] | None, folder: Path) -> str | None:
     arrays = seed_path(folder, record["seed"]).with_suffix(".npz")
     if record.get("arrays") and file_digest(arrays) != record["arrays"]:
         return DAMAGED
-    if any(file_digest(folder / name) != digest for name, digest in record.get("models", {}).items()):
+    if any(file_digest(folder / name) != one["digest"] for name, one in record.get("models", {}).items()):
         return DAMAGED
     changed = changed_file(record.get("helpers", {}))
     return changed and f"{changed} has changed"

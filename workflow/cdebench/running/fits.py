@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -13,7 +13,7 @@ import numpy as np
 
 from cde.errors import DivergenceError, InputError
 from cdebench.provenance.checksums import digest_of, read_checksummed, write_checksummed
-from cdebench.running.kept import can_keep, saving
+from cdebench.running.kept import Models, adopt_kept, can_keep, saving
 from cdebench.tasks.task import Task
 from cdebench.tasks.trial import Outcome, Trial
 
@@ -23,14 +23,14 @@ Settings = dict[str, Any]
 class Fits:
     """`build` makes the method with some settings changed. Other jobs share the files at `stem`.
 
-    The model that is measured is saved at `keep`, if it can be, and `kept` has the file's digest.
+    The model that is measured is saved at `keep`, if it can be, and listed in `kept`.
     """
 
     def __init__(
         self, build: Callable[[Settings], Any], stem: Path | None = None, keep: Path | None = None
     ) -> None:
         self.build, self.stem, self.borrowed_seconds = build, stem, 0.0
-        self.keep, self.kept = keep, dict[str, str]()
+        self.keep, self.kept = keep, Models()
         self.free = getattr(build({}), "free_after_fit", ())
         # By training settings: each array of rows that was fitted, with its model or its divergence.
         self.made: dict[str, list[tuple[np.ndarray, Any]]] = {}
@@ -48,12 +48,13 @@ class Fits:
             trial = replace(trial, fitter=saving(trial.fitter, self.keep, self.kept))
         return task.run(trial), self.latest
 
-    def measure_kept(self, task: Task, trial: Trial, paths: Iterable[Path]) -> tuple[Outcome, Any]:
-        """As `measure`, with the models that it saved at `paths` in place of the fits."""
-        waiting = iter(paths)
+    def measure_kept(self, task: Task, trial: Trial, folder: Path, models: Models) -> tuple[Outcome, Any]:
+        """As `measure`, with the `models` that it saved in `folder` in place of the fits."""
+        waiting = iter(models.items())
 
         def loaded(rows: np.ndarray, *_: np.ndarray, **told: Any) -> Any:
-            self.latest = self._told({}, told).adopt(next(waiting), rows)
+            name, entry = next(waiting)
+            self.latest = adopt_kept(self._told({}, told), rows, folder / name, entry)
             return self.latest
 
         return self.measure(task, replace(trial, fitter=loaded))

@@ -1,7 +1,6 @@
-"""Keeping a seed's final model in its run's folder."""
+"""Keeping a seed's final model in its run's folder, and giving it back to the task in place of a fit."""
 
-from collections.abc import Callable
-from itertools import count
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +9,8 @@ import numpy as np
 from cdebench.provenance.checksums import file_digest
 
 Fitter = Callable[..., Any]
+# By the name of each model's file: its `digest`, and the `draws` that the model had made.
+Models = dict[str, dict[str, Any]]
 # The modules of `fit` and of `save`. By name, since an import would put their code and torch into every
 # method's fingerprint. Another library's `save` may write a pickle.
 SAVED_SAFELY = {
@@ -27,17 +28,28 @@ def can_keep(estimator: Any) -> bool:
     return tuple(homes) in SAVED_SAFELY and not getattr(estimator, "residual", False)
 
 
-def saving(fitter: Fitter, first: Path, digests: dict[str, str]) -> Fitter:
-    """`fitter`, which also saves each model that it gives, and adds the file's digest to `digests`.
+def saving(fitter: Fitter, first: Path, models: Models) -> Fitter:
+    """`fitter`, which also saves each model that it gives, from `first` on, and lists it in `models`.
 
-    That is before the task uses the model, since drawing samples moves a baseline's generator on.
+    That is before the task uses the model, so that the loaded one draws the same samples.
     """
-    paths = (first.with_stem(f"{first.stem}-{at}") if at > 1 else first for at in count(1))
 
     def fitted(*data: np.ndarray, **told: Any) -> Any:
-        model, path = fitter(*data, **told), next(paths)
+        model = fitter(*data, **told)
+        path = first.with_stem(f"{first.stem}-{len(models) + 1}") if models else first
         model.save(path)
-        digests[path.name] = file_digest(path)
+        models[path.name] = {"digest": file_digest(path), "draws": dict(_draws(model))}
         return model
 
     return fitted
+
+
+def adopt_kept(model: Any, rows: np.ndarray, path: Path, entry: Mapping[str, Any]) -> Any:
+    """The unfitted `model` as `saving` found it. `entry` is what that listed for the file at `path`."""
+    _draws(model.adopt(path, rows)).update(entry["draws"])
+    return model
+
+
+def _draws(model: Any) -> dict[str, int]:
+    """How often a CDE has drawn, as it does in tuning. Its file lacks that, and a baseline's has it."""
+    return getattr(model, "_calls", {})

@@ -106,7 +106,7 @@ def finish_seed(
 ) -> Finished:
     """Train and measure, and save the model at `keep`. Only a divergence is recorded; all else is raised.
 
-    A run config that is never written to a file may have `kept`: such models, in place of the training.
+    A run config that is never written to a file may have `kept`: a folder and its models, to be loaded.
     """
     task, seed = task_in(run_config["task_module"]), salted(seed, run_config["protocol"].get(SALT))
     matrix = matrix if task.typed else matrix.untyped()
@@ -128,7 +128,7 @@ def finish_seed(
             trial = made.trial(Trial(matrix, None, seed, run_config["protocol"], fold, judge), {})
             if kept := run_config.get("kept"):
                 trial = replace(trial, tuned=bool(run_config.get("tune")))
-                outcome, model = made.measure_kept(task, trial, kept)
+                outcome, model = made.measure_kept(task, trial, *kept)
             elif run_config.get("tune"):
                 outcome, model, tuning["choices"] = choose(task, trial, run_config["tune"], made)
             else:
