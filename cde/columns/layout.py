@@ -1,7 +1,9 @@
 """A table's columns with their kinds: a frame to a matrix of numbers and category codes, and back."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,9 @@ import pyarrow as pa
 from pandas.api import types
 
 from cde.columns.arrow import is_modelled, whole, with_values
+from cde.columns.identifiers import cells_of, find_identifiers
 from cde.columns.kinds import CATEGORY, MOST_CATEGORIES, NUMBER, PASSED, why_not_categories
+from cde.columns.personal_numbers import without_personal_numbers
 from cde.errors import InputError
 
 # The code of a category that training never saw.
@@ -18,6 +22,8 @@ UNSEEN = -1
 # Digits in a text column are codes if there are at most this many different ones.
 FEW_CODES = 20
 NUMERIC = ("integer", "floating", "mixed-integer-float", "decimal", "boolean")
+# A frame that has this among its `attrs` has no column left out for identifying people.
+KEEP_IDENTIFIERS = "keep_identifiers"
 
 
 @dataclass(frozen=True)
@@ -39,8 +45,7 @@ class Column:
         cells = _plain(cells)
         if self.kind == CATEGORY:
             codes, values = pd.factorize(cells)
-            places = {level: code for code, level in enumerate(self.levels)}
-            return np.array([*(places.get(_storable(value), UNSEEN) for value in values), np.nan])[codes]
+            return np.array([*self._codes(values), np.nan])[codes]
         try:
             return _floats(cells)
         except (ValueError, TypeError) as error:
@@ -51,10 +56,10 @@ class Column:
     def values(self, numbers: np.ndarray, dtype: Any) -> np.ndarray:
         """What these numbers stand for, in a column of that dtype."""
         if self.kind == CATEGORY:
-            own = {_storable(one): one for one in getattr(dtype, "categories", ())}
-            return pd.Series([own.get(one, one) for one in self.levels], dtype=object).to_numpy()[
-                numbers.astype(int)
-            ]
+            declared = list(getattr(dtype, "categories", ()))
+            own = dict(zip(self._codes(declared), declared, strict=True))
+            levels = [own.get(code, level) for code, level in enumerate(self.levels)]
+            return pd.Series(levels, dtype=object).to_numpy()[numbers.astype(int)]
         if self.dtype in ("bool", "boolean") and not types.is_float_dtype(dtype):
             return numbers >= 0.5
         if isinstance(dtype, pd.StringDtype):
@@ -77,12 +82,51 @@ class Column:
         if self.kind == CATEGORY and cells.isna().all() and types.is_float_dtype(cells):
             cells = cells.astype(object)
         values, cells = self.values(numbers[missing], cells.dtype), cells.copy()
+        if self.kind == CATEGORY:
+            cells, values = self._spelled_alike(cells, values)
         if isinstance(cells.dtype, pd.CategoricalDtype):
             cells = cells.cat.add_categories(
                 [one for one in pd.unique(values) if one not in cells.cat.categories]
             )
         cells.iloc[np.flatnonzero(missing)] = pd.Series(values).astype(cells.dtype).array
         return cells
+
+    def _codes(self, values: Iterable[Any]) -> list[int]:
+        places = {level: code for code, level in enumerate(self.levels)}
+        return [places[one] if one in places else self._respelled(one) for one in map(_storable, values)]
+
+    def _respelled(self, value: Any) -> int:
+        """A reader makes "01", 1 or 1.0 of one cell, by what else its batch holds. Two texts stay two."""
+        found = [
+            code
+            for code in self._codes_as_read.get(_as_read(value), [])
+            if not (isinstance(value, str) and isinstance(self.levels[code], str))
+        ]
+        if len(found) > 1:
+            raise InputError(
+                f"the column {self.name!r} has {value!r}, which may be any of its categories "
+                f"{[self.levels[code] for code in found]}; read it as text"
+            )
+        return found[0] if found else UNSEEN
+
+    @cached_property
+    def _codes_as_read(self) -> dict[Any, list[int]]:
+        codes: dict[Any, list[int]] = {}
+        for code, level in enumerate(self.levels):
+            codes.setdefault(_as_read(level), []).append(code)
+        return codes
+
+    def _spelled_alike(self, cells: pd.Series, levels: np.ndarray) -> tuple[pd.Series, np.ndarray]:
+        """New `levels` in the type that `cells` have. If one does not fit, the cells become objects."""
+        if isinstance(cells.dtype, pd.CategoricalDtype):
+            return cells, levels
+        if types.is_numeric_dtype(cells):
+            levels = np.array([_as_read(one) for one in levels], dtype=object)
+            return cells.astype(object) if any(isinstance(one, str) for one in levels) else cells, levels
+        seen = cells.dropna().unique()
+        own = dict(zip(self._codes(seen), seen, strict=True))
+        spelled = [own.get(code, one) for code, one in zip(self._codes(levels), levels, strict=True)]
+        return cells, np.array(spelled, dtype=object)
 
 
 @dataclass(frozen=True)
@@ -97,15 +141,31 @@ class Layout:
         return cls([Column(name, NUMBER) for name in names])
 
     @classmethod
-    def infer(cls, frame: pd.DataFrame, categories: Iterable[Any] = ()) -> "Layout":
-        """`categories` names columns, or counts them from 0, that hold codes."""
+    def learned(cls, frame: pd.DataFrame, categories: Iterable[Any] = ()) -> tuple["Layout", np.ndarray]:
+        """The layout of `frame`, which passes people's identifiers through, and the matrix to learn from.
+
+        `categories` names columns, or counts them from 0, that hold codes.
+        """
         declared = {position_of(name, list(frame.columns)) for name in categories}
-        layout = cls([_infer(name, cells, at in declared) for at, (name, cells) in enumerate(frame.items())])
+        people = {} if frame.attrs.get(KEEP_IDENTIFIERS) else _identifiers(frame)
+        hidden = {at: codes for at, codes in people.items() if at not in declared}
+        layout = cls(
+            [
+                Column(_storable(name), PASSED) if at in hidden else _infer(name, cells, at in declared)
+                for at, (name, cells) in enumerate(frame.items())
+            ]
+        )
         if not layout.modelled:
             raise InputError(
-                "X has no column of numbers or categories; dates and free text only pass through"
+                "X has no column of numbers or categories; dates, free text and columns that identify "
+                "people only pass through"
             )
-        return layout
+        matrix = layout.matrix(frame)
+        # Whoever names an identifier wants its people modelled.
+        for index, column in enumerate(layout.modelled.values() if len(hidden) == len(people) > 0 else ()):
+            if column.kind == NUMBER:
+                matrix[:, index] = without_personal_numbers(matrix[:, index], list(hidden.values()))
+        return layout, matrix
 
     @property
     def modelled(self) -> dict[int, Column]:
@@ -159,6 +219,26 @@ def position_of(name: Any, names: list[Any]) -> int:
     if isinstance(name, int | np.integer) and 0 <= name < len(names):
         return int(name)
     raise InputError(f"categories: X has no column {name!r}; its columns are {names[:40]}")
+
+
+def _identifiers(frame: pd.DataFrame) -> dict[int, np.ndarray]:
+    """By position, the codes of each column that identifies people."""
+    columns = {}
+    for at, (name, cells) in enumerate(frame.items()):
+        if isinstance(cells.dtype, pd.ArrowDtype) and _is_opaque(cells.dtype.pyarrow_dtype):
+            continue
+        cells = _plain(cells)
+        if types.is_numeric_dtype(cells):
+            # Only a heading tells a number from a measurement, and no code has a fraction.
+            is_real = isinstance(name, str) and not types.is_complex_dtype(cells)
+            may_identify = is_real and not np.nan_to_num(np.modf(_floats(cells))[0]).any()
+        else:
+            may_identify = not _is_time(cells.dtype) and (
+                cells.dtype != object or all(map(types.is_hashable, cells))
+            )
+        if may_identify:
+            columns[at] = cells_of(cells)
+    return {at: columns[at].codes for at in find_identifiers(columns, list(frame.columns))}
 
 
 def _infer(name: Any, cells: pd.Series, declared: bool) -> Column:
@@ -249,6 +329,18 @@ def _is_time(dtype: Any) -> bool:
 def _floats(cells: pd.Series) -> np.ndarray:
     plain = cells if types.is_numeric_dtype(cells) else cells.astype(object)
     return plain.to_numpy(dtype=np.float64, na_value=np.nan)
+
+
+def _as_read(value: Any) -> Any:
+    """The number or the truth value that a reader of files would make of `value`, or else `value`."""
+    if not isinstance(value, str):
+        return value
+    text = value.strip().casefold()
+    if re.fullmatch(r"[-+]?\d{1,30}", text):
+        return int(text)
+    if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", text):
+        return float(text)
+    return {"true": True, "false": False}.get(text, value)
 
 
 def _storable(value: Any) -> Any:

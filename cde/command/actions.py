@@ -3,7 +3,6 @@
 from argparse import Namespace
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,15 +10,17 @@ import pandas as pd
 
 from cde.columns.kinds import NUMBER, PASSED
 from cde.command.console import stage
+from cde.command.formula_results import results_to_replace, without_stale_results
 from cde.command.imputation_error import choose_held_out, held_out_report
-from cde.command.inputs import Inputs, check_options, load, outputs, read, train
+from cde.command.inputs import Inputs, check_options, load, read, train
 from cde.command.nearest_rows import compare_with_real
+from cde.command.outputs import outputs
 from cde.command.saved import remember
 from cde.command.scoring import scores_and_reasons
+from cde.command.series import AlongTime
 from cde.errors import DivergenceError, InputError
 from cde.tables.cells import category_key, clean, read_measure
 from cde.tables.constraints.constraint_set import Constraints
-from cde.tables.constraints.hot_deck import hot_deck_impute
 from cde.tables.inference.column_types import Column
 from cde.tables.inference.number_formats import rounded
 from cde.tables.inference.schema import Schema
@@ -35,6 +36,8 @@ from cde.tables.table import Table, check_size
 from cde.tables.text_column import unit_of
 
 DEFAULT_SAMPLES = 1000
+# A given value may lie this share of its column's range outside that range.
+NEAR_RANGE = 0.1
 NOT_MEASURED = "To see how near the samples lie to the real rows, give that table as DATA too."
 
 
@@ -53,7 +56,7 @@ def run_command(options: Namespace) -> None:
 def fit(options: Namespace) -> None:
     """Learn from the table, and save the model with what it must know of the file."""
     given = read(options)
-    model = train(options, hot_deck_impute(given.constraints.blanks, given.frame, options.seed))
+    model = train(options, given.training_rows(options.seed))
     remember(model, given.schema, given.table.header is not None, given.constraints)
     model.save(options.out)
 
@@ -75,7 +78,11 @@ def impute(options: Namespace) -> None:
     """Write the table with its missing values imputed, once or for each draw, and list those left."""
     given = read(options)
     table, schema, frame = given.table, given.schema, given.frame
-    missing, locked = imputable_rows(table, schema, frame, options.out)
+    missing, locked = imputable_rows(table, schema, frame)
+    if not keeps_format(table, options.out):
+        results = results_to_replace(table, schema, frame, given.constraints, options.out)
+        missing |= {at: np.union1d(rows, missing.get(at, rows)) for at, rows in results.items()}
+        locked = [note for note in locked if not any(f" in {table.names[at]} (" in note for at in results)]
     names = {column.index: column.name for column in schema.modelled}
     model, imputations = _evaluated_model(options, given) if missing else None, {}
     generator = np.random.RandomState(options.seed)
@@ -87,8 +94,7 @@ def impute(options: Namespace) -> None:
             elif model is not None:
                 filled = model.impute(frame, as_frame=True)
             if model is not None:
-                fixed = _fixed_cells(given, options.out)
-                _warn_of_violations(given.constraints.enforce(filled, fixed, schema.modelled, options.seed))
+                _warn_of_violations(given.constraints.enforce(filled, frame, schema.modelled, options.seed))
                 added = _intervals(model, given, filled, options.interval) if options.interval else {}
         with stage("Writing", options.quiet, writes=True):
             cells = {at: filled[names[at]].iloc[rows].to_numpy() for at, rows in missing.items()}
@@ -129,27 +135,30 @@ def sample(options: Namespace) -> None:
             given.constraints,
         )
     count = options.rows or (len(given.frame) if given else DEFAULT_SAMPLES)
+    # A column that only informs the model is drawn too, but not written.
+    columns, all_columns = [one for one in columns if not one.reason], columns
     check_size(options.out, count, len(columns))
     check_output(None, Schema(columns, []), options.out, count)
     fixed = dict(_condition(text, columns) for text in options.given)
     for name, value in fixed.items():
-        if (extent := constraints.extents.get(name)) and not extent.lowest <= value <= extent.highest:
-            print(
-                f"  Note: --given {name}={value:g} lies outside the data's range, "
-                f"{extent.lowest:g} to {extent.highest:g}. Is that meant? The other columns will be guesses",
-                flush=True,
-            )
+        if extent := constraints.extents.get(name):
+            reach = NEAR_RANGE * (extent.highest - extent.lowest)
+            if not extent.lowest - reach <= value <= extent.highest + reach:
+                raise InputError(
+                    f"--given {name}={value:g} lies outside the data's range, {extent.lowest:g} to "
+                    f"{extent.highest:g}, so the model knows nothing of such rows"
+                )
     if given is not None:
-        model = given.model or train(options, hot_deck_impute(constraints.blanks, given.frame, options.seed))
+        model = given.model or train(options, given.training_rows(options.seed))
     with stage("Drawing", options.quiet):
         question = pd.DataFrame(
-            {one.name: fixed.get(one.name, np.nan) for one in columns}, index=range(count)
+            {one.name: fixed.get(one.name, np.nan) for one in all_columns}, index=range(count)
         )
         if fixed:
             (drawn,) = model.impute_draws(question, 1, options.seed, as_frame=True)
         else:
             drawn = model.sample(count, options.seed, as_frame=True)
-        _warn_of_violations(constraints.enforce(drawn, question, columns, options.seed, are_new=True))
+        _warn_of_violations(constraints.enforce(drawn, question, all_columns, options.seed, are_new=True))
     with stage("Writing", options.quiet, writes=True):
         # What is given is written as it was given, however the column is rounded.
         exact = [_as_fine_as(one, fixed.get(one.name)) for one in columns]
@@ -166,15 +175,6 @@ def _warn_of_violations(rows: int) -> None:
         print(f"  Note: in {rows:,} row(s) the given cells leave no way to keep every rule")
 
 
-def _fixed_cells(given: Inputs, out: Path) -> pd.DataFrame:
-    """The cells that will stay as they are. A formula's stored result will follow the imputations."""
-    frame, table = given.frame.copy(deep=False), given.table
-    for column in given.schema.modelled if keeps_format(table, out) else ():
-        if locked := table.sheet.locked(column.index):
-            frame[column.name] = frame[column.name].mask(np.isin(table.rows, list(locked)))
-    return frame
-
-
 def _as_fine_as(column: Column, value: Any) -> Column:
     is_finer = (
         column.kind == NUMBER and value is not None and rounded(column, np.array([float(value)]))[0] != value
@@ -184,10 +184,17 @@ def _as_fine_as(column: Column, value: Any) -> Column:
 
 def _evaluated_model(options: Namespace, given: Inputs) -> Any:
     """Return the imputation model, after printing its error on held-out cells."""
-    held_out = choose_held_out(given.frame, options.seed)
-    model = given.model or train(options, given.frame.mask(held_out))
+    frame, columns = given.frame, given.schema.modelled
+    held_out = choose_held_out(frame, options.seed) & [not one.reason for one in columns]
+    model = given.model or train(options, frame.mask(held_out))
+    if given.series:
+        model = AlongTime(model, frame, {name: timeline for name, (_, timeline) in given.series.items()})
+        listed = (f"{name} by {order}" for name, (order, _) in list(given.series.items())[:40])
+        print(f"Series, imputed from their neighbours in time where those tell more: {'; '.join(listed)}")
     with stage("Testing", options.quiet):
-        report = held_out_report(partial(model.impute, as_frame=True), given.frame, held_out, given.schema)
+        # A formula's result would give away a cell that is held out, as it cannot give away a missing one.
+        rows = without_stale_results(given.table, given.schema, frame.mask(held_out), options.fill_all)
+        report = held_out_report(partial(model.impute, as_frame=True), frame, rows, held_out, given.schema)
     print(report, flush=True)
     if given.model is not None:
         print("  A model fitted on these rows has seen those cells, which flatters its error.")

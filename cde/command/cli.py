@@ -18,11 +18,20 @@ COMMANDS = {
     "sample": "draw new rows like the table's",
 }
 LIST_OPTION: dict[str, Any] = {"nargs": "+", "action": "extend"}
+MOST_DRAWS = 1000
 
 
 def _count(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of at least 1")
+    return int(text)
+
+
+def _draws(text: str) -> int:
+    if len(text) > 20 or _count(text) > MOST_DRAWS:
+        raise argparse.ArgumentTypeError(
+            f"each draw is a file, and the limit is {MOST_DRAWS:,}; 20 mostly do"
+        )
     return int(text)
 
 
@@ -41,11 +50,14 @@ def _device(text: str) -> str:
 def _add_reading_options(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("how the table is read")
     lists = {
-        "--columns": ("NAME", "model only these columns, by name or by position from 1"),
+        "--columns": (
+            "NAME",
+            "model only these columns, by name or by position from 1, even if they identify people",
+        ),
         "--ignore": ("NAME", "pass these columns through"),
         "--categories": ("NAME", "model these columns as categories, though they hold numbers"),
-        "--keep": ("TEXT", "a real category that looks like a missing value, such as NA; or its column"),
-        "--missing": ("TEXT", "what else marks a missing cell, as in --missing=-200"),
+        "--keep": ("TEXT", "a real value that looks like a missing one, such as NA or 999; or its column"),
+        "--missing": ("TEXT", "what else marks a missing cell, as in --missing=-1"),
     }
     for flag, (kind, text) in lists.items():
         group.add_argument(flag, **LIST_OPTION, default=[], metavar=kind, help=text)
@@ -85,7 +97,7 @@ def build_parser() -> argparse.ArgumentParser:
                 "--interval", type=_level, metavar="LEVEL", help="add low and high columns, as for 0.9"
             )
             uncertainty.add_argument(
-                "--draws", type=_count, metavar="N", help="write N tables with random imputations: OUT-1, …"
+                "--draws", type=_draws, metavar="N", help="write N tables with random imputations: OUT-1, …"
             )
         if name != "score":
             command.add_argument(

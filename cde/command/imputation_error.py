@@ -23,12 +23,16 @@ def choose_held_out(frame: pd.DataFrame, seed: int) -> np.ndarray:
 
 
 def held_out_report(
-    impute: Callable[[pd.DataFrame], pd.DataFrame], frame: pd.DataFrame, held_out: np.ndarray, schema: Schema
+    impute: Callable[[pd.DataFrame], pd.DataFrame],
+    frame: pd.DataFrame,
+    shown: pd.DataFrame,
+    held_out: np.ndarray,
+    schema: Schema,
 ) -> str:
-    """The model's error beside that of the median, or of the commonest category."""
+    """The model's error beside that of the median, or of the commonest category. It sees only `shown`."""
     if not (asked := held_out.any(1)).any():
         return "There are too few cells to hold any out, so the error is unknown"
-    estimates = impute(frame[asked].mask(held_out[asked]))
+    estimates = impute(shown[asked])
     # For each kind of column: the model's and the baseline's error in each cell.
     errors: dict[bool, list[np.ndarray]] = {True: [], False: []}
     lines, no_better = [], []

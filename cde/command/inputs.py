@@ -1,20 +1,26 @@
 """From the command's options to a table and a fitted model."""
 
-import os
 import sys
 from argparse import Namespace
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
+from cde.columns.kinds import NUMBER, PASSED
+from cde.columns.layout import KEEP_IDENTIFIERS
+from cde.columns.personal_numbers import without_personal_numbers
 from cde.command.budget import settings_for
 from cde.command.console import importing, stage
+from cde.command.formula_results import without_stale_results
+from cde.command.outputs import check_outputs
 from cde.command.saved import recall
+from cde.command.series import Timeline, find_series
 from cde.errors import InputError
 from cde.tables.constraints.constraint_set import Constraints
-from cde.tables.inference.column_types import AN_ID
+from cde.tables.constraints.hot_deck import hot_deck_impute
+from cde.tables.inference.column_types import AN_ID, CONSTANT, PERSONAL
 from cde.tables.inference.dataframe import to_frame
 from cde.tables.inference.schema import Schema, describe, infer_schema, match_schema
 from cde.tables.io.reading import read_table
@@ -26,6 +32,8 @@ if TYPE_CHECKING:
 
 FEWEST_ROWS, FEW_ROWS = 2, 50
 READING_OPTIONS = ("encoding", "separator", "sheet", "header_row", "missing")
+# Who a row is about may inform a model that is not kept. A constant text matters only beside later rows.
+INFORMING = {"impute": [PERSONAL], "score": [PERSONAL], "fit": [CONSTANT], "sample": []}
 
 
 @dataclass
@@ -38,25 +46,23 @@ class Inputs:
     # From --model.
     model: "CDE | None"
     constraints: Constraints = field(default_factory=Constraints)
+    # For each column that identifies people and is not modelled, a code for every row.
+    people: list[np.ndarray] = field(default_factory=list)
+    # For each column that is imputed along time: what orders it, and its rows in that order.
+    series: dict[str, tuple[str, Timeline]] = field(default_factory=dict)
 
-
-def outputs(options: Namespace) -> list[Path]:
-    """The files that the command will write: one, or one for each draw."""
-    out, draws = options.out, getattr(options, "draws", None)
-    return [out.with_stem(f"{out.stem}-{number + 1}") for number in range(draws)] if draws else [out]
+    def training_rows(self, seed: int) -> pd.DataFrame:
+        """The rows for a model that draws samples, with each person's own numbers rounded."""
+        numbers = [one.name for one in self.schema.modelled if one.kind == NUMBER and self.people]
+        rounded = {
+            name: without_personal_numbers(self.frame[name].to_numpy(), self.people) for name in numbers
+        }
+        return hot_deck_impute(self.constraints.blanks, self.frame.assign(**rounded), seed)
 
 
 def check_options(options: Namespace) -> None:
     """Refuse, before any work, an output that cannot be written and options that do not fit."""
-    for out in outputs(options):
-        if out.is_dir():
-            raise InputError(f"{out} is a folder; give -o a file's name")
-        if not os.access(next(folder for folder in out.resolve().parents if folder.exists()), os.W_OK):
-            raise InputError(f"cannot write in {out.resolve().parent}")
-        for source in filter(None, [options.model, None if options.overwrite else options.data]):
-            if out.exists() and source.exists() and out.samefile(source):
-                advice = "choose another name" + ", or pass --overwrite" * (source is options.data)
-                raise InputError(f"{out} is the input; {advice}")
+    check_outputs(options)
     shaping = [
         name for name in ("columns", "ignore", "categories", "keep", "steps") if getattr(options, name)
     ]
@@ -79,18 +85,26 @@ def read(options: Namespace) -> Inputs:
                 _listed(names, table)
                 for names in (options.columns, options.ignore, options.categories, options.keep)
             )
-            schema = infer_schema(
-                table, columns, ignore, options.missing, options.decimal, coded, keep, options.fill_all
-            )
+            shaping = options.missing, options.decimal, coded, keep, options.fill_all
+            schema = infer_schema(table, columns, ignore, *shaping, INFORMING[options.command])
+            if schema.doubts and options.command in ("impute", "fit"):
+                raise InputError(f"{table.path}: " + ". ".join(schema.doubts))
         else:
             model, saved = load(options)
             schema = match_schema(
                 table, saved["columns"], [*saved["missing"], *options.missing], options.decimal
             )
-        frame = to_frame(table, schema)
+        frame = without_stale_results(table, schema, to_frame(table, schema), options.fill_all)
         if options.command in ("score", "impute"):
             check_output(table, schema, options.out, len(frame))
-        ids = [table.texts(one.index).codes for one in schema.columns if one.reason.startswith(AN_ID)]
+        passed = [one for one in schema.columns if one.kind == PASSED]
+        ids = [table.texts(one.index).codes for one in passed if one.reason.startswith((AN_ID, PERSONAL))]
+        people = [
+            np.where(schema.known(table, one)[codes := table.texts(one.index).codes], codes, -1)
+            for one in passed
+            if one.reason.startswith(PERSONAL)
+        ]
+        series = find_series(table, schema, frame) if options.command == "impute" else {}
         table.cache.clear()
         wanted = not options.fill_all, not options.no_rules
         if options.command == "score":
@@ -99,18 +113,22 @@ def read(options: Namespace) -> Inputs:
             constraints = Constraints.restored(saved, *wanted)
         else:
             constraints = Constraints.infer(frame, schema.modelled, *wanted, ids)
+            if options.command != "impute":
+                # A model file does not hold one row's number either.
+                rows = [np.arange(len(frame))] * (options.command == "fit")
+                constraints = constraints.impersonal(frame, people + rows)
     print(describe(table, schema), *constraints.lines(), sep="\n", flush=True)
     if options.command in ("score", "impute"):
         for warning in _output_warnings(options, table):
             print(f"  Note: in {options.out}, {warning}", flush=True)
-    return Inputs(table, schema, frame, model, constraints)
+    return Inputs(table, schema, frame, model, constraints, people, series)
 
 
 def _output_warnings(options: Namespace, table: Table) -> list[str]:
     if keeps_format(table, options.out):
         adds = options.command == "score" or options.interval
-        return [*table.sheet.write_warnings, *(check_added_columns(table, options.out) if adds else [])]
-    warnings = ["formulas become their stored results"] * bool(table.sheet.write_warnings)
+        return check_added_columns(table, options.out) if adds else []
+    warnings = ["formulas become their stored results"] * table.sheet.has_formulas
     return warnings + ["only the table is written, without its titles, totals or notes"] * any(
         "left as they are" in note for note in table.notes
     )
@@ -147,7 +165,14 @@ def train(options: Namespace, frame: pd.DataFrame, **settings: Any) -> "CDE":
             from cde.model.estimator import CDE
 
         chosen = settings_for(options.command, len(frame), options.steps) | common_settings(options)
-        return CDE(**chosen | settings).fit(frame)
+        return CDE(**chosen | settings).fit(as_chosen(frame))
+
+
+def as_chosen(frame: pd.DataFrame) -> pd.DataFrame:
+    """`frame`, marked so that a model takes all its columns: the schema has settled which they are."""
+    marked = frame.copy(deep=False)
+    marked.attrs[KEEP_IDENTIFIERS] = True
+    return marked
 
 
 def _listed(names: list[str], table: Table) -> list[str]:

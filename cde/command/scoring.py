@@ -9,7 +9,7 @@ import pandas as pd
 from cde.columns.layout import Layout
 from cde.command.budget import MOST_STEPS
 from cde.command.console import importing, stage
-from cde.command.inputs import Inputs, check_rows, common_settings
+from cde.command.inputs import Inputs, as_chosen, check_rows, common_settings
 
 # Explaining a row takes one score for each column, so large tables get it for their lowest-scoring rows only.
 MOST_EXPLAINING_SCORES = 200_000
@@ -27,7 +27,7 @@ def scores_and_reasons(options: Namespace, given: Inputs) -> tuple[np.ndarray, l
 
 def _held_out(options: Namespace, frame: pd.DataFrame) -> tuple[np.ndarray, list[str]]:
     check_rows(options, frame)
-    layout = Layout.infer(frame)
+    layout, matrix = Layout.learned(as_chosen(frame))
     coded = [at for at, counts in enumerate(layout.level_counts) if counts]
     with stage("Learning", options.quiet):
         with importing():
@@ -36,7 +36,7 @@ def _held_out(options: Namespace, frame: pd.DataFrame) -> tuple[np.ndarray, list
         scorer = HeldOutScorer(
             max_steps=options.steps or MOST_STEPS, categories=coded, **common_settings(options)
         )
-        scores = scorer.fit(layout.matrix(frame)).training_scores_
+        scores = scorer.fit(matrix).training_scores_
 
     def rescore(rows: pd.DataFrame) -> np.ndarray:
         return scorer.score_as(layout.matrix(rows), frame.index.get_indexer(rows.index))

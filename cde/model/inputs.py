@@ -20,8 +20,7 @@ def read_training_rows(estimator: Any, X: Any) -> tuple[Layout, np.ndarray]:
     table = _validated(estimator, X, is_mixed_type=categories is not None, reset=True)
     if isinstance(table, np.ndarray):
         return Layout.of_numbers(range(table.shape[1])), table
-    layout = Layout.infer(table, () if categories is None else categories)
-    return layout, layout.matrix(table)
+    return Layout.learned(table, () if categories is None else categories)
 
 
 def read_rows(estimator: Any, X: Any) -> tuple[pd.DataFrame | None, np.ndarray]:
@@ -29,7 +28,11 @@ def read_rows(estimator: Any, X: Any) -> tuple[pd.DataFrame | None, np.ndarray]:
     check_is_fitted(estimator)
     is_mixed_type = any(column.kind != NUMBER for column in estimator.layout_.columns)
     table = _validated(estimator, X, is_mixed_type, reset=False)
-    return (None, table) if isinstance(table, np.ndarray) else (table, estimator.layout_.matrix(table))
+    if isinstance(table, np.ndarray):
+        return None, table
+    if isinstance(X, pd.DataFrame):
+        _check_order(list(X.columns), [column.name for column in estimator.layout_.columns])
+    return table, estimator.layout_.matrix(table)
 
 
 def imputed_rows(layout: Layout, frame: pd.DataFrame | None, matrix: np.ndarray, as_frame: bool) -> Any:
@@ -56,6 +59,20 @@ def as_seed(random_state: Seed) -> int:
     if not isinstance(random_state, int | np.integer) or not 0 <= random_state < 2**32:
         raise InputError(f"random_state must be None or a whole number in [0, 2**32), not {random_state!r}")
     return int(random_state)
+
+
+def _check_order(labels: list[Any], fitted: list[Any]) -> None:
+    """scikit-learn checks the order of the columns only if their labels are text."""
+    now, then, positions = (
+        [str(one).removesuffix(".0") for one in part] for part in (labels, fitted, range(len(labels)))
+    )
+    is_moved = any(one != own and one in then for one, own in zip(now, then, strict=True))
+    # An array, and a frame that was made of one, has only positions for labels.
+    if is_moved and (positions not in (now, then) or set(now) == set(then)):
+        raise InputError(
+            f"X has the columns {labels[:40]}, and the model was fitted to {fitted[:40]}; "
+            "put them in that order"
+        )
 
 
 def _validated(estimator: Any, X: Any, is_mixed_type: bool, reset: bool) -> pd.DataFrame | np.ndarray:

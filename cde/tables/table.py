@@ -41,8 +41,8 @@ class Sheet:
     separator: str | None = None
     # Whether the table has a header, where the format says; it is then the first record.
     has_header: bool | None = None
-    # What the user must know before a changed copy is written.
-    write_warnings: Sequence[str] = ()
+    # Whether some cells of the file are worked out from others.
+    has_formulas: bool = False
     # The header's record, if it has no cell for the first column.
     short_header: int | None = None
     # The columns' names, if the header's own cells are not those.
@@ -65,6 +65,10 @@ class Sheet:
 
     def locked(self, index: int) -> dict[int, str]:
         """The records whose cell in this column must not be changed, each with the reason."""
+        return {}
+
+    def depending_on(self, cells: Mapping[int, np.ndarray]) -> dict[int, list[int]]:
+        """The formulas whose results depend on these `cells`. Both are records, by column."""
         return {}
 
     def passed(self, index: int) -> str:

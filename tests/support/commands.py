@@ -5,6 +5,7 @@ import pandas as pd
 
 from cde.columns.layout import Layout
 from cde.command.cli import main
+from cde.command.inputs import as_chosen
 
 
 def cde(command, source, out, *options, steps=5):
@@ -22,8 +23,8 @@ class Untrained:
     """Stands in for the command's model where only files matter. It answers with known cells."""
 
     def __init__(self, _, frame):
-        self.layout = Layout.infer(frame)
-        self.known = pd.DataFrame(self.layout.matrix(frame)).ffill().bfill().to_numpy()
+        self.layout, matrix = Layout.learned(as_chosen(frame))
+        self.known = pd.DataFrame(matrix).ffill().bfill().to_numpy()
 
     def impute(self, frame, as_frame):
         return self.layout.filled(frame, np.resize(self.known, (len(frame), self.known.shape[1])))

@@ -57,12 +57,12 @@ def numeric_columns(frame):
 
 def rides(rows=300):
     generator = np.random.default_rng(1)
-    driver, paid = generator.integers(0, 12, rows), generator.choice(["card", "cash"], rows)
+    depot, paid = generator.integers(0, 12, rows), generator.choice(["card", "cash"], rows)
     miles, rate = generator.uniform(1, 30, rows).round(1), generator.uniform(1, 4, rows).round(2)
     return pd.DataFrame(
         {
-            "driver": [f"driver {chr(65 + one)}" for one in driver],
-            "badge": generator.integers(1000, 9999, 12)[driver],
+            "depot": [f"depot {chr(65 + one)}" for one in depot],
+            "gate": generator.integers(1000, 9999, 12)[depot],
             "paid": paid,
             "tip": np.where(paid == "cash", 0, generator.uniform(0, 9, rows).round(2)),
             "miles": miles,

@@ -1,12 +1,13 @@
 """All of a table's constraints together: inferred, stored in a model file, printed and enforced."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
+from cde.columns.personal_numbers import is_personal, rounded_outwards, step_of
 from cde.tables.constraints.dependencies import Dependency, enforce_dependencies
 from cde.tables.constraints.dependency_search import find_dependencies
 from cde.tables.constraints.independent_rows import search_sample
@@ -67,8 +68,24 @@ class Constraints:
         )
 
     def described(self) -> dict[str, Any]:
-        """The form in which a model file holds it."""
-        return asdict(self)
+        """The form in which a model file holds it, with round numbers for the ends of ranges."""
+        steps = {name: step_of(one.lowest, one.highest) for name, one in self.extents.items()}
+        extents = {
+            name: ColumnRange(*rounded_outwards(one.lowest, one.highest), one.deviation)
+            for name, one in self.extents.items()
+        }
+        blanks = [rule.rounded(steps.get(rule.when, 0)) for rule in self.blanks]
+        return asdict(replace(self, extents=extents, blanks=blanks))
+
+    def impersonal(self, frame: pd.DataFrame, people: Sequence[np.ndarray]) -> Self:
+        """Without the parts of lookups that hold a number which only one of the `people` has in `frame`."""
+        numeric = {name for rule in self.derived if rule.keys for name in (rule.column, *rule.sources)}
+        personal = {
+            name: set(frame[name][is_personal(frame[name].to_numpy(), people)])
+            for name in numeric & set(self.extents)
+        }
+        derived = [rule.without(personal) if rule.keys else rule for rule in self.derived]
+        return replace(self, derived=[rule for rule in derived if rule is not None])
 
     def lines(self) -> list[str]:
         """What the command prints about the constraints."""

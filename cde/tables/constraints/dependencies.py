@@ -1,7 +1,7 @@
 """Functional dependencies, where a column is a lookup or a product of others, and how they are enforced."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -44,6 +44,15 @@ class Dependency:
         wanted, sizes = self.factor * rows[:, 1:].prod(1), np.abs(rows[:, 1:])
         spread = abs(self.factor) * ((sizes + self.slacks[1:]).prod(1) - sizes.prod(1))
         return np.abs(rows[:, 0] - wanted) > self.slacks[0] + spread + 1e-6 * np.abs(wanted)
+
+    def without(self, values: Mapping[str, Collection[Any]]) -> "Dependency | None":
+        """The lookup without these `values` of each column; None if it would then fix nothing."""
+        keys, results = (values.get(name, ()) for name in (self.sources[0], self.column))
+        pairs = zip(self.keys, self.values, strict=True)
+        kept = {key: None if value in results else value for key, value in pairs if key not in keys}
+        return (
+            replace(self, keys=list(kept), values=list(kept.values())) if {*kept.values()} - {None} else None
+        )
 
     def __str__(self) -> str:
         if not self.keys:

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import gammaln
 
+from cde.columns.personal_numbers import rounded_to
 from cde.tables.constraints.independent_rows import SearchSample, search_sample
 
 # The chance that a table whose values are missing at random shows any such pattern.
@@ -47,6 +49,23 @@ class MissingRule:
             return (cells.isin(self.values) if self.values else cells.notna()).to_numpy()
         return (cells <= self.high if self.low is None else cells >= self.low).to_numpy()
 
+    def rounded(self, step: float) -> "MissingRule":
+        """The same rule for the table's rows, with multiples of `step` in place of some row's numbers."""
+        bound = self.high if self.low is None else self.low
+        if bound is None:
+            return self
+        # The bound moves into the gap between the blank rows and the others, and the examples away from it.
+        up = self.low is None
+        tried = (rounded_to(bound, step / 10**digits, up) for digits in range(12))
+        bound = next((one for one in tried if (one < self.outside if up else one > self.outside)), bound)
+        return replace(
+            self,
+            low=None if up else bound,
+            high=bound if up else None,
+            inside=rounded_to(self.inside, step, not up),
+            outside=rounded_to(self.outside, step, up),
+        )
+
     def __str__(self) -> str:
         if shown := [f"{one:g}" if isinstance(one, float) else str(one) for one in self.values]:
             more = f" or one of {len(shown) - 6} more" * (len(shown) > 6)
@@ -61,20 +80,24 @@ def find_missing_rules(frame: pd.DataFrame, sample: SearchSample | None = None) 
     """Search a sample of the rows for patterns, and keep those that hold in all rows."""
     searched, independent = sample or search_sample(frame)
     incomplete = [name for name, cells in searched.items() if cells.hasnans and cells.notna().any()]
-    coded = {name: _factorized(cells) for name, cells in searched.items()} if incomplete else {}
+    if not incomplete:
+        return []
+    coded = {name: _factorized(cells) for name, cells in searched.items()}
+    screen = _Screen(list(coded.values()))
     threshold, found = math.log(CHANCE / max(1, 3 * len(incomplete) * frame.shape[1])), []
     for name in incomplete:
         blank, left = searched[name].isna().to_numpy(), independent[name].copy()
-        others = [other for other in frame if other != name]
+        used = {name}
         while True:
             tried = (
                 one
-                for other in others
+                for other in frame.columns[screen.candidates(blank, left, threshold)]
+                if other not in used
                 for one in _patterns(name, other, *coded[other], blank, left, threshold)
             )
             if (best := min(tried, key=lambda one: one[0], default=None)) is None:
                 break
-            others.remove(best[1].when)
+            used.add(best[1].when)
             if rule := _confirmed(best[1], frame):
                 found.append(rule)
                 left &= ~rule.applies(searched[rule.when])
@@ -124,6 +147,40 @@ def _factorized(cells: pd.Series) -> tuple[np.ndarray, list[Any], bool]:
     return codes, values.tolist(), cells.dtype.kind == "f"
 
 
+def _log_chance(rows: int, blanks: int, count: Any) -> Any:
+    """That `count` rows which are picked at random are all blank."""
+    return gammaln(blanks + 1) - gammaln(blanks - count + 1) - gammaln(rows + 1) + gammaln(rows - count + 1)
+
+
+class _Screen:
+    """Rules out all at once the columns in which `_patterns` would find nothing, as it does in nearly all."""
+
+    def __init__(self, coded: list[tuple[np.ndarray, list[Any], bool]]) -> None:
+        codes = np.column_stack([one[0] for one in coded])
+        self.known = codes >= 0
+        self.is_few = np.array(
+            [not are_numbers or len(values) <= MOST_VALUES for _, values, are_numbers in coded]
+        )
+        # One number for each value of the columns that have few, and 0 for a missing value.
+        sizes = [len(one[1]) for one, is_few in zip(coded, self.is_few, strict=True) if is_few]
+        self.levels = (codes[:, self.is_few] + np.cumsum([1, *sizes])[:-1]) * self.known[:, self.is_few]
+        self.counts, self.totals = np.bincount(self.levels.ravel()), self.known.sum(0)
+        # For each cell of the others, how many rows have a lower value, and how many a higher one.
+        many = pd.DataFrame(codes).where(self.known).loc[:, ~self.is_few]
+        self.beyond = [many.rank(method="min", ascending=up).to_numpy(np.float32) - 1 for up in (True, False)]
+
+    def candidates(self, blank: np.ndarray, left: np.ndarray, threshold: float) -> np.ndarray:
+        """Which columns may explain enough of the `blank` rows among those `left`."""
+        wanted, free = blank & left, blank | ~left
+        explained, known = np.zeros(len(self.is_few), dtype=int), self.known[wanted].sum(0)
+        is_empty = np.bincount(self.levels[free].ravel(), minlength=len(self.counts)) == self.counts
+        explained[self.is_few] = (is_empty[self.levels[wanted]] & (self.levels[wanted] > 0)).sum(0)
+        at_an_end = np.maximum(*((one[wanted] < free.sum()).sum(0) for one in self.beyond))
+        explained[~self.is_few] = at_an_end * (at_an_end >= LEAST_EXPLAINED_SHARE * wanted.sum())
+        explained = np.where(self.known[free].sum(0) == self.totals, known, explained)
+        return _log_chance(left.sum(), wanted.sum(), explained) < threshold
+
+
 def _patterns(
     name: str,
     other: str,
@@ -139,12 +196,7 @@ def _patterns(
     here = left & (codes >= 0)
     counts = np.bincount(codes[here], minlength=len(values))
     filled = np.bincount(codes[here & ~blank], minlength=len(values))
-
-    def chance(count: int) -> float:
-        return (
-            gammaln(blanks + 1) - gammaln(blanks - count + 1) - gammaln(rows + 1) + gammaln(rows - count + 1)
-        )
-
+    chance = partial(_log_chance, rows, blanks)
     if not filled.any():
         if (any_value := chance(counts.sum())) < threshold:
             yield any_value, MissingRule(name, other)

@@ -23,6 +23,8 @@ COUNTER_NAME = re.compile(r"(^|[\W_])(number|no\.?|nr\.?|key|index)$|^id[\W_]", 
 # Digits beside capitals, or in one piece with letters before them or with slashes or dashes between.
 REFERENCE = re.compile(r"(?=.*\d)(?=.*[A-Z])[^a-z<>~]+|[A-Za-z][\w/.#-]*\d[\w/.-]*|\d+([/-]\d+)+")
 DATES, AN_ID, REMARKS = "dates or times", "an ID", "a few remarks"
+PERSONAL, CONSTANT = "may identify people", "always the same text"
+IGNORED, NOT_CHOSEN = "ignored", "not chosen"
 # More digits than a float holds; and zeros in front, which may only pad a number.
 LONG_CODE, PADDED = r"^-?\d{16,}$", r"^0\d+$"
 CODE_NAME = re.compile(r"code|zip|post|plz|fips|phone|district|account|sku|\b(ean|upc|isbn)", re.IGNORECASE)
@@ -37,7 +39,7 @@ class Column:
     name: str
     index: int
     kind: str
-    # Why it passes through.
+    # Why it passes through; or why a category only informs the model, and is neither imputed nor sampled.
     reason: str = ""
     categories: list[str] = field(default_factory=list)
     # How its numbers are formatted. They are padded with zeros to `width`.
@@ -52,6 +54,11 @@ class Column:
     lakhs: bool = False
     # Limits such as <1.3, as they are written.
     limits: list[str] = field(default_factory=list)
+    # Limits that so many measured values meet that they tell nothing of a cell's value.
+    loose_limits: list[str] = field(default_factory=list)
+    # Numbers such as -999 that mark a missing value, and those that look so but are real.
+    missing_codes: list[float] = field(default_factory=list)
+    real_codes: list[float] = field(default_factory=list)
 
     @property
     def is_plain(self) -> bool:
@@ -181,7 +188,7 @@ def _why_not_categories(name: str, texts: TextColumn, known: np.ndarray) -> str:
         return f"an ID or text, with {known.sum():,} different values"
     keys = set(map(category_key, texts.listed(known)))
     if len(keys) == 1:
-        return "always the same text"
+        return CONSTANT
     if len(keys) > FEW_CATEGORIES and ID_NAME.search(name) and texts.counted(known) < 10 * len(keys):
         return AN_ID
     return why_not_categories(keys, texts.counted(known))

@@ -21,6 +21,7 @@ def values_of(table: Table, schema: Schema, column: Column) -> np.ndarray | pd.C
     """The cells of `column` as numbers or categories, with NaN for a missing value."""
     texts, known = table.texts(column.index), schema.known(table, column)
     if column.kind == NUMBER:
+        known &= ~loose_limits(table, column)
         return np.where(known, texts.numbers(column.decimal).values, np.nan)[texts.codes]
     spellings = {category_key(category): category for category in column.categories}
     meant = [spellings.setdefault(category_key(text), text) for text in texts.listed(known)]
@@ -28,3 +29,8 @@ def values_of(table: Table, schema: Schema, column: Column) -> np.ndarray | pd.C
     codes = np.full(len(known), -1)
     codes[known] = categories.get_indexer(meant)
     return pd.Categorical.from_codes(codes[texts.codes], categories)
+
+
+def loose_limits(table: Table, column: Column) -> np.ndarray:
+    """For each distinct text, whether it is a limit that stays in the file, but is unknown to the model."""
+    return table.texts(column.index).among({limit.casefold() for limit in column.loose_limits})

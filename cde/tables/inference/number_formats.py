@@ -15,6 +15,8 @@ from cde.tables.table import Table
 from cde.tables.text_column import SCIENTIFIC, TextColumn, matching, unit_of
 
 MOST_SHOWN, MOST_FIXED_PLACES = 5, 7
+# A limit counts as its bound if at most this share of the column's other cells lie beyond it.
+BEYOND_LIMIT, FEWEST_BESIDE_LIMIT = 0.25, 10
 
 
 def infer_number_formats(
@@ -93,11 +95,17 @@ def _with_format(table: Table, column: Column, known: np.ndarray, decimal: str) 
     signs.update((one.prefix, one.suffix) for one in read.values() if one.suffix or not one.is_limit)
     prefix, suffix = signs.most_common(1)[0][0]
     _refuse_other_units(table, column, known, unit_of(prefix, suffix))
+    loose = [
+        text
+        for text, one in read.items()
+        if one.is_limit and _is_loose(column, text, one.value, values[known], texts.counts[known])
+    ]
     # A value is written as a limit if that is how most of its cells have it.
     limits = [
         text
         for text, one in read.items()
         if one.is_limit
+        and text not in loose
         and 2 * texts.counts[texts.others[text]] > texts.counted(known & (values == one.value))
     ]
     padded = pc.binary_length(texts.distinct.filter(known & matching(texts.distinct, r"^0\d+$")))
@@ -109,9 +117,21 @@ def _with_format(table: Table, column: Column, known: np.ndarray, decimal: str) 
         prefix=prefix,
         suffix=suffix,
         limits=limits,
+        loose_limits=loose,
         **_grouping(texts, known & (np.abs(values) >= 1000), decimal),
         width=pc.min(padded).as_py() or 0,
     )
+
+
+def _is_loose(column: Column, limit: str, bound: float, values: np.ndarray, counts: np.ndarray) -> bool:
+    """Whether the limit lies well inside the values or past them, as <50 does beside 1.2 and 3.4."""
+    if limit in column.limits or limit in column.loose_limits:
+        # A saved model has seen more rows.
+        return limit in column.loose_limits
+    beyond = counts[values < bound if limit[0] in "<≤" else values > bound].sum()
+    others = counts[values != bound].sum()
+    is_new = column.places is not None and others < FEWEST_BESIDE_LIMIT
+    return bool(is_new or beyond > BEYOND_LIMIT * others)
 
 
 def _grouping(texts: TextColumn, large: np.ndarray, decimal: str) -> dict[str, Any]:

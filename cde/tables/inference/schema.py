@@ -1,11 +1,12 @@
 """Inferring a table's schema: each column's type, and which cells are missing values."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from cde.columns.identifiers import LONG_CODES, LOOKED_AT, Cells, find_identifiers
 from cde.columns.kinds import CATEGORY, MOST_CATEGORIES, NUMBER, PASSED
 from cde.errors import InputError
 from cde.tables.cells import (
@@ -17,8 +18,20 @@ from cde.tables.cells import (
     clean,
     read_number,
 )
-from cde.tables.inference.column_types import DATES, REMARKS, Column, as_categories, classify, is_remarks
-from cde.tables.inference.column_warnings import number_warnings, time_order_warnings
+from cde.tables.inference.column_types import (
+    AN_ID,
+    CONSTANT,
+    IGNORED,
+    NOT_CHOSEN,
+    PERSONAL,
+    REMARKS,
+    Column,
+    as_categories,
+    classify,
+    is_remarks,
+)
+from cde.tables.inference.column_warnings import number_warnings
+from cde.tables.inference.missing_markers import looks_like_a_code, with_missing_codes
 from cde.tables.inference.number_formats import infer_number_formats
 from cde.tables.table import Table
 from cde.tables.text_column import TextColumn
@@ -31,6 +44,8 @@ class Schema:
     columns: list[Column]
     missing: list[str]
     warnings: list[str] = field(default_factory=list)
+    # Where a text may be a category or a missing value. It is read as a category, and must not be imputed.
+    doubts: list[str] = field(default_factory=list)
 
     @property
     def modelled(self) -> list[Column]:
@@ -41,7 +56,10 @@ class Schema:
         """For each of the column's distinct texts, whether it is an observed value and not a missing one."""
         texts = table.texts(column.index)
         words = MISSING | MISSING_NUMBER | texts.bare_units if column.kind == NUMBER else MISSING
-        return _known(texts, words - set(map(str.casefold, column.categories)), self.missing)
+        known = _known(texts, words - set(map(str.casefold, column.categories)), self.missing)
+        if column.missing_codes:
+            known &= ~np.isin(texts.numbers(column.decimal).values, column.missing_codes)
+        return known
 
 
 def infer_schema(
@@ -53,17 +71,19 @@ def infer_schema(
     categories: Sequence[str] = (),
     keep: Sequence[str] = (),
     fill_all: bool = False,
+    informing: Collection[str] = (),
 ) -> Schema:
     """Infer the schema.
 
-    `keep` holds texts such as NA that are real categories, or the columns in which they are.
-    With `fill_all`, a column of a few remarks is modelled like any other.
+    `keep` holds texts such as NA and 999 that are real values, or the columns in which they are.
+    With `fill_all`, a column of a few remarks is modelled like any other. Categories that would pass
+    through for a reason among `informing`, `PERSONAL` or `CONSTANT`, are given to the model all the same.
     """
     chosen, ignored, coded = (set(map(table.index_of, names)) for names in (columns, ignore, categories))
     found = []
     for index, name in enumerate(table.names):
         if index in ignored or (chosen and index not in chosen | coded):
-            found.append(Column(name, index, PASSED, "ignored" if index in ignored else "not chosen"))
+            found.append(Column(name, index, PASSED, IGNORED if index in ignored else NOT_CHOSEN))
             continue
         if reason := table.sheet.passed(index):
             found.append(Column(name, index, PASSED, reason))
@@ -79,11 +99,16 @@ def infer_schema(
         if is_free and not fill_all and is_remarks(texts, known):
             found[-1] = Column(name, index, PASSED, REMARKS + "; --fill-all imputes it")
     if dots := _dot_markers(table, found, [*missing, *keep]):
-        return infer_schema(table, columns, ignore, [*missing, *dots], decimal, categories, keep, fill_all)
-    schema = _with_formats_and_warnings(
-        table, _keep_ambiguous_categories(table, Schema(found, list(missing)), keep), decimal
-    )
-    if not schema.modelled:
+        missing = [*missing, *dots]
+        return infer_schema(table, columns, ignore, missing, decimal, categories, keep, fill_all, informing)
+    schema = _without_identifiers(table, Schema(found, list(missing)), chosen | coded, PERSONAL in informing)
+    schema = _keep_ambiguous_categories(table, schema, keep)
+    for at, column in enumerate(schema.columns):
+        if column.reason == CONSTANT and CONSTANT in informing:
+            constant = as_categories(column.name, at, table.texts(at), schema.known(table, column))
+            schema.columns[at] = replace(constant, reason=CONSTANT)
+    schema = _with_formats_and_warnings(table, schema, decimal, keep)
+    if all(column.reason for column in schema.modelled):
         raise InputError(f"no column can be modelled.\n{describe(table, schema)}")
     return schema
 
@@ -97,12 +122,22 @@ def match_schema(
         raise InputError(f"{table.path} lacks these columns of the model: {', '.join(absent)}")
     found = [replace(Column(**column), index=table.names.index(column["name"])) for column in saved]
     known = {column.index for column in found}
+    for at, column in enumerate(found):
+        # The model never saw NA, but among codes such as EU it is one more.
+        texts = table.texts(column.index)
+        for word in texts.listed(
+            texts.among({"na"} - set(map(str.casefold, [*missing, *column.categories])))
+        ):
+            if looks_like_a_code(word, column):
+                found[at] = replace(column, categories=[*column.categories, word])
     found += [
         Column(name, at, PASSED, "not in the model") for at, name in enumerate(table.names) if at not in known
     ]
-    schema = _with_formats_and_warnings(table, Schema(found, list(missing)), decimal)
-    for column in (column for column in schema.modelled if column.kind == CATEGORY):
-        seen, texts = set(map(category_key, column.categories)), table.texts(column.index)
+    schema = _with_formats_and_warnings(table, Schema(found, list(missing)), decimal, keep=None)
+    for column, fitted in zip(schema.modelled, saved, strict=True):
+        if column.kind != CATEGORY:
+            continue
+        seen, texts = set(map(category_key, fitted["categories"])), table.texts(column.index)
         if new := [
             text for text in texts.listed(schema.known(table, column)) if category_key(text) not in seen
         ]:
@@ -121,7 +156,8 @@ def describe(table: Table, schema: Schema) -> str:
         names = [c.name + (f" ({c.reason})" if c.reason else "") for c in schema.columns if c.kind == kind]
         if names:
             lines.append(f"  {title} ({len(names)}): {', '.join(names[:60])}{', …' * (len(names) > 60)}")
-    return "\n".join([*lines, *(f"  Note: {warning}" for warning in dict.fromkeys(schema.warnings))])
+    notes = dict.fromkeys([*schema.warnings, *schema.doubts])
+    return "\n".join([*lines, *(f"  Note: {note}" for note in notes)])
 
 
 def _known(texts: TextColumn, words: set[str], missing: Sequence[str]) -> np.ndarray:
@@ -140,54 +176,91 @@ def _dot_markers(table: Table, columns: list[Column], said: Sequence[str]) -> li
     return sorted(found[CATEGORY] - set(said)) if found[NUMBER] else []
 
 
+def _without_identifiers(table: Table, schema: Schema, named: Collection[int], informs: bool) -> Schema:
+    """Mark the columns that identify people. A category of them stays one if it `informs` the model."""
+    cells = {}
+    # A column that the user leaves out still says whose numbers the others hold.
+    for column in schema.columns:
+        if column.kind != PASSED or column.reason.startswith((AN_ID, CONSTANT, IGNORED, NOT_CHOSEN)):
+            texts, known = table.texts(column.index), schema.known(table, column)
+            some = texts.listed(known, LOOKED_AT)
+            if column.kind != NUMBER or not (texts.either[known] % 1).any():
+                codes = texts.codes if known.all() else np.where(known[texts.codes], texts.codes, -1)
+                cells[column.index] = Cells(codes, [text.removesuffix(".0") for text in some])
+    columns = list(schema.columns)
+    for at, kind in find_identifiers(cells, table.names).items():
+        if at not in named and not (kind == LONG_CODES and columns[at].kind == PASSED):
+            reason, column = f"{PERSONAL}: {kind}", columns[at]
+            stays = informs and column.kind == CATEGORY
+            columns[at] = replace(column, reason=reason) if stays else Column(column.name, at, PASSED, reason)
+    return replace(schema, columns=columns)
+
+
 def _keep_ambiguous_categories(table: Table, schema: Schema, keep: Sequence[str]) -> Schema:
     """Keep NA as a category, unless that is how the file marks its missing values."""
-    markers = {
-        c.index: table.texts(c.index).listed(table.texts(c.index).among(AMBIGUOUS_MISSING | {""}))
-        for c in schema.modelled
-    }
-    marks = {text.casefold() for c in schema.modelled if c.kind == NUMBER for text in markers[c.index]}
-    has_blanks = any("" in texts for texts in markers.values())
+    # What the file writes for a missing value: any marker among numbers, and a plain one among categories.
+    marks = set[str]()
+    for column in schema.modelled:
+        texts, words = table.texts(column.index), MISSING if column.kind == NUMBER else {"", "?"}
+        marks.update(map(str.casefold, texts.listed(texts.among(words))))
     wanted, refused = ({clean(word).casefold() for word in words} for words in (keep, schema.missing))
     columns = []
     for column in schema.columns:
-        if column.kind == CATEGORY or column.reason == "always the same text":
+        if column.kind == CATEGORY or column.reason == CONSTANT:
             texts, kept = table.texts(column.index), []
+            peers = replace(column, categories=texts.listed(schema.known(table, column)))
             for word in texts.listed(texts.among((AMBIGUOUS_MISSING | wanted & MISSING) - refused)):
+                is_mark = word.casefold() in marks or (not marks and word.casefold() == "null")
+                is_code, where = looks_like_a_code(word, peers), f"{word} in {column.name}"
                 if wanted & {word.casefold(), column.name.casefold()}:
                     kept.append(word)
-                elif has_blanks and word.casefold() not in marks:
+                elif is_code or not is_mark:
                     kept.append(word)
-                    schema.warnings.append(
-                        f"{word} in {column.name} is kept as a category, since blanks mark missing values "
-                        f"here; if it is a missing value, pass --missing {word}"
-                    )
+                    if is_mark or not (marks or is_code):
+                        schema.doubts.append(
+                            f"{where} may be a category or a missing value; "
+                            f"say which, with --keep {word} or --missing {word}"
+                        )
+                    else:
+                        schema.warnings.append(
+                            f"{where} is a category; if it is a missing value, pass --missing {word}"
+                        )
             if kept:
                 known = schema.known(table, replace(column, categories=kept))
-                column = as_categories(column.name, column.index, texts, known)
+                reason = column.reason if column.kind == CATEGORY else ""
+                column = replace(as_categories(column.name, column.index, texts, known), reason=reason)
         columns.append(column)
     return replace(schema, columns=columns)
 
 
-def _with_formats_and_warnings(table: Table, schema: Schema, decimal: str | None) -> Schema:
+def _with_formats_and_warnings(
+    table: Table, schema: Schema, decimal: str | None, keep: Sequence[str] | None
+) -> Schema:
+    """`keep` is None for the columns of a saved model."""
     known = {c.index: schema.known(table, c) for c in schema.columns if c.kind == NUMBER}
-    schema = replace(schema, columns=infer_number_formats(table, known, schema.columns, decimal))
-    ambiguous: dict[str, list[str]] = {}
-    for column in schema.columns:
+    formatted = infer_number_formats(table, known, schema.columns, decimal)
+    coded = with_missing_codes(table, known, formatted, keep)
+    if any(column.missing_codes for column in coded):
+        # The formats are those of the real values.
+        known = {c.index: schema.known(table, c) for c in coded if c.kind == NUMBER}
+        unformatted = [
+            replace(old, missing_codes=new.missing_codes, real_codes=new.real_codes)
+            for old, new in zip(schema.columns, coded, strict=True)
+        ]
+        coded = infer_number_formats(table, known, unformatted, decimal)
+    schema, markers = replace(schema, columns=coded), dict[str, list[str]]()
+    for column in schema.modelled:
+        words = [f"{code:.15g}" for code in column.missing_codes]
         if column.kind == NUMBER:
             schema.warnings.extend(number_warnings(table, column, known[column.index]))
-        elif column.reason.startswith(DATES):
-            schema.warnings.extend(time_order_warnings(table, column, schema.known(table, column)))
-        elif column.kind == CATEGORY:
-            texts, unsaid = (
-                table.texts(column.index),
-                AMBIGUOUS_MISSING - set(map(str.casefold, schema.missing)),
-            )
-            for word in texts.listed(texts.among(unsaid) & ~schema.known(table, column)):
-                ambiguous.setdefault(word, []).append(column.name)
+        else:
+            texts, said = table.texts(column.index), set(map(str.casefold, schema.missing))
+            words = texts.listed(texts.among(AMBIGUOUS_MISSING - said) & ~schema.known(table, column))
+        for word in words:
+            markers.setdefault(word, []).append(column.name)
     schema.warnings.extend(
-        f"{word} counts as a missing value in {', '.join(names)}; where it is a real category, "
-        f"fit with --keep {word}, or with --keep and that column's name"
-        for word, names in ambiguous.items()
+        f"{word} counts as a missing value in {', '.join(names[:60])}; where it is a real one, "
+        f"fit with --keep{'=' if word[0] == '-' else ' '}{word}, or with --keep and that column's name"
+        for word, names in markers.items()
     )
     return schema

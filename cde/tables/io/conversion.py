@@ -1,5 +1,6 @@
 """Converting a table's columns for another file format, without changing any observed cell."""
 
+from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
@@ -42,7 +43,9 @@ def converted(table: Table, schema: Schema, column: Column, change: Change | Non
         cells = np.array([cell or None for cell in table.column(column.index)], dtype=object)
         cells[rows] = list(map(str, change[1])) if change else []
         return pa.array(cells, pa.string())
-    values = np.array(values_of(table, schema, column))
+    # A code that the user did not call missing stays, unless it is imputed.
+    values = np.array(values_of(table, schema, replace(column, missing_codes=[])))
     values[rows] = change[1] if change else []
     numbers = pa.array(values, from_pandas=True)
-    return numbers.cast(pa.int64()) if column.whole and not (np.abs(values) >= 2**53).any() else numbers
+    is_whole = column.whole and not ((np.abs(values) >= 2**53) | (values % 1 > 0)).any()
+    return numbers.cast(pa.int64()) if is_whole else numbers

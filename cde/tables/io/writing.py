@@ -16,6 +16,7 @@ from cde.errors import InputError
 from cde.files import replacing
 from cde.tables.cells import escape_formula
 from cde.tables.inference.column_types import Column
+from cde.tables.inference.dataframe import loose_limits
 from cde.tables.inference.number_formats import format_number, rounded
 from cde.tables.inference.schema import Schema
 from cde.tables.io.conversion import converted, is_plain_number
@@ -67,13 +68,18 @@ def check_added_columns(table: Table, path: Path) -> list[str]:
 
 
 def imputable_rows(
-    table: Table, schema: Schema, frame: pd.DataFrame, path: Path
+    table: Table, schema: Schema, frame: pd.DataFrame
 ) -> tuple[dict[int, np.ndarray], list[str]]:
     """By column index, the rows whose missing values can be written; and notes on those that cannot."""
     missing: dict[int, np.ndarray] = {}
     left = []
     for column in schema.modelled:
         rows = np.flatnonzero(frame[column.name].isna())
+        if column.loose_limits:
+            rows = rows[~loose_limits(table, column)[table.texts(column.index).codes[rows]]]
+        if column.reason and len(rows):
+            left.append(f"{len(rows):,} in {column.name} ({column.reason})")
+            continue
         if locked := table.sheet.locked(column.index):
             reasons = [locked.get(record, "") for record in table.rows[rows].tolist()]
             left += [f"{count:,} in {column.name} ({why})" for why, count in Counter(reasons).items() if why]

@@ -234,7 +234,7 @@ def test_a_workbook_keeps_every_other_part_and_no_formula_is_overwritten(model, 
     book, said = openpyxl.load_workbook("out.xlsx"), capsys.readouterr().out
     assert (book.active["C5"].value, book.calculation.fullCalcOnLoad) == ("=B5*10", True)
     assert book.active["C52"].value == pytest.approx(people()["count"][50], abs=5)
-    assert said.index("formulas keep their old results") < said.index("1 in count (a formula)")
+    assert "1 in count (a formula)" in said
 
 
 def test_a_model_fitted_in_python_serves_the_command():
@@ -244,10 +244,9 @@ def test_a_model_fitted_in_python_serves_the_command():
     assert list(pd.read_parquet("out.parquet")["kind"]) == list(people()["kind"])
 
 
-@pytest.mark.parametrize(("value", "is_flagged"), [(5000, True), (20.55, False)])
-def test_a_given_value_outside_the_data_is_flagged(rng, capsys, value, is_flagged):
-    ledger = make_ledger(rng)
-    cde("sample", saved(ledger[["low", "rent"]]), "-o", "new.csv", "--steps", 5, "--given", f"low={value}")
-    drawn = pd.read_csv("new.csv")
-    assert ("outside the data's range" in capsys.readouterr().out) == is_flagged
-    assert set(drawn["low"]) == {value}
+def test_a_given_value_is_written_as_given_unless_it_lies_outside_the_data(rng):
+    arguments = "sample", saved(make_ledger(rng)[["low", "rent"]]), "-o", "new.csv", "--steps", 5, "--given"
+    with pytest.raises(SystemExit, match="outside the data's range"):
+        cde(*arguments, "low=5000")
+    cde(*arguments, "low=20.55")
+    assert set(pd.read_csv("new.csv")["low"]) == {20.55}

@@ -41,3 +41,13 @@ def test_pandas_na_is_a_missing_value(shape):
     plain = np.array([SIZE, GAPS], dtype=float).T
     filled, expected = (CDE(max_steps=0, cell_steps=5).fit(one).impute(one) for one in (shape(rows), plain))
     np.testing.assert_allclose(filled.astype(float), expected)
+
+
+def test_numbered_columns_in_another_order_are_refused():
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(20, 3)))
+    model = CDE(max_steps=0, cell_steps=0, members=1).fit(frame)
+    for moved in (frame[[2, 0, 1]], frame[[2, 0, 1]].set_axis([2.0, 0.0, 1.0], axis=1)):
+        with pytest.raises(InputError, match="put them in that order"):
+            model.score_samples(moved)
+    renumbered = model.score_samples(frame.set_axis([1, 2, 3], axis=1))
+    np.testing.assert_array_equal(renumbered, model.score_samples(frame.to_numpy()))

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from openpyxl.utils import column_index_from_string, get_column_letter, range_boundaries
 
@@ -76,6 +76,22 @@ def with_cells(
             done = row.end()
     # The declared size is optional, and added columns would make it wrong.
     return re.sub(rf"<{PREFIX}dimension [^>]*/>", "", "".join([*parts, xml[done:]]), count=1)
+
+
+def without_results(xml: str, cells: Collection[tuple[int, int]]) -> str:
+    """The sheet with no stored result in these `cells`, each a record and a column. Their formulas stay."""
+    parts, done, records = [], 0, {record for record, _ in cells}
+    for record, row in _rows(xml):
+        for at, cell in _numbered(CELL, row[3] or "") if record in records else ():
+            if (record, at) in cells:
+                opening = re.sub(r' t="\w+"', "", cell[2])
+                inside = re.sub(rf"(?s)<({PREFIX}(?:v|is))\b[^>]*?(/>|>.*?</\1>)", "", cell[3] or "")
+                parts += [
+                    xml[done : row.start(3) + cell.start()],
+                    f"<{cell[1]}c{opening}>{inside}</{cell[1]}c>",
+                ]
+                done = row.start(3) + cell.end()
+    return "".join([*parts, xml[done:]])
 
 
 def cell_xml(record: int, column: int, value: Value, style: str | None = None) -> str:

@@ -5,8 +5,10 @@ import posixpath
 import re
 import warnings
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import datetime, time
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -15,11 +17,14 @@ from xml.parsers.expat import ExpatError
 import numpy as np
 import openpyxl
 import pyarrow as pa
+from openpyxl.formula.tokenizer import TokenizerError
+from openpyxl.formula.translate import TranslatorError
 from openpyxl.utils.escape import unescape
 
 from cde.errors import InputError
 from cde.tables.io.xlsx import sheet_ranges, sheet_xml
 from cde.tables.io.xlsx.canonical_xml import PREFIX, attribute, canonical, tags
+from cde.tables.io.xlsx.formulas import Formulas, area_of
 from cde.tables.table import Change, Changes, Sheet, Value, check_size
 
 MOST_UNPACKED_BYTES = 200 * 2**20
@@ -30,25 +35,16 @@ STRICT = {
 }
 DAMAGE = (zipfile.BadZipFile, KeyError, ElementTree.ParseError, ExpatError, OSError)
 # What openpyxl raises for a part that it does not understand.
-MISREADING = (TypeError, ValueError, IndexError, AttributeError)
+MISREADING = (TypeError, ValueError, IndexError, AttributeError, TokenizerError, TranslatorError)
 
 
 class Workbook(Sheet):
     """One sheet of an XLSX file."""
 
     def __init__(self, path: Path, sheet: str | None) -> None:
-        try:
-            # openpyxl warns of what it would drop in writing, which it does not do here.
-            with warnings.catch_warnings(action="ignore", category=UserWarning):
-                self._read(path, sheet)
-        except InputError:
-            raise
-        except DAMAGE as error:
-            raise InputError(f"{path} is damaged, locked by a password, or not an XLSX workbook") from error
-        except MISREADING as error:
-            raise InputError(
-                f"{path} has a part that cannot be read ({error}); save it again, or as CSV"
-            ) from error
+        self.path = path
+        with _understood(path):
+            self._read(path, sheet)
 
     def _read(self, path: Path, sheet: str | None) -> None:
         with zipfile.ZipFile(path) as archive:
@@ -66,6 +62,7 @@ class Workbook(Sheet):
         if not sizes or (sheet is not None and sheet not in sizes):
             raise InputError(f"{path} has no sheet {sheet or 'of cells'!r}; it has {', '.join(places)}")
         title = sheet or max(sizes, key=sizes.__getitem__)
+        self.title = title
         self.place, self.number, page = places[title], list(places).index(title), book[title]
         # The size that a sheet declares is often wrong.
         page.reset_dimensions()
@@ -82,10 +79,7 @@ class Workbook(Sheet):
         self.taken_columns = max(ends, default=0)
         others = [name for name, size in sizes.items() if size > 1 and name != title]
         self.notes = [f"sheet {title!r}" + (f" (not read: {', '.join(others)})" if others else "")]
-        if ends or any(sheet_xml.has_formulas(self.parts[places[name]]) for name in sizes):
-            self.write_warnings = [
-                "formulas keep their old results until a spreadsheet program opens the file and recalculates"
-            ]
+        self.has_formulas = any(sheet_xml.has_formulas(self.parts[places[name]]) for name in sizes)
 
     def column(self, index: int) -> pa.Array:
         """Column `index` as text."""
@@ -98,6 +92,13 @@ class Workbook(Sheet):
     def locked(self, index: int) -> dict[int, str]:
         """The records of column `index` that must not be imputed, each with the reason."""
         return {record: reason for (record, column), reason in self.fixed.items() if column == index}
+
+    def depending_on(self, cells: Mapping[int, np.ndarray]) -> dict[int, list[int]]:
+        """This sheet's formulas whose results depend on these `cells`. Both are records, by column."""
+        found: dict[int, list[int]] = {}
+        for record, column in self._stale(cells).get(self.title, ()):
+            found.setdefault(column, []).append(record)
+        return found
 
     def holds_text(self, index: int) -> bool:
         """Whether column `index` keeps its figures mostly as text."""
@@ -136,13 +137,39 @@ class Workbook(Sheet):
                 by_record.setdefault(record, {})[column] = value
         added = sorted(at for at in changes if at >= self.first_added)
         changed = {self.place: sheet_xml.with_cells(self.xml, by_record, self.first_added, self._formats())}
-        if changes and self.write_warnings:
+        for title, cells in self._stale(
+            {at: one[0] for at, one in changes.items() if at not in added}
+        ).items():
+            part = self._places()[title]
+            changed[part] = sheet_xml.without_results(changed.get(part) or canonical(self.parts[part]), cells)
+        if changes and self.has_formulas:
             changed[self.book] = sheet_xml.recalculating(canonical(self.parts[self.book]))
         if added:
             self._join(changed, added, changes)
         with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as target:
             for name, content in (self.parts | changed).items():
                 target.writestr(name, content)
+
+    def _stale(self, cells: Mapping[int, np.ndarray]) -> dict[str, set[tuple[int, int]]]:
+        """By sheet, the (record, column) of each formula that depends on these `cells` of this one."""
+        changed = [(self.title, record, at) for at, records in cells.items() for record in records.tolist()]
+        found: dict[str, set[tuple[int, int]]] = {}
+        for title, record, at in (
+            self._formulas.depending_on(changed) if changed and self.has_formulas else ()
+        ):
+            found.setdefault(title, set()).add((record, at))
+        return found
+
+    @cached_property
+    def _formulas(self) -> Formulas:
+        tables = {}
+        for title, place in self._places().items():
+            for part in self._linked(place, "table").values():
+                table = ElementTree.fromstring(self.parts[part])
+                names = [one.get("name", "") for one in table.iterfind("{*}tableColumns/{*}tableColumn")]
+                tables[table.get("displayName", "")] = area_of(title, table.get("ref", "")), names
+        with _understood(self.path):
+            return Formulas(openpyxl.load_workbook(_readable(self.parts), read_only=True), tables)
 
     def _ranges(self, column: int, record: int) -> dict[str, bool]:
         """The parts with a table or a filter over this record, and whether a column here can join it."""
@@ -209,6 +236,23 @@ class Workbook(Sheet):
             for key, link in page.attrib.items()
             if key.endswith("}id")
         }
+
+
+@contextmanager
+def _understood(path: Path) -> Iterator[None]:
+    """Refuse in words a workbook that cannot be read."""
+    try:
+        # openpyxl warns of what it would drop in writing, which it does not do here.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            yield
+    except InputError:
+        raise
+    except DAMAGE as error:
+        raise InputError(f"{path} is damaged, locked by a password, or not an XLSX workbook") from error
+    except MISREADING as error:
+        raise InputError(
+            f"{path} has a part that cannot be read ({error}); save it again, or as CSV"
+        ) from error
 
 
 def _readable(parts: dict[str, bytes]) -> io.BytesIO:

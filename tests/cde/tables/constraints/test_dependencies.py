@@ -8,7 +8,7 @@ from table_files import rides
 
 
 def assert_rules_hold(new):
-    assert set(zip(new["driver"], new["badge"], strict=True)) <= set(
+    assert set(zip(new["depot"], new["gate"], strict=True)) <= set(
         zip(*rides().to_numpy().T[:2], strict=True)
     )
     assert (new["tip"][new["paid"] == "cash"] == 0).all()
@@ -21,6 +21,6 @@ def test_lookups_and_products_are_printed_and_kept_in_imputations_and_by_a_saved
     whole.mask(np.arange(8) == np.arange(300)[:, None] % 24).to_csv("in.csv", index=False)
     assert_rules_hold(pd.read_csv(cde("impute", "in.csv", "filled.csv")))
     said = capsys.readouterr().out
-    assert all(rule in said for rule in ("badge follows from driver", "tip is 0 where paid is cash", " × "))
+    assert all(rule in said for rule in ("gate follows from depot", "tip is 0 where paid is cash", " × "))
     cde("fit", "in.csv", "model.cde")
     assert_rules_hold(pd.read_csv(cde("sample", None, "new.csv", "--model", "model.cde", steps=None)))

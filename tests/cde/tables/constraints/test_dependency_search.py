@@ -9,9 +9,9 @@ from table_files import constraints_of, rides
 
 def test_a_rule_that_one_row_breaks_is_not_found():
     broken = rides()
-    broken.loc[broken["paid"].eq("cash").idxmax(), ["badge", "tip", "km", "fare"]] += 3
-    # The new badge belongs to one driver, as all the others do.
-    assert list(map(str, constraints_of(broken).derived)) == ["driver follows from badge"]
+    broken.loc[broken["paid"].eq("cash").idxmax(), ["gate", "tip", "km", "fare"]] += 3
+    # The new gate belongs to one depot, as all the others do.
+    assert list(map(str, constraints_of(broken).derived)) == ["depot follows from gate"]
 
 
 def test_columns_that_are_zero_together_do_not_follow_from_each_other():

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from cde.tables.constraints.structural_missing import find_missing_rules
 from commands import cde
 from table_files import ROWS, saved
 
@@ -53,3 +54,13 @@ def test_structurally_missing_values_stay_in_imputations_draws_and_samples(surve
         .notna()
         .all(axis=None)
     )
+
+
+@pytest.mark.parametrize(("rows", "untested"), [(2000, 160), (400, 5), (60_000, 12)])
+def test_a_reading_that_was_not_taken_is_found_however_rare(rng, rows, untested):
+    taken = rng.permutation(rows) >= untested
+    level = np.where(taken, rng.normal(110, 30, rows).round(), np.nan)
+    frame = pd.DataFrame({"tested": np.where(taken, "yes", "no"), "level": level, "size": rng.random(rows)})
+    assert [(one.column, one.when, one.values) for one in find_missing_rules(frame)] == [
+        ("level", "tested", ["no"])
+    ]

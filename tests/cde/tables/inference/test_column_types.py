@@ -27,18 +27,16 @@ SCATTERED = np.random.default_rng(0).permutation(60)
         ("OrderDate", 45_000 + SCATTERED // 2, "OrderDate (dates or times, as numbers)"),
         ("start", 45_000 + SCATTERED // 2, "start may be dates"),
         ("load", [f"1.{n % 9}25" for n in range(60)], "load is read with decimals"),
-        ("day", [f"{n % 28 + 1}/{n // 28 + 1}/2024" for n in range(60)], "in time order by day"),
     ],
 )
 def test_a_columns_type_is_found_or_flagged(name, cells, words):
     assert words in describe(*read(with_column(name, cells))[:2])
 
 
-def test_an_unnamed_index_is_an_id_and_shuffled_dates_are_in_no_order():
+def test_an_unnamed_index_is_an_id():
     rows = "".join(f"{n * 13},2024-{n % 12 + 1}-{n % 28 + 1},{n % 7}\n" for n in SCATTERED)
     said = describe(*read(",day,x\n" + rows)[:2])
     assert "column 1 (an ID)" in said
-    assert "time order" not in said
 
 
 @pytest.mark.parametrize("units", [(" cm", " in"), (" €", " $"), ("k", ""), ("%", " mg")])

@@ -63,3 +63,14 @@ def test_a_models_column_in_another_unit_is_refused(rng):
             "m.cde",
             steps=None,
         )
+
+
+@pytest.mark.usefixtures("untrained")
+def test_a_limit_that_tells_nothing_is_unknown_to_the_model_and_stays_in_the_file(rng):
+    cells = ["<50", ">0.1", "<0.5", ">9", "", *rng.uniform(0.5, 9, 40).round(2)]
+    frame = read(pd.DataFrame({"lead": cells, "other": np.arange(45) % 7}))[2]
+    np.testing.assert_array_equal(frame["lead"][:4], [np.nan, np.nan, 0.5, 9])
+    for out in ("out.csv", "out.tsv"):
+        filled = texts(cde("impute", "in.csv", out), sep=None, engine="python")["lead"]
+        assert filled[:4].tolist() == cells[:4]
+        assert filled[4]

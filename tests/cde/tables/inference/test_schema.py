@@ -17,7 +17,7 @@ def test_columns_are_told_apart_and_can_be_overruled():
     text = "customer_id,day,remark,kind,level\n" + "".join(rows)
     table, schema, _ = read(text)
     assert [column.name for column in schema.modelled] == ["kind", "level"]
-    for words in ("customer_id (an ID)", "day (dates or times)", "--missing=-999"):
+    for words in ("customer_id (may identify people", "day (dates or times)", "--keep=-999"):
         assert words in describe(table, schema)
     assert read(text, missing=["-999"], ignore=["kind"])[2].isna().sum().sum() == 5
     assert [column.name for column in read(text, columns=["1", "level"])[1].modelled] == [
@@ -77,3 +77,14 @@ def test_a_bare_unit_is_imputed_and_a_short_tables_remarks_are_not():
     filled = texts(cde("impute", "in.csv", "out.csv"))
     assert float(filled["miles"][3].removesuffix(" mi")) > 0
     assert (filled["remark"] != "").sum() == 2
+
+
+def test_a_text_that_never_varied_in_the_fit_makes_another_unusual_and_is_not_invented(rng):
+    table = pd.DataFrame({"size": rng.normal(size=ROWS).round(2), "valve": "shut"})
+    cde("fit", saved(table), "m.cde")
+    table.loc[1], table.loc[2, "valve"] = [table["size"][0], "ajar"], None
+    model = {"steps": None}
+    scores = pd.read_csv(cde("score", saved(table), "out.csv", "--model", "m.cde", **model))["score"]
+    assert scores[1] < scores[0] - 1
+    assert texts(cde("impute", "in.csv", "out.csv", "--model", "m.cde", **model)).equals(texts("in.csv"))
+    assert list(texts(cde("sample", None, "new.csv", "--model", "m.cde", **model))) == ["size"]

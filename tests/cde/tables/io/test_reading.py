@@ -121,7 +121,7 @@ def test_what_cannot_be_read_is_named(content, message):
         ("horse-colic.csv", 300, 28, 1605, "no header"),
         ("bikes.csv", 310, 7, 0, "Côte-Sainte-Catherine"),
         ("penguins_raw.csv", 344, 6, 35, "Comments (free text)"),
-        ("AirQualityUCI.csv", 9357, 13, 0, "--missing=-200"),
+        ("AirQualityUCI.csv", 9357, 13, 16_701, "--keep=-200"),
         ("dirty_data.xlsx", 12, 1, 2, "header in row 2"),
     ],
 )
