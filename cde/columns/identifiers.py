@@ -135,8 +135,8 @@ def _are_names(heading: set[str], texts: Sequence[str], of_things: bool) -> bool
         return False
     if heading & words.NAMES:
         return True
-    known = np.mean([bool(words.PEOPLE.intersection(one)) for one in parts])
-    is_full = np.mean([len(one) > 1 for one in parts]) > 0.8
+    known = sum(bool(words.PEOPLE.intersection(one)) for one in parts) / len(parts)
+    is_full = sum(len(one) > 1 for one in parts) > 0.8 * len(parts)
     is_proper = _share(r"[^a-z].*", texts) > 0.8
     is_name = "name" in heading or bool(heading & words.NAME_ABROAD)
     if heading & words.ROLES and (is_name or not heading & words.TRAITS):
@@ -158,7 +158,7 @@ def _paired(one: Cells, other: Cells) -> bool:
 
 def _alike(texts: Sequence[str]) -> bool:
     """Codes have one length, or two where a leading zero was lost, and are not round as amounts are."""
-    return np.ptp([len(text) for text in texts]) <= 2 and _share(".*00", texts) < 0.5
+    return max(map(len, texts)) - min(map(len, texts)) <= 2 and _share(".*00", texts) < 0.5
 
 
 def _is_quantity(text: str) -> bool:

@@ -186,7 +186,7 @@ def _evaluated_model(options: Namespace, given: Inputs) -> Any:
     """Return the imputation model, after printing its error on held-out cells."""
     frame, columns = given.frame, given.schema.modelled
     held_out = choose_held_out(frame, options.seed) & [not one.reason for one in columns]
-    model = given.model or train(options, frame.mask(held_out))
+    model: Any = given.model or train(options, frame.mask(held_out))
     if given.series:
         model = AlongTime(model, frame, {name: timeline for name, (_, timeline) in given.series.items()})
         listed = (f"{name} by {order}" for name, (order, _) in list(given.series.items())[:40])

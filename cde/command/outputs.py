@@ -9,7 +9,7 @@ from cde.errors import InputError
 
 MODEL, TEXT = "a model", "a text file"
 # How a file of each kind starts, and the endings under which the command writes one.
-KINDS = {
+KINDS: dict[str, tuple[bytes | tuple[bytes, ...], tuple[str, ...]]] = {
     "a workbook or an archive": (b"PK\x03\x04", (".xlsx",)),
     "a Parquet file": (b"PAR1", (".parquet",)),
     "an NPY array": (b"\x93NUMPY", (".npy",)),

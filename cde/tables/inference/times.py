@@ -49,7 +49,7 @@ def _seconds(dates: pd.Series) -> np.ndarray:
     """With the day first or the month first: whichever reads more dates, or else leaves smaller gaps."""
     with warnings.catch_warnings(action="ignore"):
         formats = ["ISO8601", *(guess_datetime_format(dates[0], dayfirst=first) for first in (False, True))]
-        readings = []
+        readings = list[np.ndarray]()
         for form, first in [*((one, False) for one in formats if one), ("mixed", False), ("mixed", True)]:
             is_read = any(np.isnan(one).mean() < 1 - READ_SHARE for one in readings)
             if form == "mixed" and not first and (is_read or len(dates) > MOST_PARSED_SINGLY):

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from cde.tables.cells import MISSING
+from cde.tables.inference.column_types import CONSTANT
 from cde.tables.inference.dataframe import to_frame
 from cde.tables.inference.schema import Schema, describe, infer_schema, match_schema
 from cde.tables.io.reading import read_table
@@ -25,11 +26,13 @@ def read_own(entry: dict[str, Any]) -> Matrix:
     label = entry["label"] or _usual_label(tables[-1])
     # Beside a test file, the training file may hold normal rows and no label.
     labelled = [label is not None and (label in one.names or one is tables[-1]) for one in tables]
-    options = (entry[name] for name in ("missing", "decimal", "categories", "keep"))
+    options = {name: entry[name] for name in ("missing", "decimal", "categories", "keep")}
     answers = {label} if labelled[0] else set()
     if _has_target(tables[0]) and "y" not in [*(entry["columns"] or ()), *entry["keep"]]:
         answers.add("y")
-    schemas = [infer_schema(tables[0], entry["columns"], [*entry["ignore"], *answers], *options)]
+    # A text that never varies in the training file may vary in the test file.
+    options["informing"] = [CONSTANT] * (len(tables) > 1)
+    schemas = [infer_schema(tables[0], entry["columns"], [*entry["ignore"], *answers], **options)]
     columns = [asdict(column) for column in schemas[0].modelled]
     schemas += [match_schema(one, columns, schemas[0].missing, entry["decimal"]) for one in tables[1:]]
     for table, schema in zip(tables, schemas, strict=True):
