@@ -33,6 +33,8 @@ class Run:
         status: "ok", or "unconverged" if the steps ended while it was still gaining.
         doubts: Why the numbers may not mean what they seem to.
         file: The kept model's file, or None if it was trained for this call.
+        train_classes: For images with labels, the class of each training image.
+        test_classes: Likewise, of each held-out image.
     """
 
     name: str
@@ -46,6 +48,8 @@ class Run:
     status: str
     doubts: str
     file: Path | None = None
+    train_classes: np.ndarray | None = field(default=None, repr=False)
+    test_classes: np.ndarray | None = field(default=None, repr=False)
 
 
 def run_once(
@@ -105,7 +109,8 @@ def run_once(
     own = model.get_params() if not asked.is_named and hasattr(model, "get_params") else {}
     facts = record["metrics"], record["status"], record.get("reason", "")
     file = run_config["kept"][0] / list(stored["models"])[-1] if stored else None
-    return Run(name or asked.label, model, own | used, train, test, truth, answers, *facts, file=file)
+    further: tuple[Any, ...] = (*facts, file, *(outcome.classes or ()))
+    return Run(name or asked.label, model, own | used, train, test, truth, answers, *further)
 
 
 def _run_config(

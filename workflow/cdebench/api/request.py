@@ -79,8 +79,10 @@ class Request:
         if not (names := list(dict.fromkeys(named))):
             raise InputError("datasets is empty; leave it out for all of the task's")
         for dataset in names:
-            if TASKS[self.task].judged and dataset not in entries:
-                raise InputError(f"the {self.task} task needs one of the image sets: {', '.join(entries)}")
+            if TASKS[self.task].judged and dataset in CATALOGUE and dataset not in entries:
+                raise InputError(
+                    f"the {self.task} task needs one of the image sets, {', '.join(entries)}, or your own"
+                )
             spec.datasets.setdefault(dataset, None)
         return names
 
@@ -121,14 +123,19 @@ class Request:
         check_limits(settings, annotations_of(self.cls), f"{where}.")
 
     def _named(self, dataset: Dataset) -> str:
-        """A file joins the user's tables."""
+        """A file, or a folder of images, joins the user's tables."""
         params, path = self.plan.params, Path(dataset)
         tables = params.tables = params.tables or {}
-        if isinstance(dataset, str) and (dataset in [*CATALOGUE, *tables] or not path.suffix):
+        if isinstance(dataset, str) and (
+            dataset in [*CATALOGUE, *tables] or not (path.suffix or path.is_dir())
+        ):
             known("datasets", dataset, [*CATALOGUE, *tables])
             return dataset
-        name, table = re.sub(r"[^a-z0-9]+", "-", path.name.lower()).strip("-"), OwnTable(path=str(path))
-        if not path.is_file():
+        name, table = (
+            re.sub(r"[^a-z0-9]+", "-", path.absolute().name.lower()).strip("-"),
+            OwnTable(path=str(path)),
+        )
+        if not path.exists():
             raise InputError(f"datasets: there is no file at {path.resolve()}")
         if tables.setdefault(name, table) != table or name in CATALOGUE:
             raise InputError(f"datasets: {path} would be called {name}, as another dataset is; rename it")

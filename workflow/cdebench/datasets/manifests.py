@@ -5,6 +5,7 @@ a manifest that does not exist yet. The matrix is named by its own digest.
 """
 
 import hashlib
+import os
 import sys
 import zipfile
 import zlib
@@ -48,6 +49,16 @@ def own_files(own: dict[str, Any] | None) -> dict[str, Path]:
     return {key: Path(own[key]) for key in ("path", "test") if own and own.get(key)}
 
 
+def files_behind(own: dict[str, Any] | None) -> list[Path]:
+    """Those files, with all that a folder of images holds in its place."""
+    found = []
+    for path in own_files(own).values():
+        # Like the reader, this follows links to folders.
+        inside = (Path(root, name) for root, _, names in os.walk(path, followlinks=True) for name in names)
+        found += sorted(filter(Path.is_file, inside)) if path.is_dir() else [path]
+    return found
+
+
 def reader_digest(name: str, own: dict[str, Any] | None) -> str:
     """A digest of how the dataset is read: its entry, and its reader's code."""
     return digest_of([asdict(CATALOGUE[name]) if own is None else own, code_of(*reader_of(name, own))])
@@ -58,9 +69,13 @@ def manifest_path(name: str, own: dict[str, Any] | None) -> Path:
     run_config = reader_digest(name, own)
     if own is not None:
         for key, path in own_files(own).items():
-            if not path.is_file():
+            if not path.exists():
                 raise InputError(f"tables.{name}.{key}: there is no file at {path.resolve()}")
-        return MATRICES / name / f"{run_config}-{files_digest(list(own_files(own).values()))}.json"
+        # With their paths, since an image's folder is its class.
+        content = digest_of(
+            [[path.as_posix() for path in files_behind(own)], files_digest(files_behind(own))]
+        )
+        return MATRICES / name / f"{run_config}-{content}.json"
     source, place = CATALOGUE[name].source, mirror()
     if source is not None and isinstance(place, Path) and not place.is_dir():
         raise InputError(f"CDE_DATA_MIRROR is {place}, which is neither a folder nor a web address")

@@ -16,10 +16,13 @@ from cde.training.duplicates import distinct_rows
 from cdebench.datasets.data_warnings import about_labels, about_rows
 from cdebench.datasets.labels import read_labels
 from cdebench.datasets.matrix import Matrix
+from cdebench.datasets.own_images import holds_images, read_images
 
 
 def read_own(entry: dict[str, Any]) -> Matrix:
     """The matrix of an `entry` of `tables` in `params.yaml`."""
+    if holds_images(Path(entry["path"])):
+        return read_images(entry)
     tables = [
         read_table(Path(path), **entry["reading"]) for path in (entry["path"], entry.get("test")) if path
     ]

@@ -12,7 +12,7 @@ from cde.errors import InputError
 from cdebench.datasets import verify
 from cdebench.datasets.catalogue import CATALOGUE
 from cdebench.datasets.locations import local_files
-from cdebench.datasets.manifests import NOT_YET_FETCHED, files_digest, manifest_path, own_files
+from cdebench.datasets.manifests import NOT_YET_FETCHED, files_behind, files_digest, manifest_path, own_files
 from cdebench.provenance.checksums import write_checksummed
 from cdebench.provenance.sources import import_as_digested
 from cdebench.provenance.stores import keep_in_workspace
@@ -73,7 +73,7 @@ def prepare(data_manifest: Path, own: dict[str, Any] | None) -> None:
 def _state(name: str, own: dict[str, Any] | None) -> list[int]:
     """When each of its files last changed, which shows even a change that was undone."""
     source = None if own else CATALOGUE[name].source
-    files = local_files(source) if source else own_files(own).values()
+    files = local_files(source) if source else files_behind(own)
     return [path.stat().st_ctime_ns for path in files if path.exists()]
 
 

@@ -20,7 +20,8 @@ CLOSED_FORM_TOLERANCE, LEAST_FIRST_LOSS, LEAST_TRAINED = 1e-4, 0.002, 0.02
 # Counts move by one component, or by one of some forty anomalies. A good sampler's energy distance is
 # sampling noise around zero, so a share of it means nothing.
 LEAST_ABSOLUTE = {"precision": 0.03, "recall": 0.03, "f1": 0.03, "components": 1.0, "energy": 0.005}
-# All seeds share one feature extractor, so their spread does not show what training it again does to these.
+# All seeds share one feature extractor, so their spread does not show what another training of it does.
+# The published scores on MNIST and Fashion-MNIST are from another than the package's.
 IN_FEATURES = {("sampling", name) for name in ("frechet", "density", "coverage", "precision", "recall")}
 # Elsewhere each seed has its own test rows, so the spread overstates what rounding can do. Here it leaves
 # no such room, and a few seeds that agree by luck must not set the tolerance.

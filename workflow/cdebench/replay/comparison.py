@@ -15,15 +15,18 @@ from typing import Any, NamedTuple
 from cde.errors import InputError
 from cdebench.planning.plan import Plan
 from cdebench.provenance.checkout import source_paths
+from cdebench.provenance.checksums import file_digest
 from cdebench.replay.data import Subset, subset_of
 from cdebench.replay.history import export, likely_commits
 from cdebench.results.published import Published
 from cdebench.running.workers import job_environment
 from cdebench.settings.config import load_params
+from cdebench.tasks.registry import TASKS
 
 # Up to this many results are all replayed. Beyond it, some stand for the others that have their settings.
 FEW_RESULTS = 60
 NO_OLD_CODE = "the code that it was published with is in no recent commit, so it cannot be replayed"
+WEIGHTS = "workflow/cdebench/tasks/weights"
 
 
 class Result(NamedTuple):
@@ -72,6 +75,9 @@ class Replay:
         refused = {result: NO_OLD_CODE for result in results if result not in self.old_code}
         groups = defaultdict[Any, dict[Result, Subset]](dict)
         for result in (one for one in results if one in self.old_code):
+            if TASKS[result.task].judged and _has_other_weights(self.old_code[result]):
+                refused[result] = "the package's feature extractors have changed"
+                continue
             try:
                 subset = self._subset(result)
             except InputError as error:
@@ -166,6 +172,11 @@ class Replay:
             text=True,
         )
         return {} if done.returncode else json.loads(answer.read_text()), done.stdout
+
+
+def _has_other_weights(old: Path) -> bool:
+    """A replay cannot show this, since it trains its own classifier on its few images."""
+    return any(file_digest(one) != file_digest(Path(WEIGHTS, one.name)) for one in (old / WEIGHTS).glob("*"))
 
 
 def _difference(old: dict[str, str], new: dict[str, str]) -> str | None:

@@ -58,7 +58,7 @@ def shortened(matrix: Matrix) -> Matrix:
     rows = np.unique(np.concatenate(kept))
     y, test = (None if part is None else part[rows] for part in (matrix.y, matrix.test))
     drawn = matrix.anomalies_drawn and min(matrix.anomalies_drawn, wanted // 8)
-    return Matrix(matrix.X[rows], y, test, drawn, matrix.categories)
+    return Matrix(matrix.X[rows], y, test, drawn, matrix.categories, grouped=matrix.grouped)
 
 
 def traits_of(matrix: Matrix) -> frozenset[str]:

@@ -1,5 +1,6 @@
 """How a task's results are shown. None of it is in a fingerprint, so a new title trains nothing."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,6 +12,14 @@ class Aside(NamedTuple):
     title: str
     metrics: tuple[str, ...]
     note: str
+
+
+class Note(NamedTuple):
+    """A sentence that goes wherever these metrics on these datasets are shown."""
+
+    datasets: tuple[str, ...]
+    metrics: tuple[str, ...]
+    text: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +38,7 @@ class Look:
         figures: Names from `cdebench.report.figures.FIGURES`.
         asides: Its further tables.
         paper: The file in `report/assets` that has the paper's figures for it.
+        notes: What a reader of some of its published numbers must know.
     """
 
     place: int
@@ -42,3 +52,9 @@ class Look:
     figures: tuple[str, ...] = ()
     asides: tuple[Aside, ...] = ()
     paper: str | None = None
+    notes: tuple[Note, ...] = ()
+
+    def notes_on(self, datasets: Iterable[str], metrics: Iterable[str]) -> list[str]:
+        """The notes that bear on any of these `metrics` on any of these `datasets`."""
+        datasets, metrics = set(datasets), set(metrics)
+        return [one.text for one in self.notes if datasets & set(one.datasets) and metrics & set(one.metrics)]

@@ -8,7 +8,7 @@ from cdebench.tasks.look import Look
 from cdebench.tasks.task import Task
 
 # The classifier is a step of `sampling`, and importing it imports torch.
-_NO_TASKS = ("registry", "classifier")
+_NO_TASKS = ("registry", "classifier", "published_weights")
 _MODULES = [
     import_module(f"{tasks.__name__}.{one.name}")
     for one in pkgutil.iter_modules(tasks.__path__)

@@ -7,7 +7,7 @@ import numpy as np
 
 from cde.training.validation import VALIDATION_SHARE, hold_out
 from cdebench.tasks.image_measures import agreement, covered, density_and_coverage, frechet, sharpness
-from cdebench.tasks.look import Look
+from cdebench.tasks.look import Look, Note
 from cdebench.tasks.sanity_checks import about_copies, about_pixels
 from cdebench.tasks.task import Task
 from cdebench.tasks.trial import Outcome, Seen, Trial, finite, samples_of, scores_of
@@ -19,21 +19,21 @@ VALIDATION_PART = 12
 
 class _Images(NamedTuple):
     train: np.ndarray
-    classes: np.ndarray
     validation: np.ndarray
     held_out: np.ndarray
+    # Of the training and the held-out images.
+    classes: tuple[np.ndarray, np.ndarray] | None
 
 
 def _images(trial: Trial) -> _Images:
-    from cdebench.tasks.classifier import pixels
+    from cdebench.tasks.classifier import held_out_images, pixels
 
-    matrix, test = trial.matrix, trial.matrix.test
-    assert test is not None and matrix.y is not None
+    matrix, test = trial.matrix, held_out_images(trial.matrix)
     order = trial.generator().permutation(np.flatnonzero(~test))
-    train, validation = np.split(order, [len(order) - len(order) // VALIDATION_PART * trial.tuned])
-    return _Images(
-        pixels(matrix.X[train]), matrix.y[train], pixels(matrix.X[validation]), pixels(matrix.X[test])
-    )
+    is_train = matrix.first_part(order, len(order) - len(order) // VALIDATION_PART * trial.tuned)
+    train, validation = order[is_train], order[~is_train]
+    classes = None if matrix.y is None else (matrix.y[train], matrix.y[test])
+    return _Images(pixels(matrix.X[train]), pixels(matrix.X[validation]), pixels(matrix.X[test]), classes)
 
 
 def sampler(trial: Trial, train: np.ndarray, held_out: np.ndarray) -> Any:
@@ -62,7 +62,7 @@ def run(trial: Trial) -> Outcome:
 
     from cdebench.tasks.classifier import features
 
-    train, classes, _, held_out = trial.once(_images)
+    train, _, held_out, classes = trial.once(_images)
     model = sampler(trial, train, held_out)
     samples = draw(trial, train, held_out, model)
     warnings, samples = about_pixels(samples), samples.clip(0, 1).astype(np.float32)
@@ -80,8 +80,9 @@ def run(trial: Trial) -> Outcome:
         "recall": covered(real[: len(drawn)], drawn),
         "nearest": near_drawn.mean(),
         "sharpness": sharpness(samples),
-        "agreement": agreement(samples, train[:REFERENCE_IMAGES], classes[:REFERENCE_IMAGES]),
     }
+    if classes:
+        metrics["agreement"] = agreement(samples, train[:REFERENCE_IMAGES], classes[0][:REFERENCE_IMAGES])
     if hasattr(model, "code_log_likelihood"):
         metrics["code_log_likelihood"] = model.code_log_likelihood(held_out).mean()
     arrays = {"grid": (255 * samples[:GRID_SAMPLES]).round().astype(np.uint8)}
@@ -94,7 +95,7 @@ def run(trial: Trial) -> Outcome:
             stopping = train[hold_out(len(train), VALIDATION_SHARE, model.random_state)[1]]
             metrics["validation_log_density"] = scores_of(model, stopping).mean()
     warnings += about_copies(near_drawn, near_real)
-    return Outcome(metrics, arrays, warnings, lambda: Seen(train, held_out, None, samples))
+    return Outcome(metrics, arrays, warnings, lambda: Seen(train, held_out, None, samples), classes)
 
 
 TASK = Task(
@@ -122,5 +123,14 @@ TASK = Task(
         ),
         no_contest=("nearest", "sharpness", "agreement", "components"),
         figures=("grid", "sweep", "weights"),
+        notes=(
+            Note(
+                ("mnist", "mnist-08", "fashion-mnist"),
+                ("frechet", "density", "coverage", "precision", "recall"),
+                "The published Fréchet distances, densities, coverages, precisions and recalls on MNIST and "
+                "Fashion-MNIST came from an earlier training of the same classifier. New runs use the "
+                "package's weights, so a small difference from a published score may be the classifier's.",
+            ),
+        ),
     ),
 )

@@ -88,12 +88,14 @@ class Outcome:
         arrays: What the task's figures need.
         doubts: Why the numbers may not mean what they seem to.
         seen: Gives what lies behind the numbers, for `run_once`.
+        classes: For images with labels, those of the training and of the test images in `seen`.
     """
 
     metrics: dict[str, float]
     arrays: dict[str, np.ndarray] = field(default_factory=dict)
     doubts: Sequence[str] = ()
     seen: Callable[[], Seen] | None = None
+    classes: tuple[np.ndarray, np.ndarray] | None = None
 
 
 def scores_of(method: Any, rows: np.ndarray) -> np.ndarray:
