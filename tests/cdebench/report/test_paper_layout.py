@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from cdebench.report import panels
+from cdebench.report.figure_data import images_in
 from cdebench.report.paper_layout import layout_files, layout_table
 from cdebench.report.sample_grids import grids, pixels_of
 from made_up import scores_of
@@ -85,14 +87,21 @@ def test_the_table_compiles(tmp_path):
     assert "tab:imputation" in (tmp_path / "page.aux").read_text()
 
 
-def test_a_result_that_was_published_only_as_a_picture_gives_the_same_images(tmp_path):
-    panels = ROOT / "results/standard/sampling/panels"
-    shutil.copy(panels / "fashion-mnist.cde.grid.png", tmp_path)
-    cut, exact = (pixels_of(folder, "fashion-mnist", "cde") for folder in (tmp_path, panels))
-    assert abs(cut.shape[0] - cut.shape[1]) <= 1
+@pytest.mark.parametrize("result", ["fashion-mnist.gf", "mnist.made", "mnist-08.cde-f4-k1"])
+def test_a_result_that_was_published_only_as_a_picture_gives_the_same_images(result, tmp_path):
+    published = ROOT / "results/standard/sampling"
+    (tmp_path / "panels").mkdir()
+    for name in ("origin.json", f"panels/{result}.grid.png"):
+        shutil.copy(published / name, tmp_path / name)
+    recovered, exact = (pixels_of(folder, *result.split(".")) for folder in (tmp_path, published))
+    assert np.abs(recovered.astype(int) - exact).max() <= 1
 
-    def brightness(sheet):
-        return [part.mean() for row in np.array_split(sheet, 10) for part in np.array_split(row, 10, axis=1)]
 
-    assert np.corrcoef(brightness(cut), brightness(exact))[0, 1] > 0.99
-    assert pixels_of(tmp_path, "fashion-mnist", "vae") is None
+@pytest.mark.parametrize(("status", "count"), [("ok", 100), ("ok", 30), ("failed", 0)])
+def test_small_images_come_back_from_their_picture(status, count, tmp_path):
+    images = np.random.default_rng(0).integers(256, size=(count, 64), dtype=np.uint8)
+    np.savez(tmp_path / "seed-0.npz", grid=images)
+    run = {"method": "cde", "records": [{"status": status}], "data": {"partial": None}, "folder": tmp_path}
+    panels.grid(run, tmp_path / "grid.png")
+    recovered = images_in(tmp_path / "grid.png", 8).get("grid", images[:0])
+    np.testing.assert_allclose(recovered.astype(int), images, atol=1)

@@ -15,12 +15,45 @@ ACROSS = 10
 
 
 def tiles(arrays: Arrays, path: Path) -> None:
+    """Write `sheet_of` the sampled images."""
+    with replacing(path) as temporary:
+        Image.fromarray(sheet_of(arrays)).save(temporary, "PNG")
+
+
+def sheet_of(arrays: Arrays) -> np.ndarray:
     """The sampled images side by side, pixel for pixel."""
     side, count = math.isqrt(arrays["grid"].shape[1]), len(arrays["grid"])
     images = np.pad(arrays["grid"].reshape(count, side, side), ((0, -count % ACROSS), (1, 1), (1, 1)))
-    sheet = images.reshape(-1, ACROSS, side + 2, side + 2).swapaxes(1, 2).reshape(-1, ACROSS * (side + 2))
-    with replacing(path) as temporary:
-        Image.fromarray(sheet).save(temporary, "PNG")
+    return images.reshape(-1, ACROSS, side + 2, side + 2).swapaxes(1, 2).reshape(-1, ACROSS * (side + 2))
+
+
+def images_in(picture: Path, side: int) -> Arrays:
+    """The `grid` from which `panels.grid` drew `picture`; nothing if that shows a failed seed.
+
+    Most results are published only so. Images of up to 28 × 28 come back to within one grey level.
+    """
+    with Image.open(picture) as image:
+        pixels = np.asarray(image.convert("L"))
+    # The images have a black frame, and black lines between them.
+    if not len(rows := np.flatnonzero((pixels == 0).mean(1) > 0.5)):
+        return {}
+    columns = np.flatnonzero(pixels[rows[0]] == 0)
+    sheet, count = pixels[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1], ACROSS * (side + 1) + 1
+    down = round((len(sheet) / len(columns) * count - 1) / (side + 1))
+    sheet = _unstretched(_unstretched(sheet, down * (side + 1) + 1).T, count).T
+    images = sheet[1:, 1:].reshape(down, side + 1, ACROSS, side + 1)[:, :side, :, :side]
+    return {"grid": images.swapaxes(1, 2).reshape(-1, side * side)}
+
+
+def _unstretched(rows: np.ndarray, count: int) -> np.ndarray:
+    """The `count` rows that were stretched into `rows` by repeating some. The ends lay within a pixel."""
+    differs, centres = (rows[1:] != rows[:-1]).any(1), np.arange(len(rows)) + 0.5
+    top, bottom = (one.reshape(-1, 1) for one in np.meshgrid(*[np.linspace(-0.6, 0.6, 121)] * 2))
+    sources = np.floor((centres - top) / (len(rows) + bottom - top) * count)
+    sources = sources[(sources[:, 0] == 0) & (sources[:, -1] == count - 1)]
+    # Black rows are alike whether or not they were repeated.
+    best = sources[(((np.diff(sources) == 0) == differs) & (differs | rows[1:].any(1))).sum(1).argmin()]
+    return rows[np.searchsorted(best, np.arange(count))]
 
 
 def weights(arrays: Arrays, path: Path) -> None:

@@ -32,7 +32,9 @@ def draw_task(task: str, runs: list[Run], scores: pd.DataFrame, folder: Path) ->
     shown = names_in(folder) if task == "sampling" else {}
     draw_summaries(task, runs, scores, folder)
     for run in runs if task in ("sampling", "toys") else ():
-        _keep_sources(run, folder / PANELS, run["method"] in shown)
+        # A later layout may show it, and the picture of larger images does not hold all their pixels.
+        is_large = task == "sampling" and run["data"]["columns"] > 28 * 28 and run["method"] != "classifier"
+        _keep_sources(run, folder / PANELS, run["method"] in shown or is_large)
     for name in (one for one in LOOKS[task].figures if one != "ranks"):
         draw, shows, split_by = FIGURES[name]
         parts: dict[str, list[Run]] = {}
@@ -54,9 +56,9 @@ def draw_summaries(task: str, runs: list[Run], scores: pd.DataFrame, folder: Pat
         )
 
 
-def _keep_sources(run: Run, folder: Path, is_shown: bool) -> None:
+def _keep_sources(run: Run, folder: Path, with_tiles: bool) -> None:
     for ending, (write, pattern) in SOURCES.items():
-        if re.fullmatch(pattern, f"{run['dataset']}/{run['method']}") or (is_shown and write is tiles):
+        if re.fullmatch(pattern, f"{run['dataset']}/{run['method']}") or (with_tiles and write is tiles):
             path = folder / f"{run['dataset']}.{run['method']}.{ending}"
             if "published" in run:
                 _copy_published(run, path)

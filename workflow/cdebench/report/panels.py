@@ -35,7 +35,7 @@ def grid(run: Run, path: Path) -> None:
     if arrays := arrays_of(run):
         side = round(arrays["grid"].shape[1] ** 0.5)
         images = make_grid(torch.tensor(arrays["grid"]).view(-1, 1, side, side), nrow=10, padding=1)
-        axes.imshow(images[0], cmap="gray", vmin=0, vmax=255, interpolation="nearest")
+        axes.imshow(images[0].numpy(), cmap="gray", vmin=0, vmax=255, interpolation="nearest")
     save(figure, path)
 
 

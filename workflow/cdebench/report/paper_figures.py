@@ -29,7 +29,7 @@ def _tiles(folder: Path, scores: pd.DataFrame, dataset: str, methods: tuple[str,
     if not all((folder / f"{dataset}.{method}.tiles.png").exists() for method in methods):
         return None
     titles = [marked_title(scores, dataset, method, panel_name(method)) for method in methods]
-    return grids(titles, [pixels_of(folder, dataset, method) for method in methods])
+    return grids(titles, [pixels_of(folder.parent, dataset, method) for method in methods])
 
 
 def _surfaces(folder: Path, scores: pd.DataFrame) -> Figure | None:

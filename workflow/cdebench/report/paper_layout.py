@@ -22,10 +22,11 @@ Names = dict[str, str]
 
 def names_in(folder: Path) -> Names:
     """What the task in `folder` shows; nothing if it has no `paper_layout`."""
-    return {method: name or method_name(method) for method, name in _origin(folder).get(LAYOUT, {}).items()}
+    return {method: name or method_name(method) for method, name in origin_in(folder).get(LAYOUT, {}).items()}
 
 
-def _origin(folder: Path) -> dict[str, Any]:
+def origin_in(folder: Path) -> dict[str, Any]:
+    """What the task in `folder` records of its data and its layout."""
     return json.loads((folder / ORIGIN).read_bytes()) if (folder / ORIGIN).exists() else {}
 
 
@@ -37,7 +38,7 @@ def layout_table(task: str, scores: pd.DataFrame, folder: Path) -> Table | None:
     if (scores := scores[scores["method"].isin(names) & scores["metric"].isin(metrics)]).empty:
         return None
     return (
-        _table_one(scores, names, _origin(folder)["data"])
+        _table_one(scores, names, origin_in(folder)["data"])
         if task == "imputation"
         else _table_two(scores, names)
     )

@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from cde.files import replacing
-from cdebench.report.paper_layout import names_in
+from cdebench.report.figure_data import images_in, sheet_of
+from cdebench.report.paper_layout import names_in, origin_in
 from cdebench.results.folders import PANELS
 from cdebench.results.names import method_name
 from cdebench.results.scores import daggers
@@ -33,21 +34,14 @@ def panel_name(method: str, name: str | None = None) -> str:
     return "Real, held out" if method == "truth" and name == method_name(method) else name
 
 
-def pixels_of(panels: Path, dataset: str, method: str) -> np.ndarray | None:
-    """The result's sampled images side by side; None if its first seed failed."""
-    if (path := panels / f"{dataset}.{method}.tiles.png").exists():
+def pixels_of(folder: Path, dataset: str, method: str) -> np.ndarray | None:
+    """A result's sampled images side by side, from its task's `folder`; None if its first seed failed."""
+    if (path := folder / PANELS / f"{dataset}.{method}.tiles.png").exists():
         with Image.open(path) as image:
             return np.asarray(image)
-    if not (path := panels / f"{dataset}.{method}.grid.png").exists():
-        return None
-    # Most reused results were published only as a picture, in which the images have a black frame.
-    with Image.open(path) as image:
-        picture = np.asarray(image.convert("L"))
-    rows = np.flatnonzero((picture == 0).mean(1) > 0.5)
-    if not len(rows):
-        return None
-    columns = np.flatnonzero(picture[rows[0]] == 0)
-    return picture[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    side = math.isqrt(origin_in(folder)["data"][dataset]["columns"])
+    arrays = images_in(folder / PANELS / f"{dataset}.{method}.grid.png", side)
+    return sheet_of(arrays) if arrays else None
 
 
 def grids(titles: Sequence[str], sheets: Sequence[np.ndarray | None]) -> Figure:
@@ -90,5 +84,5 @@ def draw_chosen_grids(scores: pd.DataFrame, folder: Path) -> None:
     for dataset, rows in scores[scores["method"].isin(names)].groupby("dataset", sort=False):
         methods = [method for method in names if method in set(rows["method"])]
         titles = [marked_title(rows, str(dataset), one, panel_name(one, names[one])) for one in methods]
-        sheets = [pixels_of(folder / PANELS, str(dataset), one) for one in methods]
+        sheets = [pixels_of(folder, str(dataset), one) for one in methods]
         save_for_a_paper(grids(titles, sheets), folder, f"samples-{dataset}")
