@@ -40,7 +40,7 @@ def take_published(suite: str, task: str, jobs: list[Job]) -> None:
         # A run that is already here costs nothing, and is this machine's own.
         if source and not Path(job.manifest).exists():
             found[job.manifest] = source
-    # The classifier's weights are not published.
+    # A job reads the classifier's weights from that run's folder.
     for judge in [job.judge for job in jobs if job.judge and job.manifest not in found]:
         found.pop(judge.manifest, None)
     for job in [job for job in jobs if job.manifest in found]:
