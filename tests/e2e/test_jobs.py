@@ -171,6 +171,7 @@ def test_a_crash_and_a_bug_are_named_and_the_other_tasks_are_published(project):
     project.set(".datasets.b", {"also": ["trouble"], "settings": {"trouble": {"kind": "bug"}}})
     said = project.snakemake("all", succeeds=False)
     assert "the job was ended by SIGSEGV" in said and "KeyError: 'a plain bug'" in said
+    assert "FAILED imputation: trouble on b" in said
     assert set(read_csv(project.scores())["task"]) == {"imputation", "adbench-imputation"}
     assert (project.folder / TASK / "scores.csv").read_text() == before
 

@@ -28,6 +28,9 @@ def test_only_what_differs_trains_and_the_run_says_why(project):
         "a/gaussian: its settings have changed",
         "b/median: its data have changed",
         "c/gaussian: it has 2 seed(s)",
+        "Reused and not trained, so not reproduced (2): imputation/a/median, imputation/c/median",
+        "Published with other settings (1): imputation/a/gaussian",
+        "Published from other data (2): imputation/b/median, imputation/b/gaussian",
     ):
         assert line in said
     assert clone.scores() == clone.scores_from_nothing()

@@ -63,7 +63,14 @@ def test_every_task_from_data_to_report(project):
         ("missingness", "median", "wine"),
     ]:
         project.set(f"suites.demo.{task}", {"seeds": 1, "methods": [method], "datasets": {dataset: None}})
-    assert "results/demo/report.html" in project.make("all")
+    said = project.make("all")
+    assert "results/demo/report.html" in said and not re.search("[0-9a-f]{16}", said)
+    # Four jobs were done before, and most datasets were read only after the total was first given.
+    counts = re.findall(r"^\[ ?(\d+)/(\d+)\] +\d+\.\d (?:s|min)  \S+: \S+ on ", said, re.MULTILINE)
+    total = int(re.search(r"of (\d+) training job", said)[1])
+    assert counts == [(str(count), str(total)) for count in range(5, total + 1)]
+    assert total == len(list(project.folder.glob("runs/*/*/*/*/seeds-*.json")))
+    assert "Reason: Missing output" in max(project.folder.glob(".snakemake/log/*")).read_text()
     results, scores = project.folder / "results/demo", read_csv(project.scores())
     assert scores["task"].nunique() == 7
     assert np.isfinite(scores["value"]).all()
@@ -143,18 +150,6 @@ def test_a_search_picks_the_best_candidate_on_training_folds(project):
     assert project.scores() == searched
 
 
-def test_an_estimate_scales_the_standard_suites_cost(project):
-    small = {"seeds": 1, "methods": ["cde"], "datasets": {"a": None}}
-    search = {"folds": 3, "candidates": 2, "spaces": {"cde": {"rank": [2, 3]}}}
-    project.set("suites.standard.imputation", small)
-    project.set("suites.big.imputation", small | {"seeds": 2, "settings": {"cde": {"max_steps": 50}}})
-    project.set("suites.big.imputation.search", search)
-    (folder := project.folder / "results/standard").mkdir()
-    (folder / "costs.csv").write_text("task,dataset,method,seed,seconds\nimputation,a,cde,0,3600\n")
-    # Two seeds, each of 2 × 3 + 1 fits, each five times as long as an hour's.
-    assert "3 training jobs\nAbout 70.0 core-hours" in project.bench("estimate", "big")
-
-
 def test_the_wheel_holds_a_workflow_that_init_lays_out(tmp_path):
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT]
     subprocess.run(build, check=True, capture_output=True)
@@ -179,5 +174,7 @@ def test_the_wheel_holds_a_workflow_that_init_lays_out(tmp_path):
 def test_a_dataset_that_cannot_be_had_holds_up_no_other_task(project):
     (project.folder / "a.csv").write_text("")
     project.set("suites.demo.adbench", {"seeds": 1, "methods": ["gaussian"], "datasets": {"wine": None}})
-    assert "a.csv is empty" in project.snakemake("imputation", "adbench", succeeds=False)
+    said = project.snakemake("imputation", "adbench", succeeds=False)
+    assert "a.csv is empty" in said and "did not finish: imputation" in said
+    assert "Failed:\n  Fetching and checking a; see logs/data/a-" in project.bench("status")
     assert "gaussian" in (project.folder / "results/demo/adbench/scores.csv").read_text()

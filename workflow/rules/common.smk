@@ -15,8 +15,10 @@ from cde.errors import InputError
 from cdebench.planning.notes import notes
 from cdebench.planning.plan import Plan
 from cdebench.planning.reuse import reuse_notes
+from cdebench.regression.agreement import Agreement
 from cdebench.report.publish import publish_finished
 from cdebench.running.preparation import prepare_data, prepare_output, prepare_runs
+from cdebench.running.progress import Progress
 from cdebench.running.workers import ending, preload, run_job
 from cdebench.settings.config import load_params
 from cdebench.settings.part import split_part
@@ -41,11 +43,19 @@ PUBLISH += " --part" * bool(part) + " --absent {params.absent}"
 START = uuid.uuid4().hex[:8]
 # The tasks that this run is to publish, and those of them whose jobs are planned.
 asked, planned = [], []
+progress, agreement = Progress(workflow, plan, changes, asked), Agreement(plan)
+if workflow.is_main_process:
+    progress.install()
+
+
+onsuccess:
+    say_agreement()
 
 
 onerror:
     if not part:
         publish_finished(Path("results", plan.suite), list(map(Path, built_tasks(*asked))), list(TASKS))
+    say_agreement()
 
 
 wildcard_constraints:
@@ -64,6 +74,11 @@ if PREPARES:
         prepare_output(Path(output))
 
 
+def say_agreement():
+    for line in agreement.summary(asked):
+        logger.info(line)
+
+
 def absent(*tasks):
     return [task for task in tasks if not plan.datasets(task)]
 
@@ -73,6 +88,8 @@ def run_manifests(*tasks):
     try:
         for task in (task for task in tasks if task not in asked):
             asked.append(task)
+            if PREPARES and plan.datasets(task):
+                agreement.set_aside(task)
             for line in notes(plan, task, workflow.dryrun):
                 print(line, file=sys.stderr)
         if not plan.has_data(*tasks):
@@ -81,6 +98,7 @@ def run_manifests(*tasks):
             planned.append(task)
             if PREPARES:
                 prepare_runs(plan, task)
+                progress.planned(task)
             if plan.reuses:
                 print(*reuse_notes(plan.suite, task, plan.jobs(task)), sep="\n", file=sys.stderr)
         return [job.manifest for task in tasks for job in plan.jobs(task) if PREPARES or not job.reused]

@@ -137,6 +137,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     prune = command("prune", "remove the runs that no suite's present settings use")
     prune.add_argument("-y", "--yes", action="store_true", help="do not ask first")
     command("estimate", "count a suite's jobs, and estimate its core-hours").add_argument("suite")
+    status = command("status", "show which jobs are done, running, failed and waiting, and the time left")
+    status.add_argument("--suite", help="default: the one that params.yaml names")
     speed = command("speed", "measure what CDE and the workflow cost")
     speed.add_argument(
         "--only", nargs="+", choices=SPEED_ROWS, default=SPEED_ROWS, help="the rows to measure"

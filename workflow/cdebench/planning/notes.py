@@ -4,13 +4,9 @@ import json
 from collections import defaultdict
 from pathlib import Path
 
-from cdebench.datasets.catalogue import CATALOGUE
 from cdebench.planning.plan import Plan
 from cdebench.planning.reuse import published_folders
-from cdebench.provenance.checksums import read_checksummed
-from cdebench.provenance.results import Provenance, result_digests
-from cdebench.provenance.stored_seeds import fault_of, seed_path
-from cdebench.provenance.stores import other_stores
+from cdebench.planning.workload import workload
 from cdebench.results.published import Published
 from cdebench.results.publishing import removals
 from cdebench.settings.layers import all_given
@@ -26,43 +22,14 @@ def notes(plan: Plan, task: str, is_dry: bool) -> list[str]:
         lines.append(f"The suite no longer has these, so the run removes them from results/{plan.suite}:")
         lines += [f"  {line}" for line in gone]
     if is_dry and wanted:
-        by_dataset, found = defaultdict(list), to_train(plan, task)
-        for (dataset, method), seeds in found.items():
-            by_dataset[dataset].append(f"{method} ×{len(seeds)}")
-        count = sum(map(len, found.values()))
+        by_dataset = defaultdict(list)
+        found = [work for work in workload(plan, task, verify=True) if work.seeds and not work.is_candidate]
+        for work in found:
+            by_dataset[work.dataset].append(f"{work.method} ×{len(work.seeds)}")
+        count = sum(len(work.seeds) for work in found)
         lines.append(f"{task} will train {count} seed(s) of {len(found)} of its {len(wanted)} result(s)")
         lines += [f"  {dataset}: {', '.join(methods)}" for dataset, methods in by_dataset.items()]
     return lines
-
-
-def to_train(plan: Plan, task: str) -> dict[tuple[str, str], list[int]]:
-    """By dataset and method, the seeds that a run would train. It needs no data."""
-    if plan.has_data(task):
-        jobs = [job for job in plan.jobs(task) if not job.reused]
-        stores = [Path(), *other_stores()]
-        missing = {
-            (job.dataset, job.method): [
-                seed
-                for seed in range(job.seeds)
-                if all(
-                    fault_of(read_checksummed(seed_path(root / job.folder, seed)), root / job.folder)
-                    for root in stores
-                )
-            ]
-            for job in jobs
-        }
-        return {pair: seeds for pair, seeds in missing.items() if seeds}
-    # Until the data are read, they are taken to be those of the published results.
-    sources = [Published(folder) for folder in published_folders(plan.suite, task) if plan.reuses]
-    found = {}
-    for dataset, method, seeds in plan.results(task):
-        provenance = Provenance(seeds, *result_digests(plan.run_config(task, dataset, method)))
-        published = (
-            one.provenance[dataset, method][:3] for one in sources if (dataset, method) in one.provenance
-        )
-        if dataset not in CATALOGUE or provenance[:3] not in published:
-            found[dataset, method] = list(range(seeds))
-    return found
 
 
 def overridden(plan: Plan, task: str) -> list[str]:
