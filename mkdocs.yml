@@ -25,7 +25,7 @@ plugins:
             docstring_section_style: list
 nav:
   - Overview: index.md
-  - Tutorials: [extending.md, sweep.md, your-table.md]
+  - Tutorials: [extending.md, variant.md, sweep.md, your-table.md]
   - Findings: [results.md, method.md, protocols.md, datasets.md]
   - Guides: [library.md, settings.md, clusters.md, speed.md]
   - Reference: [params.md, api-cde.md, api-baselines.md, api-cdebench.md]
