@@ -30,8 +30,8 @@ def read_own(entry: dict[str, Any]) -> Matrix:
     # Beside a test file, the training file may hold normal rows and no label.
     labelled = [label is not None and (label in one.names or one is tables[-1]) for one in tables]
     options = {name: entry[name] for name in ("missing", "decimal", "categories", "keep")}
-    answers = {label} if labelled[0] else set()
-    if _has_target(tables[0]) and "y" not in [*(entry["columns"] or ()), *entry["keep"]]:
+    answers = {str(label)} if labelled[0] else set()
+    if _has_target(tables[0]) and "y" not in entry["columns"]:
         answers.add("y")
     # A text that never varies in the training file may vary in the test file.
     options["informing"] = [CONSTANT] * (len(tables) > 1)

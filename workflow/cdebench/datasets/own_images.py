@@ -199,7 +199,7 @@ def _squared(images: np.ndarray) -> np.ndarray:
 
 def _classes(parts: list[np.ndarray], path: Path) -> np.ndarray | None:
     """Small whole numbers stay as they are. Other labels are numbered in sorted order."""
-    names, codes = np.unique(np.concatenate(parts or [[]]), return_inverse=True)
+    names, codes = np.unique(np.concatenate(parts or [np.empty(0)]), return_inverse=True)
     if len(names) < 2:
         print("  There are no classes, so the features are principal components")
         return None

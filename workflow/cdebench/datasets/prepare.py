@@ -37,8 +37,9 @@ def obtain(name: str, own: dict[str, Any] | None) -> verify.Checked:
         return verify.parse(dataset, files)
     except InputError as error:
         raise InputError(
-            f"The copy of {name} in {files[0].parent} cannot be used: {error}. Put a good copy of "
-            f"{', '.join(dataset.source.files)} in its place, or remove it to have it downloaded"
+            f"The copy of {name} in {files[0].parent} cannot be used. Put "
+            f"{', '.join(dataset.source.files)} in its place, or remove it to have it downloaded. "
+            f"The cause: {error}"
         ) from error
 
 
