@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from cdebench.layout import template
-from cdebench.planning.plan import Plan
+from cdebench.planning.plan import FEATURE_EXTRACTOR, Plan
 from cdebench.provenance.checksums import digest_of, file_digest, read_folder_manifest
 from cdebench.provenance.fingerprint import code_of
 from cdebench.provenance.machine import git
@@ -70,7 +70,9 @@ class Agreement:
     def _verdicts(self, task: str, fresh: Published) -> dict[Pair, tuple[str, str]]:
         """For each result, one of the verdicts above, and what differs."""
         reused = {tuple(name.split("/")[1:]) for name in fresh.origin["reused"]}
-        verdicts = {pair: (REUSED if pair in reused else UNPUBLISHED, "") for pair in fresh.fingerprints}
+        # The feature extractor usually has the package's weights, so its score reproduces nothing.
+        results = [pair for pair in fresh.fingerprints if pair[1] != FEATURE_EXTRACTOR]
+        verdicts = {pair: (REUSED if pair in reused else UNPUBLISHED, "") for pair in results}
         # In a clone, the package's results are the ones that the run has just replaced.
         roots = [template()] * (template().resolve() != Path().resolve()) + [Path(self.scratch.name)]
         for root in roots:
