@@ -77,6 +77,8 @@ class Column:
         missing = cells.isna().to_numpy() & ~np.isnan(numbers)
         if not missing.any():
             return cells
+        if self.kind == NUMBER and cells.dtype == np.float64:
+            return pd.Series(np.where(missing, numbers, cells.to_numpy()), cells.index, name=cells.name)
         if (plain := _plain(cells)) is not cells:
             return _like(cells, self.filled(plain, numbers))
         if self.kind == CATEGORY and cells.isna().all() and types.is_float_dtype(cells):
@@ -188,9 +190,11 @@ class Layout:
 
     def filled(self, frame: pd.DataFrame, matrix: np.ndarray) -> pd.DataFrame:
         """The frame with its missing values taken from the matrix, and with its own dtypes and index."""
-        result = frame.copy()
+        columns = [cells for _, cells in frame.reset_index(drop=True).items()]
         for numbers, (at, column) in zip(matrix.T, self.modelled.items(), strict=True):
-            result.isetitem(at, column.filled(frame.iloc[:, at], numbers))
+            columns[at] = column.filled(columns[at], numbers)
+        result = pd.concat(columns, axis=1).copy()
+        result.index, result.columns = frame.index, frame.columns
         return result
 
     def frame(self, matrix: np.ndarray) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from cde.command.console import stage
 from cde.command.formula_results import results_to_replace, without_stale_results
 from cde.command.imputation_error import choose_held_out, held_out_report
 from cde.command.inputs import Inputs, check_options, load, read, train
-from cde.command.nearest_rows import compare_with_real
+from cde.command.nearest_rows import compare_with_real, surplus_copies
 from cde.command.outputs import outputs
 from cde.command.saved import remember
 from cde.command.scoring import scores_and_reasons
@@ -35,7 +35,7 @@ from cde.tables.io.writing import (
 from cde.tables.table import Table, check_size
 from cde.tables.text_column import unit_of
 
-DEFAULT_SAMPLES = 1000
+DEFAULT_SAMPLES, REDRAWS = 1000, 8
 # A given value may lie this share of its column's range outside that range.
 NEAR_RANGE = 0.1
 NOT_MEASURED = "To see how near the samples lie to the real rows, give that table as DATA too."
@@ -150,18 +150,27 @@ def sample(options: Namespace) -> None:
                 )
     if given is not None:
         model = given.model or train(options, given.training_rows(options.seed))
-    with stage("Drawing", options.quiet):
+    # What is given is written as it was given, however the column is rounded.
+    exact = [_as_fine_as(one, fixed.get(one.name)) for one in columns]
+
+    def draw(rows: int, seed: int) -> tuple[pd.DataFrame, int]:
         question = pd.DataFrame(
-            {one.name: fixed.get(one.name, np.nan) for one in all_columns}, index=range(count)
+            {one.name: fixed.get(one.name, np.nan) for one in all_columns}, index=range(rows)
         )
         if fixed:
-            (drawn,) = model.impute_draws(question, 1, options.seed, as_frame=True)
+            (new,) = model.impute_draws(question, 1, seed, as_frame=True)
         else:
-            drawn = model.sample(count, options.seed, as_frame=True)
-        _warn_of_violations(constraints.enforce(drawn, question, all_columns, options.seed, are_new=True))
+            new = model.sample(rows, seed, as_frame=True)
+        return new, constraints.enforce(new, question, all_columns, seed, are_new=True)
+
+    with stage("Drawing", options.quiet):
+        drawn, violations = draw(count, options.seed)
+        for seed in np.random.SeedSequence(options.seed).generate_state(REDRAWS).tolist():
+            if given is None or not len(copies := surplus_copies(drawn, given.frame, exact)):
+                break
+            drawn = pd.concat([drawn.drop(index=copies), draw(len(copies), seed)[0]], ignore_index=True)
+        _warn_of_violations(violations)
     with stage("Writing", options.quiet, writes=True):
-        # What is given is written as it was given, however the column is rounded.
-        exact = [_as_fine_as(one, fixed.get(one.name)) for one in columns]
         write_samples(options.out, exact, drawn, header, given.table if given else None)
     with stage("Comparing", options.quiet):
         lines = (

@@ -46,21 +46,20 @@ class NearestRowReport:
         return lines
 
 
+def surplus_copies(drawn: pd.DataFrame, real: pd.DataFrame, columns: Sequence[Column]) -> np.ndarray:
+    """The samples that copy a unique real row, as far as samples copy more often than real rows repeat."""
+    new, old = np.split(_keys(_as_numbers(drawn, real, columns)), [len(drawn)])
+    is_repeated = pd.Series(old).duplicated(keep=False).to_numpy()
+    surplus = np.isin(new, old).sum() - int(len(new) * is_repeated.mean() / NEARER)
+    return np.flatnonzero(np.isin(new, old[~is_repeated]))[: max(0, surplus)]
+
+
 def compare_with_real(
     drawn: pd.DataFrame, real: pd.DataFrame, columns: Sequence[Column], seed: int
 ) -> NearestRowReport:
     """Numbers differ in standard deviations; another category, or a missing value, differs by 1."""
-    both, generator = [], np.random.default_rng(seed)
-    for column in columns:
-        cells = pd.concat(
-            [one[column.name].astype(float if column.kind == NUMBER else object) for one in (drawn, real)]
-        )
-        both.append(
-            rounded(column, cells.to_numpy())
-            if column.kind == NUMBER
-            else np.where(cells.isna(), np.nan, pd.factorize(cells)[0])
-        )
-    keys = pd.util.hash_pandas_object(pd.DataFrame(dict(enumerate(both)), copy=False), index=False).to_numpy()
+    both, generator = _as_numbers(drawn, real, columns), np.random.default_rng(seed)
+    keys = _keys(both)
     known = (
         len(drawn) + generator.permutation(len(real))[: max(ASKED_ROWS, MOST_CELLS_COMPARED // len(columns))]
     )
@@ -88,3 +87,24 @@ def compare_with_real(
         float(distances[1].mean()),
         float(np.sqrt(sum(one.var() / len(one) for one in distances))),
     )
+
+
+def _as_numbers(drawn: pd.DataFrame, real: pd.DataFrame, columns: Sequence[Column]) -> list[np.ndarray]:
+    """Each column of the samples and then the real rows: numbers as they are written, or codes."""
+    both = []
+    for column in columns:
+        cells = pd.concat(
+            [one[column.name].astype(float if column.kind == NUMBER else object) for one in (drawn, real)]
+        )
+        both.append(
+            rounded(column, cells.to_numpy())
+            if column.kind == NUMBER
+            else np.where(cells.isna(), np.nan, pd.factorize(cells)[0])
+        )
+    return both
+
+
+def _keys(columns: list[np.ndarray]) -> np.ndarray:
+    return pd.util.hash_pandas_object(
+        pd.DataFrame(dict(enumerate(columns)), copy=False), index=False
+    ).to_numpy()

@@ -1,5 +1,6 @@
 """The scores of a table's rows, and the columns that explain them."""
 
+import math
 from argparse import Namespace
 from collections.abc import Callable
 
@@ -12,7 +13,8 @@ from cde.command.console import importing, stage
 from cde.command.inputs import Inputs, as_chosen, check_rows, common_settings
 
 # Explaining a row takes one score for each column, so large tables get it for their lowest-scoring rows only.
-MOST_EXPLAINING_SCORES = 200_000
+MOST_EXPLAINING_SCORES, MOST_WORK = 200_000, 40_000_000
+MOST_TRIED_SINGLY, CELLS_AT_ONCE = 200, 4_000_000
 NOTABLE_GAIN, MOST_NAMED = 3.0, 3
 
 
@@ -49,18 +51,30 @@ def unusual_columns(
     score: Callable[[pd.DataFrame], np.ndarray], frame: pd.DataFrame, scores: np.ndarray
 ) -> list[str]:
     """For each row, the columns whose replacement by the model's own estimate raises its score most."""
-    rows = scores.argsort(kind="stable")[: max(10, MOST_EXPLAINING_SCORES // frame.shape[1])]
-    lowest = frame.iloc[rows]
-    columns = np.eye(frame.shape[1], dtype=bool)
-    gains = np.column_stack(
-        [score(lowest.mask(np.tile(one, (len(rows), 1)))) - scores[rows] for one in columns]
-    )
+    width = frame.shape[1]
+    rows = scores.argsort(kind="stable")[: max(10, min(MOST_EXPLAINING_SCORES, MOST_WORK // width) // width)]
     # Every typical row has some cell that could be more typical; only rows below the median are explained.
-    names, usual = [""] * len(frame), np.median(scores)
+    rows = rows[(scores[rows] < np.median(scores)) | (len(frame) < 10)]
+
+    def gains_of(groups: np.ndarray, tried: np.ndarray) -> np.ndarray:
+        """Each column is in one of the `groups`. For each row, the gain from hiding each that is `tried`."""
+        asked, hidden = np.repeat(rows, tried.shape[1]), tried.reshape(-1, 1)
+        parts = np.array_split(np.arange(len(asked)), 1 + len(asked) * width // CELLS_AT_ONCE)
+        found = [score(frame.iloc[asked[one]].mask(groups == hidden[one])) for one in parts if len(one)]
+        return (np.concatenate([[], *found]) - scores[asked]).reshape(tried.shape)
+
+    columns = np.arange(width)
+    tried = np.tile(columns, (len(rows), 1))
+    if width > MOST_TRIED_SINGLY:
+        # Blocks of columns are tried first, and then the columns of each row's best blocks.
+        blocks = columns // math.isqrt(width)
+        by_block = gains_of(blocks, tried[:, : blocks[-1] + 1])
+        tried = np.argsort(-by_block[:, blocks], kind="stable")[:, : MOST_NAMED * math.isqrt(width)]
+    gains, names = np.zeros((len(rows), width)), [""] * len(frame)
+    np.put_along_axis(gains, tried, gains_of(columns, tried), axis=1)
     for row, gain in zip(rows, gains, strict=True):
         notable = [
             at for at in np.argsort(-gain)[:MOST_NAMED] if gain[at] >= max(NOTABLE_GAIN, gain.max() / 2)
         ]
-        if scores[row] < usual or len(frame) < 10:
-            names[row] = " | ".join(frame.columns[at] for at in notable)
+        names[row] = " | ".join(frame.columns[at] for at in notable)
     return names

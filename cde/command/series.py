@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from cde.columns.kinds import NUMBER
-from cde.tables.inference.column_types import AN_ID, PERSONAL
+from cde.tables.inference.column_types import AN_ID, NOT_IN_MODEL, PERSONAL
 from cde.tables.inference.schema import Schema
 from cde.tables.inference.times import time_columns
 from cde.tables.table import Table
@@ -122,7 +122,7 @@ def _timelines(
     times, keys = time_columns(table, schema), {}
     for column in schema.columns if times else ():
         is_code = column.whole and not frame[column.name].hasnans
-        is_key = column.categories or is_code or column.reason.startswith((AN_ID, PERSONAL))
+        is_key = column.categories or is_code or column.reason.startswith((AN_ID, PERSONAL, NOT_IN_MODEL))
         if is_key and column.name not in times:
             keys[column.name] = table.texts(column.index).codes
     for along, time in sorted(times.items(), key=lambda one: -len(pd.unique(one[1])))[:MOST_TIMES]:

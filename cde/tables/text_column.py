@@ -46,6 +46,7 @@ class TextColumn:
         self.counts = np.bincount(self.codes).astype(np.int32)
         self.plain = matching(self.distinct, PLAIN_NUMBER)
         self.others = dict(zip(self.listed(~self.plain), np.flatnonzero(~self.plain).tolist(), strict=True))
+        self._numbers: dict[str, Numbers] = {}
 
     def listed(self, mask: np.ndarray, most: int | None = None) -> list[str]:
         """The first `most` of the distinct texts in `mask`."""
@@ -111,7 +112,16 @@ class TextColumn:
         return +found
 
     def numbers(self, decimal: str) -> Numbers:
-        """Parse every distinct text as `read` would, with the plain numbers vectorised."""
+        """Parse every distinct text as `read` would, once, with the plain numbers vectorised."""
+        if decimal not in self._numbers:
+            self._numbers[decimal] = self._parsed(decimal)
+        return self._numbers[decimal]
+
+    def has(self, mark: str) -> bool:
+        """Whether any text holds `mark`."""
+        return bool(pc.any(pc.match_substring(self.distinct, mark)).as_py())
+
+    def _parsed(self, decimal: str) -> Numbers:
         values, places = np.full(len(self.counts), np.nan), np.zeros(len(self.counts), dtype=np.int16)
         group = "," if decimal == "." else "."
         has_group = pc.match_substring(self.distinct, group).to_numpy(zero_copy_only=False)
@@ -120,9 +130,11 @@ class TextColumn:
         marks, lengths = pc.find_substring(texts, ".").to_numpy(), pc.binary_length(texts).to_numpy()
         values[own] = texts.cast(pa.float64()).to_numpy()
         places[own] = np.select([matching(texts, "[eE]"), marks >= 0], [SCIENTIFIC, lengths - marks - 1])
-        grouped[grouped] = matching(self.distinct.filter(grouped), r"^-?[1-9]\d{0,2}[.,]\d{3}($|[eE])")
-        values[grouped] = pc.replace_substring(self.distinct.filter(grouped), group, "").cast(pa.float64())
-        places[grouped] = SCIENTIFIC * matching(self.distinct.filter(grouped), "[eE]")
+        if grouped.any():
+            grouped[grouped] = matching(self.distinct.filter(grouped), r"^-?[1-9]\d{0,2}[.,]\d{3}($|[eE])")
+            texts = self.distinct.filter(grouped)
+            values[grouped] = pc.replace_substring(texts, group, "").cast(pa.float64())
+            places[grouped] = SCIENTIFIC * matching(texts, "[eE]")
         for text, at in self.others.items():
             if number := self.read(text, decimal):
                 values[at], places[at] = number.value, SCIENTIFIC if number.places is None else number.places
@@ -132,5 +144,4 @@ class TextColumn:
     def either(self) -> np.ndarray:
         """Each one's value with a decimal point, or else with a decimal comma."""
         point = self.numbers(".").values
-        has_comma = pc.any(pc.match_substring(self.distinct, ",")).as_py()
-        return np.where(np.isnan(point), self.numbers(",").values, point) if has_comma else point
+        return np.where(np.isnan(point), self.numbers(",").values, point) if self.has(",") else point

@@ -24,7 +24,7 @@ COUNTER_NAME = re.compile(r"(^|[\W_])(number|no\.?|nr\.?|key|index)$|^id[\W_]", 
 REFERENCE = re.compile(r"(?=.*\d)(?=.*[A-Z])[^a-z<>~]+|[A-Za-z][\w/.#-]*\d[\w/.-]*|\d+([/-]\d+)+")
 DATES, AN_ID, REMARKS = "dates or times", "an ID", "a few remarks"
 PERSONAL, CONSTANT = "may identify people", "always the same text"
-IGNORED, NOT_CHOSEN = "ignored", "not chosen"
+IGNORED, NOT_CHOSEN, NOT_IN_MODEL = "ignored", "not chosen", "not in the model"
 # More digits than a float holds; and zeros in front, which may only pad a number.
 LONG_CODE, PADDED = r"^-?\d{16,}$", r"^0\d+$"
 CODE_NAME = re.compile(r"code|zip|post|plz|fips|phone|district|account|sku|\b(ean|upc|isbn)", re.IGNORECASE)

@@ -55,6 +55,8 @@ def format_number(column: Column, number: float) -> str:
 
 def _likelier_decimal(texts: TextColumn, known: np.ndarray) -> str | None:
     """The mark under which more of the texts are numbers."""
+    if not texts.has(",") and np.isin(texts.numbers(".").places[known], (1, 2)).any():
+        return "."
     point, comma = (np.count_nonzero(~np.isnan(texts.numbers(mark).values[known])) for mark in ".,")
     return "." if point > comma else "," if comma > point else None
 

@@ -21,8 +21,10 @@ from cde.tables.cells import (
 from cde.tables.inference.column_types import (
     AN_ID,
     CONSTANT,
+    DATES,
     IGNORED,
     NOT_CHOSEN,
+    NOT_IN_MODEL,
     PERSONAL,
     REMARKS,
     Column,
@@ -130,9 +132,11 @@ def match_schema(
         ):
             if looks_like_a_code(word, column):
                 found[at] = replace(column, categories=[*column.categories, word])
-    found += [
-        Column(name, at, PASSED, "not in the model") for at, name in enumerate(table.names) if at not in known
-    ]
+    for at, name in ((at, name) for at, name in enumerate(table.names) if at not in known):
+        # Dates still order the rows.
+        texts, reason = table.texts(at), table.sheet.passed(at)
+        reason = reason or classify(name, at, texts, _known(texts, MISSING, missing), False, False).reason
+        found.append(Column(name, at, PASSED, reason if reason.startswith(DATES) else NOT_IN_MODEL))
     schema = _with_formats_and_warnings(table, Schema(found, list(missing)), decimal, keep=None)
     for column, fitted in zip(schema.modelled, saved, strict=True):
         if column.kind != CATEGORY:

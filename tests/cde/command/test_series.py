@@ -51,7 +51,7 @@ def test_imputations_intervals_and_draws_follow_the_meter(rng):
     assert (filled["reading"] - truth).abs().max() < 10
     assert truth.between(filled["reading_low"], filled["reading_high"]).mean() > 0.75
     assert (filled["reading_high"] - filled["reading_low"]).max() < 20
-    cde("impute", source, "out.csv", "--draws", 2)
+    cde("impute", source, "out.csv", "--draws", 2, "--model", cde("fit", source, "m.cde"), steps=None)
     one, other = (pd.read_csv(f"out-{number}.csv")["reading"] for number in (1, 2))
     assert 1 < (one - other)[hidden].std() < 6
     assert one[~hidden].equals(whole["reading"][~hidden])
