@@ -15,7 +15,7 @@ from snakemake_interface_logger_plugins.common import LogEvent
 
 from cdebench.planning.costs import duration
 from cdebench.planning.plan import Plan
-from cdebench.planning.workload import DONE, FAILED, REUSED, RUNNING, Work, outlook, workload
+from cdebench.planning.workload import DONE, FAILED, REUSED, RUNNING, WAITING, Work, outlook, workload
 from cdebench.running.job_logs import last_lines
 from cdebench.running.journal import Journal, with_history
 
@@ -116,7 +116,7 @@ class Progress(logging.Handler):
             self._survey(task)
         if works := self._all():
             self._say(outlook(self.plan.suite, works))
-            if any(work.seeds for work in works):
+            if any(work.state == WAITING for work in works):
                 self._say(f"To watch them from another terminal: cde-bench status --suite {self.plan.suite}")
 
     def _survey(self, task: str) -> None:
@@ -131,7 +131,9 @@ class Progress(logging.Handler):
             return
         output = next(iter(record.output), "")
         work = self.by_output.get(output) or Work(record.rule_msg or record.rule_name, output)
-        work.dataset = record.wildcards.get("dataset", "")
+        if work.state == DONE:
+            # It is forced to run, and will find its seeds there.
+            work.seeds = []
         work.state, work.began, work.log = RUNNING, time.time(), next(iter(record.log), "")
         self.started[record.jobid] = work
         self._record(work)
