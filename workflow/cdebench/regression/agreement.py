@@ -99,7 +99,7 @@ class Agreement:
         rounding = next((path for path in (Path(ROUNDING), template() / ROUNDING) if path.exists()), None)
         rows = [sorted(one.fingerprints.items()) for one in (published, fresh)]
         key = digest_of([self.plan.suite, rows, pairs, rounding and file_digest(rounding), code_of(__name__)])
-        # Importing pandas would be most of a run that has nothing to do.
+        # Remembered, so that a run that has nothing to do stays quick.
         if kept := recall(key):
             return kept["moved"]
         from cdebench.regression.differences import differences, vanished
