@@ -16,7 +16,7 @@ from cdebench.provenance.checksums import digest_of
 from cdebench.provenance.memo import recall, remember
 from cdebench.provenance.sources import OWN_PACKAGES, is_installed, source_of
 
-DISTRIBUTIONS = {"sklearn": "scikit-learn", "PIL": "pillow", "arff": "liac-arff"}
+DISTRIBUTIONS = {"sklearn": "scikit-learn", "PIL": "pillow", "arff": "liac-arff", "ruamel": "ruamel.yaml"}
 BUILT_ON = {"sklearn": ("numpy", "scipy"), "normflows": ("torch",), "pyod": ("sklearn", "numpy", "scipy")}
 NOT_COMPUTING = {
     "tqdm",
