@@ -23,6 +23,7 @@ from cde.tables.table import Table
 STEADY, FEWEST_READINGS, MOST_TIMES, MOST_KEYS = 0.6, 10, 3, 8
 # The probability of the two intervals that are compared.
 LEVEL = 0.8
+ROWS_A_LEVEL = 10
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,9 @@ class Bridge:
     def __init__(self, timeline: Timeline, cells: np.ndarray) -> None:
         self.timeline, self.size, values = timeline, len(cells), cells[timeline.rows]
         self.known = known = ~np.isnan(values)
+        # A column of a few repeated values, such as a tariff, keeps to those.
+        levels = np.unique(values[known])
+        self.levels = levels if 0 < len(levels) <= known.sum() / ROWS_A_LEVEL else None
         before, after = timeline.neighbours(known)
         # A counter never falls, so it goes on rising past its last reading, and stays between any two.
         steps = known & (before >= 0)
@@ -89,7 +93,10 @@ class Bridge:
 
     def at(self, offsets: Any) -> np.ndarray:
         """The values that lie these `offsets` from the line."""
-        return (self.line + offsets).clip(self.lowest, self.highest)
+        values = (self.line + offsets).clip(self.lowest, self.highest)
+        if self.levels is None:
+            return values
+        return self.levels[np.searchsorted((self.levels[1:] + self.levels[:-1]) / 2, values)]
 
     def draw(self, generator: np.random.RandomState) -> np.ndarray:
         """Offsets of one path through the readings."""

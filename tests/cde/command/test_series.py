@@ -55,3 +55,10 @@ def test_imputations_intervals_and_draws_follow_the_meter(rng):
     one, other = (pd.read_csv(f"out-{number}.csv")["reading"] for number in (1, 2))
     assert 1 < (one - other)[hidden].std() < 6
     assert one[~hidden].equals(whole["reading"][~hidden])
+
+
+def test_a_series_of_a_few_values_keeps_to_them():
+    tariff = np.repeat([20.0, 60, 190], 50)
+    tariff[[49, 70, 100]] = np.nan
+    table, schema, frame = read(pd.DataFrame({"day": DAYS, "tariff": tariff}))
+    assert set(Bridge(find_series(table, schema, frame)["tariff"][1], tariff).at(0)) == {20, 60, 190}
