@@ -7,7 +7,7 @@ import numpy as np
 from sklearn import get_config
 from sklearn.base import OneToOneFeatureMixin, OutlierMixin, TransformerMixin
 
-from cde.limits import AFTER_TRAINING, Steps, between
+from cde.limits import AFTER_TRAINING, Rule, Steps, between
 from cde.model.estimator import CDE
 from cde.model.held_out import HeldOutScorer
 from cde.model.inputs import read_rows
@@ -17,7 +17,8 @@ from cde.model.inputs import read_rows
 class CDEImputer(OneToOneFeatureMixin, TransformerMixin, CDE):
     """Imputes missing values, as a step of a scikit-learn pipeline. It takes the settings of `CDE`.
 
-    No other cell changes. A column with no value at all in training is filled with 0.
+    No other cell changes. A column with no value at all in training is filled with 0. `rule` is "full" by
+    default, so `residual=False` gives CDE+.
 
     Examples:
         >>> X = np.random.default_rng(0).normal(size=(200, 5))
@@ -28,6 +29,8 @@ class CDEImputer(OneToOneFeatureMixin, TransformerMixin, CDE):
 
     # Imputations do not use the scorer.
     score_steps: Steps | None = 0
+    # With `residual=False`, the paper's own rule imputes no better than the median.
+    rule: Annotated[Rule, AFTER_TRAINING] = "full"
 
     def transform(self, X: Any) -> Any:
         """A copy of X with its missing values imputed.

@@ -40,6 +40,8 @@ class PaperConfig:
     rule: str
     jacobian: bool
     ascent_steps: int
+    # None if there is no density of the residuals.
+    by_component: bool | None
     verbose: bool
     random_state: int
 
@@ -49,7 +51,6 @@ class ResidualConfig(PaperConfig):
     """Our residual density."""
 
     mask_rate: float
-    by_component: bool
     linear: bool
 
 

@@ -12,9 +12,11 @@ from cde.columns.one_hot import OneHot
 from cde.errors import InputError
 from cde.model.config import PaperConfig
 from cde.model.hooks import HooksFor
+from cde.model.residual import MOST_ROWS
 from cde.model.storage import Arrays, named, part
 from cde.training.devices import in_chunks, to_tensor
 from cde.training.loop import History
+from cde.training.networks import numbers_in
 from cde.training.scaling import Scaler
 from cde.training.validation import VALIDATION_SHARE, hold_out
 
@@ -29,7 +31,7 @@ class Ensemble(nn.Module):
     lowest: Tensor
     highest: Tensor
     median: Tensor
-    # A member has `network`, `log_prob`, `sample`, and `learn`, which returns each phase's history.
+    # A member has `network`, `log_prob`, `sample`, `fit_residual`, and `learn`, which gives its histories.
     member_class: Callable[..., Any]
     # If not, the training rows' missing values get the median.
     takes_missing = False
@@ -95,6 +97,11 @@ class Ensemble(nn.Module):
         """The first member's autoencoder."""
         return self.members[0].network
 
+    @property
+    def n_parameters(self) -> int:
+        """How many fitted numbers its answers depend on."""
+        return numbers_in(self)
+
     def score_samples(self, X: np.ndarray) -> np.ndarray:
         """Each row's log-density, once its missing values have a first guess."""
         return self.map_rows(lambda rows: self.log_prob(self.guess(rows)), X)
@@ -145,6 +152,12 @@ class Ensemble(nn.Module):
             for phase, history in member.learn(rows, validation, share, generator).items():
                 self.history[f"{phase} {number}" if count > 1 else phase] = history
         self.eval().requires_grad_(False)
+        if self.config.by_component is not None:
+            with torch.no_grad():
+                # The validation rows show the residuals that new rows will have.
+                both = torch.cat([self.guess(rows[:MOST_ROWS]), self.guess(validation)])
+                for member in self.members:
+                    member.fit_residual(both)
 
     def log_prob(self, rows: Tensor) -> Tensor:
         """The mean of the members' log-densities of `rows`."""

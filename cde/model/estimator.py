@@ -27,6 +27,7 @@ from cde.limits import (
     Dropout,
     MarkedAfterTraining,
     Positive,
+    Rule,
     Scaling,
     Steps,
     Switch,
@@ -46,7 +47,6 @@ from cde.model.resolve import DataShape, refuse_ignored, resolve, score_steps
 from cde.model.state import EXTRAS, Description, density_class, restore, state_of
 from cde.model.storage import Arrays, read_model, write_model
 from cde.training.devices import plain_torch, resolve_device, seeded_globally
-from cde.training.networks import numbers_in
 from cde.training.scaling import Scaler
 
 
@@ -90,7 +90,7 @@ class CDE(BaseEstimator):
         mask_rate: Ours: the mean share of cells hidden from the encoder in training.
         code_noise: Ours: the standard deviation of the noise on the decoder's input in training.
         whiten: Ours: whether the latent code is decorrelated as well as standardised.
-        by_component: Ours: whether each component has its own residual covariance.
+        by_component: Whether each component has its own covariance in the density of the residuals.
         linear: Ours: whether imputations lean on a conditional Gaussian.
         scaling: "standard", "minmax", "robust" or "none".
         bounded: For images; the decoder ends in a sigmoid, and samples get no residual noise.
@@ -107,8 +107,9 @@ class CDE(BaseEstimator):
         ascent_steps: The gradient steps of an imputation, in place of the masked imputer. If set, our model
             has no masked imputer by default.
         rule: With `residual=False`, what imputes and scores rows: the latent code's "density", as the paper
-            prints it; the training "loss"; or "projection", which uses no density.
-            Our model also takes "code", which leaves the residual out of the score.
+            prints it; "full" (CDE+), which adds the density of the residual x − g(h(x)); the training
+            "loss"; or "projection", which uses no density. Our model always counts the residual, unless
+            this is "code".
         jacobian: With `residual=False`, whether gradient ascent and the score count the sigmoid's Jacobian.
         compile: Whether to compile the training step. That takes about a minute the first time that
             a shape is met, and needs a C++ compiler; steps are then several times as quick.
@@ -147,7 +148,7 @@ class CDE(BaseEstimator):
     learning_rate: Positive | None = None
     patience: Count = 5
     ascent_steps: Annotated[Steps, AFTER_TRAINING] | None = None
-    rule: Annotated[str, one_of("density", "code", "loss", "projection"), AFTER_TRAINING] = "density"
+    rule: Annotated[Rule, AFTER_TRAINING] = "density"
     jacobian: Annotated[Switch, AFTER_TRAINING] = True
     compile: Switch = False
     device: Device = "auto"
@@ -360,7 +361,7 @@ class CDE(BaseEstimator):
     def n_parameters_(self) -> int:
         """How many fitted numbers the model holds."""
         check_is_fitted(self)
-        count = numbers_in(self.ensemble_) + (
+        count = self.ensemble_.n_parameters + (
             0 if self.masked_imputer_ is None else self.masked_imputer_.n_parameters
         )
         return count + (self.scorer_.n_parameters if self.scorer_ else 0)

@@ -23,8 +23,10 @@ from cde.model.autoencoder import Autoencoder
 from cde.model.config import Architecture, PaperConfig
 from cde.model.ensemble import Ensemble
 from cde.model.hooks import HooksFor, built_in, checked
+from cde.model.residual import MOST_COLUMNS, MOST_COLUMNS_BY_COMPONENT, StudentResidual
 from cde.training.gradient_ascent import ascend
 from cde.training.loop import History, Loss, train
+from cde.training.networks import numbers_in
 
 PRETRAINING_SHARE = 0.4
 CLUSTERING_ROWS = 5000
@@ -117,6 +119,14 @@ class Member(nn.Module):
     def __init__(self, config: PaperConfig, generator: torch.Generator, hooks: HooksFor) -> None:
         super().__init__()
         self.network = self.build(config, generator, hooks)
+        if config.by_component is not None:
+            components = self.network.density.rank if self.network.is_fourier else 1
+            self.residual = StudentResidual(config.architecture.columns, components, config.by_component)
+        elif config.rule == "full":
+            raise InputError(
+                "rule='full' needs a density of the residuals, which a model lacks if it was saved before "
+                f"format version 4, or has over {MOST_COLUMNS:,} columns; fit again, or use rule='loss'"
+            )
 
     def build(self, config: Any, generator: torch.Generator, hooks: HooksFor) -> DensityAutoencoder:
         """An untrained network."""
@@ -158,6 +168,8 @@ class Member(nn.Module):
         """How typical each row is. As printed, that is log f(h(x)), which sees only the latent code."""
         if config.rule in ("density", "code"):
             return self.latent_log_prob(self.network.encode(rows), config.jacobian)
+        if config.rule == "full":
+            return self.full_log_prob(rows, config.jacobian)
         code, error = self.network.reconstruct(rows, None)
         if config.rule == "projection":
             return -error
@@ -168,11 +180,30 @@ class Member(nn.Module):
         value = log_sum(self.network.log_terms(code))
         return value if jacobian else value - log_jacobian(code)
 
+    def fit_residual(self, rows: Tensor) -> None:
+        """Not the paper's: after training, fit a density to what the network misses of `rows`."""
+        code = self.network.encode(rows)
+        self.residual.fit(rows - self.network.decode(code), self.network.log_terms(code).softmax(0))
+
+    def full_log_prob(self, rows: Tensor, jacobian: bool) -> Tensor:
+        """CDE+: log Σ_f λ_f p(h(x) | f) t_f(x − g(h(x))) for each of `rows`."""
+        code = self.network.encode(rows)
+        value = log_sum(
+            self.network.log_terms(code) + self.residual.log_terms(rows - self.network.decode(code))
+        )
+        return value if jacobian else value - log_jacobian(code)
+
 
 class PaperModel(Ensemble):
     """The paper's members. Table II is their `score_samples`: the lowest scores are the anomalies."""
 
     member_class = Member
+
+    @property
+    def n_parameters(self) -> int:
+        """The density of the residuals counts only under the rule that uses it."""
+        unused = self.config.by_component is not None and self.config.rule != "full"
+        return numbers_in(self) - sum(numbers_in(member.residual) for member in self.members if unused)
 
     def complete(self, rows: Tensor) -> Tensor:
         """Table I: gradient ascent over the missing values, from the median."""
@@ -198,6 +229,7 @@ def defaults(rows: int, columns: int) -> dict[str, Any]:
         "members": 1,
         "code_noise": 0.0,
         "whiten": False,
+        "by_component": None if columns > MOST_COLUMNS else columns <= MOST_COLUMNS_BY_COMPONENT,
         "scaling": "standard",
         "learning_rate": 0.002,
         "ascent_steps": 30,

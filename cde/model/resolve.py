@@ -8,11 +8,14 @@ from cde.errors import InputError
 from cde.model import paper
 from cde.model.config import Architecture, Config, ImputerConfig, PaperConfig, ResidualConfig, ScorerConfig
 from cde.model.ours import residual_density
+from cde.model.residual import MOST_COLUMNS
 from cde.training.loop import Budget
 
 Settings = Mapping[str, Any]
 Section = TypeVar("Section", Architecture, PaperConfig, ResidualConfig, ImputerConfig)
 
+# In our model, "full" is another name for "density".
+OUR_RULES = ("density", "full", "code")
 SCORE_STEPS_BESIDE_IMPUTER = 1000
 SCORES_ONLY = {"cell_steps": 0, "ascent_steps": 0, "score_steps": 0, "linear": False}
 
@@ -38,10 +41,10 @@ def resolve(arguments: Settings, shape: DataShape) -> Config:
     refuse_ignored(settings, names=settings)
     if settings["bounded"] and settings["scaling"] not in ("minmax", "none"):
         raise InputError("bounded=True needs values in [0, 1]: set scaling to 'minmax' or 'none'")
-    if settings["residual"] and shape.columns > residual_density.MOST_COLUMNS:
+    if settings["residual"] and shape.columns > MOST_COLUMNS:
         raise InputError(
             f"X has {shape.columns} columns, and the residual model takes at most "
-            f"{residual_density.MOST_COLUMNS}; drop some, or pass residual=False"
+            f"{MOST_COLUMNS}; drop some, or pass residual=False"
         )
     settings["score_steps"], scorer = score_steps(arguments), None
     if settings["score_steps"] and shape.discrete:
@@ -57,7 +60,6 @@ def refuse_ignored(settings: Settings, names: Collection[str]) -> None:
     needs_ours, needs_paper = "needs residual=True", "needs residual=False"
     reasons = {
         "mask_rate": not is_ours and f"{needs_ours}: the paper's encoder takes no missing values",
-        "by_component": not is_ours and f"{needs_ours}: the paper's model has no density of its residuals",
         "score_steps": (not is_ours or settings["bounded"])
         and f"{needs_ours} and bounded=False: otherwise one density scores all the columns",
         "ascent_steps": settings.get("cell_steps")
@@ -66,7 +68,7 @@ def refuse_ignored(settings: Settings, names: Collection[str]) -> None:
     for name, reason in reasons.items():
         if name in names and reason and settings[name]:
             raise InputError(f"{name} {reason}")
-    if is_ours and "rule" in names and settings["rule"] not in ("density", "code"):
+    if is_ours and "rule" in names and settings["rule"] not in OUR_RULES:
         raise InputError(f"rule={settings['rule']!r} is a variant of the paper's model, and {needs_paper}")
     if is_ours and "jacobian" in names and not settings["jacobian"]:
         raise InputError(f"jacobian=False is a variant of the paper's model, and {needs_paper}")

@@ -1,6 +1,7 @@
 """A fitted estimator as a description and arrays, and back. Each model gives and takes its own arrays.
 
 Version 1 lacks the layout and the masked imputer. Version 2 lacks the scorer of mixed-type tables.
+Version 3 lacks the residual density of the paper's model, and the detector's folds.
 """
 
 from collections.abc import Mapping
@@ -106,6 +107,8 @@ def _config(description: Description, arrays: Arrays) -> Config:
         # Version 1 lacks the later settings, and has a conditional Gaussian only beside gradient ascent.
         linear = bool(settings["linear"] and settings["ascent_steps"])
         settings |= {"rule": "density", "jacobian": True, "cell_steps": 0, "linear": linear}
+    if "registered.0.residual.whiteners" not in arrays:
+        settings |= {"by_component": None}
     if "scorer" in description:
         if numbers := description["scorer"]["numbers"]:
             ruled = {key: {**numbers[key], "rule": settings["rule"]} for key in ("parameters", "settings")}

@@ -1,4 +1,4 @@
-"""The residual model: the paper's, with a masked encoder and a density for what the decoder misses."""
+"""Our model: the paper's, with a masked encoder, and with the residual's density in every answer."""
 
 import math
 from collections.abc import Callable
@@ -7,22 +7,16 @@ from typing import Any
 import torch
 from torch import Tensor
 
-from cde.density.fourier import log_sum
 from cde.model import paper
 from cde.model.config import PaperConfig, ResidualConfig
 from cde.model.ensemble import Ensemble
 from cde.model.hooks import HooksFor
 from cde.model.ours.conditional_gaussian import ConditionalGaussian
 from cde.model.ours.masked_autoencoder import MaskedAutoencoder
-from cde.model.ours.residual import StudentResidual
+from cde.model.residual import MOST_COLUMNS_BY_COMPONENT, MOST_ROWS
 from cde.training.gradient_ascent import ascend
 from cde.training.networks import uniform_like
 
-# The residual covariance has columns² entries, and takes columns³ operations to factor.
-MOST_COLUMNS = 4000
-# Past this, a residual covariance for each component costs more than the networks.
-MOST_COLUMNS_BY_COMPONENT = 200
-RESIDUAL_ROWS = 10_000
 # A column's own validation cells outweigh the other columns' once it has this many.
 TRUST_PRIOR_CELLS = 30
 
@@ -30,28 +24,15 @@ TRUST_PRIOR_CELLS = 30
 class Member(paper.Member):
     """A masked network, and the density of its residuals."""
 
-    def __init__(self, config: ResidualConfig, generator: torch.Generator, hooks: HooksFor) -> None:
-        super().__init__(config, generator, hooks)
-        components = self.network.density.rank if self.network.is_fourier else 1
-        self.residual = StudentResidual(config.architecture.columns, components, config.by_component)
-
     def build(self, config: ResidualConfig, generator: torch.Generator, hooks: HooksFor) -> MaskedAutoencoder:
         """An untrained masked network."""
         return MaskedAutoencoder(config.architecture, config.mask_rate, generator, hooks)
 
-    def fit_residual(self, rows: Tensor) -> None:
-        """Fit the residual density to what the network misses of `rows`."""
-        code = self.network.encode(rows)
-        self.residual.fit(rows - self.network.decode(code), self.network.log_terms(code).softmax(0))
-
     def log_prob(self, rows: Tensor, config: PaperConfig) -> Tensor:
-        """log Σ_f λ_f p(h(x) | f) t_f(x − g(h(x))) for each of `rows`."""
-        code = self.network.encode(rows)
+        """Here the density always counts the residual, unless the rule is "code"."""
         if config.rule == "code":
-            return self.latent_log_prob(code, config.jacobian)
-        return log_sum(
-            self.network.log_terms(code) + self.residual.log_terms(rows - self.network.decode(code))
-        )
+            return super().log_prob(rows, config)
+        return self.full_log_prob(rows, config.jacobian)
 
     def sample(self, n: int, generator: torch.Generator) -> Tensor:
         """Decode `n` drawn codes, and add a drawn residual to each."""
@@ -78,16 +59,11 @@ class ResidualModel(Ensemble):
             self.register_buffer(name, torch.ones(columns))
 
     def learn(self, rows: Tensor, validation: Tensor, generator: torch.Generator) -> None:
-        """Train the members, then fit the residuals, the conditional Gaussian and the trust in each."""
+        """Train the members, then fit the conditional Gaussian and the trust in each refinement."""
         super().learn(rows, validation, generator)
         with torch.no_grad():
-            completed = self.guess(rows[:RESIDUAL_ROWS])
-            # The validation rows show the residuals that new rows will have.
-            both = torch.cat([completed, self.guess(validation)])
-            for member in self.members:
-                member.fit_residual(both)
             if self.linear is not None:
-                self.linear.fit(completed)
+                self.linear.fit(self.guess(rows[:MOST_ROWS]))
             self._fit_trust(validation, generator)
 
     def guess(self, rows: Tensor) -> Tensor:

@@ -119,11 +119,16 @@ def test_every_estimator_takes_a_frame_under_any_torch_mode(cls):
         torch.set_default_dtype(torch.float32)
 
 
-@pytest.mark.parametrize("seed", [None, 3])
-def test_draws_repeat_only_with_a_seed(plane, seed):
-    model, missing = CDE(random_state=seed, **TINY).fit(plane), np.full((3, 6), np.nan)
-    assert np.array_equal(model.sample(3), model.sample(3)) == (seed is not None)
-    assert np.array_equal(model.impute_draws(missing), model.impute_draws(missing)) == (seed is not None)
+@pytest.mark.parametrize(
+    ("method", "given"), [("sample", 3), ("sample_codes", 3), ("impute_draws", np.full((3, 6), np.nan))]
+)
+def test_each_call_draws_anew_from_a_stream_that_a_fit_restarts(plane, method, given):
+    draw = getattr(model := CDE(random_state=3, **TINY).fit(plane[:50]), method)
+    calls = np.array([draw(given) for _ in range(3)])
+    assert len(np.unique(calls, axis=0)) == 3
+    assert np.array_equal(draw(given, random_state=3), calls[0])
+    model.fit(plane[:50])
+    assert np.array_equal([draw(given) for _ in range(3)], calls)
 
 
 @pytest.mark.parametrize(

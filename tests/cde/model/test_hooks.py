@@ -56,7 +56,7 @@ class Gaussian(CDE):
 
 def answers(model):
     rows = with_missing(DIGITS[:9])
-    parts = [model.score_samples(rows), model.impute(rows), model.sample(3), model.sample_codes(3)]
+    parts = [model.score_samples(rows), model.impute(rows), model.sample(3, 0), model.sample_codes(3, 0)]
     return np.concatenate([part.ravel() for part in parts])
 
 

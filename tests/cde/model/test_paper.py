@@ -1,10 +1,13 @@
 import numpy as np
 import pytest
 import torch
+from scipy import stats
+from scipy.special import logsumexp
 
-from cde import CDE
+from cde import CDE, CDEImputer
+from cde.errors import InputError
 from cde.model import paper
-from example_tables import SMALL
+from example_tables import SMALL, TINY, with_missing
 
 
 def test_the_latent_density_integrates_to_one_with_its_jacobian(plane):
@@ -34,3 +37,28 @@ def test_joint_training_raises_the_likelihood(plane):
         CDE(mu=1.0, **settings).fit(plane).score(plane)
         > CDE(mu=0.0, **settings).fit(plane).score(plane) + 0.05
     )
+
+
+def test_the_full_rule_mixes_each_components_density_with_a_student_t_of_the_residual(plane):
+    model = CDE(residual=False, **SMALL).fit(plane).with_settings(rule="full")
+    member, z = model.ensemble_.members[0], model.encode(plane)
+    residuals = model.scaler_.forward(plane) - model.scaler_.forward(model.decode(z))
+    scales = (np.linalg.inv(one @ one.T) for one in member.residual.whiteners.double().numpy())
+    terms = [stats.multivariate_t(shape=scale, df=20).logpdf(residuals) for scale in scales]
+    expected = logsumexp(member.network.log_terms(torch.tensor(z).logit().float()).numpy() + terms, axis=0)
+    # Scores leave out the Student-t's constant.
+    assert np.ptp(model.score_samples(plane) - expected) < 0.01
+
+
+def test_the_imputer_with_the_papers_model_beats_the_median(plane):
+    table = with_missing(plane)
+    imputed = CDEImputer(residual=False, **SMALL).fit_transform(table)
+    error, plain = (np.abs(one - plane)[np.isnan(table)].mean() for one in (imputed, np.median(plane, 0)))
+    assert error < plain / 2
+
+
+def test_a_table_too_wide_for_the_full_rule_is_refused_only_under_that_rule(plane, monkeypatch):
+    monkeypatch.setattr(paper, "MOST_COLUMNS", 5)
+    model = CDE(residual=False, **TINY).fit(plane)
+    with pytest.raises(InputError, match="over 5 columns"):
+        model.with_settings(rule="full")

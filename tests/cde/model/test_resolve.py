@@ -23,7 +23,6 @@ def test_an_impossible_setting_is_named(plane, settings, message):
 
 
 IGNORED = [
-    ({"residual": False, "by_component": True}, "by_component needs residual=True"),
     ({"residual": False, "score_steps": 9}, "score_steps needs residual=True"),
     ({"bounded": True, "score_steps": 9}, "score_steps needs .*bounded=False"),
     ({"cell_steps": 9, "ascent_steps": 9}, "ascent_steps has no effect beside the masked imputer"),

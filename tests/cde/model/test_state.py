@@ -12,7 +12,7 @@ def test_a_loaded_model_is_the_same_model(fitted, plane, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["model.cde"]
     assert np.array_equal(loaded.score_samples(rows), fitted.score_samples(rows))
     assert np.array_equal(loaded.impute(rows), fitted.impute(rows))
-    assert np.array_equal(loaded.sample(9), fitted.sample(9))
+    assert np.array_equal(loaded.sample(9, 0), fitted.sample(9, 0))
 
 
 def test_a_loaded_detector_keeps_its_threshold_and_names(plane, tmp_path):

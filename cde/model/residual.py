@@ -9,6 +9,11 @@ from torch import Tensor, nn
 
 DEGREES_OF_FREEDOM = 20
 SMALLEST_VARIANCE = 1e-4
+# The covariance has columns² entries, and takes columns³ operations to factor.
+MOST_COLUMNS = 4000
+# Past this, a covariance for each component costs more than the networks.
+MOST_COLUMNS_BY_COMPONENT = 200
+MOST_ROWS = 10_000
 
 
 class StudentResidual(nn.Module):

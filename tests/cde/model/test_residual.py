@@ -3,7 +3,7 @@ import pytest
 import torch
 from scipy import stats
 
-from cde.model.ours.residual import DEGREES_OF_FREEDOM, StudentResidual
+from cde.model.residual import DEGREES_OF_FREEDOM, StudentResidual
 
 
 @pytest.mark.parametrize("by_component", [True, False])
