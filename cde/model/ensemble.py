@@ -1,5 +1,6 @@
 """What the two density models share: scaling, averaging over their members, and their saved state."""
 
+import copy
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from typing import Any, Self
@@ -101,6 +102,12 @@ class Ensemble(nn.Module):
     def n_parameters(self) -> int:
         """How many fitted numbers its answers depend on."""
         return numbers_in(self)
+
+    def with_rule(self, rule: str, jacobian: bool) -> Self:
+        """A copy that shares this model's networks, and answers by another rule."""
+        other = copy.copy(self)
+        other.config = replace(self.config, rule=rule, jacobian=jacobian)
+        return other
 
     def score_samples(self, X: np.ndarray) -> np.ndarray:
         """Each row's log-density, once its missing values have a first guess."""

@@ -38,13 +38,13 @@ from cde.limits import (
     one_of,
     row_by_row,
 )
-from cde.model.config import Architecture
+from cde.model.config import Architecture, Config
 from cde.model.hooks import Hooks, built_in
 from cde.model.inputs import Seed, as_seed, imputed_rows, new_rows, read_rows, read_training_rows
 from cde.model.ours.masked_imputer import MaskedImputer
 from cde.model.ours.mixed_type_scorer import MixedTypeScorer
-from cde.model.resolve import DataShape, refuse_ignored, resolve, score_steps
-from cde.model.state import EXTRAS, Description, density_class, restore, state_of
+from cde.model.resolve import DataShape, density_class, refuse_ignored, resolve, score_steps
+from cde.model.state import EXTRAS, Description, restore, state_of
 from cde.model.storage import Arrays, read_model, write_model
 from cde.training.devices import plain_torch, resolve_device, seeded_globally
 from cde.training.scaling import Scaler
@@ -432,22 +432,27 @@ class CDE(BaseEstimator):
         # The search for binary columns reads the whole table, and only the scorer needs it.
         discrete = one_hot.coded | (is_binary(matrix) if score_steps(arguments) else False)
         shape = DataShape(len(matrix), one_hot.spans[-1].stop, int(discrete.sum()), int((~discrete).sum()))
-        config, hooks = resolve(arguments, shape), self._hooks
+        config, hooks = self._resolve(arguments, shape), self._hooks
         self.ensemble_ = density_class(config.density).fitted(matrix, config.density, one_hot, device, hooks)
         self.history_ = dict(self.ensemble_.history)
         self.masked_imputer_: MaskedImputer | None = None
-        self.scorer_: MixedTypeScorer | None = None
         if config.imputer:
             self.masked_imputer_ = MaskedImputer.fitted(matrix, config.imputer, one_hot.counts, device)
             self.history_["cells"] = self.masked_imputer_.history
-        if config.scorer:
-            self.scorer_ = MixedTypeScorer.fitted(
-                matrix, config.scorer, discrete, one_hot.coded, device, hooks
-            )
-            if numbers := self.scorer_.numbers:
-                self.history_ |= {f"numbers {phase}": one for phase, one in numbers.history.items()}
+        self.scorer_ = self._fit_scorer(matrix, config, discrete, device)
+        if self.scorer_:
+            self.history_ |= {f"numbers {phase}": one for phase, one in self.scorer_.history.items()}
         compiled = any(phase.compiled for phase in self.history_.values())
         self.settings_ = {**self.get_params(), **config.settings, "compile": compiled}
+
+    def _resolve(self, arguments: dict[str, Any], shape: DataShape) -> Config:
+        return resolve(arguments, shape)
+
+    def _fit_scorer(self, X: np.ndarray, config: Config, discrete: np.ndarray, device: torch.device) -> Any:
+        coded = self.ensemble_.one_hot.coded
+        return config.scorer and MixedTypeScorer.fitted(
+            X, config.scorer, discrete, coded, device, self._hooks
+        )
 
     def _restore(self, description: Description, arrays: Arrays, **changes: Any) -> Self:
         self._check_limits(changes)

@@ -1,7 +1,7 @@
 """Scoring the rows that are learned from, each by a model that did not see it."""
 
 from dataclasses import dataclass
-from typing import Any, Self, cast
+from typing import Any, Self
 
 import numpy as np
 
@@ -99,8 +99,6 @@ class HeldOutScorer:
     random_state: int = 0
 
     scaling = "robust"
-    # A detector puts a maker here that passes its hooks on.
-    new_model = cast(Any, CDE)
 
     def fit(self, X: np.ndarray, **settings: Any) -> Self:
         """Learn from a table, and set `training_scores_`.
@@ -149,7 +147,7 @@ class HeldOutScorer:
             chosen |= {"device": self.device, "verbose": self.verbose}
             fold_of, folds, scores = _assign_folds(len(X), pool, count, generator), [], np.empty(len(X))
             for number in range(count):
-                model = self.new_model(**chosen, random_state=int(generator.integers(2**31)))
+                model = CDE(**chosen, random_state=int(generator.integers(2**31)))
                 model.fit(self._in_units(X[pool[(fold_of[pool] != number) | (count == 1)]]))
                 folds.append(fold := Fold(model, fold_of[originals] == number, share))
                 scores[fold.scored] = self._score(fold, X[fold.scored])

@@ -5,8 +5,10 @@ from dataclasses import fields
 from typing import Any, NamedTuple, TypeVar
 
 from cde.errors import InputError
+from cde.limits import RULES
 from cde.model import paper
 from cde.model.config import Architecture, Config, ImputerConfig, PaperConfig, ResidualConfig, ScorerConfig
+from cde.model.ensemble import Ensemble
 from cde.model.ours import residual_density
 from cde.model.residual import MOST_COLUMNS
 from cde.training.loop import Budget
@@ -30,8 +32,11 @@ class DataShape(NamedTuple):
     numeric: int = 0
 
 
-def resolve(arguments: Settings, shape: DataShape) -> Config:
-    """Choose the models and each setting that is None, and refuse a setting that they would ignore."""
+def resolve(arguments: Settings, shape: DataShape, always_scorer: bool = False) -> Config:
+    """Choose the models and each setting that is None, and refuse a setting that they would ignore.
+
+    With `always_scorer`, a table of numbers alone gets the scorer of mixed-type tables too, for its tails.
+    """
     defaults = (residual_density if arguments["residual"] else paper).defaults(shape.rows, shape.columns)
     defaults |= {"scaling": "minmax"} if arguments["bounded"] else {}
     defaults |= {"cell_steps": 0}
@@ -47,7 +52,7 @@ def resolve(arguments: Settings, shape: DataShape) -> Config:
             f"{MOST_COLUMNS}; drop some, or pass residual=False"
         )
     settings["score_steps"], scorer = score_steps(arguments), None
-    if settings["score_steps"] and shape.discrete:
+    if settings["score_steps"] and (shape.discrete or always_scorer):
         of_numbers = {**arguments, **SCORES_ONLY, "max_steps": settings["score_steps"], "categories": None}
         numbers = resolve(of_numbers, DataShape(shape.rows, shape.numeric)) if shape.numeric else None
         scorer = ScorerConfig(numbers, settings["random_state"])
@@ -92,6 +97,19 @@ def config_of(
     linear = values["linear"] and not values["cell_steps"]
     density = section(ResidualConfig, linear=linear) if values["residual"] else section(PaperConfig)
     return Config(arguments, settings, density, section(ImputerConfig) if has_imputer else None, scorer)
+
+
+def density_class(config: PaperConfig) -> type[Ensemble]:
+    """The density model that `config` is for."""
+    return residual_density.ResidualModel if isinstance(config, ResidualConfig) else paper.PaperModel
+
+
+def rules_of(config: PaperConfig) -> list[dict[str, Any]]:
+    """Each `rule` and `jacobian` that a fit of `config` can answer with."""
+    if isinstance(config, ResidualConfig):
+        return [{"rule": rule, "jacobian": True} for rule in OUR_RULES]
+    rules = [rule for rule in RULES if rule != "full" or config.by_component is not None]
+    return [{"rule": rule, "jacobian": jacobian} for rule in rules for jacobian in (True, False)]
 
 
 def score_steps(arguments: Settings) -> int:

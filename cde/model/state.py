@@ -12,26 +12,19 @@ import numpy as np
 
 from cde.columns.layout import Column, Layout
 from cde.columns.one_hot import OneHot
-from cde.model.config import Config, PaperConfig, ResidualConfig, ScorerConfig
-from cde.model.ensemble import Ensemble
+from cde.model.config import Config, ScorerConfig
+from cde.model.cross_fitting import CrossFittedScorer
 from cde.model.hooks import HooksFor
 from cde.model.ours.masked_imputer import MaskedImputer
 from cde.model.ours.mixed_type_scorer import MixedTypeScorer
-from cde.model.ours.residual_density import ResidualModel
-from cde.model.paper import PaperModel
-from cde.model.resolve import config_of
+from cde.model.resolve import config_of, density_class
 from cde.model.storage import Arrays, named, part
 from cde.training.devices import resolve_device
 from cde.training.loop import History
 
 Description = dict[str, Any]
 # What the detector and the `cde` command add to a fit.
-EXTRAS = ("offset_", "table_")
-
-
-def density_class(config: PaperConfig) -> type[Ensemble]:
-    """The density model that `config` is for."""
-    return ResidualModel if isinstance(config, ResidualConfig) else PaperModel
+EXTRAS = ("offset_", "offsets_", "table_")
 
 
 def state_of(model: Any) -> tuple[Description, Arrays]:
@@ -48,13 +41,19 @@ def state_of(model: Any) -> tuple[Description, Arrays]:
     if model.masked_imputer_ is not None:
         description["lines"], imputer = model.masked_imputer_.state()
         arrays |= named("cells", imputer)
-    if scorer := model.scorer_:
+    if isinstance(scorer := model.scorer_, CrossFittedScorer):
+        description["folds"], folds = scorer.state()
+        arrays |= named("folds", folds)
+        # One fold's description serves all.
+        scorer = scorer.models[0]
+    elif scorer:
+        arrays |= scorer.state()
+    if isinstance(scorer, MixedTypeScorer):
         numbers = None
         if own := scorer.config.numbers:
             layout = Layout.of_numbers(range(own.density.architecture.columns))
-            numbers = _described(own.arguments, own.settings, layout, scorer.numbers.history)
+            numbers = _described(own.arguments, own.settings, layout, scorer.history)
         description["scorer"] = {"numbers": numbers, "weight": scorer.weight}
-        arrays |= scorer.state()
     return description, arrays
 
 
@@ -74,7 +73,11 @@ def restore(model: Any, description: Description, arrays: Arrays, hooks: HooksFo
         model.masked_imputer_ = MaskedImputer.restored(
             description["lines"], imputer, config.imputer, counts, device
         )
-    if config.scorer:
+    if "folds" in description:
+        model.scorer_ = CrossFittedScorer.restored(
+            description["folds"], part("folds", arrays), config, OneHot(counts), device, hooks
+        )
+    elif config.scorer:
         scorer = description["scorer"]
         model.scorer_ = MixedTypeScorer.restored(arrays, scorer["weight"], config.scorer, device, hooks)
         if scorer["numbers"]:
@@ -112,7 +115,9 @@ def _config(description: Description, arrays: Arrays) -> Config:
     if "scorer" in description:
         if numbers := description["scorer"]["numbers"]:
             ruled = {key: {**numbers[key], "rule": settings["rule"]} for key in ("parameters", "settings")}
-            numbers = _config(numbers | ruled, part("numbers", arrays))
+            numbers = _config(
+                numbers | ruled, part("folds.0.numbers" if "folds" in description else "numbers", arrays)
+            )
         scorer = ScorerConfig(numbers, settings["random_state"])
     columns = len(arrays["scaler.median"])
     return config_of(description["parameters"], settings, columns, "lines" in description, scorer)

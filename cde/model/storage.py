@@ -13,7 +13,7 @@ from safetensors.numpy import save
 from cde.errors import InputError
 from cde.files import replacing
 
-FORMAT, VERSION = "cde-model", 3
+FORMAT, VERSION = "cde-model", 4
 
 Arrays = dict[str, np.ndarray]
 

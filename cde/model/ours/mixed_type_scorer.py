@@ -18,7 +18,7 @@ from cde.model.ours.pairwise_counts import PairwiseCounts
 from cde.model.ours.residual_density import ResidualModel
 from cde.model.ours.tails import Tails
 from cde.model.storage import Arrays, named, part
-from cde.training.networks import numbers_in
+from cde.training.loop import History
 
 # The gap between the density's median and its 5th percentile is worth this many nats.
 LOW_SHARE, LOW_NATS, LEAST_WEIGHT = 0.05, 6.0, 0.1
@@ -74,14 +74,16 @@ class MixedTypeScorer:
         some = X[np.random.default_rng(config.random_state).permutation(len(X))[: 4 * MOST_ROWS]]
         numbers, weight = None, 1.0
         if config.numbers:
+            density = config.numbers.density
+            numbers = ResidualModel.fitted(X[:, ~discrete], density, _no_categories(discrete), device, hooks)
             # A fitted model can change its rule, so the weight must not depend on it.
-            by_density = replace(config.numbers.density, rule="density")
-            numbers = ResidualModel.fitted(
-                X[:, ~discrete], by_density, _no_categories(discrete), device, hooks
-            )
-            weight = weight_beside(numbers.score_samples(some[:MOST_ROWS, ~discrete]))
-            numbers.config = replace(numbers.config, rule=config.numbers.density.rule)
+            by_density = numbers.with_rule("density", jacobian=True)
+            weight = weight_beside(by_density.score_samples(some[:MOST_ROWS, ~discrete]))
         return cls(config, numbers, PairwiseCounts.fit(some, discrete), Tails.fit(some, ~coded), weight)
+
+    def with_rule(self, rule: str, jacobian: bool) -> Self:
+        """A copy whose density of the numbers answers by another rule."""
+        return replace(self, numbers=self.numbers and self.numbers.with_rule(rule, jacobian))
 
     def score_samples(self, X: np.ndarray) -> np.ndarray:
         """The score of each row of numbers and category codes."""
@@ -91,8 +93,13 @@ class MixedTypeScorer:
     @property
     def n_parameters(self) -> int:
         """How many fitted numbers it holds."""
-        density = 0 if self.numbers is None else numbers_in(self.numbers)
+        density = 0 if self.numbers is None else self.numbers.n_parameters
         return density + self.counts.rarities.size + self.counts.lifts.size
+
+    @property
+    def history(self) -> dict[str, History]:
+        """The training of the density of the numbers."""
+        return {} if self.numbers is None else self.numbers.history
 
     def state(self) -> Arrays:
         """The arrays that a model file holds of it."""

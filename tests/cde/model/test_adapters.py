@@ -1,10 +1,11 @@
 import numpy as np
 import pandas as pd
+import pytest
 from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 
-from cde import CDE, CDEDetector, CDEImputer
+from cde import CDEDetector, CDEImputer
 from example_tables import SMALL, TINY, planted, with_missing
 
 
@@ -24,9 +25,30 @@ def test_a_detector_flags_its_contamination_and_the_planted_rows(plane):
     assert (detector.predict(plane[:20] + [4, 0, 0, -4, 0, 0] * plane.std(0)) == -1).all()
 
 
-def test_the_detector_flags_by_its_training_scores_and_scores_new_rows_as_before():
+def test_fit_predict_and_predict_find_the_same_tight_cluster():
     X, odd = planted(0.1, rows=200)
-    settings = {"max_steps": 60, "cell_steps": 0, "ascent_steps": 0, "members": 1}
-    detector = CDEDetector(contamination=0.1, **settings)
+    detector = CDEDetector(contamination=0.1, max_steps=180)
     assert np.array_equal(detector.fit_predict(X) == -1, odd)
-    assert np.array_equal(detector.score_samples(X), CDE(**settings).fit(X).score_samples(X))
+    assert np.array_equal(detector.predict(X.astype(np.float32)) == -1, odd)
+
+
+def test_a_detector_flags_its_contamination_of_new_rows_although_it_overfits():
+    generator = np.random.default_rng(0)
+    X = generator.normal(size=(2300, 5)) @ generator.normal(size=(5, 40)) + generator.normal(size=(2300, 40))
+    detector = CDEDetector(contamination=0.1, max_steps=240).fit(X[:300])
+    # The quantile of 300 rows has a standard error of 0.017.
+    assert np.mean(detector.predict(X[300:]) == -1) == pytest.approx(0.1, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("model", "changed"), [({}, {"rule": "code"}), ({"residual": False}, {"rule": "full", "jacobian": False})]
+)
+def test_the_threshold_follows_the_rule_also_after_loading(plane, model, changed, tmp_path):
+    expected = CDEDetector(**TINY, **model, **changed).fit(X := plane[:100])
+    (detector := CDEDetector(**TINY, **model).fit(X)).save(tmp_path / "model.cde")
+    assert np.array_equal(detector.with_settings(**changed).training_scores_, expected.training_scores_)
+    for one in (detector, CDEDetector.load(tmp_path / "model.cde")):
+        assert np.array_equal(
+            one.with_settings(**changed).decision_function(X), expected.decision_function(X)
+        )
+        assert one.offset_ != expected.offset_

@@ -10,12 +10,7 @@ from cde.errors import InputError
 from example_tables import SMALL, TINY, customers, incomplete, parcels, with_missing
 
 
-@parametrize_with_checks(
-    [cls(**SMALL | {"max_steps": 4}) for cls in (CDE, CDEImputer, CDEDetector)],
-    expected_failed_checks=lambda _: {
-        "check_outliers_fit_predict": "it scores out of fold, and predict does not"
-    },
-)
+@parametrize_with_checks([cls(**SMALL | {"max_steps": 4}) for cls in (CDE, CDEImputer, CDEDetector)])
 def test_scikit_learns_checks(estimator, check, monkeypatch):
     # Repeating these tiny tables would only take time.
     monkeypatch.setattr("cde.model.ours.masked_imputer.STEADY_ROWS", 1)
@@ -136,7 +131,7 @@ def test_each_call_draws_anew_from_a_stream_that_a_fit_restarts(plane, method, g
     [
         (CDE, "ours.mixed_type_scorer.MixedTypeScorer.fitted"),
         (CDEImputer, "ours.masked_imputer.MaskedImputer.fitted"),
-        (CDEDetector, "held_out.HeldOutScorer.fit"),
+        (CDEDetector, "cross_fitting.CrossFittedScorer.fitted"),
     ],
 )
 def test_a_refused_or_interrupted_fit_changes_nothing(cls, last_stage, monkeypatch):

@@ -115,9 +115,8 @@ def test_every_network_of_a_detector_comes_from_the_hooks(density, tmp_path):
             return module
 
     model = Detector(**TINY).fit(table := parcels(0, 40))
-    # Of all columns, of the numeric ones, and two for each of three folds.
-    assert len(made) == 8
-    assert model.scorer_.numbers.network.density is made[1]
+    # One of all columns, and one of the numeric columns for each fold.
+    assert made == [model.density_, *(fold.numbers.network.density for fold in model.scorer_.models)]
     model.save(tmp_path / "model.cde")
     assert np.array_equal(
         Detector.load(tmp_path / "model.cde").score_samples(table), model.score_samples(table)

@@ -1,6 +1,6 @@
 import pytest
 
-from cde import CDE, CDEDetector
+from cde import CDE
 from cde.errors import InputError
 from cde.model.config import PaperConfig, ResidualConfig
 from cde.model.resolve import DataShape, resolve
@@ -74,5 +74,3 @@ def test_a_fitted_model_refuses_a_setting_that_it_would_ignore(plane):
     ]:
         with pytest.raises(InputError, match=message):
             model.with_settings(**settings)
-    with pytest.raises(InputError, match="rule needs a new fit"):
-        CDEDetector(**TINY).fit(plane[:40]).with_settings(rule="code")

@@ -26,11 +26,11 @@ def test_a_wrong_number_and_an_impossible_pair_outrank_a_rare_category(detector)
         assert 5 in scores.argsort()[:3]
 
 
-def test_a_rare_category_costs_its_rarity_and_an_unseen_one_more(detector):
-    rows = parcels(1)[:20]
-    main, annex, unseen = (detector.score_samples(rows.assign(depot=one)) for one in ("main", "annex", "new"))
+def test_a_rare_category_costs_its_rarity_and_an_unseen_one_more():
+    rows, model = parcels(1)[:20], CDE(**QUICK).fit(parcels(0))
+    main, annex, unseen = (model.score_samples(rows.assign(depot=one)) for one in ("main", "annex", "new"))
     share = (parcels(0)["depot"] == "annex").mean()
-    assert np.median(main - annex) / detector.scorer_.weight == pytest.approx(np.log(1 / share - 1), abs=0.3)
+    assert np.median(main - annex) / model.scorer_.weight == pytest.approx(np.log(1 / share - 1), abs=0.3)
     assert (unseen < annex).all()
 
 
