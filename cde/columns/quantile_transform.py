@@ -61,10 +61,10 @@ class QuantileTransform:
         """It goes on rising past the training range, so that a far outlier does not look ordinary."""
         values, middle = self.knots[0], self.knots[2]
         places, beyond = np.interp(x, values, middle), (x < values[0]) | (x > values[-1])
-        far, edge = (
-            _bent(one, self.median, self.spread) for one in (x[beyond], x[beyond].clip(*values[[0, -1]]))
-        )
-        places[beyond] += (1 - RANK_SHARE) * (far - edge)
+        if beyond.any():
+            ends = x[beyond], x[beyond].clip(*values[[0, -1]])
+            far, edge = (_bent(one, self.median, self.spread) for one in ends)
+            places[beyond] += (1 - RANK_SHARE) * (far - edge)
         # With one knot, `interp` answers even for NaN.
         return np.where(np.isnan(x), np.nan, places)
 
@@ -84,7 +84,8 @@ class QuantileTransform:
         if self.decimals is None:
             return found
         rounded = found.round(self.decimals).clip(values[0], values[-1]) + 0.0
-        return np.where(np.isin(found, values), found, rounded)
+        is_knot = values.take(values.searchsorted(found), mode="clip") == found
+        return np.where(is_knot, found, rounded)
 
     def extrapolated(self, places: np.ndarray) -> np.ndarray:
         """As `value`, but it goes on past an end of the training range that is no true bound, up to zero."""

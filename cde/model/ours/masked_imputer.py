@@ -23,8 +23,8 @@ from cde.training.networks import numbers_in, uniform_like
 from cde.training.validation import VALIDATION_SHARE, hold_out
 
 LEARNING_RATE, WEIGHT_DECAY = 0.005, 0.05
-# Fewer rows than this are repeated, each time with other cells hidden or drawn.
-STEADY_ROWS = 2000
+# Fewer rows than this are repeated, each time with other cells hidden or drawn, up to so many cells.
+STEADY_ROWS, STEADY_CELLS = 2000, 1_250_000
 GAUSSIAN_ROWS, GAUSSIAN_ROUNDS = 10_000, 12
 # A row with more missing values than this draws several in one pass.
 MOST_PASSES = 64
@@ -70,11 +70,12 @@ class MaskedImputer:
             imputer._examples(X[part[: max(steps * batch, GAUSSIAN_ROWS)]])
             for part in hold_out(len(X), VALIDATION_SHARE, config.random_state)
         )
-        validation = _repeated(validation)
+        validation = _repeated(validation, X.shape[1])
         imputer.support = (~rows[:, : X.shape[1]].isnan()).sum(0).cpu().numpy()
         if network.guide is not None:
             rounds = min(GAUSSIAN_ROUNDS, 2 * network.guide.steps + 2)
-            network.guide.fit_with_missing(network.guided(_repeated(rows[:GAUSSIAN_ROWS])), rounds, generator)
+            guided = network.guided(_repeated(rows[:GAUSSIAN_ROWS], X.shape[1]))
+            network.guide.fit_with_missing(guided, rounds, generator)
         budget = Budget(steps, batch, LEARNING_RATE, config.patience, 1.0, WEIGHT_DECAY, config.compile)
         label = "imputer" if config.verbose else None
         imputer.history = train(network, network.loss, rows, validation, budget, generator, label)
@@ -197,8 +198,9 @@ class MaskedImputer:
             np.hstack([inputs[rows], shares[rows]], dtype=np.float32),
             self.device,
         )
-        for at, asked in enumerate(~np.isnan(shares[rows].T)):
-            found, cells = answers[asked, at], rows[asked]
+        wanted = ~np.isnan(shares[rows].T)
+        for at in np.flatnonzero(wanted.any(1)):
+            found, cells = answers[wanted[at], at], rows[wanted[at]]
             if at < len(self.transforms):
                 transform = self.transforms[at]
                 values[cells, at] = found = (transform.value if in_range else transform.extrapolated)(found)
@@ -220,8 +222,8 @@ class MaskedImputer:
         self.calibration = np.quantile(np.concatenate([fallen, CALIBRATED_SHARES]), CALIBRATED_SHARES)
 
 
-def _repeated(rows: Tensor) -> Tensor:
-    return rows.repeat(max(1, STEADY_ROWS // len(rows)), 1)
+def _repeated(rows: Tensor, columns: int) -> Tensor:
+    return rows.repeat(max(1, min(STEADY_ROWS, STEADY_CELLS // columns) // len(rows)), 1)
 
 
 def _blocks(chosen: np.ndarray) -> list[np.ndarray]:
