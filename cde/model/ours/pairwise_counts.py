@@ -4,10 +4,12 @@ A network rebuilds a 0/1 column almost exactly, so a density would find a rare v
 any wrong number. Counts give it its rarity, and no more.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
+
+from cde.columns.coarsening import coarsened
 
 # A number column takes part as this many groups of equal size, each of at least so many rows.
 BINS, ROWS_A_BIN = 10, 30
@@ -16,8 +18,9 @@ MOST_ROWS, MOST_CELLS, CELLS_AT_ONCE, PARTNERS = 20_000, 40_000_000, 4_000_000, 
 SMOOTHINGS = np.geomspace(0.1, 10_000, 11)
 # A bin's edges are arbitrary, so a value that it lacks may lie just beyond them.
 LEAST_FOR_BINS = 1.0
-# A value that a partner makes this many nats rarer contradicts it; the excess counts so many times.
-ORDINARY, EMPHASIS = 2.0, 6.0
+# A value contradicts a partner that makes it this many nats rarer, and more so than in this share of the
+# table's own rows. The excess counts so many times.
+ORDINARY, ORDINARY_SHARE, EMPHASIS = 2.0, 0.99, 8.0
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,8 @@ class PairwiseCounts:
     pairs: np.ndarray
     # log p(x_j | partner) − log p(x_j), for each group of the partner and each value.
     lifts: np.ndarray
+    # The nats at which a contradiction starts and stops counting, and its weight. These are version 3's.
+    penalty: np.ndarray = field(default_factory=lambda: np.array([2.0, np.inf, 6.0]))
 
     @classmethod
     def fit(cls, X: np.ndarray, discrete: np.ndarray) -> Self:
@@ -65,16 +70,29 @@ class PairwiseCounts:
                 end += lift.size
         rarities = np.log(np.concatenate([shares, 0.5 / totals]))
         pairs_array = np.array(pairs, dtype=np.int64).reshape(-1, 4)
-        return cls(
+        counted = cls(
             discrete, np.concatenate(parts), starts, rarities, pairs_array, np.concatenate([nothing, *lifts])
         )
+        return counted._allowing_for_chance(X[:most])
 
     def score(self, X: np.ndarray) -> np.ndarray:
         """Each row's log-probability, with a penalty for its worst contradiction. NaN counts for nothing."""
         parts = np.array_split(X, 1 + X.size // CELLS_AT_ONCE)
-        return np.concatenate([self._score(part) for part in parts])
+        total, worst = np.hstack([self._terms(part) for part in parts])
+        start, stop, weight = self.penalty
+        return total - weight * np.maximum(np.minimum(worst, stop) - start, 0)
 
-    def _score(self, X: np.ndarray) -> np.ndarray:
+    def _allowing_for_chance(self, X: np.ndarray) -> Self:
+        """The more pairs are looked at, the more real rows have a rare one.
+
+        So the penalty starts where the table's own rows end. It stops at log(rows / pairs), since the counts
+        cannot show a pair to be rarer than one in `rows`, and each row has `pairs` chances of one.
+        """
+        start = max(ORDINARY, float(np.quantile(self._terms(X)[1], ORDINARY_SHARE)))
+        return replace(self, penalty=np.array([start, np.log(len(X) / max(len(self.pairs), 1)), EMPHASIS]))
+
+    def _terms(self, X: np.ndarray) -> np.ndarray:
+        """Each row's log-probability, and the most nats by which a partner makes one of its values rarer."""
         codes, columns = self._codes(X), np.arange(X.shape[1])
         places = np.where(codes >= 0, codes + self.starts[:-1], len(self.levels) + columns)
         total = np.where(self.discrete & ~np.isnan(X), self.rarities[places], 0).sum(1)
@@ -84,7 +102,7 @@ class PairwiseCounts:
             both = (codes[:, at] >= 0) & (codes[:, other] >= 0)
             lift = np.where(both, self.lifts[cells * both], 0)
             total, worst = total + is_parent * lift, np.minimum(worst, lift)
-        return total + EMPHASIS * np.minimum(worst + ORDINARY, 0)
+        return np.stack([total, -worst])
 
     def _codes(self, X: np.ndarray) -> np.ndarray:
         """Each cell's level or bin; −1 for a missing value, and for a value that its column never had."""
@@ -103,7 +121,7 @@ def _levels(column: np.ndarray, is_category: bool) -> np.ndarray:
     if is_category or not len(known):
         return np.unique(known)
     bins = int(np.clip(len(known) // ROWS_A_BIN, 1, BINS))
-    return np.unique(np.quantile(known[:MOST_ROWS], np.arange(1, bins + 1) / bins, method="lower"))
+    return np.unique(np.quantile(coarsened(known[:MOST_ROWS]), np.arange(1, bins + 1) / bins, method="lower"))
 
 
 def _partners(

@@ -3,7 +3,7 @@ import pandas as pd
 
 from cde import CDE, CDEDetector
 from cde.model.storage import read_model, write_model
-from example_tables import SMALL, TINY, with_missing
+from example_tables import SMALL, TINY, parcels, with_missing
 
 
 def test_a_loaded_model_is_the_same_model(fitted, plane, tmp_path):
@@ -31,3 +31,10 @@ def test_a_file_opens_even_if_its_settings_are_now_refused(plane, tmp_path):
     write_model(path, description, arrays)
     rows = with_missing(plane[:20])
     assert np.array_equal(CDE.load(path).with_settings(rule="code").impute(rows), model.impute(rows))
+
+
+def test_a_model_file_holds_no_individuals_number_but_the_range_and_the_median(tmp_path):
+    table = parcels(0, 301).assign(salary=np.random.default_rng(0).lognormal(11, 0.4, 301).round(2))
+    CDE(**TINY).fit(table).save(tmp_path / "model.cde")
+    stored = np.concatenate([array.ravel() for array in read_model(tmp_path / "model.cde")[1].values()])
+    assert set(stored) & set(table["salary"]) <= set(table["salary"].quantile([0, 0.5, 1]))

@@ -56,3 +56,13 @@ def test_a_table_of_categories_alone_is_scored():
 def test_a_table_of_numbers_and_a_model_without_a_scorer_use_the_one_density(plane):
     assert CDE(max_steps=2).fit(plane[:50]).scorer_ is None
     assert CDE(max_steps=2, score_steps=0).fit(parcels(0, 50)).scorer_ is None
+
+
+def test_a_tenfold_number_outranks_the_rare_pairs_that_real_rows_have_among_many_columns():
+    generator = np.random.default_rng(0)
+    answers = generator.choice(3, (2000, 8), p=[0.5, 0.3, 0.2])
+    follow_ups = (answers + (generator.random(answers.shape) < 0.003)) % 3
+    X = np.c_[(19 + generator.gamma(2.2, 7.5, 2000)).round(), answers, follow_ups]
+    model = CDE(**QUICK, categories=range(1, 17)).fit(X[:1000])
+    X[1000::100, 0] *= 10
+    assert np.isin(range(0, 1000, 100), model.score_samples(X[1000:]).argsort()[:12]).sum() >= 9
