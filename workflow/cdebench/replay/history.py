@@ -15,12 +15,13 @@ LATEST_COMMITS = 20
 def likely_commits(trained_at: Iterable[str]) -> list[str]:
     """Where the code that stands for the published results may be, the likeliest first."""
     here = Path()
-    last_recorded = git(here, "log", "-1", "--format=%H", "--", "results/*/fingerprints.csv")
+    # Tasks may have been recorded at different commits.
+    recorded = git(here, "rev-list", f"-{LATEST_COMMITS}", "HEAD", "--", "results/*/fingerprints.csv").split()
     # Results from uncommitted code name the commit before theirs.
-    named = ["HEAD", last_recorded, *(one.removesuffix("+changes") for one in trained_at)]
+    named = ["HEAD", *recorded[:1], *(one.removesuffix("+changes") for one in trained_at)]
     found = [git(here, "rev-parse", "--verify", "--quiet", f"{name}^{{commit}}") for name in named if name]
     latest = git(here, "rev-list", f"-{LATEST_COMMITS}", "HEAD", "--", "*.py").split()
-    return list(dict.fromkeys(filter(None, [*found, *latest])))
+    return list(dict.fromkeys(filter(None, [*found, *recorded, *latest])))
 
 
 def export(commit: str, folder: Path) -> Path:
