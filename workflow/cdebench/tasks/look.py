@@ -55,6 +55,11 @@ class Look:
     notes: tuple[Note, ...] = ()
 
     def notes_on(self, datasets: Iterable[str], metrics: Iterable[str]) -> list[str]:
-        """The notes that bear on any of these `metrics` on any of these `datasets`."""
+        """The notes that bear on any of these `metrics` on any of these `datasets`.
+
+        Args:
+            datasets: Those that a table shows.
+            metrics: Those that it shows.
+        """
         datasets, metrics = set(datasets), set(metrics)
         return [one.text for one in self.notes if datasets & set(one.datasets) and metrics & set(one.metrics)]
