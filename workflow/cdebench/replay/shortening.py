@@ -85,8 +85,8 @@ def _call_with_at_most(name: str, most: int, function: Callable[..., Any], /, **
     return function(**arguments | {name: min(arguments[name], most)})
 
 
-def _once(repeat: Callable[..., Any], rows: Any) -> Any:
-    lengths.append(len(repeat(rows)))
+def _once(repeat: Callable[..., Any], rows: Any, **others: Any) -> Any:
+    lengths.append(len(repeat(rows, **others)))
     return rows
 
 
