@@ -22,7 +22,7 @@ from cde.training.loop import History
 from cde.training.scaling import Scaler
 
 FOLDS, FEWEST_ROWS = 5, 10
-# The models learn from a random part of a larger table, and its scores set the threshold.
+# The models learn from a random part of a larger table.
 MOST_ROWS = 20_000
 # The hash sees a value to this share of its column's spread, so float32 and a change of unit keep the fold.
 RESOLUTION = 1e-3
@@ -73,9 +73,7 @@ class CrossFittedScorer:
         seed = config.density.random_state
         generator = np.random.default_rng(seed)
         X = X[generator.permutation(len(X))[:MOST_ROWS]]
-        row_hash = RowHash(
-            Scaler.fit(X, "robust"), generator.integers(2**64, size=X.shape[1], dtype=np.uint64)
-        )
+        row_hash = RowHash(Scaler.fit(X, "robust"), generator.integers(2**64, size=X.shape[1:], dtype="u8"))
         fold_of, first = row_hash.folds(X), distinct_rows(X)[0]
         # A row's further copies are spread over the folds, or a common row would look new.
         held_out_of = generator.integers(FOLDS, size=len(X))
