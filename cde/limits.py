@@ -65,7 +65,7 @@ Widths = Annotated[
 ]
 Columns = Annotated[Sequence[Any], SkipValidation, Predicate(_listed), Field(description="a list of columns")]
 Activation = Annotated[str, one_of("relu", "tanh", "silu")]
-RULES = ("density", "full", "code", "loss", "projection")
+RULES = ("density", "full", "residual-only", "code", "loss", "projection")
 Rule = Annotated[str, one_of(*RULES)]
 Scaling = Annotated[str, one_of("standard", "minmax", "robust", "none")]
 Device = Annotated[str, SkipValidation, Predicate(_device), Field(description="auto, cpu, cuda or cuda:N")]

@@ -107,9 +107,9 @@ class CDE(BaseEstimator):
         ascent_steps: The gradient steps of an imputation, in place of the masked imputer. If set, our model
             has no masked imputer by default.
         rule: With `residual=False`, what imputes and scores rows: the latent code's "density", as the paper
-            prints it; "full" (CDE+), which adds the density of the residual x − g(h(x)); the training
-            "loss"; or "projection", which uses no density. Our model always counts the residual, unless
-            this is "code".
+            prints it; "full" (CDE+), which adds the density of the residual x − g(h(x)); "residual-only",
+            which leaves the code's density out; the training "loss"; or "projection", which uses no
+            density. Our model always counts the residual, unless this is "code".
         jacobian: With `residual=False`, whether gradient ascent and the score count the sigmoid's Jacobian.
         compile: Whether to compile the training step. That takes about a minute the first time that
             a shape is met, and needs a C++ compiler; steps are then several times as quick.

@@ -30,6 +30,7 @@ from cde.training.networks import numbers_in
 
 PRETRAINING_SHARE = 0.4
 CLUSTERING_ROWS = 5000
+RESIDUAL_RULES = ("full", "residual-only")
 
 
 def log_jacobian(code: Tensor) -> Tensor:
@@ -116,17 +117,22 @@ def start_on_clusters(density: CharacteristicTensor, code: Tensor, generator: to
 class Member(nn.Module):
     """One such network: how it is trained, and how it samples and scores."""
 
+    offers_residual_only = True
+
     def __init__(self, config: PaperConfig, generator: torch.Generator, hooks: HooksFor) -> None:
         super().__init__()
-        self.network = self.build(config, generator, hooks)
+        self.network, columns = self.build(config, generator, hooks), config.architecture.columns
         if config.by_component is not None:
             components = self.network.density.rank if self.network.is_fourier else 1
-            self.residual = StudentResidual(config.architecture.columns, components, config.by_component)
-        elif config.rule == "full":
+            self.residual = StudentResidual(columns, components, config.by_component)
+        elif config.rule in RESIDUAL_RULES:
             raise InputError(
-                "rule='full' needs a density of the residuals, which a model lacks if it was saved before "
-                f"format version 4, or has over {MOST_COLUMNS:,} columns; fit again, or use rule='loss'"
+                f"rule={config.rule!r} needs a density of the residuals, which a model lacks if it was saved "
+                f"before format version 4, or has over {MOST_COLUMNS:,} columns; fit again, or use 'loss'"
             )
+        # The components come from the Fourier density, so the rule without it needs one covariance for all.
+        needs_pooled = config.by_component and self.offers_residual_only
+        self.pooled = StudentResidual(columns, 1, by_component=False) if needs_pooled else None
 
     def build(self, config: Any, generator: torch.Generator, hooks: HooksFor) -> DensityAutoencoder:
         """An untrained network."""
@@ -170,6 +176,9 @@ class Member(nn.Module):
             return self.latent_log_prob(self.network.encode(rows), config.jacobian)
         if config.rule == "full":
             return self.full_log_prob(rows, config.jacobian)
+        if config.rule == "residual-only":
+            residuals = rows - self.network.decode(self.network.encode(rows))
+            return self.residual_density(config.rule).pooled_log_prob(residuals)
         code, error = self.network.reconstruct(rows, None)
         if config.rule == "projection":
             return -error
@@ -183,7 +192,14 @@ class Member(nn.Module):
     def fit_residual(self, rows: Tensor) -> None:
         """Not the paper's: after training, fit a density to what the network misses of `rows`."""
         code = self.network.encode(rows)
-        self.residual.fit(rows - self.network.decode(code), self.network.log_terms(code).softmax(0))
+        residuals = rows - self.network.decode(code)
+        self.residual.fit(residuals, self.network.log_terms(code).softmax(0))
+        if self.pooled:
+            self.pooled.fit(residuals, rows.new_ones(1, len(rows)))
+
+    def residual_density(self, rule: str) -> StudentResidual:
+        """The one that this one of `RESIDUAL_RULES` uses."""
+        return self.pooled if self.pooled and rule == "residual-only" else self.residual
 
     def full_log_prob(self, rows: Tensor, jacobian: bool) -> Tensor:
         """CDE+: log Σ_f λ_f p(h(x) | f) t_f(x − g(h(x))) for each of `rows`."""
@@ -201,9 +217,10 @@ class PaperModel(Ensemble):
 
     @property
     def n_parameters(self) -> int:
-        """The density of the residuals counts only under the rule that uses it."""
-        unused = self.config.by_component is not None and self.config.rule != "full"
-        return numbers_in(self) - sum(numbers_in(member.residual) for member in self.members if unused)
+        """A density of the residuals counts only under the rule that uses it."""
+        rule, fitted = self.config.rule, [one for one in self.modules() if isinstance(one, StudentResidual)]
+        used = [member.residual_density(rule) for member in self.members if rule in RESIDUAL_RULES]
+        return numbers_in(self) - sum(numbers_in(one) for one in fitted if one not in used)
 
     def complete(self, rows: Tensor) -> Tensor:
         """Table I: gradient ascent over the missing values, from the median."""
@@ -213,8 +230,12 @@ class PaperModel(Ensemble):
             for _ in range(steps):
                 estimate = self.reconstructed(estimate).where(missing, rows)
             return estimate
+        return self.ascended(estimate, missing, steps)
+
+    def ascended(self, start: Tensor, missing: Tensor, steps: int) -> Tensor:
+        """The most typical rows that `steps` of gradient ascent over the `missing` cells reach."""
         first_step = 0.2 * (self.highest - self.lowest).clamp(max=1)
-        return ascend(self.log_prob, estimate, missing, (self.lowest, self.highest), steps, first_step)
+        return ascend(self.log_prob, start, missing, (self.lowest, self.highest), steps, first_step)
 
 
 def defaults(rows: int, columns: int) -> dict[str, Any]:

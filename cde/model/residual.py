@@ -60,6 +60,12 @@ class StudentResidual(nn.Module):
         tails = torch.log1p(distances / (DEGREES_OF_FREEDOM * self.variances[:, None]))
         return volumes[:, None] - (DEGREES_OF_FREEDOM + columns) / 2 * tails
 
+    def pooled_log_prob(self, residuals: Tensor) -> Tensor:
+        """log p(r) with no components, less a constant. The model must have only the common matrix."""
+        (whitener,) = self.whiteners
+        distances = (residuals @ whitener).square().sum(1)
+        return -(DEGREES_OF_FREEDOM + len(whitener)) / 2 * torch.log1p(distances / DEGREES_OF_FREEDOM)
+
     def sample(self, components: Tensor, generator: torch.Generator) -> Tensor:
         """A residual for each of `components`, drawn from that component."""
         count, columns = len(components), self.whiteners.shape[1]

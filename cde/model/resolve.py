@@ -108,7 +108,7 @@ def rules_of(config: PaperConfig) -> list[dict[str, Any]]:
     """Each `rule` and `jacobian` that a fit of `config` can answer with."""
     if isinstance(config, ResidualConfig):
         return [{"rule": rule, "jacobian": True} for rule in OUR_RULES]
-    rules = [rule for rule in RULES if rule != "full" or config.by_component is not None]
+    rules = [rule for rule in RULES if rule not in paper.RESIDUAL_RULES or config.by_component is not None]
     return [{"rule": rule, "jacobian": jacobian} for rule in rules for jacobian in (True, False)]
 
 

@@ -24,6 +24,8 @@ TRUST_PRIOR_CELLS = 30
 class Member(paper.Member):
     """A masked network, and the density of its residuals."""
 
+    offers_residual_only = False
+
     def build(self, config: ResidualConfig, generator: torch.Generator, hooks: HooksFor) -> MaskedAutoencoder:
         """An untrained masked network."""
         return MaskedAutoencoder(config.architecture, config.mask_rate, generator, hooks)

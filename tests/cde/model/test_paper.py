@@ -7,6 +7,7 @@ from scipy.special import logsumexp
 from cde import CDE, CDEImputer
 from cde.errors import InputError
 from cde.model import paper
+from cde.model.residual import StudentResidual
 from example_tables import SMALL, TINY, with_missing
 
 
@@ -48,6 +49,20 @@ def test_the_full_rule_mixes_each_components_density_with_a_student_t_of_the_res
     expected = logsumexp(member.network.log_terms(torch.tensor(z).logit().float()).numpy() + terms, axis=0)
     # Scores leave out the Student-t's constant.
     assert np.ptp(model.score_samples(plane) - expected) < 0.01
+
+
+@pytest.mark.parametrize("by_component", [True, False])
+def test_the_residual_alone_is_one_student_t_in_which_the_fourier_density_has_no_part(plane, by_component):
+    model = CDE(residual=False, rule="residual-only", by_component=by_component, **SMALL).fit(plane)
+    residuals = model.scaler_.forward(plane) - model.scaler_.forward(model.decode(model.encode(plane)))
+    single = StudentResidual(plane.shape[1], 1, by_component=False)
+    single.fit(torch.tensor(residuals).float(), torch.ones(1, len(plane)))
+    scale = np.linalg.inv((single.whiteners[0] @ single.whiteners[0].T).double().numpy())
+    scores = model.score_samples(plane)
+    assert np.ptp(scores - stats.multivariate_t(shape=scale, df=20).logpdf(residuals)) < 0.01
+    for parameter in model.density_.parameters():
+        parameter.copy_(torch.rand_like(parameter))
+    np.testing.assert_array_equal(model.score_samples(plane), scores)
 
 
 def test_the_imputer_with_the_papers_model_beats_the_median(plane):
