@@ -6,6 +6,7 @@ from baselines.ae_gmm import AutoencoderGMM
 from baselines.dagmm import DAGMM
 from baselines.frozen_code import FrozenCode
 from baselines.gf import GF
+from baselines.literal import LiteralCDE
 from baselines.made import MADE
 from baselines.maf import MAF
 from baselines.realnvp import RealNVP
@@ -26,6 +27,8 @@ METHODS = {
     "cde-r-one-covariance": (CDE, OURS | {"by_component": False}),
     "frozen-fourier": (FrozenCode, PAPER | {"head_steps": 2}),
     "frozen-full": (FrozenCode, PAPER | {"head": "full"}),
+    "cde-residual-only": (CDE, PAPER | {"rule": "residual-only"}),
+    "literal": (LiteralCDE, NARROW | {"code": "minmax", "latent_dim": 2, "rank": 2}),
     "vae": (VAE, NARROW | {"weight_decay": 0.1}),
     "vae-pixels": (VAE, NARROW | {"bounded": True}),
     "ae-gmm": (AutoencoderGMM, NARROW | {"components": 2, "latent_dim": 2}),
