@@ -1,15 +1,17 @@
-# The plan: each claim of the paper, and how the standard suite decides it. It is fixed before the run, whose
-# results record its commit. docs/protocols.md explains the rules and the measures.
+# The plan: each claim of the paper, and how the standard suite decides it. Every result records the commit of the
+# plan that it was trained under. docs/protocols.md explains the rules, and says what was chosen with results in view.
 #
 # A comparison takes, seed by seed, the lead of `method` (by default cde) over each rival: on each dataset, or
 # with `pooled` in the mean over them. On the `ratio` scale a lead is a log ratio, and the margin a share.
 # Each lead gets its 95% t-interval, from the first `seeds` seeds. The claim's `rule` reads them all:
-#   ahead    yes if all lie above 0; no if any lies below 0; level if the rest lie within the margin
+#   ahead    an interval that lies wholly within the margin counts as a tie, whichever side of 0 it is on. Of the
+#            others: yes if all lie above 0, and there is no tie; "no effect" if there is one; no if any lies below 0
 #   as good  yes if none reaches below minus the margin; no if any lies wholly below that
 #   within   yes if all lie within the margin of `figure`; no if any lies wholly outside it
 # Anything else is "can't tell". For a no, the intervals are widened by Bonferroni's correction for their number.
 # A failed seed is left out, and opens the interval without end on the side to which it would push.
 # `also` names our other readings of the model, and `beside` other measures. They are shown, and decide nothing.
+# With `depends_on`, the answer is "depends" if some of that study's variants give a no, and others do not.
 
 salt: 2026 # in each task's protocol; the pilot study has another
 
@@ -22,7 +24,7 @@ claims:
   - text: CDE imputes with a lower error than the VAE and the flows
     phrase: the lowest imputation error
     paper: lowest on 5 of 7 sets
-    also: [cde-loss, cde-r]
+    also: [cde-plus, cde-loss, cde-r]
     comparisons:
       - &table-1
         task: imputation
@@ -36,7 +38,7 @@ claims:
   - text: It has a clear lead over the VAE in imputation
     phrase: the lead over the VAE in imputation
     paper: ahead on all 7 sets
-    also: [cde-loss, cde-r]
+    also: [cde-plus, cde-loss, cde-r]
     comparisons:
       - {<<: *table-1, rivals: [vae]}
   - text: It finds anomalies with a higher F1 than the VAE and DAGMM
@@ -67,7 +69,7 @@ claims:
         scale: ratio
         margin: 0.25
         seeds: 5
-        beside: [coverage, frechet] # blur raises density
+        beside: [frechet, coverage] # blur raises density
   - text: Its images are as good as the VAE's, or better
     phrase: images at least as good as the VAE's
     paper: pictures
@@ -98,6 +100,7 @@ claims:
     phrase: the use of about 30 of 50 components
     paper: about 30
     rule: within
+    depends_on: {study: components, setting: ρ, own: "0", variants: {rho-1e-6: "1e-6", rho-1e-5: "1e-5"}}
     comparisons:
       - task: sampling
         datasets: [mnist, fashion-mnist]
@@ -127,10 +130,28 @@ claims:
     comparisons: # not in imputation or with fixed settings, where neither works
       - {<<: *images, rivals: [cde-two-stage], measure: frechet, beside: [density, coverage]}
       - {<<: *table-2, rivals: [cde-two-stage], seeds: 10}
-  - text: Compressing first beats Part I's density on the columns themselves
-    phrase: the gain over Part I
+  - text: Compressing first beats the same density on the columns themselves
+    phrase: the gain from compressing first
     paper: no figure
     also: [cde-loss]
     comparisons:
       - {<<: *table-1, rivals: [part-one]}
       - {<<: *table-2, rivals: [part-one], seeds: 10}
+
+# Our own questions about the failure and its repair, by the same rules. CDE+ was chosen with these datasets in view.
+repair:
+  - text: The paper's rule imputes better than the column's median
+    comparisons:
+      - {<<: *table-1, rivals: [median]}
+  - text: CDE+ imputes better than the paper's rule
+    comparisons:
+      - {<<: *table-1, method: cde-plus, rivals: [cde]}
+  - text: CDE+ imputes better than the VAE and the flows
+    comparisons:
+      - {<<: *table-1, method: cde-plus}
+  - text: CDE+ imputes better than its residual alone, without the Fourier density
+    comparisons:
+      - {<<: *table-1, method: cde-plus, rivals: [residual-only]}
+  - text: CDE+ imputes better than a single Gaussian
+    comparisons:
+      - {<<: *table-1, method: cde-plus, rivals: [gaussian]}

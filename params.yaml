@@ -22,14 +22,12 @@ methods:
       rho: 0.0001 # weight of the factors' squared norm; past about mu / 1000 it kills components
       dropout: 0.0 # share of hidden units dropped in training
       learning_rate: 0.003 # Adam's step size
+  cde-plus: {varies: cde, settings: {rule: full}} # CDE+: the same fit, with the density of its residual added
+  residual-only: {varies: cde, settings: {rule: residual-only}} # the same fit, by its residual alone
   cde-loss: {varies: cde, settings: {rule: loss}} # the same fit, imputing and scoring by its training loss
   cde-r: # ours: the library's defaults, with sizes from the data's shape
     class: cde.model.CDE
     shares: [max_steps, batch_size, bounded]
-  cde-r-task-scaling: # ours with the task's scaling, and no other preprocessing
-    class: cde.model.CDE
-    shares: [max_steps, batch_size, bounded, scaling]
-    settings: {ascent_steps: 0, linear: false} # scores use neither
   cde-r-held-out: {class: cde.model.held_out.HeldOutScorer} # ours as `cde score` ranks a table's own rows
   vae:
     class: baselines.vae.VAE
@@ -134,23 +132,21 @@ suites:
       seeds: 5 # runs of each method, each with its own split
       mem_mb: 5000 # the memory that a job asks for; see docs/clusters.md
       methods:
-        [vae, realnvp, maf, gf, cde, cde-loss, part-one, cde-r, cde-r-task-scaling, median, gaussian, knn, forest]
+        [vae, realnvp, maf, gf, cde, cde-plus, residual-only, cde-loss, part-one, cde-r, median, gaussian, knn, forest]
       settings: # for one method each
         cde: {jacobian: false} # as the validation rows prefer
         cde-r: {max_steps: 0, cell_steps: 5000} # its imputations come from the masked imputer alone
-        cde-r-task-scaling: {ascent_steps: 12, linear: true, score_steps: 0} # imputes by gradient ascent, as its baselines do
         forest: {most_rows: 5000, predictors: 30, trees: 10, leaf: 3}
         realnvp: {dequantise: true} # noise on tied columns, each by its own spacing
         maf: {dequantise: true}
         gf: {dequantise: true}
-      fewer_seeds: {cde-r: 3, cde-r-task-scaling: 1, knn: 3, forest: 3}
+      fewer_seeds: {cde-r: 3, knn: 3, forest: 3}
       tune: # each seed chooses on hidden cells of its validation rows, with one fit
         vae: {ascent_steps: [1, 4, 12, 30]}
         realnvp: {ascent_steps: [1, 4, 12, 30]}
         maf: {ascent_steps: [1, 4, 12, 30]}
         gf: {ascent_steps: [1, 4, 12, 30]}
         cde: {ascent_steps: [1, 4, 12, 30]}
-        cde-r-task-scaling: {ascent_steps: [1, 4, 12, 30]}
       protocol:
         salt: 2026 # another number gives other splits and starts
         max_test_rows: 2000 # test rows imputed; null for all
@@ -173,7 +169,7 @@ suites:
       seeds: 20
       mem_mb: 3000
       methods:
-        [vae, dagmm, cde, cde-loss, cde-r, cde-r-task-scaling, maf, ae-gmm, gaussian, knn, iforest, untrained,
+        [vae, dagmm, cde, cde-loss, cde-r, maf, ae-gmm, gaussian, knn, iforest, untrained,
          vae-tuned, dagmm-tuned, cde-tuned, cde-loss-tuned, cde-two-stage-tuned, part-one-tuned,
          gaussian-tuned, knn-tuned, iforest-tuned]
       tune: # six candidates each; a seed chooses by average precision on rows of its training half
@@ -185,7 +181,7 @@ suites:
         knn-tuned: {scaling: [minmax, standard, robust], neighbours: [1, 5]}
         iforest-tuned: {scaling: [none, robust], rows: [64, 256, 1024]} # its cuts ignore a linear scaling
       fewer_seeds:
-        {cde-r: 5, cde-r-task-scaling: 3, maf: 3, ae-gmm: 5, untrained: 5, cde-two-stage-tuned: 10, part-one-tuned: 10}
+        {cde-r: 5, maf: 3, ae-gmm: 5, untrained: 5, cde-two-stage-tuned: 10, part-one-tuned: 10}
       protocol: {salt: 2026}
       shared: {max_steps: 4000, batch_size: 128, scaling: minmax, activation: tanh, mu: 0.005}
       settings:
@@ -271,11 +267,11 @@ suites:
     adbench:
       seeds: 3
       mem_mb: 2000
-      methods: [vae, dagmm, cde, cde-r, cde-r-task-scaling, maf, ae-gmm, gaussian, knn, iforest]
-      fewer_seeds: {cde-r-task-scaling: 1, maf: 1, ae-gmm: 1}
+      methods: [vae, dagmm, cde, cde-plus, residual-only, cde-r, maf, ae-gmm, gaussian, knn, iforest]
+      fewer_seeds: {maf: 1, ae-gmm: 1}
       protocol: {salt: 2026, max_rows: 20000} # rows drawn from a larger set
       shared: {max_steps: 800, batch_size: 128}
-      settings: {cde-r: {ascent_steps: 0, linear: false}, cde-r-task-scaling: {scaling: standard}} # its baselines' default
+      settings: {cde-r: {ascent_steps: 0, linear: false}}
       datasets:
         {adbench-annthyroid: null, adbench-breastw: null, adbench-cardio: null, adbench-celeba: null,
          adbench-cover: null, adbench-fault: null, adbench-hepatitis: null, adbench-internetads: null,
@@ -337,7 +333,7 @@ suites:
     imputation:
       seeds: 3
       mem_mb: 1500
-      methods: [vae, realnvp, maf, gf, cde, cde-loss, cde-r, median, gaussian, knn]
+      methods: [vae, realnvp, maf, gf, cde, cde-plus, cde-loss, cde-r, median, gaussian, knn]
       shared: {max_steps: 150, batch_size: 64, hidden: [32, 16], latent_dim: 5}
       settings: {realnvp: {width: 32}, maf: {width: 32}}
       datasets: {diabetes: null}
@@ -410,7 +406,7 @@ suites:
       seeds: 3
       mem_mb: 10000
       minutes: 2880 # the run time that a job asks of a cluster
-      methods: [vae, realnvp, maf, gf, cde, cde-loss, part-one, cde-r, median, gaussian, knn]
+      methods: [vae, realnvp, maf, gf, cde, cde-plus, residual-only, cde-loss, part-one, cde-r, median, gaussian, knn]
       shared: {max_steps: 20000, batch_size: 500, scaling: robust, rank: 20, cutoff: 10, mu: 0.1}
       settings:
         {cde: {jacobian: false}, realnvp: {dequantise: true}, maf: {dequantise: true}, gf: {dequantise: true}}
@@ -419,7 +415,6 @@ suites:
         realnvp: {ascent_steps: [1, 4, 12, 30]}
         maf: {ascent_steps: [1, 4, 12, 30]}
         gf: {ascent_steps: [1, 4, 12, 30]}
-        cde-r-task-scaling: {ascent_steps: [1, 4, 12, 30]}
         cde: {ascent_steps: [1, 4, 12, 30]}
       datasets:
         miniboone: {shared: {hidden: [128, 64, 32], latent_dim: 16}}
@@ -466,7 +461,7 @@ suites:
       mem_mb: 6000
       minutes: 720
       methods:
-        [vae, dagmm, cde, cde-loss, cde-r, cde-r-task-scaling, maf, ae-gmm, gaussian, knn, iforest, untrained,
+        [vae, dagmm, cde, cde-loss, cde-r, maf, ae-gmm, gaussian, knn, iforest, untrained,
          vae-tuned, dagmm-tuned, cde-tuned, cde-loss-tuned, cde-two-stage-tuned, part-one-tuned,
          gaussian-tuned, knn-tuned, iforest-tuned]
       tune:
@@ -545,11 +540,11 @@ suites:
     adbench:
       seeds: 3
       mem_mb: 2000
-      methods: [vae, dagmm, cde, cde-r, cde-r-task-scaling, maf, ae-gmm, gaussian, knn, iforest]
+      methods: [vae, dagmm, cde, cde-plus, residual-only, cde-r, maf, ae-gmm, gaussian, knn, iforest]
       fewer_seeds: {}
       protocol: {max_rows: 20000}
       shared: {max_steps: 3000, batch_size: 256}
-      settings: {cde-r: {ascent_steps: 0, linear: false}, cde-r-task-scaling: {scaling: standard}}
+      settings: {cde-r: {ascent_steps: 0, linear: false}}
       datasets:
         {adbench-annthyroid: null, adbench-breastw: null, adbench-cardio: null, adbench-celeba: null,
          adbench-cover: null, adbench-fault: null, adbench-hepatitis: null, adbench-internetads: null,

@@ -1,23 +1,31 @@
-# What the paper leaves open and `tune` does not cover, changed one choice at a time.
-variants:
-  projection: {of: [cde], settings: {rule: projection}} # the autoencoder alone, with no density
-  z-scores: {of: [cde, cde-loss], settings: {scaling: standard}}
-  min-max: {of: [cde, cde-loss], settings: {scaling: minmax}}
-  rho-0: {of: [cde, cde-loss], settings: {rho: 0.0}}
-  rho-paper: {of: [cde, cde-loss], settings: {rho: 0.05}} # the low end of the paper's range
-  batch-500: {of: [cde, cde-loss], settings: {batch_size: 500}} # four times the rows that the rivals see
-  free: {of: [cde, cde-loss], settings: {coefficients: free}}
+# The paper read literally, beside our reading of it and a control that learns nothing. The networks, μ, ρ, F, K
+# and the steps are those of CDE in the standard suite, and the seeds tune what its seeds tune.
+methods:
+  literal-linear:
+    class: baselines.literal.LiteralCDE
+    shares: [max_steps, batch_size, scaling, bounded, hidden, latent_dim, activation, rank, cutoff, mu, rho]
+    settings: {code: linear, rank: 10, cutoff: 5, mu: 0.1, rho: 0.0001, learning_rate: 0.003}
+  literal-minmax: {varies: literal-linear, settings: {code: minmax}}
+  untrained-tuned: {varies: cde-tuned, settings: {max_steps: 0}}
 
 tasks:
   imputation:
     like: standard
     seeds: 3
-    methods: [vae, realnvp, maf, gf, cde, cde-loss]
-    variants: [projection, z-scores, min-max, rho-paper, free]
+    methods: [cde, literal-linear, literal-minmax, median]
+    tune: {literal-linear: {ascent_steps: [1, 4, 12, 30]}}
     datasets: {gas: null}
-  anomaly: # with fixed settings
+  anomaly:
     like: standard
-    seeds: 20
-    methods: [vae, dagmm, cde, cde-loss]
-    variants: [projection, rho-0, rho-paper, batch-500, free]
-    datasets: {kddcup99: null, thyroid: null, arrhythmia: null}
+    seeds: 3
+    methods: [cde-tuned, literal-linear, literal-minmax, untrained-tuned]
+    tune: {literal-linear: {scaling: [minmax, standard, robust]}} # it has no Jacobian to leave out
+    datasets: {thyroid: null}
+  sampling:
+    like: standard
+    seeds: 3
+    methods: [cde-f4-k3, literal-linear, literal-minmax]
+    settings: {literal-linear: {rank: 4, cutoff: 3}}
+    datasets:
+      mnist: {methods: []} # for its feature extractor
+      mnist-08: {seeds: 3}

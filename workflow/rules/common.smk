@@ -106,6 +106,12 @@ def run_manifests(*tasks):
         raise WorkflowError(str(error)) from None
 
 
+def traced_run(wildcards):
+    run_manifests("imputation")
+    (job,) = plan.ascent_traces("imputation").values()
+    return job.manifest
+
+
 def job_of(wildcards):
     path = "runs/{task}/{dataset}/{method}/{stamp}/seeds-{seeds}.json".format(**wildcards)
     return plan.job(wildcards.task, path)

@@ -1,6 +1,23 @@
+rule trace_ascent:
+    input:
+        lambda wildcards: ancient(traced_run(wildcards)),
+    output:
+        "build/ascent/{stamp}/{dataset}.cde-plus.ascent.csv",
+    log:
+        "logs/imputation/{dataset}/ascent-{stamp}.log",
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=20,
+    message:
+        "imputation: following gradient ascent in the kept models of {wildcards.dataset}"
+    shell:
+        "{PYTHON} -m cdebench.running.ascent_trace {input:q} {output:q} >{log:q} 2>&1"
+
+
 rule render_task:
     input:
-        lambda wildcards: run_manifests(wildcards.task),
+        lambda wildcards: [*run_manifests(wildcards.task), *plan.ascent_traces(wildcards.task)],
     output:
         f"build/{plan.suite}/{{task}}/{{stamp}}/manifest.json",
     log:

@@ -41,7 +41,7 @@ def test_table_one_has_the_chosen_columns_and_keeps_every_mark(tmp_path):
     table = layout_table("imputation", scores[:-1], layout)
     assert table.header == ["Data set", "N", "M", "Ours", "CDE", "VAE"]
     assert texts(table) == [
-        ["a", "3", "1,200", "*0.300 ± 0.000 ?", "0.500 ± 0.000†", "0.200 ± 0.000 (1 failed)"],
+        ["a", "3", "1,200", "*0.300 ± 0.000 ?", "0.500 ± 0.000", "0.200 ± 0.000 (1 failed)"],
         ["Gas Sensor", "3", "1,200", "0.300 ± 0.000 [3]", "0.500 ± 0.000", "*0.200 ± 0.000"],
     ]
     assert table.quoted == [

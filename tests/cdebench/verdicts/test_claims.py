@@ -44,7 +44,7 @@ def table_two(cde, vae, dagmm, **options):
 def shares(rule, leads_of_trial):
     generator = np.random.default_rng(0)
     found = [answer(rule, leads_of_trial(generator)) for _ in range(TRIALS)]
-    return {word: found.count(word) / TRIALS for word in ("yes", "no", "equivalent", "can't tell")}
+    return {word: found.count(word) / TRIALS for word in ("yes", "no", "no effect", "can't tell")}
 
 
 def test_a_paired_interval_is_scipys_of_the_seeds_mean_log_ratio():
@@ -63,7 +63,10 @@ def test_a_paired_interval_is_scipys_of_the_seeds_mean_log_ratio():
     ("means", "noise", "expected", "gist"),
     [
         ((0.8, 0.7, 0.6), 0.01, "yes", "Ahead of the VAE and DAGMM."),
-        ((0.7, 0.7, 0.6), 0.01, "equivalent", "Ahead of DAGMM; equivalent to the VAE."),
+        ((0.7, 0.7, 0.6), 0.01, "no effect", "Ahead of DAGMM; equivalent to the VAE."),
+        # Both are clearly not zero, and wholly inside the margin of 0.02.
+        ((0.71, 0.7, 0.6), 0.001, "no effect", "Ahead of DAGMM; equivalent to the VAE."),
+        ((0.69, 0.7, 0.6), 0.001, "no effect", "Ahead of DAGMM; equivalent to the VAE."),
         ((0.65, 0.7, 0.6), 0.01, "no", "Ahead of DAGMM; behind the VAE."),
         ((0.7, 0.7, 0.6), 0.1, "can't tell", "Ahead of DAGMM; undecided against the VAE. If these figures"),
     ],
@@ -121,8 +124,8 @@ def test_the_count_of_components_must_lie_in_its_range(count, expected):
 
 def test_an_image_claim_is_judged_on_each_set_and_shows_its_other_measures():
     parts = [
-        scores_of("sampling", metric, {"cde": own, "made": 0.5, "gf": 0.4}, [dataset], seeds=5)
-        for dataset, own in (("mnist", 0.45), ("fashion-mnist", 0.9))
+        scores_of("sampling", metric, {"cde": own, "made": 0.5, "gf": 0.2}, [dataset], seeds=5)
+        for dataset, own in (("mnist", 0.3), ("fashion-mnist", 0.9))
         for metric in ("density", "coverage")
     ]
     verdict = judged("MADE", pd.concat(parts))
@@ -130,7 +133,20 @@ def test_an_image_claim_is_judged_on_each_set_and_shows_its_other_measures():
         "no",
         "Ahead of GF and MADE on Fashion-MNIST; behind MADE on MNIST.",
     )
-    assert intervals_table(claim_on("MADE"), verdict).rows[0][-1].text.startswith("coverage 0.45")
+    assert intervals_table(claim_on("MADE"), verdict).rows[0][-1].text.startswith("coverage 0.3")
+
+
+@pytest.mark.parametrize(("frechet", "is_shown"), [(10, False), (40, True)])
+def test_a_measure_beside_the_planned_one_is_shown_where_it_disagrees_and_decides_nothing(frechet, is_shown):
+    means = {
+        "density": {"cde": 0.9, "made": 0.5, "gf": 0.4},
+        "frechet": {"cde": frechet, "made": 20, "gf": 90},
+    }
+    scores = pd.concat(scores_of("sampling", name, one, ["mnist"], seeds=5) for name, one in means.items())
+    _, verdict, gist, ours, _ = (cell.text for cell in answers(scores).rows[0])
+    assert verdict == "yes (provisional)"
+    assert gist.endswith("By Fréchet distance it is ahead of GF; behind MADE.") == is_shown
+    assert ("Fréchet distance 40.0 (MADE: 20.0, GF: 90.0)" in ours) == is_shown
 
 
 def test_a_claim_that_lacks_one_of_its_tasks_gets_no_yes():
@@ -182,7 +198,7 @@ def test_a_tie_in_table_two_seldom_gets_a_yes_or_a_no(means):
     [
         ("ahead", [0, 0, 0, 0], ("yes", "no")),
         ("ahead", [0, 9, 9, 9], ("yes", "no")),
-        ("ahead", [-1, 9], ("yes", "equivalent")),
+        ("ahead", [-1, 9], ("yes", "no effect")),
         ("as good", [-1, 9], ("yes", "no")),
         ("as good", [-1] * 6, ("yes", "no")),
         ("within", [1, 0], ("yes", "no")),

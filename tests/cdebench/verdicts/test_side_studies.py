@@ -1,36 +1,44 @@
-"""The verdicts that the side studies give."""
+"""The answers and tables that the side studies give."""
 
 import numpy as np
-import pandas as pd
 import pytest
+from scipy import stats
 
-from cdebench.verdicts.budget import choose_mark
+from cdebench.report.budget import budget_table
+from cdebench.verdicts.analysis_plan import read_plan
 from cdebench.verdicts.claims import claims
-from cdebench.verdicts.readings import survival
 from made_up import scores_of
 
 
+def counts(means):
+    datasets = ["mnist", "fashion-mnist"]
+    return scores_of("sampling", "components", means, datasets, seeds=5, noise=0.1).assign(
+        salt=read_plan().salt
+    )
+
+
 @pytest.mark.parametrize(
-    ("variants", "words"),
+    ("own", "varied", "expected"),
     [
-        (
-            {"cde--a": 0.3, "cde--b": 0.8, "vae--b": 0.9},
-            "claim fails with all",
-        ),
-        ({"cde--a": 0.3, "cde-loss": 0.8}, "holds with 1 and fails with 1"),
-        ({"cde--a": 0.3, "cde--b": 0.6, "vae--b": 0.6}, "fails with 1 and is equivalent to 1"),
-        ({"cde--a": 0.8}, "of 1 other choices of settings, the claim holds with all"),
+        (48, (45, 30), "depends on ρ"),
+        (30, (28, 5), "depends on ρ"),
+        (48, (45, 10), "no"),
+        (35, (30, 25), "yes"),
     ],
 )
-def test_a_verdict_says_which_readings_it_survives(variants, words):
-    scores = scores_of("anomaly", "f1", {"cde": 0.3, "vae": 0.6, "dagmm": 0.5} | variants)
-    claim = next(one for one in claims() if one.read_in == "anomaly")
-    assert words in survival(claim, claim.judge(scores, "cde"), scores, "cde")
-
-
-def test_the_best_sign_is_the_one_that_parts_the_runs_that_moved():
-    late = np.array([0.04, 0.04, 0.06, 0.3])
-    runs = pd.DataFrame(
-        {"late_of_whole": late, "late_share": late[::-1], "half_of_whole": 0.5, "moved": late > 0.05}
+def test_the_count_of_components_depends_on_rho_if_only_some_values_give_a_no(own, varied, expected):
+    study = counts(
+        dict(zip(["cde-random-start--rho-1e-6", "cde-random-start--rho-1e-5"], varied, strict=True))
     )
-    assert choose_mark(runs.assign(choosing=True)) == ("late_of_whole", 0.05)
+    (claim,) = (one for one in claims({"components": study}) if "30 of 50" in one.text)
+    assert claim.judge(counts({"cde-random-start": own}), "cde").verdict == expected
+
+
+def test_the_budget_table_has_each_paired_change_and_the_changes_of_order():
+    means = {"vae": 0.3, "maf": 0.4, "cde": 0.7, "vae--longer": 0.25, "maf--longer": 0.1, "cde--longer": 0.8}
+    scores = scores_of("imputation", "mae", means, ["musk"], seeds=3)
+    table, values = budget_table(scores), scores.groupby("method")["value"].apply(list)
+    low, high = stats.ttest_rel(values["cde--longer"], values["cde"]).confidence_interval()
+    assert [row[1].text for row in table.rows] == ["VAE", "MAF", "CDE"]
+    assert table.rows[2][4].text == f"{np.mean([low, high]):+.3f} ± {(high - low) / 2:.3f}"
+    assert table.notes[-1] == "With the longer training, MAF passes VAE on Musk."

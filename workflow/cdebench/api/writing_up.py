@@ -13,7 +13,7 @@ from cdebench.report.tables import method_label
 from cdebench.results.names import IN_THE_PAPER, method_name
 from cdebench.results.published import Published
 from cdebench.results.reading import read_task
-from cdebench.results.scores import KEY, daggers
+from cdebench.results.scores import KEY
 from cdebench.settings.layers import known
 
 
@@ -28,7 +28,7 @@ def to_latex(
 ) -> str:
     """A table for a paper: your rows and some published ones, on your datasets and seeds.
 
-    It needs the packages booktabs and graphicx. Failed seeds, partial data and cut budgets are marked.
+    It needs the packages booktabs and graphicx. Failed seeds and partial data are marked.
 
     Args:
         mine: What `evaluate` returned for one task; or a list of such, for several methods.
@@ -64,7 +64,7 @@ def to_latex(
         name: (shown := method_name(name)) + " (ours)" * (shown in names.values()) for name in own["method"]
     }
     both = [
-        rows.assign(method=rows["method"].map(called), dagger=daggers(rows), is_mine=rows is own)
+        rows.assign(method=rows["method"].map(called), is_mine=rows is own)
         for rows, called in ((theirs, names), (own, yours))
         if len(rows)
     ]

@@ -10,20 +10,20 @@ import pandas as pd
 from cde.errors import InputError
 from cde.files import write_text
 from cdebench.regression.sensitivity import sensitivity_table
-from cdebench.report import budget, overview
-from cdebench.report.answers import all_intervals, answers, plan_note, three_sentences
+from cdebench.report import overview
+from cdebench.report.answers import all_intervals, answers, plan_note, repair_table, three_sentences
+from cdebench.report.budget import budget_table
 from cdebench.report.comparisons import across_datasets
+from cdebench.report.controls import components_table, readings_table
 from cdebench.report.density import density_table
 from cdebench.report.layout import Table, markdown, plain_table
 from cdebench.report.paper_tables import paper_tables
 from cdebench.report.params import params_reference
 from cdebench.report.pooling import coverage_table
-from cdebench.report.readings import readings_table
 from cdebench.report.tables import aside_tables
 from cdebench.report.tuned import tuned_table
-from cdebench.results.folders import origin_of, studies_beside
-from cdebench.results.reading import read_suite
-from cdebench.verdicts.claims import claims
+from cdebench.results.folders import origin_of
+from cdebench.results.reading import read_studies, read_suite
 from cdebench.verdicts.density import density_verdicts
 
 BLOCK = re.compile(r"(<!-- from (?:results/([\w-]+)|the schema): ([\w-]+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -38,12 +38,9 @@ def _aside(task: str, name: str, scores: pd.DataFrame) -> Table | None:
     return aside_tables(task, scores[scores["task"] == task]).get(name)
 
 
-def _readings(task: str, scores: pd.DataFrame) -> Table | None:
-    return readings_table(next(one for one in claims() if one.read_in == task), scores, "cde")
-
-
 BLOCKS: dict[str, Callable[[pd.DataFrame], Table | None]] = {
-    "answers": answers,
+    "claims": overview.claims,
+    "repair": repair_table,
     "intervals": all_intervals,
     "contaminated": lambda scores: across_datasets(
         "contaminated", scores[scores["task"] == "contaminated"], overview.HELD_OUT
@@ -63,12 +60,11 @@ BLOCKS: dict[str, Callable[[pd.DataFrame], Table | None]] = {
     "imputation": lambda scores: across_datasets(
         "imputation", scores[scores["task"] == "imputation"], "cde-r"
     ),
-    "f1-readings": lambda scores: _readings("anomaly", scores),
-    "mae-readings": lambda scores: _readings("imputation", scores),
+    "readings": readings_table,
+    "components": components_table,
+    "budget": budget_table,
     "density": density_table,
     "density-verdicts": _density_verdicts,
-    "order": budget.order_table,
-    "mark": budget.mark_table,
     "ablation": overview.ablations,
 }
 
@@ -78,17 +74,13 @@ def _body(table: Table | None) -> str:
     return markdown(table).partition("\n\n")[2] if table else ""
 
 
-def _claims(results: Path, scores: pd.DataFrame) -> str:
-    readings = studies_beside(results).get("readings")
-    return _body(overview.claims(scores, read_suite(readings) if readings else pd.DataFrame()))
-
-
 def _reprint(stem: str, results: Path, scores: pd.DataFrame) -> str:
     return _body(paper_tables(scores, origin_of(results)["data"]).get(stem))
 
 
-def _summary(_: Path, scores: pd.DataFrame) -> str:
-    return "\n".join("- **{}:**{}".format(*one.split(":", 1)) for one in three_sentences(scores))
+def _summary(results: Path, scores: pd.DataFrame) -> str:
+    sentences = three_sentences(scores, read_studies(results))
+    return "\n".join("- **{}:**{}".format(*one.split(":", 1)) for one in sentences)
 
 
 # The blocks that are no single table of the scores.
@@ -96,7 +88,7 @@ TEXTS: dict[str, Callable[[Path, pd.DataFrame], str]] = {
     "carried-over": lambda results, _: overview.carried_over(origin_of(results)),
     "plan": lambda results, _: plan_note(results),
     "summary": _summary,
-    "claims": _claims,
+    "answers": lambda results, scores: _body(answers(scores, read_studies(results))),
     "paper-table-1": partial(_reprint, "table-1"),
     "paper-table-2": partial(_reprint, "table-2"),
 }

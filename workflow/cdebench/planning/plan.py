@@ -16,6 +16,7 @@ from cdebench.provenance.checksums import digest_of
 from cdebench.provenance.fingerprint import code_of, real_name
 from cdebench.provenance.machine import device_kind
 from cdebench.provenance.results import Provenance, ResultKey, result_digests
+from cdebench.results.folders import ASCENT_TRACE
 from cdebench.settings.layers import (
     all_given,
     combinations,
@@ -33,6 +34,8 @@ from cdebench.tasks.registry import TASKS
 from cdebench.tasks.task import SALT
 
 FEATURE_EXTRACTOR = "classifier"
+# The datasets on which gradient ascent is traced for its figure: one of Table I's, and the demo's.
+TRACED, TRACER = ("gas", "diabetes"), "cdebench.running.ascent_trace"
 
 
 class Plan:
@@ -180,11 +183,7 @@ class Plan:
 
     def inputs(self, task: str) -> str:
         """A digest of all that the task's results depend on, known before any data are read."""
-        parts: list[Any] = [
-            self.data_manifests(task),
-            code_of("cdebench.report.render"),
-            repr(TASKS[task].look),
-        ]
+        parts: list[Any] = [self.data_manifests(task), self.drawing_code(task), repr(TASKS[task].look)]
         if task in self.tasks:
             parts.append(self.task_text(task))
         parts += [repr(self.part)] * bool(self.part)
@@ -192,6 +191,21 @@ class Plan:
             methods = [*self._methods(task, dataset), *[FEATURE_EXTRACTOR] * TASKS[task].judged]
             parts += [cache_key(self.run_config(task, dataset, method)) for method in methods]
         return digest_of(parts)
+
+    def drawing_code(self, task: str) -> dict[str, Any]:
+        """The digest of the code that makes the task's tables and figures from its runs."""
+        return code_of("cdebench.report.render", *[TRACER] * (task == "imputation"))
+
+    def ascent_traces(self, task: str) -> dict[str, Job]:
+        """The file that the task's figure of gradient ascent needs, and the job whose models it follows."""
+        jobs = self.jobs(task) if task == "imputation" else []
+        traced = [
+            job for job in jobs if job.method == "cde-plus" and job.dataset in TRACED and not job.reused
+        ]
+        return {
+            f"build/ascent/{digest_of([job.manifest, code_of(TRACER)])}/{job.dataset}.{ASCENT_TRACE}": job
+            for job in traced[:1]
+        }
 
     def task_text(self, task: str) -> str:
         """The task's settings, less what its jobs ask of a cluster."""

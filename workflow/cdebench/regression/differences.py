@@ -11,6 +11,7 @@ from cdebench.report.table_files import table_files
 from cdebench.results.folders import PAPER, WITH_PAPER_TABLES, merged, origin_of, task_folders
 from cdebench.results.for_dvc import dvc_files, present_files
 from cdebench.results.published import Published
+from cdebench.results.reading import read_studies
 from cdebench.results.scores import metrics_json
 from cdebench.settings.studies import is_study
 from cdebench.verdicts.claims import claims_csv
@@ -78,7 +79,10 @@ def stale_files(folder: Path, scores: pd.DataFrame) -> list[str]:
         own = scores[scores["task"] == task.name] if len(scores) else scores
         expected |= {task / name: text for name, text in table_files(task.name, own, task).items()}
     if (folder / "report.html").exists() and not is_frozen:
-        expected |= {folder / "claims.csv": claims_csv(scores), folder / "metrics.json": metrics_json(scores)}
+        expected |= {
+            folder / "claims.csv": claims_csv(scores, read_studies(folder)),
+            folder / "metrics.json": metrics_json(scores),
+        }
         has_paper_tables = (
             paper_table_files(scores, origin_of(folder)["data"]) if folder.name in WITH_PAPER_TABLES else {}
         )

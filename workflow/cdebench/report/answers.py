@@ -9,14 +9,14 @@ import pandas as pd
 
 from cdebench.provenance.machine import plan_digest
 from cdebench.report.layout import Table, plain_table
-from cdebench.report.paper_tables import DAGGER, replicated
-from cdebench.report.tables import marked
+from cdebench.report.paper_tables import replicated
+from cdebench.report.tables import failures, marked
 from cdebench.results.folders import ORIGIN, task_folders
 from cdebench.results.names import SWEEP, TUNED, dataset_name, method_name
-from cdebench.verdicts.claims import NOT_RUN, Claim, Verdict, claims
+from cdebench.verdicts.claims import DEPENDS, NOT_RUN, Claim, Studies, Verdict, claims, repair_questions
 from cdebench.verdicts.contrasts import PAPERS_MODEL, Contrast
 from cdebench.verdicts.replication import HIGHER, LOWER, REPLICATES
-from cdebench.verdicts.rule import EQUIVALENT, NO, UNKNOWN, YES
+from cdebench.verdicts.rule import NO, NO_EFFECT, UNKNOWN, YES
 from cdebench.verdicts.wording import (
     baseline_name,
     estimate_text,
@@ -34,13 +34,13 @@ NOTES = {
     "MAE": "MAE is the mean absolute error, in standard deviations, as a geometric mean over the sets.",
     "density": "Density is higher where samples lie among many real images.",
     "Fréchet": "The Fréchet distance from real images is better when lower.",
-    "†": DAGGER,
+    NO_EFFECT: "No effect means that a whole 95% interval lies within the claim's margin.",
     PROVISIONAL: "Provisional: from other seeds or data than the plan names.",
 }
 
 
-def _judged(scores: pd.DataFrame) -> Iterator[tuple[Claim, Verdict]]:
-    for claim in claims():
+def _judged(scores: pd.DataFrame, asked: list[Claim]) -> Iterator[tuple[Claim, Verdict]]:
+    for claim in asked:
         if (verdict := claim.judge(scores, PAPERS_MODEL)) != NOT_RUN:
             yield claim, verdict
 
@@ -57,7 +57,7 @@ def _figure(contrast: Contrast, method: str, measure: str | None = None) -> str:
 def _ours(verdict: Verdict) -> str:
     """For each measure and place, our figure and in brackets its baselines'. Many places give a range."""
     groups: dict[str, dict[tuple[str, ...], list[Contrast]]] = {}
-    for one in verdict.contrasts:
+    for one in (*verdict.contrasts, *verdict.dissent):
         groups.setdefault(one.planned.measure, {}).setdefault(one.datasets, []).append(one)
     texts = []
     for measure, places in groups.items():
@@ -90,7 +90,7 @@ def _beside_baselines(found: list[Contrast], where: str) -> str:
     )
 
 
-def answers(scores: pd.DataFrame) -> Table:
+def answers(scores: pd.DataFrame, studies: Studies | None = None) -> Table:
     """A row for each claim that the suite has the runs for."""
     rows = [
         [
@@ -100,7 +100,7 @@ def answers(scores: pd.DataFrame) -> Table:
             _ours(verdict),
             claim.planned.paper if claim.planned else "",
         ]
-        for claim, verdict in _judged(scores)
+        for claim, verdict in _judged(scores, claims(studies))
     ]
     notes = (note for word, note in NOTES.items() if any(word in text for row in rows for text in row[1:]))
     return plain_table(
@@ -140,31 +140,56 @@ def all_intervals(scores: pd.DataFrame) -> Table:
     """Those of every claim in one table, without the measures beside them."""
     rows = [
         [claim.planned.phrase * (not at), *row[: len(INTERVAL_COLUMNS)]]
-        for claim, verdict in _judged(scores)
+        for claim, verdict in _judged(scores, claims())
         for at, row in enumerate(intervals_table(claim, verdict).rows)
         if claim.planned
     ]
     return plain_table("The intervals behind the answers", ["claim", *INTERVAL_COLUMNS], rows, INTERVAL_NOTE)
 
 
-def three_sentences(scores: pd.DataFrame) -> list[str]:
+def repair_table(scores: pd.DataFrame) -> Table:
+    """Our own questions about the repair, each with its answer and its intervals."""
+    rows = [
+        [
+            claim.text * (not at),
+            (verdict.verdict + PROVISIONAL * (not verdict.is_planned)) * (not at),
+            baseline_name(one.planned, one.baseline),
+            estimate_text(one) + failures(pd.concat(map(one.rows, (one.method, str(one.baseline))))),
+        ]
+        for claim, verdict in _judged(scores, repair_questions())
+        for at, one in enumerate(verdict.contrasts)
+    ]
+    copies = scores.loc[(scores["task"] == "imputation") & (scores["data"] == "partial"), "dataset"].nunique()
+    note = (
+        "The ratio is of the geometric means of MAE over Table I's sets; below 1, the first method is better."
+    )
+    note += f" {copies} of the sets are partial copies." * bool(copies)
+    header = ["question", "answer", "against", "ratio of errors (95% interval)"]
+    return plain_table("Does one more term repair it?", header, rows, note, NOTES[NO_EFFECT])
+
+
+def three_sentences(scores: pd.DataFrame, studies: Studies | None = None) -> list[str]:
     """What replicates, what does not, and what could not be tested; none if no run is the planned one."""
-    found: dict[str, list[str]] = {name: [] for name in (YES, NO, EQUIVALENT, UNKNOWN, PROVISIONAL)}
-    judged = {claim.text: verdict for claim, verdict in _judged(scores)}
+    found: dict[str, list[str]] = {name: [] for name in (YES, NO, NO_EFFECT, UNKNOWN, DEPENDS, PROVISIONAL)}
+    judged = {claim.text: verdict for claim, verdict in _judged(scores, claims(studies))}
     if not any(verdict.is_planned for verdict in judged.values()):
         return []
     for claim in claims():
         verdict = judged.get(claim.text, NOT_RUN)
         assert claim.planned is not None
-        found[verdict.verdict if verdict.is_planned else PROVISIONAL].append(claim.planned.phrase)
+        if verdict.verdict.startswith(DEPENDS):
+            found[DEPENDS].append(f"{claim.planned.phrase}, which {verdict.verdict}")
+        else:
+            found[verdict.verdict if verdict.is_planned else PROVISIONAL].append(claim.planned.phrase)
     f1s = replicated(scores).query("metric == 'f1' and is_planned")["answer"]
     for answer, kinds in ((YES, [REPLICATES]), (NO, [HIGHER, LOWER]), (UNKNOWN, [UNKNOWN])):
         if count := f1s.isin(kinds).sum():
             found[answer].append(f"{count} of the {len(f1s)} F1 scores in its Table II")
-    missed = found[NO] + [f"{phrase}, which comes out equivalent" for phrase in found[EQUIVALENT]]
+    missed = found[NO] + [f"{phrase} (no effect)" for phrase in found[NO_EFFECT]]
     untested = [
         "the figures of its Table I, whose unit it does not give",
         "its cross-validated search for settings, which needs a cluster",
+        *found[DEPENDS],
         *[f"{listed(found[UNKNOWN])}, which our runs leave undecided"] * bool(found[UNKNOWN]),
         *[f"{len(found[PROVISIONAL])} claim(s) whose planned runs are not yet made"]
         * bool(found[PROVISIONAL]),
@@ -189,6 +214,11 @@ def plan_note(results: Path) -> str:
         return "These results were trained before the plan for the claims, claims.yaml, was fixed."
     digests = {task: {one.get("plan_digest") for one in made} for task, made in makers.items()}
     earlier = [task for task, found in digests.items() if None in found]
+    if revised := [task for task, found in digests.items() if found - {plan_digest()}] * (len(commits) > 1):
+        return (
+            f"The plan for the claims, claims.yaml, has versions in {listed(commits)}. These answers follow "
+            f"its present text, which was written after some or all results of {listed(revised)} were known."
+        )
     text = f"The plan for the claims, claims.yaml, was fixed in {listed(commits)}, before "
     text += (
         f"all results but those of {listed(earlier)} were trained." if earlier else "any result was trained."

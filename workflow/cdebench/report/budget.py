@@ -1,72 +1,47 @@
-"""What four times the steps would change, and whether the † foretells it."""
+"""What four times the training steps would change."""
 
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
-from cdebench.report.layout import plain_table
-from cdebench.report.tables import Table, method_label, number
-from cdebench.results.curves import MARK
-from cdebench.results.scores import HIGHER_IS_BETTER
-from cdebench.verdicts.budget import MOVED, budget_runs, choose_mark
+from cdebench.report.layout import Table, plain_table
+from cdebench.report.tables import failures, method_label, number
+from cdebench.results.names import dataset_name
+from cdebench.results.scores import HEADLINE, HIGHER_IS_BETTER, KEY, share_of
+from cdebench.settings.schema import VARIED
+from cdebench.verdicts.statistics import half_interval
+from cdebench.verdicts.wording import measure_name
+
+LONGER = VARIED + "longer"
 
 
-def mark_table(scores: pd.DataFrame) -> Table:
-    """How often marked and unmarked runs moved with longer training."""
-    runs, rows = budget_runs(scores), []
-    for name, marked in (("†", runs["dagger"]), ("status unconverged", runs["status"] == "unconverged")):
-        rows.append([name, *(f"{runs['moved'][part].sum()} of {part.sum()}" for part in (marked, ~marked))])
-    sign, threshold = choose_mark(runs)
-    note = (
-        f"A run moved if its number changed by over {MOVED:.0%}. † marks a run whose last quarter of checks "
-        f"brought over {MARK[1]:.0%} of the fall in its validation loss. That is a convention; on half of "
-        f"these runs the best sign would be `{sign}` over {threshold:.0%}."
-    )
-    header = ["mark", "marked runs that moved", "other runs that moved"]
-    return plain_table("Does the mark foretell which numbers move?", header, rows, note)
-
-
-def _cells(scores: pd.DataFrame) -> pd.DataFrame:
-    runs = budget_runs(scores)
-    runs = runs.assign(dataset=runs["dataset"] + np.where(runs["data"] == "partial", " (partial)", ""))
-    runs = runs.assign(method=list(map(method_label, runs["task"], runs["method"])))
-    figures = {"value": "mean", "longer": "mean", "dagger": "any"}
-    return runs.groupby(["dataset", "metric", "method"], sort=False).agg(figures).reset_index()
-
-
-def order_table(scores: pd.DataFrame) -> Table:
-    """Which methods change places with longer training."""
-    rows = []
-    for (dataset, metric), here in _cells(scores).groupby(["dataset", "metric"], sort=False):
-        here = here.sort_values("value", ascending=metric not in HIGHER_IS_BETTER)
-        changes = here["longer"] / here["value"] - 1
-        swaps = [
-            f"{b.method} passes {a.method}"
-            for a, b in combinations(here.itertuples(), 2)
-            if (a.value - b.value) * (a.longer - b.longer) < 0
+def budget_table(scores: pd.DataFrame) -> Table:
+    """Each headline number at the usual and at the longer training, and which methods change places."""
+    scores = scores[scores["metric"] == scores["task"].map(HEADLINE)]
+    longer = scores[scores["method"].str.endswith(LONGER)]
+    longer = longer.assign(method=longer["method"].str.removesuffix(LONGER))
+    rows, swaps = [], []
+    for (task, dataset, metric), here in scores.groupby(["task", "dataset", "metric"], sort=False):
+        label, means = dataset_name(dataset) + " (partial)" * bool(share_of(here)), {}
+        for method, after in longer[longer["dataset"] == dataset].groupby("method", sort=False):
+            before, name = here[here["method"] == method], method_label(task, method)
+            pairs = before.merge(after, on=KEY)
+            changes = (pairs["value_y"] - pairs["value_x"]).dropna()
+            half = half_interval(changes.std(), len(changes))
+            change = f"{changes.mean():+.3f}" + f" ± {half:.3f}" * bool(np.isfinite(half))
+            figures = (number(one["value"].mean()) + failures(one) for one in (before, after))
+            rows.append([f"{label}: {measure_name(metric)}", name, *figures, change])
+            means[name] = before["value"].mean(), after["value"].mean()
+        order = sorted(means, key=means.__getitem__, reverse=metric in HIGHER_IS_BETTER)
+        swaps += [
+            f"{second} passes {first} on {label}"
+            for first, second in combinations(order, 2)
+            if np.prod(np.subtract(means[first], means[second])) < 0
         ]
-        largest = changes.abs().idxmax()
-        moves = [f"{changes.abs().median():.0%}", f"{changes[largest]:+.0%} ({here['method'][largest]})"]
-        rows.append([dataset, metric, *moves, "; ".join(swaps) or "none"])
-    header = ["dataset", "measure", "median move", "largest move", "changes of order"]
-    seeds = " or ".join(map(str, sorted(set(scores.groupby("task")["seed"].nunique()))))
-    return plain_table(
-        "At four times the steps", header, rows, f"{seeds} seed(s), so close methods may swap by chance."
-    )
-
-
-def moves_table(scores: pd.DataFrame) -> Table:
-    """Each number at the usual and at the longer training."""
-    rows = (
-        [
-            *cell[:3],
-            number(cell.value) + "†" * cell.dagger,
-            number(cell.longer),
-            f"{cell.longer / cell.value - 1:+.0%}",
-        ]
-        for cell in _cells(scores).itertuples(index=False)
-    )
-    return plain_table(
-        "How far each number moved", ["dataset", "measure", "method", "usual", "longer", "change"], rows
-    )
+    notes = [
+        f"Means over {scores['seed'].nunique()} seeds; ± is half the 95% interval of the paired change.",
+        f"With the longer training, {'; '.join(swaps) or 'no two methods change places'}.",
+    ]
+    header = ["measure", "method", "usual steps", "four times the steps", "change"]
+    return plain_table("At four times the training steps", header, rows, *notes)

@@ -11,7 +11,8 @@ from cde.files import replacing
 
 sns.set_theme(style="whitegrid", context="paper")
 KNOWN_METHODS = ["vae", "cde", "realnvp", "cde-r", "maf", "gf", "made", "knn", "dagmm", "ae-gmm"]
-COLOURS = dict(zip(KNOWN_METHODS, sns.color_palette("tab10"), strict=True)) | {"cde-loss": "navy"}
+COLOURS = dict(zip(KNOWN_METHODS, sns.color_palette("tab10"), strict=True))
+COLOURS |= {"cde-loss": "navy", "cde-plus": "teal"}
 
 
 def colour(method: str) -> Any:
@@ -27,7 +28,7 @@ def panels(count: int, across: int, size: tuple[float, float], **options: Any) -
     return figure, [figure.add_subplot(down, across, index + 1, **options) for index in range(count)]
 
 
-def save(figure: Figure, path: Path) -> None:
+def save(figure: Figure, path: Path, dpi: int = 100) -> None:
     """Write `figure` to `path`, with no metadata that would differ between runs."""
     with replacing(path) as temporary:
-        figure.savefig(temporary, dpi=100, metadata={"Software": None})
+        figure.savefig(temporary, dpi=dpi, metadata={"Software": None})

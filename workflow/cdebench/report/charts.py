@@ -11,12 +11,12 @@ from cdebench.report.canvas import colour, panels, save
 from cdebench.report.digest import ASSETS
 from cdebench.report.tables import method_label
 from cdebench.results.names import TUNED
-from cdebench.results.scores import HEADLINE, by_seed, daggers, mean_ranks
+from cdebench.results.scores import HEADLINE, by_seed, mean_ranks
 from cdebench.verdicts.statistics import half_interval
 
 PAPER = "the paper's CDE"
 BASELINES = {"imputation": ["vae", "realnvp", "maf", "gf"], "anomaly": ["vae", "dagmm"]}
-MARKERS = {PAPER: "D", "cde": "o", "cde-loss": "s", "cde-r": "^", "our best baseline": "x"}
+MARKERS = {PAPER: "D", "cde": "o", "cde-plus": "s", "cde-r": "^", "our best baseline": "x"}
 # A point, and the ends of its interval.
 Span = tuple[float, float, float]
 
@@ -60,8 +60,7 @@ def draw_verdict(scores: pd.DataFrame, path: Path) -> int:
             if dataset in paper.index and {"cde", *BASELINES[task]} <= set(
                 here["method"][here["value"].notna()]
             ):
-                label = dataset + "†" * bool(daggers(here[here["method"] == "cde"]).mean() >= 0.25)
-                label += "\n(partial)" * (here["data"].iloc[0] == "partial")
+                label = dataset + "\n(partial)" * (here["data"].iloc[0] == "partial")
                 found.setdefault(task, {})[label] = _spans(task, here, paper.loc[dataset])
     if found:
         figure, axes = panels(len(found), 2, (5.0, 3.7))

@@ -26,10 +26,10 @@ def beside_paper(task: str, scores: pd.DataFrame) -> Table | None:
     labels, methods = dataset_labels(scores), list(both["method"].unique())
     if task == "imputation":
         ranks = both.groupby("dataset")[["mean", "paper"]].rank(na_option="bottom")
-        marks = [" †" * bool(row.daggers) + " (failures)" * bool(row.failed) for row in both.itertuples()]
+        marks = [" (failures)" * bool(row.failed) for row in both.itertuples()]
         texts = [f"{a:g}{mark} / {b:g}" for (a, b), mark in zip(ranks.to_numpy(), marks, strict=True)]
         title = "Rank among the paper's methods: ours / the paper's"
-        note = "The paper does not state its scale, so only ranks compare. † marks seeds still gaining."
+        note = "The paper does not state its scale, so only ranks compare."
     else:
         texts = [f"{cell_text(row, intervals=True)} / {row.paper:.4f}" for row in both.itertuples()]
         title, note = (

@@ -21,7 +21,7 @@ def density_table(scores: pd.DataFrame) -> Table:
     sizes = scores.groupby("method", sort=False)["parameters"].median()
     rows.append(["all", "its parameters, median", *(f"{one:,.0f}" for one in sizes)])
     note = (
-        "Mean ± standard deviation over seeds; †n: n seeds' autoencoders were still gaining fast. "
+        "Mean ± standard deviation over seeds. "
         "The code was trained with a Fourier density, which favours that one. "
         "The ADBench sets are development sets."
     )

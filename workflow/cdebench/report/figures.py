@@ -13,13 +13,14 @@ from PIL import Image
 
 from cde.files import replacing
 from cdebench.report import panels as cell_panels
+from cdebench.report.ascent_figure import draw_ascent
 from cdebench.report.canvas import colour, panels, save
 from cdebench.report.figure_data import SOURCES, tiles
 from cdebench.report.panels import arrays_of
 from cdebench.report.paper_layout import names_in
 from cdebench.report.sample_grids import draw_chosen_grids
 from cdebench.report.tables import method_label
-from cdebench.results.folders import PANELS
+from cdebench.results.folders import ASCENT_TRACE, PANELS
 from cdebench.results.names import SWEEP, method_name
 from cdebench.results.scores import HEADLINE, Run, mean_ranks
 from cdebench.tasks.registry import LOOKS
@@ -30,6 +31,8 @@ SHOWN_SAMPLERS = ("cde-r", "copula")
 def draw_task(task: str, runs: list[Run], scores: pd.DataFrame, folder: Path) -> None:
     """Draw into `folder` the curves, and the figures that the look of `task` and its `paper_layout` name."""
     shown = names_in(folder) if task == "sampling" else {}
+    for run in (run for run in runs if "published" in run and run["method"] == "cde-plus"):
+        _copy_published(run, folder / PANELS / f"{run['dataset']}.{ASCENT_TRACE}")
     draw_summaries(task, runs, scores, folder)
     for run in runs if task in ("sampling", "toys") else ():
         # A later layout may show it, and the picture of larger images does not hold all their pixels.
@@ -47,8 +50,10 @@ def draw_task(task: str, runs: list[Run], scores: pd.DataFrame, folder: Path) ->
 
 
 def draw_summaries(task: str, runs: list[Run], scores: pd.DataFrame, folder: Path) -> None:
-    """The figures that need only published numbers: the curves, and the ranks if the task has them."""
+    """The figures that need only published numbers: the curves, and any ranks and gradient ascent."""
     draw_curves(runs, folder / "curves.png")
+    for trace in folder.glob(f"{PANELS}/*.{ASCENT_TRACE}"):
+        draw_ascent(trace, folder / "ascent.png")
     if "ranks" in LOOKS[task].figures:
         ranks = mean_ranks(scores, HEADLINE[task]).sort_values()
         draw_ranks(

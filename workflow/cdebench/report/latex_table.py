@@ -17,13 +17,12 @@ MOST_COLUMNS = 7
 MARKS = {
     "failed": ("f", "some seeds failed, and the mean is of the others"),
     "fewer": ("s", "fewer seeds"),
-    "cut": (r"\dagger", "some runs were still improving at the end of their budget"),
     "flagged": ("?", "flagged"),
 }
 
 
 def latex_table(scores: pd.DataFrame, datasets: list[str], caption: str | None, label: str | None) -> str:
-    """`scores` have one metric, the methods' proper names, and the columns `dagger` and `is_mine`."""
+    """`scores` have one metric, the methods' proper names, and the column `is_mine`."""
     task, metric = scores.iloc[0][["task", "metric"]]
     if not re.fullmatch(r"[\w:.+/-]+", label := label or f"tab:{task}-{metric}".replace("_", "-"), re.ASCII):
         raise InputError(f"a label takes letters, digits and :._+/- only, not {label!r}")
@@ -89,7 +88,6 @@ def _column(rows: pd.DataFrame, sign: int, notes: dict[str, str]) -> dict[str, s
         found = {
             "failed": own["value"].hasnans,
             "fewer": len(own) < rows["seed"].nunique(),
-            "cut": own["dagger"].any(),
             "flagged": len(warnings := flagged(own)["reason"]),
         }
         for kind in filter(found.get, found):

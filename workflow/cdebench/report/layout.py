@@ -17,7 +17,7 @@ LATEX = str.maketrans(
     {mark: "\\" + mark for mark in "_%&#${}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
     | {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "\n": " ", "\r": " "}
-    | {"±": r"$\pm$", "†": r"$\dagger$", "é": r"\'e", "×": r"$\times$"}
+    | {"±": r"$\pm$", "ρ": r"$\rho$", "é": r"\'e", "×": r"$\times$"}
     | {"‡": r"$\ddagger$", "≈": r"$\approx$", "↑": r"$\uparrow$", "↓": r"$\downarrow$"}
     # For display names: pdflatex reads no Greek, and no minus sign.
     | {"−": "$-$", "µ": r"$\mu$"}

@@ -26,14 +26,13 @@ from cdebench.settings.studies import is_study
 from cdebench.tasks.registry import LOOKS
 from cdebench.verdicts.claims import NOT_RUN, verdicts_of
 from cdebench.verdicts.claims import claims as planned_claims
-from cdebench.verdicts.readings import survival
 from cdebench.verdicts.wording import listed
 
-MODELS = ["cde", "cde-loss", "cde-r"]
+MODELS = ["cde", "cde-plus", "cde-loss", "cde-r"]
+OURS = ("cde", "residual-only")
 HELD_OUT = "cde-r-held-out"
 MEASURES = {name: look.summary for name, look in LOOKS.items() if look.summary}
 SEEDS = "[n]: over n seeds."
-DAGGER = "† marks a figure with a quarter or more of its runs still gaining fast at the end of their budget."
 
 
 def _no_cde(task: str | None, method: str) -> str:
@@ -84,13 +83,13 @@ def headline(scores: pd.DataFrame) -> Table:
             kinds = {f"{title}, fixed settings": kinds[title], f"{title}, tuned": (TUNED, tuned)}
         for label, (suffix, names) in kinds.items():
             others = [
-                f"{method_name(method)}: {texts[method]}" for method in names if not method.startswith("cde")
+                f"{method_name(method)}: {texts[method]}" for method in names if not method.startswith(OURS)
             ]
             ours = {model: texts.get(model + suffix, "") for model in MODELS}
             ours |= {"cde-r": f"{texts[HELD_OUT]} (held out)"} if HELD_OUT in texts else {}
             rows.append([label, *ours.values(), *(others[:1] or [""])])
-    title = "Our three models beside the best other method"
-    return plain_table(title, ["measure", *map(method_name, MODELS), "best other"], rows, SEEDS, DAGGER)
+    title = "Our models beside the best other method"
+    return plain_table(title, ["measure", *map(method_name, MODELS), "best other"], rows, SEEDS)
 
 
 def table_one(scores: pd.DataFrame) -> Table:
@@ -107,7 +106,6 @@ def table_one(scores: pd.DataFrame) -> Table:
         rows,
         "Mean absolute error, in training standard deviations.",
         SEEDS,
-        DAGGER,
     )
 
 
@@ -124,9 +122,7 @@ def images(scores: pd.DataFrame) -> Table:
     for (dataset, method), runs in scores.groupby(["dataset", "method"], sort=False):
         figures = (marked(runs.loc[runs["metric"] == name, "value"].mean(), runs) for name in metrics)
         rows.append([dataset, method_name(method), runs["seed"].nunique(), *figures])
-    return plain_table(
-        "Images", ["dataset", "method", "seeds", *map(titles.__getitem__, metrics)], rows, DAGGER
-    )
+    return plain_table("Images", ["dataset", "method", "seeds", *map(titles.__getitem__, metrics)], rows)
 
 
 def methods(scores: pd.DataFrame) -> Table:
@@ -134,16 +130,15 @@ def methods(scores: pd.DataFrame) -> Table:
     measures = {title: texts for title, _, texts in _measures(scores)}
     names = [name for name in scores["method"].unique() if any(name in one for one in measures.values())]
     rows = ([method_name(name), *(one.get(name, "") for one in measures.values())] for name in names)
-    return plain_table("Every method", ["method", *measures], rows, SEEDS, DAGGER)
+    return plain_table("Every method", ["method", *measures], rows, SEEDS)
 
 
-def claims(scores: pd.DataFrame, readings: pd.DataFrame) -> Table:
-    """The claims that are asked of several models, and how they fare under the choices in `readings`."""
+def claims(scores: pd.DataFrame) -> Table:
+    """The answers to the claims that are asked of several models."""
     rows = []
     for claim in planned_claims():
         texts = {
-            model: "; ".join(filter(None, [verdict.verdict, survival(claim, verdict, readings, model)]))
-            + _no_cde(claim.read_in, model)
+            model: verdict.verdict + _no_cde(claim.task, model)
             for model, verdict in verdicts_of(claim, scores).items()
             if verdict != NOT_RUN
         }
@@ -162,7 +157,7 @@ def averages(task: str, scores: pd.DataFrame) -> Table:
         figures = (marked(values[m], rows_of[m], len(means)) if m in values else "" for m in names)
         extremes = " to ".join(map(number, means["cde-r"].agg(["min", "max"]))) if "cde-r" in means else ""
         rows.append([f"{metric} ({len(means)} sets)", *figures, extremes])
-    note = f"{scores['seed'].nunique()} seed(s). Means over the sets, geometric for MAE. " + DAGGER
+    note = f"{scores['seed'].nunique()} seed(s). Means over the sets, geometric for MAE."
     return plain_table(
         f"The {task} task, over all its tables",
         ["measure", *(method_label(task, name) for name in names), "range of CDE-R"],
@@ -209,7 +204,7 @@ def ablations(scores: pd.DataFrame) -> Table:
                 ]
             )
     header = ["measure", "variant", "over all sets", "sets on which it beats the first"]
-    return plain_table("What each part of CDE-R is worth, on development sets", header, rows, DAGGER)
+    return plain_table("What each part of CDE-R is worth, on development sets", header, rows)
 
 
 def carried_over(origin: dict[str, Any]) -> str:

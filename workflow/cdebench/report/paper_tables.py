@@ -14,7 +14,8 @@ from cdebench.verdicts.rule import UNKNOWN
 
 MEASURES = {"precision": "Precision", "recall": "Recall", "f1": "F1"}
 SIGNS = {REPLICATES: "≈", HIGHER: "↑", LOWER: "↓", UNKNOWN: "?"}
-DAGGER = "†: a quarter or more of the runs were still improving fast when their training ended."
+# Ours, which the paper's Table I lacks.
+BESIDE_TABLE_ONE = ("cde-plus", "median")
 
 
 def marked_text(row: Any, form: str, usual_seeds: int) -> str:
@@ -22,27 +23,30 @@ def marked_text(row: Any, form: str, usual_seeds: int) -> str:
     if row.failed == row.seeds:
         return f"failed ({row.failed})"
     text = form.format(row.mean, row.sd) if row.seeds - row.failed > 1 else f"{row.mean:.3f}"
-    text += "†" * bool(4 * row.daggers >= row.seeds) + f" ({row.failed} failed)" * bool(row.failed)
+    text += f" ({row.failed} failed)" * bool(row.failed)
     return text + f" [{row.seeds}]" * bool(row.seeds != usual_seeds)
 
 
 def mark_notes(ours: pd.DataFrame) -> list[str]:
     """What the marks of these rows of `summary` mean."""
-    notes = ["[n]: only n seeds."] * (ours["seeds"].nunique() > 1)
-    return notes + [DAGGER] * bool((4 * ours["daggers"] >= ours["seeds"]).any())
+    return ["[n]: only n seeds."] * (ours["seeds"].nunique() > 1)
 
 
 def table_one(scores: pd.DataFrame, data: dict[str, Any]) -> Table | None:
     """None if the suite has none of its datasets. `data` has each dataset's rows and columns."""
     paper = pd.read_csv(ASSETS / "paper-table1.csv")
     ours = summary(scores[(scores["task"] == "imputation") & (scores["metric"] == "mae")])
-    if (ours := ours.merge(paper[["dataset", "method"]])).empty:
+    if ours.merge(paper[["dataset", "method"]]).empty:
         return None
-    methods, seeds, rows = list(paper["method"].unique()), ours["seeds"].max(), []
+    beside = [name for name in BESIDE_TABLE_ONE if name in set(ours["method"])]
+    methods = [*paper["method"].unique(), *beside]
+    ours = ours[ours["dataset"].isin(paper["dataset"]) & ours["method"].isin(methods)]
+    seeds, rows = ours["seeds"].max(), []
     for dataset, theirs in paper[paper["dataset"].isin(ours["dataset"])].groupby("dataset", sort=False):
         own, facts = ours[ours["dataset"] == dataset], data[str(dataset)]
+        lowest = own.loc[~own["method"].isin(beside), "mean"].min()
         cells = {
-            row.method: Entry(marked_text(row, "{:.3f} ± {:.3f}", seeds), row.mean == own["mean"].min())
+            row.method: Entry(marked_text(row, "{:.3f} ± {:.3f}", seeds), row.mean == lowest)
             for row in own.itertuples()
         }
         size = f"{facts['rows']:,}" + " (partial)" * bool(facts["partial"])
@@ -53,11 +57,14 @@ def table_one(scores: pd.DataFrame, data: dict[str, Any]) -> Table | None:
             Entry(f"{row.mae:.2f} ± {row.sd:.2f}", row.mae == theirs["mae"].min())
             for row in theirs.itertuples()
         )
-        rows.append([*map(Entry, start), *printed])
+        rows.append([*map(Entry, start), *printed, *[Entry("")] * len(beside)])
     notes = [
         "Ours is in standard deviations of the hidden column:",
         f"the mean ± the standard deviation over {seeds} seeds.",
-        "The paper gives no unit, so compare only the order within a row. Bold: the row's lowest.",
+        "The paper gives no unit, so compare only the order within a row.",
+        "Bold: the lowest of the paper's methods.",
+        *["CDE+ is our repair: the same trained model, with the density of its residual added."]
+        * ("cde-plus" in beside),
     ]
     header = ["Data set", "Source", "Columns", "Rows", *map(method_name, methods)]
     return Table("Table I. Mean absolute error of imputation", header, rows, notes + mark_notes(ours))

@@ -12,21 +12,23 @@ from cdebench.provenance.results import FINGERPRINT_COLUMNS, SETTINGS_COLUMNS, r
 from cdebench.report.paper_layout import LAYOUT
 from cdebench.report.table_files import table_files
 from cdebench.results.curves import curves_csv
-from cdebench.results.folders import FINGERPRINTS, ORIGIN
+from cdebench.results.folders import ASCENT_TRACE, FINGERPRINTS, ORIGIN, PANELS
 from cdebench.results.published import Published, commit_of
 from cdebench.results.reading import joined
 from cdebench.results.scores import Run, as_csv, choices_csv, costs_csv, notices, read_csv, scores_csv
 
 
-def render(task: str, manifest: Path, run_manifests: list[Path], layout: dict[str, str | None]) -> None:
+def render(task: str, manifest: Path, inputs: list[Path], layout: dict[str, str | None]) -> None:
     """A run is one that was trained here, or a published result in the same shape.
 
-    `layout` is the task's `paper_layout`.
+    `inputs` are the runs' manifests, and any trace of gradient ascent. `layout` is the task's `paper_layout`.
     """
-    runs = [_run_in(path) for path in run_manifests]
+    runs = [_run_in(path) for path in inputs if path.suffix == ".json"]
     # What an earlier, broken attempt left must not be listed with the rest.
     for left in [path for path in manifest.parent.rglob("*") if path.is_file()]:
         left.unlink()
+    for trace in (path for path in inputs if path.name.endswith(ASCENT_TRACE)):
+        write_text(manifest.parent / PANELS / trace.name, trace.read_text(encoding="utf-8"))
     files = {"scores.csv": scores_csv(runs), "costs.csv": costs_csv(runs), "curves.csv": curves_csv(runs)}
     records = [record for run in runs for record in run["records"]]
     if any(record.get("choices") for record in records):

@@ -15,7 +15,6 @@ from cdebench.report.figure_data import images_in, sheet_of
 from cdebench.report.paper_layout import names_in, origin_in
 from cdebench.results.folders import PANELS
 from cdebench.results.names import method_name
-from cdebench.results.scores import daggers
 
 DPI, ACROSS = 200, 3
 
@@ -23,9 +22,7 @@ DPI, ACROSS = 200, 3
 def marked_title(scores: pd.DataFrame, dataset: str, method: str, name: str) -> str:
     """`name`, with the marks of the result's first seed."""
     first = scores[(scores["dataset"] == dataset) & (scores["method"] == method) & (scores["seed"] == 0)]
-    return (
-        name + "†" * bool(daggers(first).any()) + " (partial data)" * bool(first["data"].eq("partial").any())
-    )
+    return name + " (partial data)" * bool(first["data"].eq("partial").any())
 
 
 def panel_name(method: str, name: str | None = None) -> str:
@@ -64,10 +61,7 @@ def grids(titles: Sequence[str], sheets: Sequence[np.ndarray | None]) -> Figure:
 
 
 def save_for_a_paper(figure: Figure, folder: Path, stem: str) -> None:
-    """Write `figure` as PDF and PNG, with a note for any †."""
-    if any("†" in axes.get_title() for axes in figure.axes):
-        note = "† Its validation loss was still falling fast when its training ended."
-        figure.supxlabel(note, fontsize=7, wrap=True)
+    """Write `figure` as PDF and PNG."""
     # No date and no version, so that the same results give the same files.
     blank: dict[str, dict[str, Any]] = {
         "pdf": dict.fromkeys(["CreationDate", "Creator", "Producer"]),

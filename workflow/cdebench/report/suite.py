@@ -11,28 +11,33 @@ import pandas as pd
 from PIL import Image
 
 from cde.files import write_text
-from cdebench.report import budget, overview
-from cdebench.report.answers import answers, intervals_table, plan_note, three_sentences
+from cdebench.report import overview
+from cdebench.report.answers import answers, intervals_table, plan_note, repair_table, three_sentences
+from cdebench.report.budget import budget_table
 from cdebench.report.charts import draw_costs, draw_verdict
 from cdebench.report.comparisons import SOURCES, beside_paper, paired_tests
+from cdebench.report.controls import components_table, readings_table
 from cdebench.report.density import density_table
 from cdebench.report.digest import ASSETS
 from cdebench.report.paper_figures import CAPTIONS as PAPER_CAPTIONS
 from cdebench.report.paper_figures import draw_paper_figures
 from cdebench.report.paper_layout import layout_table
 from cdebench.report.paper_tables import paper_table_files, paper_tables
-from cdebench.report.readings import readings_table
 from cdebench.report.tables import aside_tables, method_label, task_table
 from cdebench.report.tuned import choices_table, tuned_table
 from cdebench.results.folders import CHART, PAPER, STUDIES, WITH_PAPER_TABLES, origin_of, studies_beside
 from cdebench.results.names import TUNED
-from cdebench.results.reading import read_suite
+from cdebench.results.reading import read_studies, read_suite
 from cdebench.results.scores import KEY, metrics_json, notices
 from cdebench.tasks.registry import LOOKS
-from cdebench.verdicts.claims import NOT_RUN, Claim, claims, claims_csv, verdicts_of
+from cdebench.verdicts.claims import NOT_RUN, Claim, Studies, claims, claims_csv, verdicts_of
 from cdebench.verdicts.density import density_verdicts
-from cdebench.verdicts.readings import survival
 
+ASCENT = (
+    "Left: the error of imputation after each number of steps. Right: the two objectives along one hidden "
+    "cell: the first seed's cell with the median error, after CDE's 30 steps from the true value."
+)
+CONTROLS = {"readings": readings_table, "components": components_table, "budget": budget_table}
 CAPTIONS = {
     "samples": "100 samples of {} from each chosen method, in the paper's layout.",
     "grid": "100 samples of {} from each method; truth is held-out images.",
@@ -73,28 +78,24 @@ def _task(task: str, scores: pd.DataFrame, folder: Path) -> dict[str, Any]:
     return {"name": task, "heading": LOOKS[task].heading, "tables": tables, "pictures": pictures}
 
 
-def _claim(claim: Claim, scores: pd.DataFrame, readings: pd.DataFrame) -> dict[str, Any]:
+def _claim(claim: Claim, scores: pd.DataFrame) -> dict[str, Any]:
     verdicts = {model: one for model, one in verdicts_of(claim, scores).items() if one != NOT_RUN}
     return {
         "text": claim.text,
         "intervals": intervals_table(claim, verdicts["cde"]) if "cde" in verdicts else None,
         "rule": claim.rule,
         "verdicts": verdicts,
-        "labels": {model: method_label(claim.read_in, model) for model in verdicts},
-        "tuned": tuned_table(scores) if claim.read_in == "anomaly" else None,
-        "survival": {model: survival(claim, one, readings, model) for model, one in verdicts.items()},
-        "tables": list(filter(None, (readings_table(claim, readings, model) for model in verdicts))),
+        "labels": {model: method_label(claim.task, model) for model in verdicts},
+        "tuned": tuned_table(scores) if claim.task == "anomaly" else None,
     }
 
 
-def _studies(studies: dict[str, pd.DataFrame]) -> dict[str, Any]:
-    density, longer, ablation = (studies[name] for name in ("density", "budget", "ablation"))
-    tables = (budget.order_table, budget.mark_table, budget.moves_table)
-    has_longer = len(longer) and len(budget.budget_runs(longer))
+def _studies(studies: Studies) -> dict[str, Any]:
+    density, ablation = (studies.get(name, pd.DataFrame()) for name in ("density", "ablation"))
     return {
         "density": density_verdicts(density) if len(density) else [],
         "density_table": density_table(density) if len(density) else None,
-        "budget": [table(longer) for table in tables] if has_longer else [],
+        "controls": {name: table(studies[name]) for name, table in CONTROLS.items() if name in studies},
         "ablation": overview.ablations(ablation) if len(ablation) else None,
     }
 
@@ -102,13 +103,12 @@ def _studies(studies: dict[str, pd.DataFrame]) -> dict[str, Any]:
 def write_report(results: Path, built: Path) -> None:
     """Write the files of the suite in `results` into `built`."""
     scores, origin, beside = read_suite(results), origin_of(results), studies_beside(results)
-    studies = {name: read_suite(beside[name]) if name in beside else pd.DataFrame() for name in STUDIES}
+    studies = read_studies(results)
     tasks, runs = dict(list(scores.groupby("task", sort=False))), scores.drop_duplicates(KEY)
     is_study, has_paper_tables = results.name in STUDIES, results.name in WITH_PAPER_TABLES
     panels = 0 if is_study else draw_verdict(scores, built / CHART)
-    judged = [
-        _claim(claim, scores, studies["readings"]) | {"anchor": at} for at, claim in enumerate(claims(), 1)
-    ]
+    asked = [] if is_study else claims(studies)
+    judged = [_claim(claim, scores) | {"anchor": at} for at, claim in enumerate(asked, 1)]
     figures = draw_paper_figures(results, scores, built / PAPER) if has_paper_tables else []
     template = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
@@ -119,9 +119,11 @@ def write_report(results: Path, built: Path) -> None:
             _picture(built / CHART, "The paper's figures beside ours", (at, panels), 92)
             for at in range(panels)
         ],
-        answers=None if is_study else answers(scores),
+        answers=None if is_study else answers(scores, studies),
         claims=[claim for claim in judged if claim["verdicts"]],
-        sentences=three_sentences(scores),
+        sentences=[] if is_study else three_sentences(scores, studies),
+        repair=None if is_study else repair_table(scores),
+        ascent=[_picture(path, ASCENT, quality=90) for path in results.glob("imputation/ascent.png")],
         plan_note=plan_note(results),
         paper_tables=list(paper_tables(scores, origin["data"]).values()) if has_paper_tables else [],
         figures=[
@@ -154,7 +156,7 @@ def write_report(results: Path, built: Path) -> None:
     )
     for name, text in paper_table_files(scores, origin["data"]).items() if has_paper_tables else ():
         write_text(built / PAPER / name, text)
-    write_text(built / "claims.csv", claims_csv(scores))
+    write_text(built / "claims.csv", claims_csv(scores, studies))
     write_text(built / "metrics.json", metrics_json(scores))
     write_text(built / "provenance.json", json.dumps(origin, indent=1) + "\n")
     write_text(built / "report.html", page)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cdebench.report.layout import Entry, Table
 from cdebench.results.names import method_name
-from cdebench.results.scores import HEADLINE, by_seed, daggers, dataset_means, flagged, mean_ranks, summary
+from cdebench.results.scores import HEADLINE, by_seed, dataset_means, flagged, mean_ranks, summary
 from cdebench.settings.schema import VARIED
 from cdebench.tasks.registry import LOOKS, TASKS
 from cdebench.verdicts.numbers import number
@@ -31,7 +31,6 @@ def cell_text(row: Any, intervals: bool = False) -> str:
         return f"failed ({row.failed})"
     spread = half_interval(row.sd, row.seeds - row.failed) if intervals else row.sd
     text = number(row.mean) + (f" ± {number(spread)}" if np.isfinite(spread) else "")
-    text += f" †{row.daggers}" if row.daggers else ""
     return text + (f" ({row.failed} failed)" if row.failed else "")
 
 
@@ -43,13 +42,13 @@ def failures(rows: pd.DataFrame) -> str:
 
 
 def marked(value: float, rows: pd.DataFrame, datasets: int = 0) -> str:
-    """A figure that sums up these rows of the scores, with their marks. A † needs a quarter of the runs.
+    """A figure that sums up these rows of the scores, with their marks.
 
     `datasets` is how many the figures beside it sum up.
     """
     own = len(set(rows["dataset"].to_numpy()[~np.isnan(rows["value"].to_numpy())]))
     fewer = f" ({own} of {datasets} sets)" * (0 < own < datasets)
-    return number(value) + "†" * bool(daggers(rows).mean() >= 0.25) + failures(rows) + fewer
+    return number(value) + failures(rows) + fewer
 
 
 def imputes_without_cde(task: str | None, method: str) -> bool:
@@ -201,8 +200,6 @@ def _notes(scores: pd.DataFrame, intervals: bool) -> list[str]:
         notes.append(f"With fewer than {FEWEST_SEEDS} seeds no difference can be tested.")
     elif counts and counts[0] < 5:
         notes.append(f"{counts[0]} seeds are too few to tell any but a large difference.")
-    if daggers(scores).any():
-        notes.append("†n: n seeds were still gaining fast when their step budget ended.")
     if "seconds" in scores:
         notes.append("Parameters are a median, and seconds the mean CPU time of a run.")
     if (scores["status"] == "failed").any():

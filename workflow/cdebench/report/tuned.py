@@ -16,8 +16,7 @@ TUNING_NOTE = (
     "Tuning uses labelled anomalies: each seed chooses by average precision on those of its training half. "
     "The paper does not say how it chose. Without labels you get the fixed column, or CDE-R, which keeps "
     "its defaults. The ceiling is the best test F1 among a seed's candidates; no one can choose so, and no "
-    "verdict uses it. The Jacobian is ours, as is the sigmoid that calls for it: the authors' public code "
-    "has neither."
+    "verdict uses it. The Jacobian is ours, as is the sigmoid that calls for it."
 )
 
 

@@ -17,7 +17,9 @@ CHART, ORIGIN, FINGERPRINTS = "verdict.png", "origin.json", "fingerprints.csv"
 PAPER, WITH_PAPER_TABLES = "paper", ("standard", "paper")
 # A picture for each result that has one, from which the task's figures are put together.
 PANELS = "panels"
-MAIN_SUITE, STUDIES = "standard", ("readings", "density", "budget", "ablation")
+# The end of the name of the file there from which the figure of gradient ascent is drawn.
+ASCENT_TRACE = "cde-plus.ascent.csv"
+MAIN_SUITE, STUDIES = "standard", ("readings", "components", "budget", "density", "ablation")
 
 
 def task_folders(results: Path) -> list[Path]:

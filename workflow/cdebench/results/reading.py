@@ -1,14 +1,14 @@
-"""Reading results: each score with its run's cost and the facts of its curve beside it."""
+"""Reading results: each score with its run's cost and its first validation loss beside it."""
 
 import json
 from pathlib import Path
 
 import pandas as pd
 
-from cdebench.results.curves import curve_facts
-from cdebench.results.folders import task_folders
+from cdebench.results.curves import first_losses
+from cdebench.results.folders import studies_beside, task_folders
 from cdebench.results.published import Published
-from cdebench.results.scores import COST_COLUMNS, KEY, daggers, read_csv
+from cdebench.results.scores import COST_COLUMNS, KEY, read_csv
 from cdebench.tasks.task import SALT
 
 
@@ -32,9 +32,8 @@ def joined(
         facts = tried.groupby(KEY).agg(chosen=("chosen", _together), diverged=("diverged", "sum"))
         scores = scores.merge(facts.reset_index(), "left", KEY)
     if curves is None or curves.empty:
-        return scores.assign(dagger=daggers(scores))
-    scores = scores.merge(curve_facts(curves), "left", KEY)
-    return scores.assign(dagger=scores["dagger"].eq(True))
+        return scores
+    return scores.merge(first_losses(curves), "left", KEY)
 
 
 def read_task(folder: Path) -> pd.DataFrame:
@@ -52,6 +51,11 @@ def read_suite(results: Path) -> pd.DataFrame:
     """Empty, with no columns, if the suite has no results."""
     tasks = [scores for scores in map(read_task, task_folders(results)) if len(scores)]
     return pd.concat(tasks, ignore_index=True) if tasks else pd.DataFrame()
+
+
+def read_studies(results: Path) -> dict[str, pd.DataFrame]:
+    """The scores of those side studies that the report of this suite draws on, and that have results."""
+    return {name: read_suite(folder) for name, folder in studies_beside(results).items()}
 
 
 def _together(chosen: pd.Series) -> str:

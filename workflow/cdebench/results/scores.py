@@ -128,11 +128,6 @@ def by_seed(scores: pd.DataFrame, metric: str) -> pd.DataFrame:
     return table if metric in HIGHER_IS_BETTER else -table
 
 
-def daggers(scores: pd.DataFrame) -> pd.Series:
-    """Whether each row's run gets a †. Results that have no curves fall back on their status."""
-    return scores["dagger"] if "dagger" in scores else scores["status"] == "unconverged"
-
-
 def share_of(rows: pd.DataFrame) -> str:
     """How much of their one dataset these rows had; empty if all. pandas reads that from a file as NaN."""
     return share if isinstance(share := rows["share"].iloc[0], str) else ""
@@ -155,8 +150,7 @@ def summary(scores: pd.DataFrame) -> pd.DataFrame:
     """The mean and standard deviation over the seeds that finished, with the counts that qualify them."""
     marked = scores.assign(failed=scores["status"] == "failed", unconverged=scores["status"] == "unconverged")
     return (
-        marked.assign(daggers=daggers(scores))
-        .groupby(["dataset", "method", "metric"], sort=False)
+        marked.groupby(["dataset", "method", "metric"], sort=False)
         .agg(
             mean=("value", "mean"),
             sd=("value", "std"),
@@ -165,7 +159,6 @@ def summary(scores: pd.DataFrame) -> pd.DataFrame:
             unconverged=("unconverged", "sum"),
             data=("data", "first"),
             share=("share", "first"),
-            daggers=("daggers", "sum"),
         )
         .reset_index()
     )

@@ -127,9 +127,10 @@ TASK = Task(
             Note(
                 ("mnist", "mnist-08", "fashion-mnist"),
                 ("frechet", "density", "coverage", "precision", "recall"),
-                "The published Fréchet distances, densities, coverages, precisions and recalls on MNIST and "
-                "Fashion-MNIST came from an earlier training of the same classifier. New runs use the "
-                "package's weights, so a small difference from a published score may be the classifier's.",
+                "The standard suite's published Fréchet distances, densities, coverages, precisions and "
+                "recalls on MNIST and Fashion-MNIST came from an earlier training of the same classifier. "
+                "New runs use the package's weights, so a small difference from a published score may be "
+                "the classifier's.",
             ),
         ),
     ),

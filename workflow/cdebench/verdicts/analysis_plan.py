@@ -46,14 +46,24 @@ class Comparison(_Strict):
         return math.log1p(self.margin) if self.scale == "ratio" else self.margin
 
 
+class Dependence(_Strict):
+    """A study that varies a setting which the paper leaves open: the suite's value, and each variant's."""
+
+    study: str
+    setting: str
+    own: str
+    variants: dict[str, str]
+
+
 class PlannedClaim(_Strict):
     """A claim in a sentence and in a phrase, the paper's own evidence, and our test of it."""
 
     text: str
-    phrase: str
-    paper: str
+    phrase: str = ""
+    paper: str = ""
     rule: Rule = "ahead"
-    also: tuple[Literal["cde-loss", "cde-r"], ...] = ()
+    also: tuple[Literal["cde-plus", "cde-loss", "cde-r"], ...] = ()
+    depends_on: Dependence | None = None
     comparisons: tuple[Comparison, ...] = Field(min_length=1)
 
 
@@ -71,6 +81,7 @@ class AnalysisPlan(_Strict):
     salt: int
     table_2: TableTwo
     claims: tuple[PlannedClaim, ...]
+    repair: tuple[PlannedClaim, ...] = ()
 
 
 def read_plan(path: Path | None = None) -> AnalysisPlan:

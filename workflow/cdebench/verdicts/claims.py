@@ -1,26 +1,30 @@
 """The paper's claims, each judged from the scores as `claims.yaml` plans."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import pandas as pd
 
 from cdebench.results.names import TUNED
-from cdebench.results.scores import KEY, as_csv, daggers
-from cdebench.verdicts.analysis_plan import PlannedClaim, read_plan
+from cdebench.results.scores import KEY, as_csv
+from cdebench.settings.schema import VARIED
+from cdebench.verdicts.analysis_plan import Comparison, PlannedClaim, read_plan
 from cdebench.verdicts.contrasts import PAPERS_MODEL, Contrast, contrasts
-from cdebench.verdicts.rule import NO, UNKNOWN, answer, seeds_to_decide
+from cdebench.verdicts.rule import NO, UNKNOWN, answer, seeds_to_decide, standing
 from cdebench.verdicts.wording import (
     baseline_name,
     estimate_text,
+    listed,
     measure_name,
     place_text,
     rule_text,
     standings_text,
 )
 
-UNPLANNED = "These are not the planned runs."
+UNPLANNED, DEPENDS = "These are not the planned runs.", "depends on "
+# The scores of the side studies that are at hand, by name.
+Studies = Mapping[str, pd.DataFrame]
 
 
 @dataclass(frozen=True)
@@ -29,12 +33,13 @@ class Verdict:
 
     verdict: str
     evidence: str
-    is_tuned: bool = False
     # For a verdict by majority, the datasets won, lost and undecided; or the verdict by each measure.
     counts: tuple[int, ...] = ()
     measures: tuple[str, ...] = ()
     # For a planned claim: its contrasts, their gist, and whether the datasets, seeds and salt are the plan's.
     contrasts: tuple[Contrast, ...] = field(default=(), compare=False)
+    # By the first measure that the plan shows beside each comparison, where that disagrees.
+    dissent: tuple[Contrast, ...] = field(default=(), compare=False)
     gist: str = ""
     is_planned: bool = False
 
@@ -46,21 +51,21 @@ class Claim:
     text: str
     rule: str
     judge: Callable[[pd.DataFrame, str], Verdict]
-    # False for the claims that are about variants of the paper's model.
-    asked_of_ours: bool = True
-    # The task whose readings bear on it. Only such a claim depends on the rule, and is asked of `cde-loss`.
-    read_in: str | None = None
     planned: PlannedClaim | None = None
+
+    @property
+    def task(self) -> str | None:
+        """That of its first comparison."""
+        return self.planned.comparisons[0].task if self.planned else None
 
 
 NOT_RUN = Verdict(UNKNOWN, "This suite lacks the runs.")
 
 
 def marks_of(runs: pd.DataFrame) -> str:
-    """How many of these runs failed, or were still gaining at their end."""
-    runs = runs.drop_duplicates(KEY)
-    counts = {"Failed": (runs["status"] == "failed").sum(), "Marked †": daggers(runs).sum()}
-    return "".join(f" {kind}: {count} of {len(runs)} runs." for kind, count in counts.items() if count)
+    """How many of these runs failed, if any did."""
+    failed = runs.drop_duplicates(KEY)["status"] == "failed"
+    return f" Failed: {failed.sum()} of {len(failed)} runs." * bool(failed.any())
 
 
 def judge(claim: PlannedClaim, salt: int, scores: pd.DataFrame, model: str) -> Verdict:
@@ -75,6 +80,13 @@ def judge(claim: PlannedClaim, salt: int, scores: pd.DataFrame, model: str) -> V
         gist += f" The runs for {measure_name(lacking[0].measure)} are lacking."
     elif verdict == UNKNOWN:
         gist += _what_would_decide(claim, found)
+    dissent = [
+        _dissent(claim, planned, group, scores, model)
+        for planned, group in zip(claim.comparisons, each, strict=True)
+    ]
+    for group in filter(None, dissent):
+        words = standings_text(claim.rule, group, len(group))
+        gist += f" By {measure_name(group[0].planned.measure)} it is {words[0].lower()}{words[1:]}"
     rows = pd.concat([one.rows(name) for one in found for name in (one.method, one.baseline) if name])
     is_planned = not lacking and "salt" in rows and bool(rows["salt"].eq(salt).all())
     is_planned = is_planned and all(_is_planned(one) for one in found)
@@ -87,8 +99,47 @@ def judge(claim: PlannedClaim, salt: int, scores: pd.DataFrame, model: str) -> V
     evidence = f"{gist} {figures[0].upper()}{figures[1:]}.{marks_of(rows)}"
     evidence += f" Partial data: {', '.join(partial_sets)}." * bool(len(partial_sets))
     evidence += f" {UNPLANNED}" * (not is_planned and model == PAPERS_MODEL)
-    is_tuned = any(one.baseline and one.baseline.endswith(TUNED) for one in found)
-    return Verdict(verdict, evidence, is_tuned, contrasts=tuple(found), gist=gist, is_planned=is_planned)
+    others = tuple(one for group in dissent for one in group)
+    return Verdict(
+        verdict, evidence, contrasts=tuple(found), dissent=others, gist=gist, is_planned=is_planned
+    )
+
+
+def _dissent(
+    claim: PlannedClaim, planned: Comparison, found: list[Contrast], scores: pd.DataFrame, model: str
+) -> list[Contrast]:
+    """The contrasts by the first measure `beside` the planned one, unless they stand as those `found` do."""
+    if not planned.beside:
+        return []
+    other = contrasts(planned.model_copy(update={"measure": planned.beside[0], "beside": ()}), scores, model)
+    first, second = (
+        [standing(claim.rule, one.difference, len(group)) for one in group] for group in (found, other)
+    )
+    return [] if first == second else other
+
+
+def judge_with_study(
+    claim: PlannedClaim, salt: int, studies: Studies, scores: pd.DataFrame, model: str
+) -> Verdict:
+    """`judge`, unless the study that the claim depends on gives a no under only some settings."""
+    verdict, varied = judge(claim, salt, scores, model), claim.depends_on
+    if not varied or not verdict.is_planned or varied.study not in studies:
+        return verdict
+    study, found = studies[varied.study], {varied.own: verdict}
+    for name, value in varied.variants.items():
+        rows = study[study["method"].str.endswith(VARIED + name)]
+        rows = rows.assign(method=rows["method"].str.removesuffix(VARIED + name))
+        found[value] = judge(claim, salt, rows, model)
+    found = {value: one for value, one in found.items() if one.is_planned}
+    if len({one.verdict == NO for one in found.values()}) == 1:
+        return verdict
+    gists = (
+        f"With {varied.setting} = {value}: "
+        + listed([f"{estimate_text(each)} on {place_text(each)}" for each in one.contrasts])
+        for value, one in found.items()
+    )
+    gist = ". ".join(gists) + "."
+    return replace(verdict, verdict=DEPENDS + varied.setting, gist=gist, evidence=gist)
 
 
 def _is_planned(contrast: Contrast) -> bool:
@@ -104,46 +155,33 @@ def _what_would_decide(claim: PlannedClaim, found: list[Contrast]) -> str:
     return f" If these figures held, {seeds} seeds would decide it." if seeds else " It needs more seeds."
 
 
-def claims() -> list[Claim]:
-    """Those of `claims.yaml`, in its order."""
+def claims(studies: Studies | None = None) -> list[Claim]:
+    """The paper's, in the order of `claims.yaml`."""
     plan = read_plan()
     return [
-        Claim(
-            one.text,
-            rule_text(one),
-            partial(judge, one, plan.salt),
-            asked_of_ours="cde-r" in one.also,
-            read_in=one.comparisons[0].task if "cde-loss" in one.also else None,
-            planned=one,
-        )
+        Claim(one.text, rule_text(one), partial(judge_with_study, one, plan.salt, studies or {}), one)
         for one in plan.claims
     ]
 
 
+def repair_questions() -> list[Claim]:
+    """Ours, in the order of `claims.yaml`."""
+    plan = read_plan()
+    return [Claim(one.text, rule_text(one), partial(judge, one, plan.salt), one) for one in plan.repair]
+
+
 def verdicts_of(claim: Claim, scores: pd.DataFrame) -> dict[str, Verdict]:
-    """On each of our three models of which the claim can be asked."""
-    models = ["cde", *["cde-loss"] * bool(claim.read_in), *["cde-r"] * claim.asked_of_ours]
+    """On the paper's model, and on each of ours of which the plan `also` asks it."""
+    models = [PAPERS_MODEL, *(claim.planned.also if claim.planned else ())]
     return {model: claim.judge(scores, model) for model in models}
 
 
-def claims_csv(scores: pd.DataFrame) -> str:
+def claims_csv(scores: pd.DataFrame, studies: Studies) -> str:
     """The text of `claims.csv`."""
-    rows = []
-    for claim in claims():
-        found = {
-            model: (verdict.verdict, verdict.evidence)
-            for model, verdict in verdicts_of(claim, scores).items()
-        }
-        paper, ours, by_loss = (found.get(model, ("", "")) for model in ("cde", "cde-r", "cde-loss"))
-        rows.append([claim.text, *paper, *ours, claim.rule, *by_loss])
-    columns = [
-        "claim",
-        "cde",
-        "cde_evidence",
-        "cde-r",
-        "cde-r_evidence",
-        "rule",
-        "cde-loss",
-        "cde-loss_evidence",
-    ]
-    return as_csv(columns, rows)
+    models, rows = ("cde", "cde-r", "cde-loss", "cde-plus"), []
+    for claim in claims(studies):
+        found = {model: (one.verdict, one.evidence) for model, one in verdicts_of(claim, scores).items()}
+        answers = [text for model in models for text in found.get(model, ("", ""))]
+        rows.append([claim.text, *answers[:4], claim.rule, *answers[4:]])
+    columns = [name for model in models for name in (model, f"{model}_evidence")]
+    return as_csv(["claim", *columns[:4], "rule", *columns[4:]], rows)

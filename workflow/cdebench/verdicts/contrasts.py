@@ -13,7 +13,7 @@ from cdebench.verdicts.rule import PairedDifference
 
 # What the plan calls the paper's model; another of our models may be asked in its place.
 PAPERS_MODEL = "cde"
-NEEDED = [*KEY, "metric", "value", "status", "data", "dagger", "salt"]
+NEEDED = [*KEY, "metric", "value", "status", "data", "salt"]
 
 
 class Contrast(NamedTuple):

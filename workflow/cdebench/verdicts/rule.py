@@ -10,8 +10,8 @@ from scipy.special import stdtrit
 from cdebench.verdicts.analysis_plan import Rule
 from cdebench.verdicts.statistics import FEWEST_SEEDS, LEVEL
 
-YES, NO, EQUIVALENT, UNKNOWN = "yes", "no", "equivalent", "can't tell"
-AHEAD, BEHIND, UNDECIDED = "ahead", "behind", "undecided"
+YES, NO, NO_EFFECT, UNKNOWN = "yes", "no", "no effect", "can't tell"
+AHEAD, BEHIND, EQUIVALENT, UNDECIDED = "ahead", "behind", "equivalent", "undecided"
 MOST_SEEDS_ESTIMATED = 1000
 
 
@@ -54,21 +54,23 @@ def standing(rule: Rule, difference: PairedDifference, among: int) -> str:
         difference.interval(among),
         difference.margin,
     )
+    if -margin <= low and high <= margin:
+        return EQUIVALENT
     if highest < (0 if rule == "ahead" else -margin):
         return BEHIND
     if lowest > margin if rule == "within" else low > 0:
         return AHEAD
-    return EQUIVALENT if low >= -margin and (high <= margin or rule == "as good") else UNDECIDED
+    return EQUIVALENT if rule == "as good" and low >= -margin else UNDECIDED
 
 
 def answer(rule: Rule, differences: Sequence[PairedDifference]) -> str:
-    """Yes, no, equivalent or can't tell."""
+    """Yes, no, no effect or can't tell."""
     found = {standing(rule, difference, len(differences)) for difference in differences}
     if BEHIND in found or (rule == "within" and AHEAD in found):
         return NO
     if UNDECIDED in found:
         return UNKNOWN
-    return EQUIVALENT if rule == "ahead" and EQUIVALENT in found else YES
+    return NO_EFFECT if rule == "ahead" and EQUIVALENT in found else YES
 
 
 def seeds_to_decide(rule: Rule, differences: Sequence[PairedDifference]) -> int | None:

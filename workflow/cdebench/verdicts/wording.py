@@ -17,13 +17,21 @@ MEASURES = {
     "off_manifold": "distance from the surface",
     "energy": "energy distance",
     "components": "components in use",
+    "validation_log_density": "validation log-density of the code",
 }
-BASELINES = {"vae": "the VAE", "truth": "real points", "cde-two-stage": "two stages"}
+BASELINES = {
+    "vae": "the VAE",
+    "truth": "real points",
+    "cde-two-stage": "two stages",
+    "median": "the median",
+    "gaussian": "a single Gaussian",
+    "residual-only": "the residual alone",
+}
 AGAINST = {AHEAD: "ahead of", EQUIVALENT: "equivalent to", BEHIND: "behind", UNDECIDED: "undecided against"}
 BESIDE = {AHEAD: "above", EQUIVALENT: "within", BEHIND: "below", UNDECIDED: "neither clearly in nor out of"}
 RULES = {
-    "ahead": "Yes if every interval lies above 0. No if any lies below 0, corrected for their number. "
-    "Equivalent if those that are not above 0 lie within the margin.",
+    "ahead": "An interval that lies wholly within the margin is a tie. No if any other lies below 0, "
+    "corrected for their number. If all the others lie above 0: yes without a tie, and no effect with one.",
     "as good": "Yes if no interval reaches below minus the margin. No if any lies wholly below that, "
     "corrected for their number.",
     "within": "Yes if every interval lies within the margin. No if any lies wholly outside it, corrected "

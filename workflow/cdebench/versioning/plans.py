@@ -9,7 +9,6 @@ from pathlib import Path
 from cde.files import write_text
 from cdebench.planning.plan import Plan
 from cdebench.provenance.checksums import digest_of
-from cdebench.provenance.fingerprint import code_of
 from cdebench.provenance.results import Provenance, difference
 from cdebench.results.published import Pair, Published
 from cdebench.tasks.registry import TASKS
@@ -25,7 +24,7 @@ def plan_texts(plan: Plan) -> dict[str, str]:
         provenance = _wanted(plan, task).values()
         settings = digest_of([plan.task_text(task), [one[:2] for one in provenance]])
         code = digest_of([one.code for one in provenance])
-        tables = digest_of([code_of("cdebench.report.render")["digest"], repr(TASKS[task].look)])
+        tables = digest_of([plan.drawing_code(task)["digest"], repr(TASKS[task].look)])
         texts[task] = f"suite: {plan.suite}\nsettings: {settings}\ncode: {code}\ntables: {tables}\n"
     datasets = plan.dataset_names(*plan.tasks)
     return texts | {DATA: "".join(f"{name}\n" for name in datasets)}
