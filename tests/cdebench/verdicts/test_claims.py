@@ -131,7 +131,7 @@ def test_an_image_claim_is_judged_on_each_set_and_shows_its_other_measures():
     verdict = judged("MADE", pd.concat(parts))
     assert (verdict.verdict, verdict.gist) == (
         "no",
-        "Ahead of GF and MADE on Fashion-MNIST; behind MADE on MNIST.",
+        "Ahead of GF on both sets and MADE on Fashion-MNIST; behind MADE on MNIST.",
     )
     assert intervals_table(claim_on("MADE"), verdict).rows[0][-1].text.startswith("coverage 0.3")
 

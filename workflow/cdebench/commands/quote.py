@@ -26,6 +26,7 @@ from cdebench.results.folders import origin_of
 from cdebench.results.reading import read_studies, read_suite
 from cdebench.verdicts.density import density_verdicts
 
+REPAIR = ("cde", "cde-plus", "residual-only", "gaussian", "knn")
 BLOCK = re.compile(r"(<!-- from (?:results/([\w-]+)|the schema): ([\w-]+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
@@ -57,6 +58,9 @@ BLOCKS: dict[str, Callable[[pd.DataFrame], Table | None]] = {
     "missingness": partial(overview.averages, "missingness"),
     "synthesis": partial(overview.averages, "synthesis"),
     "adbench": lambda scores: across_datasets("adbench", scores[scores["task"] == "adbench"], "cde-r"),
+    "adbench-repair": lambda scores: across_datasets(
+        "adbench", scores[(scores["task"] == "adbench") & scores["method"].isin(REPAIR)], "cde-plus"
+    ),
     "imputation": lambda scores: across_datasets(
         "imputation", scores[scores["task"] == "imputation"], "cde-r"
     ),

@@ -155,6 +155,7 @@ def repair_table(scores: pd.DataFrame) -> Table:
             (verdict.verdict + PROVISIONAL * (not verdict.is_planned)) * (not at),
             baseline_name(one.planned, one.baseline),
             estimate_text(one) + failures(pd.concat(map(one.rows, (one.method, str(one.baseline))))),
+            standing_text("ahead", one, len(verdict.contrasts)),
         ]
         for claim, verdict in _judged(scores, repair_questions())
         for at, one in enumerate(verdict.contrasts)
@@ -164,7 +165,7 @@ def repair_table(scores: pd.DataFrame) -> Table:
         "The ratio is of the geometric means of MAE over Table I's sets; below 1, the first method is better."
     )
     note += f" {copies} of the sets are partial copies." * bool(copies)
-    header = ["question", "answer", "against", "ratio of errors (95% interval)"]
+    header = ["question", "answer", "against", "ratio of errors (95% interval)", "standing"]
     return plain_table("Does one more term repair it?", header, rows, note, NOTES[NO_EFFECT])
 
 
@@ -215,9 +216,10 @@ def plan_note(results: Path) -> str:
     digests = {task: {one.get("plan_digest") for one in made} for task, made in makers.items()}
     earlier = [task for task, found in digests.items() if None in found]
     if revised := [task for task, found in digests.items() if found - {plan_digest()}] * (len(commits) > 1):
+        tasks = "every task" if len(revised) == len(digests) else listed(revised)
         return (
             f"The plan for the claims, claims.yaml, has versions in {listed(commits)}. These answers follow "
-            f"its present text, which was written after some or all results of {listed(revised)} were known."
+            f"its present text, which was written after some or all results of {tasks} were known."
         )
     text = f"The plan for the claims, claims.yaml, was fixed in {listed(commits)}, before "
     text += (

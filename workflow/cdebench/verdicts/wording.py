@@ -89,6 +89,10 @@ def standing_text(rule: Rule, contrast: Contrast, among: int) -> str:
     return word if contrast.baseline or word == UNDECIDED else BESIDE[word]
 
 
+def _sets_text(sets: list[str], count: int) -> str:
+    return listed(sets) if len(sets) < count else "both sets" if count == 2 else "all sets"
+
+
 def standings_text(rule: Rule, found: Sequence[Contrast], among: int) -> str:
     """As in "Ahead of DAGMM, equivalent to the VAE." Datasets are named only where they differ."""
     measures = [list(group) for _, group in groupby(found, key=lambda one: one.planned)]
@@ -101,7 +105,11 @@ def standings_text(rule: Rule, found: Sequence[Contrast], among: int) -> str:
             for one in group:
                 if standing(rule, one.difference, among) == word:
                     where.setdefault(baseline_name(planned, one.baseline), []).append(place_text(one))
-            names = [name + f" on {listed(sets)}" * (len(sets) < len(places)) for name, sets in where.items()]
+            is_everywhere = all(len(sets) == len(places) for sets in where.values())
+            names = [
+                name + f" on {_sets_text(sets, len(places))}" * (not is_everywhere)
+                for name, sets in where.items()
+            ]
             parts += [f"{phrase} {listed(names)}"] * bool(names)
         text = f"in {measure_name(planned.measure)}, " * (len(measures) > 1) + "; ".join(parts)
         sentences.append(text[0].upper() + text[1:] + ".")
