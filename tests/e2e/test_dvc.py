@@ -123,7 +123,8 @@ def test_a_sweep_over_a_key_of_a_study_leaves_its_seeds_in_the_workspace(version
 
 def test_a_stage_takes_its_number_of_cores_from_the_environment(versioned):
     shutil.rmtree(versioned.folder / "runs/imputation/a")
-    assert "Provided cores: 3" in versioned.start("env", "CDE_CORES=3", "cde-bench", "stage", "imputation")
+    versioned.start("env", "CDE_CORES=3", "cde-bench", "stage", "imputation")
+    assert "Provided cores: 3" in max(versioned.folder.glob(".snakemake/log/*")).read_text()
 
 
 def test_every_task_has_a_stage():

@@ -62,9 +62,12 @@ def test_figures_and_choices_are_whole_when_their_results_are_reused(project):
         "datasets": {"wine": None},
         "tune": {"gaussian": {"ridge": [0.01, 1.0]}},
     }
-    project.set("suites.demo", {"sampling": sampling, "anomaly": anomaly})
+    project.set("methods.cde-plus", {"varies": "cde", "settings": {"rule": "full"}})
+    imputation = {"seeds": 1, "methods": ["cde-plus"], "datasets": {"diabetes": None}}
+    project.set("suites.demo", {"imputation": imputation, "sampling": sampling, "anomaly": anomaly})
     project.make("all")
     clone, then = clone_of(project), project.folder / "results/demo"
+    assert (then / "imputation/ascent.png").exists()
     assert clone.trained_by(**REUSE) == []
     now = clone.folder / "results/demo"
     changed = {

@@ -21,7 +21,7 @@ def test_a_sweep_gives_each_values_number_and_the_kept_one_is_guarded(tmp_path):
         is_ours = line.startswith("cde-bench")
         said[line] = study.bench(*words.split()[1:]) if is_ours else study.start("bash", "-c", words)
     trained = re.findall(r"imputation: (\S+) on diabetes", said["dvc exp run --run-all"])
-    assert sorted(trained) == ["cde", "cde-loss"]
+    assert sorted(trained) == ["cde", "cde-loss", "cde-plus"]
     # The best value's seeds came from its queued experiment.
     assert not re.search(
         "imputation: .* on diabetes", said[next(one for one in lines if one.endswith("rank=20"))]
