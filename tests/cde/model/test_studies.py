@@ -73,9 +73,12 @@ def test_an_ablation_changes_one_thing(name, own, parents, plane):
     assert bool(differing) == bool(reshaped)
 
 
-@pytest.mark.parametrize("study", ["readings", "density", "budget"])
-def test_a_reading_changes_one_setting(study):
-    assert {len(changed(own, parents)) for _, own, parents in variants(study)} == {1}
+@pytest.mark.parametrize("study", ["readings", "components", "density", "budget"])
+def test_a_studys_variant_changes_one_setting(study):
+    # `cde-tuned` differs from `cde` only in its search.
+    assert {len(changed(own, parents)) for name, own, parents in variants(study) if name != "cde-tuned"} == {
+        1
+    }
 
 
 def test_a_shared_fit_answers_as_its_own_would(plane, tmp_path):

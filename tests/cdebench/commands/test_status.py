@@ -54,7 +54,7 @@ def test_a_live_run_shows_its_jobs_even_if_its_last_line_is_cut_and_the_settings
         stream.write('{"name": "imput')
     status("demo")
     said = capsys.readouterr().out
-    assert "demo: a run is in progress" in said and counts(said) == ["1", "0", "1", "1", "7"]
+    assert "demo: a run is in progress" in said and counts(said) == ["1", "0", "1", "1", "8"]
     assert "maf on diabetes: seed 1 (2 of 3), step 1,200 of 5,000 (MAF)" in said
     assert "realnvp on diabetes; see realnvp.log" in said and "at 2 job(s) at a time" in said
     assert "\nanomaly " in said
@@ -67,12 +67,12 @@ def test_a_dead_run_has_no_running_job_and_its_failure_stands_until_the_settings
     run.lock.release()
     status("demo")
     said = capsys.readouterr().out
-    assert "demo: no run is in progress" in said and counts(said) == ["0", "0", "0", "1", "9"]
+    assert "demo: no run is in progress" in said and counts(said) == ["0", "0", "0", "1", "10"]
     Path("params.yaml").write_text(
         Path("params.yaml").read_text().replace("realnvp: {width: 32}", "realnvp: {width: 8}")
     )
     status("demo")
-    assert counts(capsys.readouterr().out) == ["0", "0", "0", "0", "10"]
+    assert counts(capsys.readouterr().out) == ["0", "0", "0", "0", "11"]
 
 
 def test_time_left_is_the_published_cost_at_this_machines_pace():

@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -21,12 +22,11 @@ RESULTS = ROOT / "results/standard"
 SCORES = pd.read_csv(RESULTS / "scores.csv", low_memory=False)
 
 
-def figures_in(name, first_column):
+def figures_in(name, columns, step=1):
     """Each row's means and standard deviations, as they are printed."""
-    rows = [line.split(" | ")[first_column:] for line in (RESULTS / "paper" / name).read_text().splitlines()]
-    return np.array(
-        [[re.findall(r"\d+\.\d+", result) for result in row] for row in rows if row][2:], dtype=float
-    )
+    rows = [line.split(" | ")[columns] for line in (RESULTS / "paper" / name).read_text().splitlines()]
+    cells = [[re.findall(r"\d+\.\d+", result) for result in row] for row in rows if row]
+    return np.array(cells[2::step], dtype=float)
 
 
 def ours(task, metric, paper, suffix=""):
@@ -36,13 +36,18 @@ def ours(task, metric, paper, suffix=""):
 
 
 def test_table_one_has_our_row_above_each_of_the_papers():
-    paper, printed = pd.read_csv(ASSETS / "paper-table1.csv"), figures_in("table-1.md", 4)
+    paper, printed = pd.read_csv(ASSETS / "paper-table1.csv"), figures_in("table-1.md", slice(4, 9))
     np.testing.assert_allclose(printed[::2].reshape(-1, 2), ours("imputation", "mae", paper), atol=5.1e-4)
     np.testing.assert_allclose(printed[1::2].reshape(-1, 2), paper[["mae", "sd"]])
+    beside = pd.DataFrame(
+        product(paper["dataset"].unique(), ["cde-plus", "median"]), columns=["dataset", "method"]
+    )
+    printed = figures_in("table-1.md", slice(9, None), step=2)
+    np.testing.assert_allclose(printed.reshape(-1, 2), ours("imputation", "mae", beside), atol=5.1e-4)
 
 
 def test_table_two_has_our_tuned_figure_beside_each_of_the_papers():
-    paper, printed = pd.read_csv(ASSETS / "paper-table2.csv"), figures_in("table-2.md", 2)
+    paper, printed = pd.read_csv(ASSETS / "paper-table2.csv"), figures_in("table-2.md", slice(2, None))
     for at, metric in enumerate(["precision", "recall", "f1"]):
         np.testing.assert_allclose(printed[:, 2 * at], ours("anomaly", metric, paper, "-tuned"), atol=5.1e-4)
         np.testing.assert_allclose(printed[:, 2 * at + 1], paper[[metric, f"{metric}_sd"]], atol=5.1e-4)
