@@ -75,10 +75,9 @@ def test_an_ablation_changes_one_thing(name, own, parents, plane):
 
 @pytest.mark.parametrize("study", ["readings", "components", "density", "budget"])
 def test_a_studys_variant_changes_one_setting(study):
-    # `cde-tuned` differs from `cde` only in its search.
-    assert {len(changed(own, parents)) for name, own, parents in variants(study) if name != "cde-tuned"} == {
-        1
-    }
+    # These two are the standard suite's own methods, which the studies take as they are.
+    own = [one for one in variants(study) if one[0] not in ("cde-tuned", "cde-random-start")]
+    assert {len(changed(settings, parents)) for _, settings, parents in own} == {1}
 
 
 def test_a_shared_fit_answers_as_its_own_would(plane, tmp_path):
