@@ -6,6 +6,7 @@ from cdebench.report.layout import Table, plain_table
 from cdebench.report.tables import cell_text
 from cdebench.results.names import TUNED, dataset_name, method_name
 from cdebench.results.scores import HEADLINE, summary
+from cdebench.settings.schema import VARIED
 from cdebench.verdicts.wording import measure_name
 
 
@@ -32,6 +33,11 @@ def readings_table(scores: pd.DataFrame) -> Table:
 
 def components_table(scores: pd.DataFrame) -> Table:
     """How many components each ρ leaves in use, and what that costs in likelihood."""
-    note = "The components in use are the fewest of the 50 that hold 99% of the weight."
+    note = (
+        "The components in use are the fewest of the 50 that hold 99% of the weight. "
+        "The log-likelihood is that of the validation images' latent codes."
+    )
+    variants = scores["method"].str.partition(VARIED + "rho-")[2]
+    scores = scores.assign(method="ρ = " + variants.replace("", "0"))
     shown = scores[scores["metric"].isin(["components", "validation_log_density"])]
     return _by_method("The components in use under each penalty ρ", shown, note)

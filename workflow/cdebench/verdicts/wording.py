@@ -17,7 +17,7 @@ MEASURES = {
     "off_manifold": "distance from the surface",
     "energy": "energy distance",
     "components": "components in use",
-    "validation_log_density": "validation log-density of the code",
+    "validation_log_density": "log-likelihood",
 }
 BASELINES = {
     "vae": "the VAE",
