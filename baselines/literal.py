@@ -6,9 +6,8 @@ authors' public code has no autoencoder. It scales its input to [0, 1], and clip
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Annotated, Self
+from typing import Annotated
 
-import numpy as np
 import torch
 from torch import Tensor
 
@@ -17,11 +16,8 @@ from cde.density.fourier import FLOOR, basis, log_sum
 from cde.density.tensor import CharacteristicTensor
 from cde.limits import Activation, Count, Switch, Weight, Widths, one_of
 from cde.model.paper import PRETRAINING_SHARE
-from cde.training.devices import resolve_device
-from cde.training.loop import Budget, train
-from cde.training.networks import MLP, numbers_in
-from cde.training.scaling import Scaler
-from cde.training.validation import VALIDATION_SHARE, hold_out
+from cde.training.loop import Budget, History, train
+from cde.training.networks import MLP
 
 # A clipped factor has no closed form, so it is integrated and sampled on a grid.
 GRID_CELLS = 200
@@ -139,25 +135,25 @@ class LiteralCDE(GenerativeMethod):
     rho: Weight = 0.0
     bounded: Switch = False
 
-    def fit(self, X: np.ndarray) -> Self:
-        """Learn from a table, with the steps divided between the two phases as `CDE` divides them.
+    # `CDE` does not clip its gradients either.
+    max_gradient_norm = None
+
+    def build(self, columns: int, generator: torch.Generator) -> LiteralNetwork:
+        """The untrained network.
 
         Args:
-            X: An array with a row for each example.
+            columns: How many the table has.
+            generator: The source of its first weights.
         """
-        self.device_, self.scaler_ = resolve_device(self.device), Scaler.fit(X, self.scaling)
-        self.generator_ = generator = torch.Generator().manual_seed(self.random_state)
-        split = hold_out(len(X), VALIDATION_SHARE, self.random_state)
-        rows, validation = (self._training_rows(X[part]) for part in split)
-        self.network_ = network = LiteralNetwork(X.shape[1], self, generator).to(self.device_)
-        budget = Budget(
-            0, self.batch_size, self.learning_rate, self.patience, None, self.weight_decay, self.compile
-        )
-        first, self.history_ = int(PRETRAINING_SHARE * self.max_steps), {}
-        for phase, mu, steps in (("pretraining", 0, first), ("joint", self.mu, self.max_steps - first)):
+        return LiteralNetwork(columns, self, generator)
+
+    def _train(self, rows: Tensor, validation: Tensor, budget: Budget) -> dict[str, History]:
+        """The steps are divided between the two phases as `CDE` divides them."""
+        network, first, histories = self.network_, int(PRETRAINING_SHARE * budget.max_steps), {}
+        assert isinstance(network, LiteralNetwork)
+        for phase, mu, steps in (("pretraining", 0, first), ("joint", self.mu, budget.max_steps - first)):
             loss, label = partial(network.objective, mu=mu, rho=self.rho), phase if self.verbose else None
-            self.history_[phase] = train(
-                network, loss, rows, validation, replace(budget, max_steps=steps), generator, label
+            histories[phase] = train(
+                network, loss, rows, validation, replace(budget, max_steps=steps), self.generator_, label
             )
-        self.n_parameters_ = numbers_in(network.requires_grad_(False))
-        return self
+        return histories

@@ -2,7 +2,7 @@
 
 import copy
 from dataclasses import dataclass
-from typing import Annotated, Self
+from typing import Annotated, Self, cast
 
 import numpy as np
 import torch
@@ -23,7 +23,7 @@ from cde.limits import (
 )
 from cde.training.devices import in_chunks, resolve_device, seeded_globally, to_tensor
 from cde.training.gradient_ascent import ascend
-from cde.training.loop import Budget, Trainable, train
+from cde.training.loop import Budget, History, Trainable, train
 from cde.training.networks import numbers_in
 from cde.training.scaling import CACHED_CELLS, Scaler
 from cde.training.validation import VALIDATION_SHARE, hold_out
@@ -110,7 +110,7 @@ class NeuralMethod:
     verbose: bool = False
     random_state: int = 0
 
-    max_gradient_norm = 100.0
+    max_gradient_norm = cast(float | None, 100.0)
     holds_out_rows = True
 
     def build(self, columns: int, generator: torch.Generator) -> Network:
@@ -147,9 +147,7 @@ class NeuralMethod:
             self.weight_decay,
             self.compile,
         )
-        label = type(self).__name__ if self.verbose else None
-        history = train(self.network_, self._loss, rows, validation, budget, self.generator_, label)
-        self.history_ = {"training": history}
+        self.history_ = self._train(rows, validation, budget)
         self.network_.requires_grad_(False)
         self.network_.finish(rows)
         self.n_parameters_ = numbers_in(self.network_)
@@ -163,6 +161,11 @@ class NeuralMethod:
             X: Rows with the training columns.
         """
         return in_chunks(self.network_.log_prob, X, self.device_, self._to_model)
+
+    def _train(self, rows: Tensor, validation: Tensor, budget: Budget) -> dict[str, History]:
+        label = type(self).__name__ if self.verbose else None
+        history = train(self.network_, self._loss, rows, validation, budget, self.generator_, label)
+        return {"training": history}
 
     def _prepare(self, rows: Tensor) -> None:
         self.network_.start(rows)

@@ -251,6 +251,7 @@ def test_the_three_sentences_sort_the_planned_answers():
     ("old", "new", "words"),
     [
         ("margin: 0.02\n        seeds: 20", "seeds: 20", "margin: Field required"),
+        ("    paper: about 30\n", "", "paper: Field required"),
         ("rivals: [truth]", "rivals: []", "either `rivals` or a figure"),
     ],
 )

@@ -15,7 +15,7 @@ from cdebench.settings.layers import known
 SMALL_DATASETS = {"anomaly": ["thyroid", "arrhythmia"], "imputation": ["musk"]}
 # Too slow for every push; the nightly check reaches them.
 LEFT_TO_NIGHTS = (
-    *("forest", "realnvp", "maf", "gf", "cde-r", "residual-only"),
+    *("forest", "realnvp", "maf", "gf", "cde-r"),
     *("vae-tuned", "dagmm-tuned", "cde-loss-tuned", "cde-two-stage-tuned", "part-one-tuned"),
 )
 PART_SECONDS, STARTUP_SECONDS = 1800, 5

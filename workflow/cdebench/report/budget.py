@@ -6,21 +6,18 @@ import numpy as np
 import pandas as pd
 
 from cdebench.report.layout import Table, plain_table
-from cdebench.report.tables import failures, method_label, number
+from cdebench.report.tables import marked, method_label
 from cdebench.results.names import dataset_name
 from cdebench.results.scores import HEADLINE, HIGHER_IS_BETTER, KEY, share_of
-from cdebench.settings.schema import VARIED
+from cdebench.verdicts.contrasts import variant_scores
 from cdebench.verdicts.statistics import half_interval
 from cdebench.verdicts.wording import measure_name
-
-LONGER = VARIED + "longer"
 
 
 def budget_table(scores: pd.DataFrame) -> Table:
     """Each headline number at the usual and at the longer training, and which methods change places."""
     scores = scores[scores["metric"] == scores["task"].map(HEADLINE)]
-    longer = scores[scores["method"].str.endswith(LONGER)]
-    longer = longer.assign(method=longer["method"].str.removesuffix(LONGER))
+    longer = variant_scores(scores, "longer")
     rows, swaps = [], []
     for (task, dataset, metric), here in scores.groupby(["task", "dataset", "metric"], sort=False):
         label, means = dataset_name(dataset) + " (partial)" * bool(share_of(here)), {}
@@ -30,7 +27,7 @@ def budget_table(scores: pd.DataFrame) -> Table:
             changes = (pairs["value_y"] - pairs["value_x"]).dropna()
             half = half_interval(changes.std(), len(changes))
             change = f"{changes.mean():+.3f}" + f" ± {half:.3f}" * bool(np.isfinite(half))
-            figures = (number(one["value"].mean()) + failures(one) for one in (before, after))
+            figures = (marked(one["value"].mean(), one) for one in (before, after))
             rows.append([f"{label}: {measure_name(metric)}", name, *figures, change])
             means[name] = before["value"].mean(), after["value"].mean()
         order = sorted(means, key=means.__getitem__, reverse=metric in HIGHER_IS_BETTER)

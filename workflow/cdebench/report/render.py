@@ -5,16 +5,15 @@ import sys
 from pathlib import Path
 
 from cde.entry import run_entry
-from cde.errors import InputError
 from cde.files import write_text
-from cdebench.provenance.checksums import read_checksummed, write_folder_manifest
+from cdebench.provenance.checksums import write_folder_manifest
 from cdebench.provenance.results import FINGERPRINT_COLUMNS, SETTINGS_COLUMNS, result_digests, settings_row
 from cdebench.report.paper_layout import LAYOUT
 from cdebench.report.table_files import table_files
 from cdebench.results.curves import curves_csv
 from cdebench.results.folders import ASCENT_TRACE, FINGERPRINTS, ORIGIN, PANELS
 from cdebench.results.published import Published, commit_of
-from cdebench.results.reading import joined
+from cdebench.results.reading import joined, read_run
 from cdebench.results.scores import Run, as_csv, choices_csv, costs_csv, notices, read_csv, scores_csv
 
 
@@ -23,7 +22,7 @@ def render(task: str, manifest: Path, inputs: list[Path], layout: dict[str, str 
 
     `inputs` are the runs' manifests, and any trace of gradient ascent. `layout` is the task's `paper_layout`.
     """
-    runs = [_run_in(path) for path in inputs if path.suffix == ".json"]
+    runs = [read_run(path) for path in inputs if path.suffix == ".json"]
     # What an earlier, broken attempt left must not be listed with the rest.
     for left in [path for path in manifest.parent.rglob("*") if path.is_file()]:
         left.unlink()
@@ -51,12 +50,6 @@ def render(task: str, manifest: Path, inputs: list[Path], layout: dict[str, str 
         draw_task(task, runs, scores, manifest.parent)
     Published(manifest.parent).write_checksums()
     write_folder_manifest(manifest, part=task, empty=not runs, notices=notices(scores))
-
-
-def _run_in(manifest: Path) -> Run:
-    if (run := read_checksummed(manifest)) is None:
-        raise InputError(f"{manifest} is damaged; run the same command again, and it is made anew")
-    return run | {"folder": manifest.parent}
 
 
 def _makers(run: Run) -> list[dict[str, str]]:

@@ -5,10 +5,12 @@ from pathlib import Path
 
 import pandas as pd
 
+from cde.errors import InputError
+from cdebench.provenance.checksums import read_checksummed
 from cdebench.results.curves import first_losses
 from cdebench.results.folders import studies_beside, task_folders
 from cdebench.results.published import Published
-from cdebench.results.scores import COST_COLUMNS, KEY, read_csv
+from cdebench.results.scores import COST_COLUMNS, KEY, Run, read_csv
 from cdebench.tasks.task import SALT
 
 
@@ -34,6 +36,13 @@ def joined(
     if curves is None or curves.empty:
         return scores
     return scores.merge(first_losses(curves), "left", KEY)
+
+
+def read_run(manifest: Path) -> Run:
+    """The run that `manifest` describes, with its `folder`. A damaged one is refused."""
+    if (run := read_checksummed(manifest)) is None:
+        raise InputError(f"{manifest} is damaged; run the same command again, and it is made anew")
+    return run | {"folder": manifest.parent}
 
 
 def read_task(folder: Path) -> pd.DataFrame:

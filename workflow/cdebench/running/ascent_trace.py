@@ -5,8 +5,9 @@ is a rule's log-density of one test row, when its hidden cell lies `at` standard
 """
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -15,11 +16,10 @@ import numpy as np
 import torch
 
 from cde.entry import run_entry
-from cde.errors import InputError
 from cde.files import write_text
 from cde.training.devices import to_tensor
 from cdebench.datasets.manifests import matrix_of
-from cdebench.provenance.checksums import read_checksummed
+from cdebench.results.reading import read_run
 from cdebench.results.scores import as_csv
 from cdebench.running.numerics import as_in_a_job
 from cdebench.running.run import method_class
@@ -35,10 +35,13 @@ STEPS = (0, 1, 2, 4, 8, 12, 30)
 REACH, POINTS = 4, 201
 
 
-def _measured(trial: Trial, filled: np.ndarray | None) -> Outcome:
-    """The task's own outcome for these imputations; with None, for zeros."""
-    model = SimpleNamespace(impute=lambda masked: np.nan_to_num(masked) if filled is None else filled)
-    return imputation.run(replace(trial, fitter=lambda _: model))
+def _measured(trial: Trial, impute: Callable[[np.ndarray], np.ndarray]) -> Outcome:
+    """The task's own outcome for a method that imputes in this way."""
+    return imputation.run(replace(trial, fitter=lambda _: SimpleNamespace(impute=impute)))
+
+
+def _error(trial: Trial, filled: np.ndarray) -> float:
+    return _measured(trial, lambda _: filled).metrics["mae"]
 
 
 def _ascended(ensemble: Any, start: np.ndarray, hidden: np.ndarray, steps: int) -> np.ndarray:
@@ -69,28 +72,27 @@ def _objectives(ensembles: dict[str, Any], seen: Seen, ends: np.ndarray) -> Iter
 
 def seed_rows(model: Any, trial: Trial, seed: int, with_objectives: bool) -> Iterator[list[Any]]:
     """The CSV's rows for the `model` that one `trial` trained."""
-    look_behind = _measured(trial, None).seen
+    look_behind = _measured(trial, np.nan_to_num).seen
     assert look_behind is not None
     seen = look_behind()
     assert seen.truth is not None
     hidden = np.isnan(seen.test)
     ensembles = {name: model.ensemble_.with_rule(rule, model.jacobian) for name, rule in RULES.items()}
     starts = {"median": np.where(hidden, model.scaler_.median, seen.truth), "truth": seen.truth}
-    for method, ensemble in ensembles.items():
-        for name, start in starts.items():
-            for steps in STEPS:
-                filled = _ascended(ensemble, start, hidden, steps)
-                yield ["error", method, name, seed, steps, _measured(trial, filled).metrics["mae"]]
+    reached = {
+        (method, start, steps): _ascended(ensembles[method], starts[start], hidden, steps)
+        for method, start, steps in product(ensembles, starts, STEPS)
+    }
+    for (method, start, steps), filled in reached.items():
+        yield ["error", method, start, seed, steps, _error(trial, filled)]
     if with_objectives:
-        ends = _ascended(ensembles["cde"], seen.truth, hidden, STEPS[-1])
-        for method, at, value in _objectives(ensembles, seen, ends):
+        for method, at, value in _objectives(ensembles, seen, reached["cde", "truth", STEPS[-1]]):
             yield ["objective", method, "", seed, at, value]
 
 
 def trace(manifest: Path, output: Path) -> None:
     """Write the CSV for the run of this `manifest`. A failed seed has no model, and no rows."""
-    if (run := read_checksummed(manifest)) is None:
-        raise InputError(f"{manifest} is damaged; run the same command again, and it is made anew")
+    run = read_run(manifest)
     run_config, matrix, rows = run["run_config"], matrix_of(run["data"]).untyped(), list[list[Any]]()
     method: Any = method_class(run_config["class"])
     with as_in_a_job(run_config, 1):

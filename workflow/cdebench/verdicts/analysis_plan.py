@@ -59,12 +59,19 @@ class PlannedClaim(_Strict):
     """A claim in a sentence and in a phrase, the paper's own evidence, and our test of it."""
 
     text: str
-    phrase: str = ""
-    paper: str = ""
+    phrase: str
+    paper: str
     rule: Rule = "ahead"
     also: tuple[Literal["cde-plus", "cde-loss", "cde-r"], ...] = ()
     depends_on: Dependence | None = None
     comparisons: tuple[Comparison, ...] = Field(min_length=1)
+
+
+class OwnQuestion(PlannedClaim):
+    """A question that the paper does not ask, and that no summary names."""
+
+    phrase: str = ""
+    paper: str = ""
 
 
 class TableTwo(_Strict):
@@ -81,7 +88,7 @@ class AnalysisPlan(_Strict):
     salt: int
     table_2: TableTwo
     claims: tuple[PlannedClaim, ...]
-    repair: tuple[PlannedClaim, ...] = ()
+    repair: tuple[OwnQuestion, ...] = ()
 
 
 def read_plan(path: Path | None = None) -> AnalysisPlan:

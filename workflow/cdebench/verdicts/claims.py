@@ -8,9 +8,8 @@ import pandas as pd
 
 from cdebench.results.names import TUNED
 from cdebench.results.scores import KEY, as_csv
-from cdebench.settings.schema import VARIED
 from cdebench.verdicts.analysis_plan import Comparison, PlannedClaim, read_plan
-from cdebench.verdicts.contrasts import PAPERS_MODEL, Contrast, contrasts
+from cdebench.verdicts.contrasts import PAPERS_MODEL, Contrast, contrasts, variant_scores
 from cdebench.verdicts.rule import NO, UNKNOWN, answer, seeds_to_decide, standing
 from cdebench.verdicts.wording import (
     baseline_name,
@@ -127,9 +126,7 @@ def judge_with_study(
         return verdict
     study, found = studies[varied.study], {varied.own: verdict}
     for name, value in varied.variants.items():
-        rows = study[study["method"].str.endswith(VARIED + name)]
-        rows = rows.assign(method=rows["method"].str.removesuffix(VARIED + name))
-        found[value] = judge(claim, salt, rows, model)
+        found[value] = judge(claim, salt, variant_scores(study, name), model)
     found = {value: one for value, one in found.items() if one.is_planned}
     if len({one.verdict == NO for one in found.values()}) == 1:
         return verdict

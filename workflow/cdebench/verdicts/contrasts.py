@@ -7,6 +7,7 @@ import pandas as pd
 
 from cdebench.results.names import TUNED
 from cdebench.results.scores import KEY
+from cdebench.settings.schema import VARIED
 from cdebench.tasks.registry import HIGHER_IS_BETTER
 from cdebench.verdicts.analysis_plan import Comparison
 from cdebench.verdicts.rule import PairedDifference
@@ -32,6 +33,12 @@ class Contrast(NamedTuple):
         """The scores behind the figure of `method`."""
         methods, metrics = (self.scores[name].to_numpy() for name in ("method", "metric"))
         return self.scores[(methods == method) & (metrics == (measure or self.planned.measure))]
+
+
+def variant_scores(study: pd.DataFrame, variant: str) -> pd.DataFrame:
+    """A study's scores for one variant, under the names of the methods that it varies."""
+    rows = study[study["method"].str.endswith(VARIED + variant)]
+    return rows.assign(method=rows["method"].str.removesuffix(VARIED + variant))
 
 
 def contrasts(planned: Comparison, scores: pd.DataFrame, model: str = PAPERS_MODEL) -> list[Contrast]:
