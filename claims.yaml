@@ -14,6 +14,7 @@
 # With `depends_on`, the answer is "depends" if some of that study's variants give a no, and others do not.
 
 salt: 2026 # in each task's protocol; the pilot study has another
+other_salts: {anomaly: 2027} # Table II's search was planned after a run with the first, so it has new splits
 
 table_2: # a figure replicates if the interval of our tuned mean less the paper's lies within the margin
   level: 0.9 # of Welch's interval
@@ -44,13 +45,16 @@ claims:
   - text: It finds anomalies with a higher F1 than the VAE and DAGMM
     phrase: the highest F1 in finding anomalies
     paper: F1 0.790 (VAE 0.742, DAGMM 0.734)
-    also: [cde-loss, cde-r]
+    also: [cde-plus, cde-loss, cde-r]
     comparisons:
       - &table-2
         task: anomaly
         datasets: [kddcup99, thyroid, arrhythmia, kddcup99-rev]
         pooled: true
-        tuned: true # each seed chooses among six candidates a method, on rows of its training half
+        # Each seed chooses among six fits of a method, on rows of its training half. CDE's differ in F and K, as do
+        # those of CDE without the autoencoder. Each setting from the pilot study holds for all four datasets.
+        # No larger budget met the rule of studies/pilot-dagmm.yaml, so all methods keep the same steps.
+        tuned: true
         rivals: [vae, dagmm]
         measure: f1
         scale: difference
@@ -155,3 +159,12 @@ repair:
   - text: CDE+ imputes better than a single Gaussian
     comparisons:
       - {<<: *table-1, method: cde-plus, rivals: [gaussian]}
+  - text: CDE+ finds anomalies better than the paper's rule
+    comparisons:
+      - {<<: *table-2, method: cde-plus, rivals: [cde]}
+  - text: CDE+ finds anomalies better than the VAE and DAGMM
+    comparisons:
+      - {<<: *table-2, method: cde-plus}
+  - text: CDE+ finds anomalies better than its residual alone, without the Fourier density
+    comparisons:
+      - {<<: *table-2, method: cde-plus, rivals: [residual-only]}

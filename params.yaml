@@ -107,6 +107,8 @@ methods:
 
   # The same methods, with the settings under a task's `tune` chosen by each seed
   cde-tuned: {varies: cde}
+  cde-plus-tuned: {varies: cde-tuned, settings: {rule: full}}
+  residual-only-tuned: {varies: cde-tuned, settings: {rule: residual-only}}
   cde-loss-tuned: {varies: cde-tuned, settings: {rule: loss}}
   vae-tuned: {varies: vae}
   dagmm-tuned: {varies: dagmm}
@@ -169,49 +171,42 @@ suites:
       seeds: 20
       mem_mb: 3000
       methods:
-        [vae, dagmm, cde, cde-loss, cde-r, maf, ae-gmm, gaussian, knn, iforest, untrained,
-         vae-tuned, dagmm-tuned, cde-tuned, cde-loss-tuned, cde-two-stage-tuned, part-one-tuned,
-         gaussian-tuned, knn-tuned, iforest-tuned]
-      tune: # six candidates each; a seed chooses by average precision on rows of its training half
-        cde-tuned: {scaling: [minmax, standard, robust], jacobian: [true, false]}
+        [vae, dagmm, cde, cde-plus, residual-only, cde-loss, cde-r, maf, ae-gmm, gaussian, knn, iforest, untrained,
+         vae-tuned, dagmm-tuned, cde-tuned, cde-plus-tuned, residual-only-tuned, cde-loss-tuned,
+         cde-two-stage-tuned, part-one-tuned, gaussian-tuned, knn-tuned, iforest-tuned]
+      tune: # six fits each; a seed chooses by average precision on rows of its training half
+        cde-tuned: {rank: [5, 20], cutoff: [5, 10, 20], jacobian: [true, false]} # the Jacobian needs no new fit
         vae-tuned: {scaling: [minmax, standard, robust], learning_rate: [0.003, 0.0007]}
         dagmm-tuned: {scaling: [minmax, standard, robust], covariance_weight: [0.005, 0.0]}
-        part-one-tuned: {cutoff: [5, 10, 20], jacobian: [true, false]}
+        part-one-tuned: {rank: [5, 20], cutoff: [5, 10, 20], jacobian: [true, false]}
         gaussian-tuned: {scaling: [minmax, standard, robust], ridge: [0.0001, 0.01]}
         knn-tuned: {scaling: [minmax, standard, robust], neighbours: [1, 5]}
         iforest-tuned: {scaling: [none, robust], rows: [64, 256, 1024]} # its cuts ignore a linear scaling
       fewer_seeds:
         {cde-r: 5, maf: 3, ae-gmm: 5, untrained: 5, cde-two-stage-tuned: 10, part-one-tuned: 10}
-      protocol: {salt: 2026}
+      protocol: {salt: 2027}
       shared: {max_steps: 4000, batch_size: 128, scaling: minmax, activation: tanh, mu: 0.005}
       settings:
+        cde-tuned: {scaling: robust} # the pilot study chose these three, and μ, once for all four datasets
+        vae-tuned: {activation: relu}
+        dagmm-tuned: {components: 4}
         knn: {scaling: minmax}
         gaussian: {scaling: minmax}
         cde-r: {ascent_steps: 0, linear: false} # leaves out the parts that only impute
-      datasets: # the networks are the paper's, and DAGMM's are Zong et al.'s; the pilot study set the tuned methods
+      datasets: # the networks are the paper's, and DAGMM's are Zong et al.'s
         kddcup99:
           shared: {hidden: [60, 30, 20], latent_dim: 10, rho: 0.000001}
           fewer_seeds: {knn: 3, gaussian-tuned: 5, knn-tuned: 1, iforest-tuned: 5}
-          settings:
-            dagmm: {components: 4}
-            dagmm-tuned: {components: 2}
-            vae-tuned: {activation: relu}
-            cde-tuned: {mu: 0.1}
-            cde-two-stage-tuned: {learning_rate: 0.0007}
+          settings: {dagmm: {components: 4}}
         thyroid:
           shared: {hidden: [12, 4], latent_dim: 2, rho: 0.000001, max_steps: 10000} # cheap steps, long curves
-          settings:
-            dagmm: {hidden: [12, 4], latent_dim: 1}
-            dagmm-tuned: {components: 4}
-            vae-tuned: {activation: relu}
-            part-one-tuned: {scaling: standard}
+          settings: {dagmm: {hidden: [12, 4], latent_dim: 1}}
         arrhythmia:
           shared: {hidden: [64], latent_dim: 32}
-          settings: {dagmm: {hidden: [10], latent_dim: 2}, dagmm-tuned: {components: 4}, cde-tuned: {mu: 0.1}}
+          settings: {dagmm: {hidden: [10], latent_dim: 2}}
         kddcup99-rev:
           shared: {hidden: [60, 30, 20], latent_dim: 10, rho: 0.000001}
           fewer_seeds: {knn: 3, gaussian-tuned: 5, knn-tuned: 1, iforest-tuned: 5}
-          settings: {vae-tuned: {activation: relu}}
     sampling: # the pilot study chose each method's steps, and its rate or μ
       seeds: 5
       mem_mb: 4500
@@ -461,45 +456,38 @@ suites:
       mem_mb: 6000
       minutes: 720
       methods:
-        [vae, dagmm, cde, cde-loss, cde-r, maf, ae-gmm, gaussian, knn, iforest, untrained,
-         vae-tuned, dagmm-tuned, cde-tuned, cde-loss-tuned, cde-two-stage-tuned, part-one-tuned,
-         gaussian-tuned, knn-tuned, iforest-tuned]
+        [vae, dagmm, cde, cde-plus, residual-only, cde-loss, cde-r, maf, ae-gmm, gaussian, knn, iforest, untrained,
+         vae-tuned, dagmm-tuned, cde-tuned, cde-plus-tuned, residual-only-tuned, cde-loss-tuned,
+         cde-two-stage-tuned, part-one-tuned, gaussian-tuned, knn-tuned, iforest-tuned]
       tune:
-        cde-tuned: {scaling: [minmax, standard, robust], jacobian: [true, false]}
+        cde-tuned: {rank: [5, 20], cutoff: [5, 10, 20], jacobian: [true, false]} # the Jacobian needs no new fit
         vae-tuned: {scaling: [minmax, standard, robust], learning_rate: [0.003, 0.0007]}
         dagmm-tuned: {scaling: [minmax, standard, robust], covariance_weight: [0.005, 0.0]}
-        part-one-tuned: {cutoff: [5, 10, 20], jacobian: [true, false]}
+        part-one-tuned: {rank: [5, 20], cutoff: [5, 10, 20], jacobian: [true, false]}
         gaussian-tuned: {scaling: [minmax, standard, robust], ridge: [0.0001, 0.01]}
         knn-tuned: {scaling: [minmax, standard, robust], neighbours: [1, 5]}
         iforest-tuned: {scaling: [none, robust], rows: [64, 256, 1024]}
       fewer_seeds: {}
       shared: {max_steps: 20000, batch_size: 500, scaling: minmax, activation: tanh, mu: 0.005}
       settings:
+        cde-tuned: {scaling: robust} # the pilot study chose these three, and μ, once for all four datasets
+        vae-tuned: {activation: relu}
+        dagmm-tuned: {components: 4}
         knn: {scaling: minmax}
         gaussian: {scaling: minmax}
         cde-r: {ascent_steps: 0, linear: false}
       datasets:
         kddcup99:
           shared: {hidden: [60, 30, 20], latent_dim: 10, rho: 0.000001}
-          settings:
-            dagmm: {components: 4}
-            dagmm-tuned: {components: 2}
-            vae-tuned: {activation: relu}
-            cde-tuned: {mu: 0.1}
-            cde-two-stage-tuned: {learning_rate: 0.0007}
+          settings: {dagmm: {components: 4}}
         thyroid:
           shared: {hidden: [12, 4], latent_dim: 2, rho: 0.000001}
-          settings:
-            dagmm: {hidden: [12, 4], latent_dim: 1}
-            dagmm-tuned: {components: 4}
-            vae-tuned: {activation: relu}
-            part-one-tuned: {scaling: standard}
+          settings: {dagmm: {hidden: [12, 4], latent_dim: 1}}
         arrhythmia:
           shared: {hidden: [64], latent_dim: 32}
-          settings: {dagmm: {hidden: [10], latent_dim: 2}, dagmm-tuned: {components: 4}, cde-tuned: {mu: 0.1}}
+          settings: {dagmm: {hidden: [10], latent_dim: 2}}
         kddcup99-rev:
           shared: {hidden: [60, 30, 20], latent_dim: 10, rho: 0.000001}
-          settings: {vae-tuned: {activation: relu}}
     sampling:
       seeds: 5
       mem_mb: 9000

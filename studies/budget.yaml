@@ -13,6 +13,7 @@ tasks:
   anomaly:
     like: standard
     seeds: 3
+    protocol: {salt: 2026}
     methods: [vae, dagmm, cde, cde-plus]
     variants: [longer]
     datasets: {thyroid: null, kddcup99-rev: null}

@@ -1,5 +1,5 @@
 # The paper read literally, beside our reading of it and a control that learns nothing. The networks, μ, ρ, F, K
-# and the steps are those of CDE in the standard suite, and the seeds tune what its seeds tune.
+# and the steps are those of CDE in the standard suite, and all three readings get the same tuning.
 methods:
   literal-linear:
     class: baselines.literal.LiteralCDE
@@ -16,10 +16,15 @@ tasks:
     tune: {literal-linear: {ascent_steps: [1, 4, 12, 30]}}
     datasets: {gas: null}
   anomaly:
-    like: standard
     seeds: 3
+    protocol: {salt: 2026}
     methods: [cde-tuned, literal-linear, literal-minmax, untrained-tuned]
-    tune: {literal-linear: {scaling: [minmax, standard, robust]}} # it has no Jacobian to leave out
+    tune: # three fits each
+      cde-tuned: {scaling: [minmax, standard, robust], jacobian: [true, false]}
+      literal-linear: {scaling: [minmax, standard, robust]} # it has no Jacobian to leave out
+    shared:
+      {max_steps: 10000, batch_size: 128, scaling: minmax, activation: tanh, mu: 0.005, hidden: [12, 4],
+       latent_dim: 2, rho: 0.000001}
     datasets: {thyroid: null}
   sampling:
     like: standard

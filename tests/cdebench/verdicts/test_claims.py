@@ -38,7 +38,9 @@ def judged(words, scores, model="cde"):
 
 def table_two(cde, vae, dagmm, **options):
     means = {"cde-tuned": cde, "vae-tuned": vae, "dagmm-tuned": dagmm}
-    return scores_of("anomaly", "f1", means, SETS, **{"seeds": 20} | options).assign(salt=PLAN.salt)
+    return scores_of("anomaly", "f1", means, SETS, **{"seeds": 20} | options).assign(
+        salt=PLAN.salt_of("anomaly")
+    )
 
 
 def shares(rule, leads_of_trial):

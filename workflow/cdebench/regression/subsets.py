@@ -17,6 +17,7 @@ SMALL_DATASETS = {"anomaly": ["thyroid", "arrhythmia"], "imputation": ["musk"]}
 LEFT_TO_NIGHTS = (
     *("forest", "realnvp", "maf", "gf", "cde-r"),
     *("vae-tuned", "dagmm-tuned", "cde-loss-tuned", "cde-two-stage-tuned", "part-one-tuned"),
+    *("cde-plus-tuned", "residual-only-tuned"),
 )
 PART_SECONDS, STARTUP_SECONDS = 1800, 5
 

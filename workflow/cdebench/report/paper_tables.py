@@ -88,7 +88,7 @@ def replicated(scores: pd.DataFrame) -> pd.DataFrame:
         else replication((row.mean, row.sd, row.seeds), row.paper, row.paper_sd, plan.table_2)
         for row in both.itertuples()
     ]
-    is_planned = bool(suffix) and "salt" in scores and bool(scores["salt"].eq(plan.salt).all())
+    is_planned = bool(suffix) and "salt" in scores and bool(scores["salt"].eq(plan.salt_of("anomaly")).all())
     return both.assign(answer=answers, is_planned=is_planned)
 
 

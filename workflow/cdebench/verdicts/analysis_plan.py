@@ -86,9 +86,14 @@ class AnalysisPlan(_Strict):
     """The whole file."""
 
     salt: int
+    other_salts: dict[str, int] = {}
     table_2: TableTwo
     claims: tuple[PlannedClaim, ...]
     repair: tuple[OwnQuestion, ...] = ()
+
+    def salt_of(self, task: str) -> int:
+        """The salt of the planned runs of `task`."""
+        return self.other_salts.get(task, self.salt)
 
 
 def read_plan(path: Path | None = None) -> AnalysisPlan:

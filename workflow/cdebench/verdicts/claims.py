@@ -8,7 +8,7 @@ import pandas as pd
 
 from cdebench.results.names import TUNED
 from cdebench.results.scores import KEY, as_csv
-from cdebench.verdicts.analysis_plan import Comparison, PlannedClaim, read_plan
+from cdebench.verdicts.analysis_plan import AnalysisPlan, Comparison, PlannedClaim, read_plan
 from cdebench.verdicts.contrasts import PAPERS_MODEL, Contrast, contrasts, variant_scores
 from cdebench.verdicts.rule import NO, UNKNOWN, answer, seeds_to_decide, standing
 from cdebench.verdicts.wording import (
@@ -67,7 +67,7 @@ def marks_of(runs: pd.DataFrame) -> str:
     return f" Failed: {failed.sum()} of {len(failed)} runs." * bool(failed.any())
 
 
-def judge(claim: PlannedClaim, salt: int, scores: pd.DataFrame, model: str) -> Verdict:
+def judge(claim: PlannedClaim, plan: AnalysisPlan, scores: pd.DataFrame, model: str) -> Verdict:
     """The answer to `claim`, with `model` in the place of the paper's."""
     each = [contrasts(planned, scores, model) for planned in claim.comparisons]
     if not (found := [one for group in each for one in group]):
@@ -87,7 +87,9 @@ def judge(claim: PlannedClaim, salt: int, scores: pd.DataFrame, model: str) -> V
         words = standings_text(claim.rule, group, len(group))
         gist += f" By {measure_name(group[0].planned.measure)} it is {words[0].lower()}{words[1:]}"
     rows = pd.concat([one.rows(name) for one in found for name in (one.method, one.baseline) if name])
-    is_planned = not lacking and "salt" in rows and bool(rows["salt"].eq(salt).all())
+    is_planned = (
+        not lacking and "salt" in rows and bool(rows["salt"].eq(rows["task"].map(plan.salt_of)).all())
+    )
     is_planned = is_planned and all(_is_planned(one) for one in found)
     figures = "; ".join(
         f"{measure_name(one.planned.measure)} against {baseline_name(one.planned, one.baseline)}, "
@@ -118,15 +120,15 @@ def _dissent(
 
 
 def judge_with_study(
-    claim: PlannedClaim, salt: int, studies: Studies, scores: pd.DataFrame, model: str
+    claim: PlannedClaim, plan: AnalysisPlan, studies: Studies, scores: pd.DataFrame, model: str
 ) -> Verdict:
     """`judge`, unless the study that the claim depends on gives a no under only some settings."""
-    verdict, varied = judge(claim, salt, scores, model), claim.depends_on
+    verdict, varied = judge(claim, plan, scores, model), claim.depends_on
     if not varied or not verdict.is_planned or varied.study not in studies:
         return verdict
     study, found = studies[varied.study], {varied.own: verdict}
     for name, value in varied.variants.items():
-        found[value] = judge(claim, salt, variant_scores(study, name), model)
+        found[value] = judge(claim, plan, variant_scores(study, name), model)
     found = {value: one for value, one in found.items() if one.is_planned}
     if len({one.verdict == NO for one in found.values()}) == 1:
         return verdict
@@ -156,7 +158,7 @@ def claims(studies: Studies | None = None) -> list[Claim]:
     """The paper's, in the order of `claims.yaml`."""
     plan = read_plan()
     return [
-        Claim(one.text, rule_text(one), partial(judge_with_study, one, plan.salt, studies or {}), one)
+        Claim(one.text, rule_text(one), partial(judge_with_study, one, plan, studies or {}), one)
         for one in plan.claims
     ]
 
@@ -164,7 +166,7 @@ def claims(studies: Studies | None = None) -> list[Claim]:
 def repair_questions() -> list[Claim]:
     """Ours, in the order of `claims.yaml`."""
     plan = read_plan()
-    return [Claim(one.text, rule_text(one), partial(judge, one, plan.salt), one) for one in plan.repair]
+    return [Claim(one.text, rule_text(one), partial(judge, one, plan), one) for one in plan.repair]
 
 
 def verdicts_of(claim: Claim, scores: pd.DataFrame) -> dict[str, Verdict]:
