@@ -60,16 +60,6 @@ def test_an_energy_distance_near_zero_is_listed_as_unchecked_and_still_fails_whe
     assert len(differences(tolerances, rows_of({near: [0.012], far: [0.03]}))) == 2
 
 
-def test_a_measure_in_features_allows_for_the_retrained_extractor_and_one_in_pixels_does_not():
-    frechet, sharpness = (("sampling", "mnist", "vae", name) for name in ("frechet", "sharpness"))
-    rounding = pd.DataFrame(
-        [["sampling", "mnist", "cde", name, 10, 1] for name in ("frechet", "sharpness")],
-        columns=ROUNDING.columns,
-    )
-    tolerances = trained(dict.fromkeys([frechet, sharpness], (50, 50, 50)), rounding)
-    assert (tolerances.allowed(frechet, [0]), tolerances.allowed(sharpness, [0])) == pytest.approx((20, 1))
-
-
 @pytest.fixture(scope="module")
 def standard():
     with chdir(ROOT):

@@ -8,11 +8,9 @@ from safetensors.numpy import load_file
 
 from baselines.adapter import EstimatorAdapter
 from cde.errors import InputError
-from cdebench import compare, evaluate, load_results
-from cdebench.api.request import FlaggedResultWarning
+from cdebench import evaluate, load_results
 from cdebench.datasets.catalogue import CATALOGUE
 from cdebench.datasets.prepare import obtain
-from cdebench.report.table_files import table_files
 from cdebench.tasks import classifier
 from cdebench.tasks.published_weights import PUBLISHED
 from cdebench.tasks.trial import Trial
@@ -56,12 +54,3 @@ def test_only_other_settings_train_another_and_the_script_trains_the_same_way(mo
     runpy.run_path(str(ROOT / "scripts/train_extractors.py"))["main"](["made", "digits"])
     np.testing.assert_allclose(load_file("made/digits.safetensors")["head.bias"], own, atol=1e-5)
     assert "not the package's" in capsys.readouterr().out
-
-
-def test_scores_from_the_earlier_training_say_so():
-    scores = load_results("standard", "sampling")
-    mine = scores.query("dataset == 'mnist' and method == 'vae'")
-    with pytest.warns(FlaggedResultWarning, match="earlier training"):
-        compare(mine)
-    assert "earlier training" in table_files("sampling", mine)["table.md"]
-    assert "earlier training" not in table_files("sampling", load_results("demo", "sampling"))["table.md"]

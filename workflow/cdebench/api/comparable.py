@@ -58,8 +58,6 @@ def check_alike(
             f"(digest {digest}), and they are from {theirs} (digest {known_digest}). "
             "Run the baselines on your copy with `evaluate`"
         )
-    for note in LOOKS[task].notes_on([dataset], own["metric"]):
-        warnings.warn(note, FlaggedResultWarning, stacklevel=3)
     used = attrs["protocol"] if "protocol" in attrs else _present_protocol(suite, task)
     # A folder of format 1 does not record its protocol.
     for row in published.tables["settings.csv"].get((dataset, baselines["method"].iloc[0]), []):

@@ -20,9 +20,6 @@ CLOSED_FORM_TOLERANCE, LEAST_FIRST_LOSS, LEAST_TRAINED = 1e-4, 0.002, 0.02
 # Counts move by one component, or by one of some forty anomalies. A good sampler's energy distance is
 # sampling noise around zero, so a share of it means nothing.
 LEAST_ABSOLUTE = {"precision": 0.03, "recall": 0.03, "f1": 0.03, "components": 1.0, "energy": 0.005}
-# All seeds share one feature extractor, so their spread does not show what another training of it does.
-# The published scores on MNIST and Fashion-MNIST are from another than the package's.
-IN_FEATURES = {("sampling", name) for name in ("frechet", "density", "coverage", "precision", "recall")}
 # Elsewhere each seed has its own test rows, so the spread overstates what rounding can do. Here it leaves
 # no such room, and a few seeds that agree by luck must not set the tolerance.
 SPREAD_BY_TRAINING_ALONE = ("sampling", "toys")
@@ -78,8 +75,6 @@ class Tolerances:
             return max(least, MARGIN * self.moves[measure][1] * math.sqrt(min(1, FEWEST_SEEDS / len(seeds))))
         if not is_trained:
             return least
-        if (task, metric) in IN_FEATURES:
-            least = max(least, MARGIN * size * self._largest_share_moved(task, metric))
         if (spread := self._spread(measure)) is None:
             return max(least, UNMEASURED * size)
         return max(least, STANDARD_ERRORS * spread * math.sqrt(2 / len(seeds)))
@@ -120,10 +115,6 @@ class Tolerances:
         size = self.size(measure, self.values[measure])
         # With no spread of its own, a result may be as unsteady as any other on its dataset.
         return max(shares) * size if own is None else max(own, float(np.median(shares)) * size)
-
-    def _largest_share_moved(self, task: str, metric: str) -> float:
-        alike = (one for key, one in self.moves.items() if (key[0], key[3]) == (task, metric))
-        return max((moved / size for size, moved in alike if size), default=0.0)
 
 
 def _least(metric: str, size: float, trained: bool) -> float:

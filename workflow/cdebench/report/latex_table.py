@@ -40,7 +40,6 @@ def latex_table(scores: pd.DataFrame, datasets: list[str], caption: str | None, 
     lines = [" & ".join([name, *cells]) + r" \\" for name, cells in table.iterrows()]
     if not is_turned and not methods.all():
         lines.insert(int((~methods).sum()), r"\midrule")
-    notes |= {note: note.translate(LATEX) for note in LOOKS[task].notes_on(datasets, [metric])}
     text = " ".join([_heading(scores, metric, sign) if caption is None else caption, *notes.values()])
     parts = [
         r"% Needs \usepackage{booktabs,graphicx}",

@@ -182,7 +182,6 @@ def overall(task: str, scores: pd.DataFrame) -> dict[str, pd.Series]:
 
 def _method_notes(task: str, scores: pd.DataFrame) -> list[str]:
     notes = [NO_CDE_NOTE] * any(imputes_without_cde(task, name) for name in scores["method"].unique())
-    notes += LOOKS[task].notes_on(scores["dataset"], scores["metric"])
     if "chosen" in scores and scores["chosen"].notna().any():
         notes.append("Some methods' settings were chosen by each seed on validation rows: see choices.csv.")
     return notes

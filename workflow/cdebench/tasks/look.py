@@ -1,6 +1,5 @@
 """How a task's results are shown. None of it is in a fingerprint, so a new title trains nothing."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,14 +11,6 @@ class Aside(NamedTuple):
     title: str
     metrics: tuple[str, ...]
     note: str
-
-
-class Note(NamedTuple):
-    """A sentence that goes wherever these metrics on these datasets are shown."""
-
-    datasets: tuple[str, ...]
-    metrics: tuple[str, ...]
-    text: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,11 +25,10 @@ class Look:
         columns: The table's metrics, with a row for each method. Without them it has the headline alone.
         higher_is_better: Its metrics that are no errors or distances.
         no_contest: Its metrics that have no better direction.
-        summary: Its row in the README: a label, and "mean", "geometric mean" or "mean rank".
+        summary: Its row in the report's overview: a label, and "mean", "geometric mean" or "mean rank".
         figures: Names from `cdebench.report.figures.FIGURES`.
         asides: Its further tables.
         paper: The file in `report/assets` that has the paper's figures for it.
-        notes: What a reader of some of its published numbers must know.
     """
 
     place: int
@@ -52,14 +42,3 @@ class Look:
     figures: tuple[str, ...] = ()
     asides: tuple[Aside, ...] = ()
     paper: str | None = None
-    notes: tuple[Note, ...] = ()
-
-    def notes_on(self, datasets: Iterable[str], metrics: Iterable[str]) -> list[str]:
-        """The notes that bear on any of these `metrics` on any of these `datasets`.
-
-        Args:
-            datasets: Those that a table shows.
-            metrics: Those that it shows.
-        """
-        datasets, metrics = set(datasets), set(metrics)
-        return [one.text for one in self.notes if datasets & set(one.datasets) and metrics & set(one.metrics)]

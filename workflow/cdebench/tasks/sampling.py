@@ -7,7 +7,7 @@ import numpy as np
 
 from cde.training.validation import VALIDATION_SHARE, hold_out
 from cdebench.tasks.image_measures import agreement, covered, density_and_coverage, frechet, sharpness
-from cdebench.tasks.look import Look, Note
+from cdebench.tasks.look import Look
 from cdebench.tasks.sanity_checks import about_copies, about_pixels
 from cdebench.tasks.task import Task
 from cdebench.tasks.trial import Outcome, Seen, Trial, finite, samples_of, scores_of
@@ -123,15 +123,5 @@ TASK = Task(
         ),
         no_contest=("nearest", "sharpness", "agreement", "components"),
         figures=("grid", "sweep", "weights"),
-        notes=(
-            Note(
-                ("mnist", "mnist-08", "fashion-mnist"),
-                ("frechet", "density", "coverage", "precision", "recall"),
-                "The standard suite's published Fréchet distances, densities, coverages, precisions and "
-                "recalls on MNIST and Fashion-MNIST came from an earlier training of the same classifier. "
-                "New runs use the package's weights, so a small difference from a published score may be "
-                "the classifier's.",
-            ),
-        ),
     ),
 )
