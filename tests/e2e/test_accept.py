@@ -157,7 +157,7 @@ def test_a_side_study_is_frozen_and_its_pages_say_so(project):
     shutil.rmtree(project.folder / "studies")
     (project.folder / "studies").mkdir()
     (project.folder / "studies/side.yaml").write_text("tasks: {imputation: {like: demo, methods: [median]}}")
-    (project.folder / "README.md").write_text("<!-- from results/side: methods -->\n<!-- end -->\n")
+    (project.folder / "README.md").write_text("<!-- from results/side: headline -->\n<!-- end -->\n")
     project.commit()
     for name in ("results", "runs"):
         shutil.rmtree(project.folder / name)

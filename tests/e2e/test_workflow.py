@@ -79,7 +79,9 @@ def test_every_task_from_data_to_report(project):
         assert (results / name).read_bytes().startswith(b"\x89PNG")
     page = (results / "report.html").read_text()
     assert page.count("data:image/webp") >= 4
-    assert not re.search(r'(src|href)="(?!data:|#)', page)
+    assert not re.search(r'src="(?!data:)', page)
+    links = set(re.findall(r'href="(?!#|https://arxiv.org/)(.*?)"', page))
+    assert "imputation/table.tex" in links and all((results / name).exists() for name in links)
     assert set(read_csv(results / "costs.csv")["threads"]) == {1}
 
     # The task folders are enough to make all the rest, and to publish one task by itself.
@@ -108,7 +110,7 @@ def test_replication_runs_the_papers_tasks_alone_and_its_report_names_the_plans_
     assert "has changed since" not in page.read_text()
     project.edit("claims.yaml", "margin: 0.25", "margin: 0.5")
     project.bench("report")
-    assert "It has changed since" in page.read_text()
+    assert "has changed since" in page.read_text()
 
 
 def test_a_misspelt_key_stops_the_run_before_any_job(project):

@@ -47,12 +47,17 @@ def test_table_one_has_our_row_above_each_of_the_papers():
 
 
 def test_table_two_has_our_tuned_figure_beside_each_of_the_papers():
-    paper, printed = pd.read_csv(ASSETS / "paper-table2.csv"), figures_in("table-2.md", slice(2, None))
+    paper, text = pd.read_csv(ASSETS / "paper-table2.csv"), (RESULTS / "paper/table-2.md").read_text()
+    rows = [re.findall(r"\d\.\d{3}", line) for line in text.splitlines() if line.startswith("|")][2:]
+    printed = np.array([row for row in rows if len(row) == 12], dtype=float).reshape(-1, 6, 2)
+    repair = np.array(rows[3::4], dtype=float).reshape(-1, 3, 2)
+    plus = paper.drop_duplicates("dataset").assign(method="cde-plus")
     for at, metric in enumerate(["precision", "recall", "f1"]):
         np.testing.assert_allclose(printed[:, 2 * at], ours("anomaly", metric, paper, "-tuned"), atol=5.1e-4)
         np.testing.assert_allclose(printed[:, 2 * at + 1], paper[[metric, f"{metric}_sd"]], atol=5.1e-4)
+        np.testing.assert_allclose(repair[:, at], ours("anomaly", metric, plus, "-tuned"), atol=5.1e-4)
     # The docs say five.
-    assert (RESULTS / "paper/table-2.md").read_text().count(")‡") == 5
+    assert re.search(r"The paper's F1 for (.*?) is above", text)[1].count(" on ") == 5
 
 
 def test_a_reprinted_figure_keeps_its_marks():

@@ -10,6 +10,7 @@ from cdebench.report.layout import Entry, latex, markdown, plain_table
 from cdebench.report.tables import task_table
 from cdebench.report.tuned import tuned_table
 from cdebench.results.scores import mean_ranks
+from cdebench.verdicts.numbers import number
 from made_up import scores_of
 
 
@@ -24,7 +25,7 @@ def test_marks_stand_where_the_numbers_do():
     scores.loc[0, "status"] = "unconverged"
     scores.loc[[3, 9, 10, 11], ["status", "value"]] = ["failed", np.nan]
     table = task_table("imputation", scores)
-    assert "| a (partial: 5 of 9 rows) | 0.500 ± 0.000 | 0.900 ± 0.000 (1 failed) |" in markdown(table)
+    assert "| a (partial: 56% of the rows) | 0.500 ± 0.000 | 0.900 ± 0.000 (1 failed) |" in markdown(table)
     assert "| failed (3) |" in markdown(table)
     assert r"my\_x" in latex(table)
     assert latex(table).isascii()
@@ -41,6 +42,10 @@ def test_across_datasets_counts_and_tests_the_means():
         f"{stats.wilcoxon(differences).pvalue:.2g}",
     ]
     assert [row[at].text for at in (1, 2, 4)] == expected
+
+
+def test_a_mean_midway_between_two_printed_values_has_one_text():
+    assert len({number(np.nextafter(0.7635, side)) for side in (0, 0.7635, 1)}) == 1
 
 
 def test_fewer_seeds_are_marked():
@@ -62,9 +67,9 @@ def test_a_mean_over_fewer_datasets_is_marked():
     scores = scores[~scores["method"].str.startswith("knn") | (scores["dataset"] == "thyroid")]
     table = tuned_table(scores.assign(chosen="{}", diverged=0))
     rows = {(row[0].text, row[1].text): row[2].text for row in table.rows}
-    assert rows["mean", "kNN"] == rows["thyroid", "kNN"] + " (1 of 4 sets)"
+    assert rows["mean", "kNN"] == rows["Thyroid", "kNN"] + " (1 of 4 sets)"
     assert "sets" not in rows["mean", "VAE"]
-    assert ("arrhythmia", "kNN") not in rows
+    assert ("Arrhythmia", "kNN") not in rows
 
 
 def test_a_users_words_stay_text_in_markdown_and_latex():

@@ -8,9 +8,10 @@ import pytest
 from scipy import stats
 
 from cde.errors import InputError
-from cdebench.report.answers import answers, intervals_table, three_sentences
+from cdebench.report.answers import answers, figures_text, intervals_table
 from cdebench.report.digest import ASSETS
-from cdebench.report.paper_tables import replicated
+from cdebench.report.findings import findings
+from cdebench.report.paper_tables import replicated, replication_counts
 from cdebench.report.tuned import tuned_table
 from cdebench.results.reading import read_task
 from cdebench.verdicts.analysis_plan import read_plan
@@ -64,19 +65,19 @@ def test_a_paired_interval_is_scipys_of_the_seeds_mean_log_ratio():
 @pytest.mark.parametrize(
     ("means", "noise", "expected", "gist"),
     [
-        ((0.8, 0.7, 0.6), 0.01, "yes", "Ahead of the VAE and DAGMM."),
-        ((0.7, 0.7, 0.6), 0.01, "no effect", "Ahead of DAGMM; equivalent to the VAE."),
+        ((0.8, 0.7, 0.6), 0.01, "yes", "better than the VAE and DAGMM."),
+        ((0.7, 0.7, 0.6), 0.01, "no effect", "better than DAGMM, but equivalent to the VAE."),
         # Both are clearly not zero, and wholly inside the margin of 0.02.
-        ((0.71, 0.7, 0.6), 0.001, "no effect", "Ahead of DAGMM; equivalent to the VAE."),
-        ((0.69, 0.7, 0.6), 0.001, "no effect", "Ahead of DAGMM; equivalent to the VAE."),
-        ((0.65, 0.7, 0.6), 0.01, "no", "Ahead of DAGMM; behind the VAE."),
-        ((0.7, 0.7, 0.6), 0.1, "can't tell", "Ahead of DAGMM; undecided against the VAE. If these figures"),
+        ((0.71, 0.7, 0.6), 0.001, "no effect", "better than DAGMM, but equivalent to the VAE."),
+        ((0.69, 0.7, 0.6), 0.001, "no effect", "better than DAGMM, but equivalent to the VAE."),
+        ((0.65, 0.7, 0.6), 0.01, "no", "better than DAGMM, but worse than the VAE."),
+        ((0.7, 0.7, 0.6), 0.1, "can't tell", "better than DAGMM, but not clearly different from the VAE. If"),
     ],
 )
 def test_an_answer_follows_the_scores_and_names_each_baseline(means, noise, expected, gist):
     verdict = judged("F1", table_two(*means, noise=noise))
     assert (verdict.verdict, verdict.is_planned) == (expected, True)
-    assert verdict.gist.startswith(gist)
+    assert verdict.gist.startswith(f"In F1, CDE is {gist}")
 
 
 @pytest.mark.parametrize(
@@ -92,7 +93,7 @@ def test_an_answer_follows_the_scores_and_names_each_baseline(means, noise, expe
 def test_an_answer_from_other_runs_than_the_planned_is_provisional(change):
     scores = change(table_two(0.8, 0.7, 0.6))
     assert answers(scores).rows[0][1].text == "yes (provisional)"
-    assert three_sentences(scores) == []
+    assert findings(scores)[0].heading.endswith("holds (provisional).")
 
 
 @pytest.mark.parametrize(
@@ -133,7 +134,8 @@ def test_an_image_claim_is_judged_on_each_set_and_shows_its_other_measures():
     verdict = judged("MADE", pd.concat(parts))
     assert (verdict.verdict, verdict.gist) == (
         "no",
-        "Ahead of GF on both sets and MADE on Fashion-MNIST; behind MADE on MNIST.",
+        "In density score, CDE is better than GF on both datasets and MADE on Fashion-MNIST, "
+        "but worse than MADE on MNIST.",
     )
     assert intervals_table(claim_on("MADE"), verdict).rows[0][-1].text.startswith("coverage 0.3")
 
@@ -145,10 +147,12 @@ def test_a_measure_beside_the_planned_one_is_shown_where_it_disagrees_and_decide
         "frechet": {"cde": frechet, "made": 20, "gf": 90},
     }
     scores = pd.concat(scores_of("sampling", name, one, ["mnist"], seeds=5) for name, one in means.items())
-    _, verdict, gist, ours, _ = (cell.text for cell in answers(scores).rows[0])
+    _, verdict, gist = (cell.text for cell in answers(scores).rows[0])
     assert verdict == "yes (provisional)"
-    assert gist.endswith("By Fréchet distance it is ahead of GF; behind MADE.") == is_shown
-    assert ("Fréchet distance 40.0 (MADE: 20.0, GF: 90.0)" in ours) == is_shown
+    assert gist.endswith("the Fréchet distance, it is better than GF, but worse than MADE.") == is_shown
+    ours = figures_text(judged("MADE", scores))
+    assert ("Fréchet distance is 40.0, against 20.0 for MADE and 90.0 for GF" in ours) == is_shown
+    assert findings(scores)[0].text.endswith("a second measure finds it worse than MADE.") == is_shown
 
 
 def test_a_claim_that_lacks_one_of_its_tasks_gets_no_yes():
@@ -239,14 +243,37 @@ def test_a_figure_replicates_within_the_margin_or_the_papers_deviation(mean, std
     assert replication((mean, 0.01, 20), 0.6, std, PLAN.table_2) == expected
 
 
-def test_the_three_sentences_sort_the_planned_answers():
+def test_the_replicated_scores_are_counted():
     scores = table_two(0.67, 0.63, 0.48, noise=0.001)
-    yes, no, untested = three_sentences(scores)
-    # Thyroid's three, and no others, are within reach of these figures.
+    # Thyroid's three, and no others, are within reach of these figures. Two on Arrhythmia lie below ours.
     assert list(replicated(scores).query("answer == 'replicates'")["dataset"]) == ["thyroid"] * 3
-    assert yes.endswith("the highest F1 in finding anomalies; 3 of the 12 F1 scores in its Table II.")
-    assert no == "What does not: 9 of the 12 F1 scores in its Table II."
-    assert "10 claim(s) whose planned runs are not yet made" in untested
+    assert "we replicate 3. Ours is higher for 2 and lower for 7," in replication_counts(scores)
+
+
+@pytest.mark.parametrize(
+    ("cde", "answer", "words"),
+    [
+        (0.8, "the paper's claim holds", "better than the VAE (0.700) and DAGMM (0.600)."),
+        (0.7, "too small to count", "better than DAGMM (0.600), but equivalent to the VAE (0.700)."),
+        (0.5, "the paper's claim does not hold", "worse than the VAE (0.700) and DAGMM (0.600)."),
+    ],
+)
+def test_the_finding_follows_the_scores(cde, answer, words):
+    (finding,) = findings(table_two(cde, 0.7, 0.6, noise=1e-4))
+    assert finding.heading.startswith("Anomaly detection: ") and finding.heading.endswith(f"{answer}.")
+    assert finding.text == f"CDE's F1 is {cde:.3f} (the paper reports 0.790), which is {words}"
+
+
+@pytest.mark.parametrize(("cde", "words"), [(0.3, "and better than"), (0.6, "and no better than")])
+def test_the_finding_on_imputation_names_the_median(cde, words):
+    scores = scores_of("imputation", "mae", {"cde": cde, "vae": 0.2, "median": 0.5}, seeds=5, noise=1e-4)
+    assert findings(scores)[0].text.endswith(f"{words} filling in each column's median (0.500).")
+
+
+def test_a_comparison_on_fewer_seeds_gives_no_second_mean_for_cde():
+    scores = scores_of("anomaly", "f1", {"cde-tuned": 0.7, "part-one-tuned": 0.8}, SETS, seeds=20, noise=1e-4)
+    text = figures_text(judged("Compressing", scores))
+    assert "differs by -0.100" in text and "0.700" not in text
 
 
 @pytest.mark.parametrize(
@@ -286,7 +313,7 @@ def test_table_twos_verdict_is_of_the_tuned_methods_and_never_of_their_ceiling()
     )
     texts = [one.text for one in row]
     assert texts == [
-        "thyroid",
+        "Thyroid",
         "CDE",
         "0.300",
         "0.800",

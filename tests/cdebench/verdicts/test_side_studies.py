@@ -40,5 +40,5 @@ def test_the_budget_table_has_each_paired_change_and_the_changes_of_order():
     table, values = budget_table(scores), scores.groupby("method")["value"].apply(list)
     low, high = stats.ttest_rel(values["cde--longer"], values["cde"]).confidence_interval()
     assert [row[1].text for row in table.rows] == ["VAE", "MAF", "CDE"]
-    assert table.rows[2][4].text == f"{np.mean([low, high]):+.3f} ± {(high - low) / 2:.3f}"
+    assert table.rows[2][4].text == f"{np.mean([low, high]):+.3f} ({low:.3f} to {high:.3f})"
     assert table.notes[-1] == "With the longer training, MAF passes VAE on Musk."

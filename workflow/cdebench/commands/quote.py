@@ -1,8 +1,8 @@
 """`cde-bench quote`: the blocks of the README and the docs that come from `results/`."""
 
 import re
-from collections.abc import Callable
-from functools import cache, partial
+from collections.abc import Callable, Sequence
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -11,99 +11,63 @@ from cde.errors import InputError
 from cde.files import write_text
 from cdebench.regression.sensitivity import sensitivity_table
 from cdebench.report import overview
-from cdebench.report.answers import all_intervals, answers, plan_note, repair_table, three_sentences
-from cdebench.report.budget import budget_table
+from cdebench.report.answers import answers, plan_note, repair_table
+from cdebench.report.compact_tables import compact_table
 from cdebench.report.comparisons import across_datasets
-from cdebench.report.controls import components_table, readings_table
-from cdebench.report.density import density_table
-from cdebench.report.layout import Table, markdown, plain_table
-from cdebench.report.paper_tables import paper_tables
+from cdebench.report.controls import readings_table
+from cdebench.report.findings import basis, findings, repair_finding
+from cdebench.report.layout import Table, markdown
+from cdebench.report.paper_tables import replication_counts
 from cdebench.report.params import params_reference
 from cdebench.report.pooling import coverage_table
-from cdebench.report.tables import aside_tables
-from cdebench.report.tuned import tuned_table
+from cdebench.report.tuned import tuning_summary
 from cdebench.results.folders import origin_of
 from cdebench.results.reading import read_studies, read_suite
-from cdebench.verdicts.density import density_verdicts
 
 REPAIR = ("cde", "cde-plus", "residual-only", "gaussian", "knn")
 BLOCK = re.compile(r"(<!-- from (?:results/([\w-]+)|the schema): ([\w-]+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
-def _density_verdicts(scores: pd.DataFrame) -> Table:
-    rows = ([question.text, one.verdict, one.evidence] for question, one in density_verdicts(scores))
-    return plain_table("", ["question", "verdict", "evidence"], rows)
+def _summary(scores: pd.DataFrame) -> str:
+    return "\n".join(f"- **{one.heading}** {one.text}" for one in findings(scores))
 
 
-def _aside(task: str, name: str, scores: pd.DataFrame) -> Table | None:
-    return aside_tables(task, scores[scores["task"] == task]).get(name)
+def _contest(task: str, method: str, scores: pd.DataFrame, among: Sequence[str] = ()) -> Table | None:
+    rows = scores[scores["task"] == task]
+    return across_datasets(task, rows[rows["method"].isin(among)] if among else rows, method)
 
 
-BLOCKS: dict[str, Callable[[pd.DataFrame], Table | None]] = {
-    "claims": overview.claims,
-    "repair": repair_table,
-    "intervals": all_intervals,
-    "contaminated": lambda scores: across_datasets(
-        "contaminated", scores[scores["task"] == "contaminated"], overview.HELD_OUT
-    ),
-    "likelihood": partial(_aside, "imputation", "likelihood"),
-    "injected-errors": partial(_aside, "contaminated", "injected-errors"),
-    "sensitivity": lambda _: sensitivity_table(),
-    "pooling": lambda _: coverage_table(pd.read_csv("results/pooling.csv")),
-    "headline": overview.headline,
-    "tuned": tuned_table,
-    "images": overview.images,
-    "table-1": overview.table_one,
-    "methods": overview.methods,
-    "missingness": partial(overview.averages, "missingness"),
-    "synthesis": partial(overview.averages, "synthesis"),
-    "adbench": lambda scores: across_datasets("adbench", scores[scores["task"] == "adbench"], "cde-r"),
-    "adbench-repair": lambda scores: across_datasets(
-        "adbench", scores[(scores["task"] == "adbench") & scores["method"].isin(REPAIR)], "cde-plus"
-    ),
-    "imputation": lambda scores: across_datasets(
-        "imputation", scores[scores["task"] == "imputation"], "cde-r"
-    ),
-    "readings": readings_table,
-    "components": components_table,
-    "budget": budget_table,
-    "density": density_table,
-    "density-verdicts": _density_verdicts,
-    "ablation": overview.ablations,
-}
-
-
-def _body(table: Table | None) -> str:
-    """Without its title, since the page has its own heading."""
-    return markdown(table).partition("\n\n")[2] if table else ""
-
-
-def _reprint(stem: str, results: Path, scores: pd.DataFrame) -> str:
-    return _body(paper_tables(scores, origin_of(results)["data"]).get(stem))
-
-
-def _summary(results: Path, scores: pd.DataFrame) -> str:
-    sentences = three_sentences(scores, read_studies(results))
-    return "\n".join("- **{}:**{}".format(*one.split(":", 1)) for one in sentences)
-
-
-# The blocks that are no single table of the scores.
-TEXTS: dict[str, Callable[[Path, pd.DataFrame], str]] = {
-    "carried-over": lambda results, _: overview.carried_over(origin_of(results)),
+# Each block's table or text, from the suite's folder and its scores.
+BLOCKS: dict[str, Callable[[Path, pd.DataFrame], Table | str | None]] = {
+    "summary": lambda _, scores: _summary(scores),
+    "repair-summary": lambda _, scores: repair_finding(scores),
+    "basis": lambda _, scores: basis(scores),
+    "table-1": lambda _, scores: compact_table("imputation", scores),
+    "table-2": lambda _, scores: compact_table("anomaly", scores),
+    "answers": lambda results, scores: answers(scores, read_studies(results)),
+    "replication": lambda _, scores: replication_counts(scores),
+    "repair": lambda _, scores: repair_table(scores),
+    "adbench-repair": lambda _, scores: _contest("adbench", "cde-plus", scores, REPAIR),
+    "tuning": lambda _, scores: tuning_summary(scores),
+    "images": lambda _, scores: overview.images(scores),
+    "readings": lambda _, scores: readings_table(scores),
+    "headline": lambda _, scores: overview.headline(scores),
+    "pooling": lambda *_: coverage_table(pd.read_csv("results/pooling.csv")),
+    "sensitivity": lambda *_: sensitivity_table(),
     "plan": lambda results, _: plan_note(results),
-    "summary": _summary,
-    "answers": lambda results, scores: _body(answers(scores, read_studies(results))),
-    "paper-table-1": partial(_reprint, "table-1"),
-    "paper-table-2": partial(_reprint, "table-2"),
+    "carried-over": lambda results, _: overview.carried_over(origin_of(results)),
+    "costs": lambda _, scores: overview.costs(scores),
 }
 
 
 def _block(name: str, results: Path, read: Callable[[Path], pd.DataFrame]) -> str:
-    if name not in (names := [*TEXTS, *BLOCKS]):
-        raise InputError(f"a page asks for the block {name}; choose from: {', '.join(names)}")
+    if name not in BLOCKS:
+        raise InputError(f"a page asks for the block {name}; choose from: {', '.join(BLOCKS)}")
     if (scores := read(results)).empty:
         raise InputError(f"a page quotes {results}, which has no scores")
-    text = TEXTS[name](results, scores) if name in TEXTS else _body(BLOCKS[name](scores))
+    found = BLOCKS[name](results, scores) or ""
+    # A table goes without its title, since the page has its own heading.
+    text = markdown(found).partition("\n\n")[2] if isinstance(found, Table) else found
     text = "\n\n".join(filter(None, [text.rstrip(), overview.frozen(results)]))
     return text + "\n" * bool(text)
 
@@ -117,7 +81,7 @@ def outdated_pages(read: Callable[[Path], pd.DataFrame]) -> dict[Path, str]:
 
     texts = {
         page: page.read_text(encoding="utf-8")
-        for page in [*Path().glob("README.md"), *Path().glob("docs/*.md")]
+        for page in [*Path().glob("README.md"), *Path().glob("docs/**/*.md")]
     }
     return {page: new for page, text in texts.items() if (new := BLOCK.sub(fresh, text)) != text}
 

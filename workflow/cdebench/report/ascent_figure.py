@@ -22,7 +22,8 @@ def draw_ascent(trace: Path, path: Path) -> None:
     errors, objectives = (curves[curves["curve"] == kind] for kind in ("error", "objective"))
     _draw_errors(panels["error"], errors)
     seeds = errors["seed"].nunique()
-    panels["error"].set_title(f"{dataset_name(trace.name.split('.')[0])}: the mean of {seeds} seed(s)")
+    dataset = dataset_name(trace.name.split(".")[0])
+    panels["error"].set_title(f"{dataset}: the mean of {seeds} seed{'s' * (seeds > 1)}")
     (median,) = objectives.loc[objectives["method"] == "median", "at"]
     for name in METHODS:
         panel, own = panels[name], objectives[objectives["method"] == name]

@@ -10,7 +10,7 @@ from cdebench.report.tables import marked, method_label
 from cdebench.results.names import dataset_name
 from cdebench.results.scores import HEADLINE, HIGHER_IS_BETTER, KEY, share_of
 from cdebench.verdicts.contrasts import variant_scores
-from cdebench.verdicts.statistics import half_interval
+from cdebench.verdicts.numbers import difference_text
 from cdebench.verdicts.wording import measure_name
 
 
@@ -24,9 +24,7 @@ def budget_table(scores: pd.DataFrame) -> Table:
         for method, after in longer[longer["dataset"] == dataset].groupby("method", sort=False):
             before, name = here[here["method"] == method], method_label(task, method)
             pairs = before.merge(after, on=KEY)
-            changes = (pairs["value_y"] - pairs["value_x"]).dropna()
-            half = half_interval(changes.std(), len(changes))
-            change = f"{changes.mean():+.3f}" + f" ± {half:.3f}" * bool(np.isfinite(half))
+            change = difference_text((pairs["value_y"] - pairs["value_x"]).dropna())
             figures = (marked(one["value"].mean(), one) for one in (before, after))
             rows.append([f"{label}: {measure_name(metric)}", name, *figures, change])
             means[name] = before["value"].mean(), after["value"].mean()
@@ -37,8 +35,8 @@ def budget_table(scores: pd.DataFrame) -> Table:
             if np.prod(np.subtract(means[first], means[second])) < 0
         ]
     notes = [
-        f"Means over {scores['seed'].nunique()} seeds; ± is half the 95% interval of the paired change.",
+        f"These are means over {scores['seed'].nunique()} seeds, with fixed settings in anomaly detection.",
         f"With the longer training, {'; '.join(swaps) or 'no two methods change places'}.",
     ]
-    header = ["measure", "method", "usual steps", "four times the steps", "change"]
+    header = ["measure", "method", "usual steps", "four times the steps", "change (95% interval)"]
     return plain_table("At four times the training steps", header, rows, *notes)

@@ -31,7 +31,7 @@ def beside_paper(task: str, scores: pd.DataFrame) -> Table | None:
         title = "Rank among the paper's methods: ours / the paper's"
         note = "The paper does not state its scale, so only ranks compare."
     else:
-        texts = [f"{cell_text(row, intervals=True)} / {row.paper:.4f}" for row in both.itertuples()]
+        texts = [f"{cell_text(row)} / {row.paper:.4f}" for row in both.itertuples()]
         title, note = (
             "F1 with fixed settings: ours / the paper's",
             "Several of the paper's F1s exceed what its precision and recall allow.",
@@ -57,7 +57,7 @@ def paired_tests(task: str, scores: pd.DataFrame, method: str) -> Table | None:
         [label, *map(difference_text, differences.values())]
         for label, differences in paired_differences(scores, [task], method, baselines)
     )
-    note = f"Positive where {method} is better; ± half the 95% interval, over the seeds that both ran."
+    note = f"Positive where {method_name(method)} is better. The 95% interval is over shared seeds."
     return plain_table(
         f"Paired differences of {method_label(task, method)}",
         ["dataset", *(method_label(task, one) for one in baselines)],
@@ -90,7 +90,7 @@ def across_datasets(task: str, scores: pd.DataFrame, method: str) -> Table | Non
         "against",
         "wins",
         "losses",
-        f"{method_name(method)} has" if is_ratio else "mean difference",
+        f"{method_name(method)} has" if is_ratio else "mean difference (95% interval)",
         "signed-rank p",
     ]
     partial = scores.loc[scores["data"] == "partial", "dataset"].nunique()

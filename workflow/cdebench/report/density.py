@@ -4,9 +4,10 @@ import pandas as pd
 
 from cdebench.report.layout import plain_table
 from cdebench.report.tables import Table, cell_text
-from cdebench.results.names import method_name
+from cdebench.results.names import dataset_name, method_name
 from cdebench.results.scores import HEADLINE, summary
 from cdebench.verdicts.density import LIKELIHOOD
+from cdebench.verdicts.wording import measure_name
 
 
 def density_table(scores: pd.DataFrame) -> Table:
@@ -15,7 +16,8 @@ def density_table(scores: pd.DataFrame) -> Table:
     for (task, dataset), here in scores.groupby(["task", "dataset"], sort=False):
         cells = summary(here)
         for metric in (LIKELIHOOD, HEADLINE[task]):
-            rows.append([dataset, metric, *map(cell_text, cells[cells["metric"] == metric].itertuples())])
+            figures = map(cell_text, cells[cells["metric"] == metric].itertuples())
+            rows.append([dataset_name(dataset), measure_name(metric), *figures])
     seconds = scores.groupby("method", sort=False)["density_seconds"].mean()
     rows.append(["all", "seconds to fit the density", *(f"{one:.1f}" for one in seconds)])
     sizes = scores.groupby("method", sort=False)["parameters"].median()

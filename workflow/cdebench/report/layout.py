@@ -33,6 +33,8 @@ class Entry:
     bold: bool = False
     # For a user's own words, in which nothing may act as Markdown.
     verbatim: bool = False
+    # The task, dataset and method whose seeds are behind the number, for the report to show.
+    result: tuple[str, str, str] | None = None
 
 
 @dataclass(frozen=True)
@@ -49,12 +51,22 @@ class Table:
     label: str = ""
     # Whether the header holds a user's own words.
     verbatim_header: bool = False
+    # How many of the last rows sum up the others, and so stay last when the table is sorted.
+    footer: int = 0
 
 
 def plain_table(title: str, header: list[str], rows: Iterable[Iterable[Any]], *notes: str) -> Table:
     """A table of `rows` in which nothing is bold."""
     entries = [[cell if isinstance(cell, Entry) else Entry(str(cell)) for cell in row] for row in rows]
     return Table(title, header, entries, list(notes))
+
+
+def filled_down(rows: list[list[Entry]]) -> list[list[Entry]]:
+    """A blank first cell continues the row above. A table that can be sorted must repeat it."""
+    filled: list[list[Entry]] = []
+    for first, *others in rows:
+        filled.append([first if first.text or not filled else filled[-1][0], *others])
+    return filled
 
 
 def _as_markdown(cell: Entry) -> str:

@@ -1,4 +1,4 @@
-"""Tables that sum a suite up, for the report and for the README and the docs."""
+"""Tables that sum a suite up, for the report and the docs."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -21,12 +21,10 @@ from cdebench.report.tables import (
 )
 from cdebench.results.folders import origin_of
 from cdebench.results.names import TUNED, method_name
-from cdebench.results.scores import HEADLINE, HIGHER_IS_BETTER, dataset_means
+from cdebench.results.scores import HEADLINE, HIGHER_IS_BETTER, KEY, dataset_means
 from cdebench.settings.studies import is_study
 from cdebench.tasks.registry import LOOKS
-from cdebench.verdicts.claims import NOT_RUN, verdicts_of
-from cdebench.verdicts.claims import claims as planned_claims
-from cdebench.verdicts.wording import listed
+from cdebench.verdicts.wording import listed, measure_name
 
 MODELS = ["cde", "cde-plus", "cde-loss", "cde-r"]
 OURS = ("cde", "residual-only")
@@ -92,58 +90,18 @@ def headline(scores: pd.DataFrame) -> Table:
     return plain_table(title, ["measure", *map(method_name, MODELS), "best other"], rows, SEEDS)
 
 
-def table_one(scores: pd.DataFrame) -> Table:
-    """Table I, a method to a row."""
-    scores = scores[(scores["task"] == "imputation") & (scores["metric"] == "mae")]
-    labels, rows = dataset_labels(scores), []
-    for method, runs in scores.groupby("method", sort=False):
-        here = (runs[runs["dataset"] == name] for name in labels)
-        figures = [marked(one["value"].mean(), one) + _seeds(one) if len(one) else "" for one in here]
-        rows.append([method_label("imputation", method), *figures])
-    return plain_table(
-        "Table I",
-        ["method", *labels.values()],
-        rows,
-        "Mean absolute error, in training standard deviations.",
-        SEEDS,
-    )
-
-
 def images(scores: pd.DataFrame) -> Table:
-    """The measures of each method's sampled images."""
-    titles = {
-        "frechet": "Fréchet ↓",
-        "density": "density ↑",
-        "coverage": "coverage ↑",
-        "sharpness": "sharpness",
-    }
-    scores, rows = scores[(scores["task"] == "sampling") & scores["metric"].isin(titles)], []
-    metrics = [name for name in titles if name in set(scores["metric"])]
-    for (dataset, method), runs in scores.groupby(["dataset", "method"], sort=False):
-        figures = (marked(runs.loc[runs["metric"] == name, "value"].mean(), runs) for name in metrics)
-        rows.append([dataset, method_name(method), runs["seed"].nunique(), *figures])
-    return plain_table("Images", ["dataset", "method", "seeds", *map(titles.__getitem__, metrics)], rows)
-
-
-def methods(scores: pd.DataFrame) -> Table:
-    """Each summary measure of every method."""
-    measures = {title: texts for title, _, texts in _measures(scores)}
-    names = [name for name in scores["method"].unique() if any(name in one for one in measures.values())]
-    rows = ([method_name(name), *(one.get(name, "") for one in measures.values())] for name in names)
-    return plain_table("Every method", ["method", *measures], rows, SEEDS)
-
-
-def claims(scores: pd.DataFrame) -> Table:
-    """The answers to the claims that are asked of several models."""
-    rows = []
-    for claim in planned_claims():
-        texts = {
-            model: verdict.verdict + _no_cde(claim.task, model)
-            for model, verdict in verdicts_of(claim, scores).items()
-            if verdict != NOT_RUN
-        }
-        rows += [[claim.text, *(texts.get(model, "") for model in MODELS)]] * (len(texts) > 1)
-    return plain_table("The paper's claims", ["the paper's claim", *map(method_name, MODELS)], rows)
+    """Two measures of each method's sampled images, on the datasets on which CDE ran."""
+    scores = scores[(scores["task"] == "sampling") & scores["metric"].isin(["frechet", "density"])]
+    scores = scores[scores["dataset"].isin(scores.loc[scores["method"] == "cde", "dataset"])]
+    labels, rows = dataset_labels(scores), []
+    columns = [(dataset, metric) for metric in ("frechet", "density") for dataset in labels]
+    for method, runs in scores.groupby("method", sort=False):
+        parts = dict(list(runs.groupby(["dataset", "metric"])))
+        figures = (marked(parts[one]["value"].mean(), parts[one]) if one in parts else "" for one in columns)
+        rows.append([method_name(method), runs["seed"].nunique(), *figures])
+    titles = (f"{labels[dataset]}: {measure_name(metric)}" for dataset, metric in columns)
+    return plain_table("Images", ["Method", "Seeds", *titles], rows)
 
 
 def averages(task: str, scores: pd.DataFrame) -> Table:
@@ -205,6 +163,20 @@ def ablations(scores: pd.DataFrame) -> Table:
             )
     header = ["measure", "variant", "over all sets", "sets on which it beats the first"]
     return plain_table("What each part of CDE-R is worth, on development sets", header, rows)
+
+
+def cpu_minutes(scores: pd.DataFrame) -> pd.Series:
+    """What each task took, with start-up and compiling. A fit that methods share counts once."""
+    runs = scores.drop_duplicates(KEY)
+    seconds = runs["seconds"] - runs["shared_seconds"].fillna(0) + runs["startup_seconds"]
+    return seconds.groupby(runs["task"], sort=False).sum() / 60
+
+
+def costs(scores: pd.DataFrame) -> str:
+    """Those times, in a sentence."""
+    minutes = cpu_minutes(scores)
+    longest = [f"{value:.0f} for `{task}`" for task, value in minutes.nlargest(3).items()]
+    return f"The published runs took {minutes.sum():.0f} CPU minutes, including {listed(longest)}."
 
 
 def carried_over(origin: dict[str, Any]) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from cdebench.report.layout import Entry, Table, latex, markdown
-from cdebench.report.paper_tables import MEASURES, mark_notes, marked_text
+from cdebench.report.paper_tables import MEASURES, WITH_SD, mark_notes, marked_text
 from cdebench.results.folders import ORIGIN
 from cdebench.results.names import dataset_name, method_name
 from cdebench.results.scores import flagged, share_of, summary
@@ -52,7 +52,7 @@ def layout_files(task: str, scores: pd.DataFrame, folder: Path) -> dict[str, str
 
 
 def _table_one(scores: pd.DataFrame, names: Names, data: dict[str, Any]) -> Table:
-    cells, rows = _cells(scores, "{:.3f} ± {:.3f}", sign=-1), []
+    cells, rows = _cells(scores, WITH_SD, sign=-1), []
     for dataset, label in _labels(scores).items():
         start = [label, str(data[dataset]["columns"]), f"{data[dataset]['rows']:,}"]
         rows.append([*map(Entry, start), *(cells.get((dataset, one, "mae"), Entry("")) for one in names)])
@@ -66,7 +66,7 @@ def _table_one(scores: pd.DataFrame, names: Names, data: dict[str, Any]) -> Tabl
 
 
 def _table_two(scores: pd.DataFrame, names: Names) -> Table:
-    cells, rows = _cells(scores, "{:.3f} ({:.3f})", sign=1), []
+    cells, rows = _cells(scores, "{} ({})", sign=1), []
     for dataset, label in _labels(scores).items():
         for at, method in enumerate(one for one in names if (dataset, one, "f1") in cells):
             start = [Entry("" if at else label), Entry(names[method], verbatim=True)]
@@ -86,6 +86,7 @@ def _cells(scores: pd.DataFrame, form: str, sign: int) -> dict[tuple[str, str, s
         (row.dataset, row.method, row.metric): Entry(
             marked_text(row, form, figures["seeds"].max()) + " ?" * ((row.dataset, row.method) in doubted),
             row.merit == row.best,
+            result=(scores["task"].iloc[0], row.dataset, row.method),
         )
         for row in figures.itertuples()
     }

@@ -9,11 +9,14 @@ from cdebench.report.layout import Entry, Table, latex, markdown
 from cdebench.results.names import TUNED, dataset_name, method_name
 from cdebench.results.scores import summary
 from cdebench.verdicts.analysis_plan import read_plan
+from cdebench.verdicts.numbers import number
 from cdebench.verdicts.replication import HIGHER, LOWER, REPLICATES, replication
 from cdebench.verdicts.rule import UNKNOWN
+from cdebench.verdicts.wording import listed
 
 MEASURES = {"precision": "Precision", "recall": "Recall", "f1": "F1"}
-SIGNS = {REPLICATES: "≈", HIGHER: "↑", LOWER: "↓", UNKNOWN: "?"}
+WORDS = {REPLICATES: "replicates", HIGHER: "higher", LOWER: "lower", UNKNOWN: "undecided"}
+WITH_SD = "{} ± {}"
 # Ours, which the paper's Table I lacks.
 BESIDE_TABLE_ONE = ("cde-plus", "median")
 
@@ -22,7 +25,7 @@ def marked_text(row: Any, form: str, usual_seeds: int) -> str:
     """One row of `summary`, with its marks."""
     if row.failed == row.seeds:
         return f"failed ({row.failed})"
-    text = form.format(row.mean, row.sd) if row.seeds - row.failed > 1 else f"{row.mean:.3f}"
+    text = form.format(number(row.mean), number(row.sd)) if row.seeds - row.failed > 1 else number(row.mean)
     text += f" ({row.failed} failed)" * bool(row.failed)
     return text + f" [{row.seeds}]" * bool(row.seeds != usual_seeds)
 
@@ -46,7 +49,11 @@ def table_one(scores: pd.DataFrame, data: dict[str, Any]) -> Table | None:
         own, facts = ours[ours["dataset"] == dataset], data[str(dataset)]
         lowest = own.loc[~own["method"].isin(beside), "mean"].min()
         cells = {
-            row.method: Entry(marked_text(row, "{:.3f} ± {:.3f}", seeds), row.mean == lowest)
+            row.method: Entry(
+                marked_text(row, WITH_SD, seeds),
+                row.mean == lowest,
+                result=("imputation", dataset, row.method),
+            )
             for row in own.itertuples()
         }
         size = f"{facts['rows']:,}" + " (partial)" * bool(facts["partial"])
@@ -59,14 +66,14 @@ def table_one(scores: pd.DataFrame, data: dict[str, Any]) -> Table | None:
         )
         rows.append([*map(Entry, start), *printed, *[Entry("")] * len(beside)])
     notes = [
-        "Ours is in standard deviations of the hidden column:",
-        f"the mean ± the standard deviation over {seeds} seeds.",
+        "Our errors are in standard deviations of the hidden column.",
+        f"Each is the mean ± the standard deviation over {seeds} seeds.",
         "The paper gives no unit, so compare only the order within a row.",
-        "Bold: the lowest of the paper's methods.",
+        "The lowest of the paper's methods is in bold.",
         *["CDE+ is our repair: the same trained model, with the density of its residual added."]
         * ("cde-plus" in beside),
     ]
-    header = ["Data set", "Source", "Columns", "Rows", *map(method_name, methods)]
+    header = ["Dataset", "Source", "Columns", "Rows", *map(method_name, methods)]
     return Table("Table I. Mean absolute error of imputation", header, rows, notes + mark_notes(ours))
 
 
@@ -96,47 +103,68 @@ def table_two(scores: pd.DataFrame) -> Table | None:
     """None if the suite has none of its datasets."""
     if (both := replicated(scores)).empty:
         return None
-    seeds, plan, rows, named = both["seeds"].max(), read_plan().table_2, [], set()
-    for (dataset, method), figures in both.groupby(["dataset", "method"], sort=False):
-        label = dataset_name(dataset) + " (partial)" * (figures["data"].iloc[0] == "partial")
-        cells = [Entry(label * (dataset not in named)), Entry(method_name(method.removesuffix(TUNED)))]
-        printed = figures.set_index("metric")["paper"]
-        for row in figures.itertuples():
-            is_too_high = row.metric == "f1" and bool(row.paper > printed.drop("f1").mean())
-            best = both[(both["dataset"] == dataset) & (both["metric"] == row.metric)][
-                ["mean", "paper"]
-            ].max()
-            cells += [
-                Entry(
-                    f"{marked_text(row, '{:.3f} ({:.3f})', seeds)} {SIGNS[row.answer]}",
-                    row.mean == best["mean"],
-                ),
-                Entry(
-                    f"{row.paper:.3f} ({row.paper_sd:.3f})" + "‡" * is_too_high, row.paper == best["paper"]
-                ),
-            ]
-        rows.append(cells)
-        named.add(dataset)
-    counts = both["answer"].value_counts().reindex(list(SIGNS), fill_value=0)
-    is_tuned = both["method"].str.endswith(TUNED).all()
+    is_tuned, seeds, rows = bool(both["method"].str.endswith(TUNED).all()), both["seeds"].max(), []
+    repair = summary(
+        scores[(scores["task"] == "anomaly") & (scores["method"] == "cde-plus" + TUNED * is_tuned)]
+    )
+    for dataset, here in both.groupby("dataset", sort=False):
+        label = dataset_name(dataset) + " (partial)" * (here["data"].iloc[0] == "partial")
+        best = here.groupby("metric")[["mean", "paper"]].max()
+        own = repair[(repair["dataset"] == dataset) & repair["metric"].isin(MEASURES)]
+        for at, (method, figures) in enumerate(pd.concat([here, own]).groupby("method", sort=False)):
+            cells = [Entry("" if at else label), Entry(method_name(method.removesuffix(TUNED)))]
+            for row in figures.set_index("metric", drop=False).loc[list(MEASURES)].itertuples():
+                ours, theirs = best.loc[row.metric]
+                printed = "" if pd.isna(row.paper) else f"{row.paper:.3f} ± {row.paper_sd:.3f}"
+                cells += [
+                    Entry(
+                        marked_text(row, WITH_SD, seeds),
+                        row.mean == ours,
+                        result=("anomaly", dataset, method),
+                    ),
+                    Entry(printed, row.paper == theirs),
+                ]
+            rows.append([*cells, Entry(_replication_text(figures))])
+    plan = read_plan().table_2
     notes = [
-        f"The mean and (the standard deviation) over {seeds} seeds.",
+        f"Each figure is the mean ± the standard deviation over {seeds} seeds.",
         "Each seed chooses its settings on some labelled rows of its training half."
         if is_tuned
         else "The settings are fixed.",
-        f"≈ replicates ({counts[REPLICATES]} of {len(both)}): the {plan.level:.0%} interval of ours less the "
-        f"paper's lies within {plan.margin:g}, or within the paper's standard deviation if that is larger.",
-        f"↑ higher ({counts[HIGHER]}) and ↓ lower ({counts[LOWER]}): it lies wholly outside.",
-        f"? can't tell ({counts[UNKNOWN]}). Bold: the highest of the three.",
-        "‡: above the mean of the paper's precision and recall, which no average of F1 scores can be.",
+        "The highest of the paper's three methods is in bold.",
+        f"A figure replicates if the {plan.level:.0%} interval of its difference from the paper's lies "
+        f"within {plan.margin:g}, or within the paper's standard deviation if that is larger.",
+        "It is higher or lower if the interval lies wholly outside.",
+        *_impossible(both),
     ]
     notes += ["These are not the planned runs."] * (not both["is_planned"].all())
-    header = [
-        "Dataset",
-        "Method",
-        *(f"{name}, {whose}" for name in MEASURES.values() for whose in ("ours", "paper")),
-    ]
+    measures = (f"{name}, {whose}" for name in MEASURES.values() for whose in ("ours", "paper"))
+    header = ["Dataset", "Method", *measures, "Precision / recall / F1 against the paper's"]
     return Table("Table II. Anomaly detection", header, rows, notes + mark_notes(both))
+
+
+def _replication_text(figures: pd.DataFrame) -> str:
+    return " / ".join(WORDS[answer] for answer in figures["answer"].dropna())
+
+
+def _impossible(both: pd.DataFrame) -> list[str]:
+    """A harmonic mean never exceeds the arithmetic one, in one run or on average."""
+    printed = both.pivot(index=["dataset", "method"], columns="metric", values="paper")
+    too_high = printed.index[printed["f1"] > printed[["precision", "recall"]].mean(axis=1)]
+    names = [f"{method_name(one.removesuffix(TUNED))} on {dataset_name(name)}" for name, one in too_high]
+    text = "above the mean of its precision and recall, which no average of F1 scores can be."
+    return [f"The paper's F1 for {listed(names)} is {text}"] * bool(names)
+
+
+def replication_counts(scores: pd.DataFrame) -> str:
+    """How many of the F1 scores in the paper's Table II we get again, in a sentence."""
+    answers = replicated(scores).query("metric == 'f1'")["answer"]
+    counts = {name: (answers == name).sum() for name in WORDS}
+    return (
+        f"Of the {len(answers)} F1 scores in the paper's Table II, we replicate {counts[REPLICATES]}. "
+        f"Ours is higher for {counts[HIGHER]} and lower for {counts[LOWER]}, and our runs cannot decide the "
+        f"other {counts[UNKNOWN]}."
+    )
 
 
 def paper_tables(scores: pd.DataFrame, data: dict[str, Any]) -> dict[str, Table]:

@@ -4,7 +4,12 @@ import pandas as pd
 
 from cdebench.report.layout import Table, plain_table
 
-METHODS = ("impute_draws", "without the model's uncertainty", "no holes")
+# The labels of the methods in `pooling.csv`.
+METHODS = {
+    "impute_draws": "`impute_draws`",
+    "without the model's uncertainty": "without the model's uncertainty",
+    "no holes": "with no missing values",
+}
 
 
 def coverage_table(found: pd.DataFrame) -> Table:
@@ -13,7 +18,8 @@ def coverage_table(found: pd.DataFrame) -> Table:
     def row(name: str, part: pd.DataFrame) -> list[str]:
         coverage = (part["error"].abs() <= part["half_width"]).groupby(part["method"]).mean()
         widths = part.pivot(index=["study", "term"], columns="method", values="half_width")
-        wider = (widths[METHODS[0]] / widths[METHODS[1]]).mean() - 1
+        ours, plain, _ = METHODS
+        wider = (widths[ours] / widths[plain]).mean() - 1
         return [
             name,
             str(part["study"].nunique()),
@@ -21,6 +27,9 @@ def coverage_table(found: pd.DataFrame) -> Table:
             f"{wider:+.0%}",
         ]
 
-    rows = [row(str(kind), part) for kind, part in found.groupby("kind", sort=False)]
-    header = ["kind of study", "studies", *METHODS, "width added by the uncertainty"]
+    rows = [
+        row(str(kind).replace("holes", "cells missing"), part)
+        for kind, part in found.groupby("kind", sort=False)
+    ]
+    header = ["kind of study", "studies", *METHODS.values(), "width added by the uncertainty"]
     return plain_table("Coverage of pooled 95% intervals", header, [*rows, row("all", found)])

@@ -16,11 +16,11 @@ from cdebench.datasets.manifests import files_digest
 from cdebench.provenance.checksums import read_folder_manifest, write_folder_manifest
 from cdebench.report.digest import report_key
 from cdebench.results.folders import (
-    CHART,
     MAIN_SUITE,
     MERGED,
     PAPER,
     STUDIES,
+    SUMMARY,
     WHOLE_SUITE,
     merged,
     studies_beside,
@@ -125,10 +125,10 @@ def gather(results: Path, with_report: bool) -> None:
         paper_files = (
             f"{PAPER}/{path.name}" for root in (built, results) for path in (root / PAPER).glob("*.*")
         )
-        for name in {CHART, *paper_files}:
+        for name in {SUMMARY, *paper_files}:
             if (built / name).exists():
                 _copy(built / name, results / name)
-            elif name == CHART or PAPER_FILE.match(Path(name).name):
+            elif name == SUMMARY or PAPER_FILE.match(Path(name).name):
                 (results / name).unlink(missing_ok=True)
 
 

@@ -1,17 +1,18 @@
 """A task's tables, laid out once and written as CSV, Markdown and LaTeX."""
 
+import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cdebench.report.layout import Entry, Table
-from cdebench.results.names import method_name
+from cdebench.results.names import dataset_name, method_name
 from cdebench.results.scores import HEADLINE, by_seed, dataset_means, flagged, mean_ranks, summary
 from cdebench.settings.schema import VARIED
 from cdebench.tasks.registry import LOOKS, TASKS
 from cdebench.verdicts.numbers import number
-from cdebench.verdicts.statistics import FEWEST_SEEDS, half_interval, supported_leader
+from cdebench.verdicts.statistics import FEWEST_SEEDS, supported_leader
 
 TITLES = {name: look.title for name, look in LOOKS.items()}
 TITLES["log_likelihood"] = "Test log-likelihood in the data's own units, in nats (higher is better)"
@@ -25,12 +26,11 @@ SEED_COLUMNS = ["dataset", "method", "seed", "metric", "value", "reason"]
 DEVELOPMENT = ("adbench-", "rdatasets-")
 
 
-def cell_text(row: Any, intervals: bool = False) -> str:
+def cell_text(row: Any) -> str:
     """One row of `summary`, with its marks."""
     if row.failed == row.seeds:
         return f"failed ({row.failed})"
-    spread = half_interval(row.sd, row.seeds - row.failed) if intervals else row.sd
-    text = number(row.mean) + (f" ± {number(spread)}" if np.isfinite(spread) else "")
+    text = number(row.mean) + (f" ± {number(row.sd)}" if np.isfinite(row.sd) else "")
     return text + (f" ({row.failed} failed)" if row.failed else "")
 
 
@@ -61,19 +61,32 @@ def method_label(task: str | None, method: str) -> str:
     return method_name(method) + NO_CDE * imputes_without_cde(task, method)
 
 
+def share_text(text: str) -> str:
+    """`text` with a partial copy's rows as a percentage, since they were counted before any were dropped."""
+
+    def percentage(found: re.Match[str]) -> str:
+        own, whole = (int(count.replace(",", "")) for count in found.groups())
+        return f"{min(own / whole, 0.99):.0%} of the rows"
+
+    return re.sub(r"(?:^|(?<= has ))(\d[\d,]*) of (\d[\d,]*) rows$", percentage, text)
+
+
 def dataset_labels(scores: pd.DataFrame) -> dict[str, str]:
     """Each dataset's name, with its share if the copy is partial."""
     shares = scores.groupby("dataset", sort=False)["share"].first()
-    return {name: f"{name} (partial: {share})" if share else name for name, share in shares.items()}
+    return {
+        name: dataset_name(name) + (f" (partial: {share_text(share)})" if share else "")
+        for name, share in shares.items()
+    }
 
 
-def task_table(task: str, scores: pd.DataFrame, intervals: bool = False, metric: str | None = None) -> Table:
+def task_table(task: str, scores: pd.DataFrame, metric: str | None = None) -> Table:
     """With `metric`, a datasets-by-methods table of that metric instead of the task's own."""
     metrics = [metric] if metric else METRIC_COLUMNS.get(task, [HEADLINE[task]])
     scores = scores[scores["metric"].isin(metrics)]
     labels, methods = dataset_labels(scores), list(scores["method"].unique())
-    cells = _cells(task, scores, intervals)
-    blank, rows = Entry(""), []
+    cells = _cells(task, scores)
+    blank, rows, footer = Entry(""), [], 0
     if len(metrics) > 1:
         metrics = [name for name in metrics if name in set(scores["metric"])]
         header = ["dataset", "method", *metrics, *_facts(scores)]
@@ -98,17 +111,19 @@ def task_table(task: str, scores: pd.DataFrame, intervals: bool = False, metric:
                 [Entry(method_label(task, m)), *(row[at] for row in rows)]
                 for at, m in enumerate(methods, start=1)
             ]
-    notes = _notes(scores, intervals) + _method_notes(task, scores)
-    return Table(TITLES[metric or task], header, rows, notes, _warnings(scores))
+        else:
+            footer = len(rows) - len(labels)
+    notes = _notes(scores) + _method_notes(task, scores)
+    return Table(TITLES[metric or task], header, rows, notes, _warnings(scores), footer=footer)
 
 
-def aside_tables(task: str, scores: pd.DataFrame, intervals: bool = False) -> dict[str, Table]:
+def aside_tables(task: str, scores: pd.DataFrame) -> dict[str, Table]:
     """The task's further tables, by name: a column for each method that has their metrics."""
     found = {}
     for aside in LOOKS[task].asides:
         if (here := scores[scores["metric"].isin(aside.metrics)]).empty:
             continue
-        cells, methods, rows = _cells(task, here, intervals), list(here["method"].unique()), []
+        cells, methods, rows = _cells(task, here), list(here["method"].unique()), []
         for metric, part in here.groupby("metric", sort=False):
             prefix = [Entry(metric)] * (len(aside.metrics) > 1)
             for dataset, label in (labels := dataset_labels(part)).items():
@@ -120,12 +135,12 @@ def aside_tables(task: str, scores: pd.DataFrame, intervals: bool = False) -> di
                 texts = (marked(mean, part[part["method"] == m], len(labels)) for m, mean in means.items())
                 rows.append([*prefix, Entry("mean"), *map(Entry, texts)])
         header = ["measure"] * (len(aside.metrics) > 1) + ["dataset", *map(method_name, methods)]
-        notes = [aside.note, *_notes(here.drop(columns="seconds", errors="ignore"), intervals)]
+        notes = [aside.note, *_notes(here.drop(columns="seconds", errors="ignore"))]
         found[aside.name] = Table(aside.title, header, rows, notes, _warnings(here))
     return found
 
 
-def _cells(task: str, scores: pd.DataFrame, intervals: bool) -> dict[tuple[str, str, str], Entry]:
+def _cells(task: str, scores: pd.DataFrame) -> dict[tuple[str, str, str], Entry]:
     """The text of each dataset, method and metric."""
     leaders = {
         (dataset, name): supported_leader(by_seed(rows, name).drop(columns="truth", errors="ignore"))
@@ -136,10 +151,11 @@ def _cells(task: str, scores: pd.DataFrame, intervals: bool) -> dict[tuple[str, 
     warned = set(flagged(scores)[["dataset", "method"]].itertuples(index=False, name=None))
     return {
         (row.dataset, row.method, row.metric): Entry(
-            cell_text(row, intervals)
+            cell_text(row)
             + f" [{row.seeds}]" * bool(row.seeds < seeds[row.dataset])
             + " ?" * ((row.dataset, row.method) in warned),
             leaders.get((row.dataset, row.metric)) == row.method and not row.failed,
+            result=(task, row.dataset, row.method),
         )
         for row in summary(scores).itertuples()
     }
@@ -187,10 +203,9 @@ def _method_notes(task: str, scores: pd.DataFrame) -> list[str]:
     return notes
 
 
-def _notes(scores: pd.DataFrame, intervals: bool) -> list[str]:
+def _notes(scores: pd.DataFrame) -> list[str]:
     counts = sorted(set(scores.groupby("dataset")["seed"].nunique()))
-    spread = "half the 95% interval" if intervals else "standard deviation"
-    notes = [f"Mean ± {spread} over {' or '.join(map(str, counts))} seed(s)."]
+    notes = [f"Mean ± standard deviation over {' or '.join(map(str, counts))} seed(s)."]
     if set(scores.groupby(["dataset", "method"])["seed"].nunique()) - set(counts):
         notes.append("[n]: only n seeds.")
     if counts and counts[-1] >= FEWEST_SEEDS:

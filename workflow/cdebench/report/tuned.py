@@ -59,7 +59,13 @@ def tuned_table(scores: pd.DataFrame) -> Table | None:
             if fixed.empty and runs.empty:
                 continue
             keys = (method, "f1"), (method + TUNED, "f1"), (method + TUNED, "f1_ceiling")
-            figures = [_mean(of.get(key), len(names)) for key in keys]
+            figures = [
+                Entry(
+                    _mean(of.get(key), len(names)),
+                    result=("anomaly", names[0], key[0]) if len(names) == 1 and key in of else None,
+                )
+                for key in keys
+            ]
             theirs = np.mean([paper.get((name, method), np.nan) for name in names])
             seeds = " / ".join(str(one["seed"].nunique()) for one in (fixed, runs) if len(one))
             untuned = "not tuned here" if method in tuned else "keeps its defaults"
@@ -82,6 +88,19 @@ def tuned_table(scores: pd.DataFrame) -> Table | None:
         "chosen, by how many seeds",
     ]
     return plain_table("Table II: F1 with fixed and with tuned settings", header, rows, TUNING_NOTE)
+
+
+def tuning_summary(scores: pd.DataFrame) -> Table:
+    """Each method's mean F1 over the datasets, with fixed and with tuned settings."""
+    scores = scores[(scores["task"] == "anomaly") & (scores["metric"] == "f1")]
+    of, datasets, rows = dict(list(scores.groupby("method", sort=False))), scores["dataset"].nunique(), []
+    for method in (name.removesuffix(TUNED) for name in of if name.endswith(TUNED)):
+        counts = of[method + TUNED].groupby("dataset")["seed"].nunique()
+        seeds = " to ".join(map(str, dict.fromkeys([counts.min(), counts.max()])))
+        rows.append(
+            [method_name(method), *(_mean(of.get(method + end), datasets) for end in ("", TUNED)), seeds]
+        )
+    return plain_table("Mean F1", ["Method", "Fixed settings", "Tuned", "Tuned seeds"], rows)
 
 
 def choices_table(task: str, scores: pd.DataFrame) -> Table | None:

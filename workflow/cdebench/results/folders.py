@@ -12,7 +12,7 @@ MERGED = ("scores.csv", "costs.csv")
 # The files of a task folder that hold each result's rows, and the version of the folder's format.
 TABLES, FORMAT = (*MERGED, "curves.csv", "choices.csv", "settings.csv"), 2
 WHOLE_SUITE = ("report.html", "metrics.json", "claims.csv", "provenance.json")
-CHART, ORIGIN, FINGERPRINTS = "verdict.png", "origin.json", "fingerprints.csv"
+SUMMARY, ORIGIN, FINGERPRINTS = "summary.png", "origin.json", "fingerprints.csv"
 # The folder of the paper's own tables and figures, and the suites that have one.
 PAPER, WITH_PAPER_TABLES = "paper", ("standard", "paper")
 # A picture for each result that has one, from which the task's figures are put together.

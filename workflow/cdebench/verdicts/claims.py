@@ -10,11 +10,12 @@ from cdebench.results.names import TUNED
 from cdebench.results.scores import KEY, as_csv
 from cdebench.verdicts.analysis_plan import AnalysisPlan, Comparison, PlannedClaim, read_plan
 from cdebench.verdicts.contrasts import PAPERS_MODEL, Contrast, contrasts, variant_scores
-from cdebench.verdicts.rule import NO, UNKNOWN, answer, seeds_to_decide, standing
+from cdebench.verdicts.rule import NO, NO_EFFECT, UNKNOWN, answer, seeds_to_decide, standing
 from cdebench.verdicts.wording import (
     baseline_name,
     estimate_text,
     listed,
+    margin_text,
     measure_name,
     place_text,
     rule_text,
@@ -73,19 +74,23 @@ def judge(claim: PlannedClaim, plan: AnalysisPlan, scores: pd.DataFrame, model: 
     if not (found := [one for group in each for one in group]):
         return NOT_RUN
     differences = [one.difference for one in found]
-    verdict, gist = answer(claim.rule, differences), standings_text(claim.rule, found, len(found))
+    dissent = [
+        _dissent(claim, planned, group, scores, model)
+        for planned, group in zip(claim.comparisons, each, strict=True)
+    ]
+    verdict = answer(claim.rule, differences)
+    gist = " ".join(
+        standings_text(claim.rule, group, len(found), other)
+        for group, other in zip(each, dissent, strict=True)
+        if group
+    )
     if lacking := [one for one, group in zip(claim.comparisons, each, strict=True) if not group]:
         verdict = verdict if verdict == NO else UNKNOWN
         gist += f" The runs for {measure_name(lacking[0].measure)} are lacking."
     elif verdict == UNKNOWN:
         gist += _what_would_decide(claim, found)
-    dissent = [
-        _dissent(claim, planned, group, scores, model)
-        for planned, group in zip(claim.comparisons, each, strict=True)
-    ]
-    for group in filter(None, dissent):
-        words = standings_text(claim.rule, group, len(group))
-        gist += f" By {measure_name(group[0].planned.measure)} it is {words[0].lower()}{words[1:]}"
+    elif verdict == NO_EFFECT:
+        gist += f" A difference within {margin_text(found[0].planned)} counts as no effect."
     rows = pd.concat([one.rows(name) for one in found for name in (one.method, one.baseline) if name])
     is_planned = (
         not lacking and "salt" in rows and bool(rows["salt"].eq(rows["task"].map(plan.salt_of)).all())
@@ -133,7 +138,7 @@ def judge_with_study(
     if len({one.verdict == NO for one in found.values()}) == 1:
         return verdict
     gists = (
-        f"With {varied.setting} = {value}: "
+        f"With {varied.setting} = {value}, the {measure_name(claim.comparisons[0].measure)} is "
         + listed([f"{estimate_text(each)} on {place_text(each)}" for each in one.contrasts])
         for value, one in found.items()
     )

@@ -26,6 +26,8 @@ class Contrast(NamedTuple):
     baseline: str | None
     difference: PairedDifference
     has_planned_data: bool
+    # Whether the method ran more seeds than the comparison takes.
+    has_more_seeds: bool
     # The planned seeds' scores of both methods on these datasets, for every metric.
     scores: pd.DataFrame
 
@@ -58,11 +60,11 @@ def contrasts(planned: Comparison, scores: pd.DataFrame, model: str = PAPERS_MOD
         own = scores[
             scores["dataset"].isin(group) & scores["method"].isin(names) & (scores["seed"] < planned.seeds)
         ]
+        has_more = bool((scores.loc[scores["method"] == method, "seed"] >= planned.seeds).any())
         for baseline in list[str | None](baselines) or [None]:
             difference = _paired_difference(planned, values, group, method, baseline)
-            found.append(
-                Contrast(planned, group, method, baseline, difference, datasets == planned.datasets, own)
-            )
+            is_planned = datasets == planned.datasets
+            found.append(Contrast(planned, group, method, baseline, difference, is_planned, has_more, own))
     return found
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
+from cdebench.results.names import dataset_name
 from cdebench.results.scores import HEADLINE, KEY, by_seed
 from cdebench.verdicts.claims import NOT_RUN, Verdict, marks_of
 from cdebench.verdicts.rule import NO, UNKNOWN, YES
@@ -31,7 +32,7 @@ def paired_differences(
     ):
         table = by_seed(here, metric or HEADLINE[task])
         if {method, *baselines} <= set(table.columns):
-            label = dataset + " (partial)" * (here["data"].iloc[0] == "partial")
+            label = dataset_name(dataset) + " (partial)" * (here["data"].iloc[0] == "partial")
             yield label, {baseline: (table[method] - table[baseline]).dropna() for baseline in baselines}
 
 

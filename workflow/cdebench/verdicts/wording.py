@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from itertools import groupby
+from typing import NamedTuple
 
-from cdebench.results.names import TUNED, dataset_name, method_name
+from cdebench.results.names import SWEEP, TUNED, dataset_name, method_name
 from cdebench.verdicts.analysis_plan import Comparison, PlannedClaim, Rule
 from cdebench.verdicts.contrasts import Contrast, direction
 from cdebench.verdicts.numbers import number
@@ -16,19 +16,31 @@ MEASURES = {
     "frechet": "Fréchet distance",
     "off_manifold": "distance from the surface",
     "energy": "energy distance",
-    "components": "components in use",
+    "components": "count of components",
+    "density": "density score",
+    "auroc": "AUROC",
+    "ap": "average precision",
     "validation_log_density": "log-likelihood",
+    "code_log_likelihood": "log-likelihood of the latent code",
 }
 BASELINES = {
     "vae": "the VAE",
     "truth": "real points",
-    "cde-two-stage": "two stages",
+    "cde-two-stage": "training in two stages",
     "median": "the median",
     "gaussian": "a single Gaussian",
     "residual-only": "the residual alone",
 }
-AGAINST = {AHEAD: "ahead of", EQUIVALENT: "equivalent to", BEHIND: "behind", UNDECIDED: "undecided against"}
+NO_BETTER = "no better"
+AGAINST = {
+    AHEAD: "better than",
+    EQUIVALENT: "equivalent to",
+    BEHIND: "worse than",
+    NO_BETTER: "no better than",
+    UNDECIDED: "not clearly different from",
+}
 BESIDE = {AHEAD: "above", EQUIVALENT: "within", BEHIND: "below", UNDECIDED: "neither clearly in nor out of"}
+WORDS = {AHEAD: "better", BEHIND: "worse"}
 RULES = {
     "ahead": "An interval that lies wholly within the margin is a tie. No if any other lies below 0, "
     "corrected for their number. If all the others lie above 0: yes without a tie, and no effect with one.",
@@ -37,6 +49,14 @@ RULES = {
     "within": "Yes if every interval lies within the margin. No if any lies wholly outside it, corrected "
     "for their number.",
 }
+
+
+class Standing(NamedTuple):
+    """How a method stands against one baseline, on one dataset or the mean of several."""
+
+    word: str
+    baseline: str
+    place: str
 
 
 def listed(items: Sequence[str]) -> str:
@@ -54,7 +74,12 @@ def baseline_name(planned: Comparison, baseline: str | None) -> str:
     if baseline is None:
         assert planned.figure is not None
         return f"{planned.figure - planned.margin:g} to {planned.figure + planned.margin:g}"
-    return BASELINES.get(base := baseline.removesuffix(TUNED)) or method_name(base)
+    return BASELINES.get(baseline.removesuffix(TUNED)) or subject_name(baseline)
+
+
+def subject_name(method: str) -> str:
+    """The method as the subject of a sentence."""
+    return "CDE with " * bool(SWEEP.fullmatch(method)) + method_name(method.removesuffix(TUNED))
 
 
 def margin_text(planned: Comparison) -> str:
@@ -65,7 +90,7 @@ def margin_text(planned: Comparison) -> str:
 def place_text(contrast: Contrast) -> str:
     """Its dataset, or how many it is the mean of."""
     count = len(contrast.datasets)
-    return dataset_name(contrast.datasets[0]) if count == 1 else f"mean of {count} sets"
+    return dataset_name(contrast.datasets[0]) if count == 1 else f"mean of {count} datasets"
 
 
 def estimate_text(contrast: Contrast) -> str:
@@ -83,37 +108,59 @@ def estimate_text(contrast: Contrast) -> str:
     return f"{middle} ({low} to {high})" if any(map(math.isfinite, ends)) else f"{middle} (no interval)"
 
 
+def _word(rule: Rule, contrast: Contrast, among: int) -> str:
+    """Gradient ascent starts at the median and must take a step, so losing to it shows only no gain."""
+    word = standing(rule, contrast.difference, among)
+    return NO_BETTER if (word, contrast.baseline) == (BEHIND, "median") else word
+
+
 def standing_text(rule: Rule, contrast: Contrast, among: int) -> str:
     """One word. A count is above or below its range, not ahead of it."""
-    word = standing(rule, contrast.difference, among)
-    return word if contrast.baseline or word == UNDECIDED else BESIDE[word]
+    word = _word(rule, contrast, among)
+    return WORDS.get(word, word) if contrast.baseline or word == UNDECIDED else BESIDE[word]
 
 
 def _sets_text(sets: list[str], count: int) -> str:
-    return listed(sets) if len(sets) < count else "both sets" if count == 2 else "all sets"
+    return listed(sets) if len(sets) < count else "both datasets" if count == 2 else "all datasets"
 
 
-def standings_text(rule: Rule, found: Sequence[Contrast], among: int) -> str:
-    """As in "Ahead of DAGMM, equivalent to the VAE." Datasets are named only where they differ."""
-    measures = [list(group) for _, group in groupby(found, key=lambda one: one.planned)]
-    sentences = []
-    for group in measures:
-        planned, places = group[0].planned, {one.datasets for one in group}
-        parts = []
-        for word, phrase in (AGAINST if planned.baselines else BESIDE).items():
-            where: dict[str, list[str]] = {}
-            for one in group:
-                if standing(rule, one.difference, among) == word:
-                    where.setdefault(baseline_name(planned, one.baseline), []).append(place_text(one))
-            is_everywhere = all(len(sets) == len(places) for sets in where.values())
-            names = [
-                name + f" on {_sets_text(sets, len(places))}" * (not is_everywhere)
-                for name, sets in where.items()
-            ]
-            parts += [f"{phrase} {listed(names)}"] * bool(names)
-        text = f"in {measure_name(planned.measure)}, " * (len(measures) > 1) + "; ".join(parts)
-        sentences.append(text[0].upper() + text[1:] + ".")
-    return " ".join(sentences)
+def standings_of(rule: Rule, found: Sequence[Contrast], among: int) -> list[Standing]:
+    """Each contrast's standing, as one `among` so many."""
+    return [
+        Standing(_word(rule, one, among), baseline_name(one.planned, one.baseline), place_text(one))
+        for one in found
+    ]
+
+
+def standings_phrase(found: Sequence[Standing], places: int = 0, words: dict[str, str] = AGAINST) -> str:
+    """As in "better than DAGMM, but worse than the VAE". Of several `places`, those that differ are named."""
+    places, parts = places or len({one.place for one in found}), {}
+    for word, phrase in words.items():
+        where: dict[str, list[str]] = {}
+        for one in found:
+            if one.word == word:
+                where.setdefault(one.baseline, []).append(one.place)
+        is_everywhere = all(len(sets) == places for sets in where.values())
+        names = [
+            name + f" on {_sets_text(sets, places)}" * (not is_everywhere) for name, sets in where.items()
+        ]
+        if names:
+            parts[word] = f"{phrase} {listed(names)}"
+    first, *others = parts.values()
+    return ", but ".join(filter(None, [first, ", and ".join(others)]))
+
+
+def standings_text(rule: Rule, found: Sequence[Contrast], among: int, dissent: Sequence[Contrast]) -> str:
+    """One comparison in a sentence, and in another what a second measure makes of it, if that differs."""
+    planned, standings = found[0].planned, standings_of(rule, found, among)
+    measure = measure_name(planned.measure)
+    if not planned.baselines:
+        return f"The {measure} is {standings_phrase(standings, words=BESIDE)}."
+    text = f"In {measure}, {subject_name(found[0].method)} is {standings_phrase(standings)}."
+    if dissent:
+        phrase = standings_phrase(standings_of(rule, dissent, len(dissent)))
+        text += f" By a second measure, the {measure_name(dissent[0].planned.measure)}, it is {phrase}."
+    return text
 
 
 def rule_text(claim: PlannedClaim) -> str:
