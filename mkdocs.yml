@@ -25,8 +25,14 @@ plugins:
             docstring_section_style: list
 nav:
   - Overview: index.md
-  - Tutorials: [extending.md, variant.md, sweep.md, your-table.md]
-  - Findings: [results.md, method.md, protocols.md, datasets.md]
-  - Guides: [library.md, settings.md, clusters.md, speed.md]
-  - Reference: [params.md, api-cde.md, api-baselines.md, api-cdebench.md]
-  - Project: [CHANGELOG.md, CONTRIBUTING.md, architecture.md]
+  - Manual: [results.md, method.md, protocols.md, extending.md, your-table.md]
+  - Reference:
+      - reference/cde.md
+      - reference/command.md
+      - reference/cdebench.md
+      - reference/baselines.md
+      - reference/params.md
+      - reference/tasks.md
+      - reference/datasets.md
+      - reference/files.md
+  - Project: [CHANGELOG.md, CONTRIBUTING.md, maintaining.md]

@@ -132,7 +132,7 @@ suites:
   standard: # every dataset of the paper, with budgets for two cores
     imputation:
       seeds: 5 # runs of each method, each with its own split
-      mem_mb: 5000 # the memory that a job asks for; see docs/clusters.md
+      mem_mb: 5000 # the memory that a job asks for; see docs/maintaining.md
       methods:
         [vae, realnvp, maf, gf, cde, cde-plus, residual-only, cde-loss, part-one, cde-r, median, gaussian, knn, forest]
       settings: # for one method each
@@ -225,7 +225,7 @@ suites:
         made: {learning_rate: 0.005}
         cde-random-start: {max_steps: 12000, rho: 0.0} # the best validation likelihood
         ae-gmm: {components: 50}
-        gf: # see docs/protocols.md
+        gf: # see docs/reference/tasks.md
           {layers: 2, leading_layers: 8, train_front: false, bandwidth: 0.55, minor_temperature: 0.3,
            learning_rate: 0.005}
         cde-r: # its defaults are for tables

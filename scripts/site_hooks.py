@@ -8,6 +8,8 @@ from mkdocs.structure.files import File, Files, InclusionLevel
 
 PAGES = {"README.md": "index.md", "CONTRIBUTING.md": "CONTRIBUTING.md", "CHANGELOG.md": "CHANGELOG.md"}
 OUTSIDE = re.compile(r"\]\((?:\.\./)?(results/[^)#]+|LICENSE|claims\.yaml)")
+# What a report links to in its own folder.
+BESIDE = re.compile(r'href="([\w/.-]+)"')
 
 
 def on_files(files: Files, config: Any) -> Files:
@@ -16,7 +18,10 @@ def on_files(files: Files, config: Any) -> Files:
         text = Path(source).read_text(encoding="utf-8").replace("](docs/", "](")
         files.append(File.generated(config, name, content=text))
     pages = files.documentation_pages()
-    for name in sorted({name for page in pages for name in OUTSIDE.findall(page.content_string)}):
+    names = {name for page in pages for name in OUTSIDE.findall(page.content_string)}
+    for report in [Path(name) for name in names if name.endswith(".html")]:
+        names |= {f"{report.parent}/{name}" for name in BESIDE.findall(report.read_text(encoding="utf-8"))}
+    for name in sorted(names):
         if (path := Path(name)).exists():
             files.append(
                 File.generated(

@@ -3,7 +3,6 @@
 import inspect
 import json
 import pkgutil
-import re
 from pathlib import Path
 
 import numpy as np
@@ -114,11 +113,11 @@ def test_a_model_of_every_format_version_answers_as_when_it_was_saved(version):
     np.testing.assert_allclose(model.impute(rows), then["imputed"], atol=1e-3)
 
 
-def test_the_python_example_of_the_docs(tmp_path, monkeypatch):
-    (code,) = re.findall(r"```python\n(.*?)```", (TESTS.parent / "docs/library.md").read_text(), re.DOTALL)
+def test_the_python_example_of_the_released_docs(tmp_path, monkeypatch):
+    code = (TESTS / "data/example-0.1.txt").read_text()
     monkeypatch.chdir(tmp_path)
     exec(code, names := {})
-    table, missing = names["table"], names["incomplete"].isna()
+    table, missing = names["table"], names["holed"].isna()
     error, plain = (abs(guess - table)[missing] / table.std() for guess in (names["frame"], table.median()))
     assert error.mean(axis=None) < plain.mean(axis=None)
     np.testing.assert_array_equal(names["same"].score_samples(table), names["scores"])

@@ -7,17 +7,20 @@ import re
 import shlex
 import sys
 
+import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 from cde.command.cli import main
 from cdebench.report.params import PLACES, params_reference
 from cdebench.settings.schema import Section
+from manual import examples
 from projects import ROOT
 
 DOCUMENTED = [
     name
-    for page in sorted(ROOT.glob("docs/api-*.md"))
+    for page in sorted(ROOT.glob("docs/reference/*.md"))
     for name in re.findall(r"^::: (\w+\.\S+)", page.read_text(), re.MULTILINE)
 ]
 
@@ -27,32 +30,28 @@ def empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def followed(page):
-    """Run a page's code from top to bottom, and return the names that it made."""
-    names, text = {}, (ROOT / "docs" / page).read_text()
-    for language, code in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
+def test_fill_score_and_sample_your_table():
+    names = {}
+    for language, code in examples("docs/your-table.md"):
         if language == "python":
             exec(code, names)
         for line in code.splitlines() if language == "sh" else ():
             main(shlex.split(line)[1:])
-    return names
-
-
-def test_fill_score_and_sample_your_table(tmp_path):
-    names = followed("your-table.md")
-    whole, scored = names["whole"], names["scored"]
-    assert (names["filled"]["petal_width"] - whole["petal_width"])[names["was_blank"]].abs().mean() < 0.25
+    table, filled, scored, new = (pd.read_csv(f"{one}.csv") for one in ("flowers", "filled", "scored", "new"))
+    whole, missing = names["whole"], table["petal_width"].isna()
+    for imputed in (filled, names["imputed"], names["frame"]):
+        assert (imputed["petal_width"] - whole["petal_width"])[missing].abs().mean() < 0.25
     assert (scored["rank"][7], scored["unusual_columns"][7].split(" | ")[0]) == (1, "petal_length")
-    assert names["new"]["petal_length"].corr(names["new"]["petal_width"]) > 0.85
+    assert new["petal_length"].corr(new["petal_width"]) > 0.85
+    np.testing.assert_array_equal(names["same"].score_samples(table), names["scores"])
+    assert names["flags"][7] == -1 and np.sum(names["flags"] == -1) == 8
     assert names["low"] < stats.linregress(whole["petal_length"], whole["petal_width"]).slope < names["high"]
-    assert (tmp_path / "flowers.png").exists()
 
 
-def test_the_readme_and_the_report_show_one_example_and_it_runs(real_data, capsys):
-    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
-    assert code.strip() in (ROOT / "results/standard/report.html").read_text()
-    exec(code, {})
-    assert "IsolationForest (yours)" in capsys.readouterr().out
+def test_the_readmes_example_prints_what_it_shows(capsys):
+    blocks = dict(examples("README.md", "Benchmark your own method"))
+    exec(blocks["python"], {})
+    assert capsys.readouterr().out.split() == blocks["text"].split()
 
 
 @pytest.mark.parametrize("path", DOCUMENTED)

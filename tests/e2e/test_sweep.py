@@ -1,4 +1,4 @@
-"""The tutorial of docs/sweep.md, with DVC's own queue."""
+"""The sweep of docs/protocols.md, with DVC's own queue."""
 
 import re
 
@@ -6,13 +6,12 @@ import pandas as pd
 import pytest
 
 from cdebench.results.scores import read_csv
+from manual import examples
 from projects import ROOT, Project
 
 
 def test_a_sweep_gives_each_values_number_and_the_kept_one_is_guarded(tmp_path):
-    first, *lines = "".join(
-        re.findall(r"```sh\n(.*?)```", (ROOT / "docs/sweep.md").read_text(), re.S)
-    ).splitlines()
+    first, *lines = dict(examples("docs/protocols.md", "Change a setting"))["sh"].splitlines()
     Project(tmp_path).bench(*first.split()[1:])
     study, said = Project(tmp_path / "study"), {}
     for line in lines[1:]:

@@ -1,4 +1,4 @@
-"""The tutorial of docs/variant.md, with a few steps in place of its training."""
+"""The variant of docs/extending.md, with a few steps in place of its training."""
 
 import json
 import re
@@ -9,7 +9,8 @@ from PIL import Image
 
 from cdebench.results.scores import read_csv
 from cdebench.settings.studies import merged, read_yaml
-from projects import ROOT, Project
+from manual import examples
+from projects import Project
 
 SHORTER = {
     "methods": {"conv": {"settings": {"max_steps": 4}}},
@@ -18,9 +19,9 @@ SHORTER = {
 
 
 def test_a_convolutional_encoder_gets_its_panel_and_its_column(tmp_path):
-    page, project = (ROOT / "docs/variant.md").read_text(), Project(tmp_path)
-    init, variant, study, run, paper, inspect = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
-    project.bench(*init.split()[1:])
+    project, page = Project(tmp_path), examples("docs/extending.md", "Your variant of CDE")
+    variant, study, run, paper, inspect = (code for _, code in page)
+    project.bench("init", ".")
     (tmp_path / "my_cde.py").write_text(variant)
     (path := tmp_path / "studies/conv.yaml").write_text(study)
     path.write_text(json.dumps(merged(read_yaml(path), SHORTER)))

@@ -1,12 +1,13 @@
-"""The examples of docs/extending.md."""
+"""The examples of the manual."""
 
 import re
 
 from projects import ROOT
 
 
-def blocks(heading):
-    """The section's code, by its language."""
-    page = (ROOT / "docs/extending.md").read_text() + "\n##"
-    section = re.search(rf"# {heading}\n(.*?)\n##", page, re.DOTALL)[1]
-    return dict(re.findall(r"```(\w+)\n(.*?)```", section, re.DOTALL))
+def examples(page, heading=None):
+    """The code of a page, or of one of its sections, as pairs of a language and a text."""
+    text = (ROOT / page).read_text()
+    if heading:
+        text = re.search(rf"\n## {heading}\n(.*?)(\n## |\Z)", text, re.DOTALL)[1]
+    return re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL)
