@@ -1,4 +1,4 @@
 """The methods that CDE is compared with, one file each.
 
-docs/extending.md states what a method must offer, and what it may.
+docs/extending.md states what a method must offer.
 """

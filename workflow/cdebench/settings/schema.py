@@ -143,7 +143,7 @@ class TaskEntry(Section):
         fewer_seeds: The number of seeds for a slow method.
         search: A cross-validated search with a job for each candidate.
         tune: For each method, the values among which every seed chooses; at most 1,000 combinations.
-        paper_layout: The methods to [show as the paper does](../extending.md#your-variant-of-cde), in order; each has a name or null.
+        paper_layout: The methods to show in the paper's layout, in order; each has a display name or null.
         minutes: The run time that a job asks of a cluster.
         mem_mb: The memory that a job asks for, in MB. Like `minutes`, it changes no result.
     """
