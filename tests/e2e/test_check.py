@@ -89,7 +89,7 @@ def test_the_quick_check_needs_no_data_and_names_the_results(project):
 
 @pytest.mark.parametrize("file", ["README.md", "results/demo/imputation/table.md", "results/demo/scores.csv"])
 def test_check_catches_an_edited_number(project, file):
-    (project.folder / "README.md").write_text("<!-- from results/demo: table-1 -->\n<!-- end -->\n")
+    (project.folder / "README.md").write_text("<!-- from results/demo: headline -->\n<!-- end -->\n")
     project.bench("quote")
     project.bench("check", "--no-training")
     text = (project.folder / file).read_text()
