@@ -80,3 +80,4 @@ def test_the_reference_of_params_has_every_key():
     assert set(PLACES) == set(Section.__subclasses__())
     keys = [field.alias or name for section in PLACES for name, field in section.model_fields.items()]
     assert re.findall(r"^\| `(\w+)` \|", params_reference(), re.MULTILINE) == keys
+    assert re.findall(r"^\| `.*[^.] \|$", params_reference(), re.MULTILINE) == []

@@ -152,7 +152,7 @@ def test_a_measure_beside_the_planned_one_is_shown_where_it_disagrees_and_decide
     assert gist.endswith("the Fréchet distance, it is better than GF, but worse than MADE.") == is_shown
     ours = figures_text(judged("MADE", scores))
     assert ("Fréchet distance is 40.0, against 20.0 for MADE and 90.0 for GF" in ours) == is_shown
-    assert findings(scores)[0].text.endswith("a second measure finds it worse than MADE.") == is_shown
+    assert findings(scores)[0].text.endswith("the Fréchet distance, finds it worse than MADE.") == is_shown
 
 
 def test_a_claim_that_lacks_one_of_its_tasks_gets_no_yes():

@@ -149,4 +149,5 @@ def plan_note(results: Path) -> str:
     start += f" was fixed in {listed(sorted({one['plan'] for task in planned for one in makers[task]}))}"
     if len(planned) == len(makers):
         return f"{start}, before any result was trained."
-    return f"{start}. The results of {listed(planned)} were trained after that, and the others before."
+    tasks = f"{listed(planned)} task{'s' * (len(planned) > 1)}"
+    return f"{start}. Only the {tasks} ran after that."

@@ -9,7 +9,7 @@ from cdebench.results.names import IN_THE_PAPER, TUNED
 from cdebench.verdicts.claims import NOT_RUN, Claim, Verdict, claims, repair_questions
 from cdebench.verdicts.contrasts import PAPERS_MODEL, Contrast
 from cdebench.verdicts.rule import AHEAD, BEHIND, NO, NO_EFFECT, UNKNOWN, YES
-from cdebench.verdicts.wording import Standing, listed, standings_of, standings_phrase
+from cdebench.verdicts.wording import Standing, listed, measure_name, standings_of, standings_phrase
 
 TOPICS = {"sampling": "Sampling", "imputation": "Imputation", "anomaly": "Anomaly detection"}
 # Where a task has several claims, the first of these that any of them gets is the task's answer.
@@ -51,7 +51,7 @@ def repair_finding(scores: pd.DataFrame) -> str:
             for method in filter(None, (one.method, one.baseline)):
                 figure = f"{MEASURES[one.planned.task]} of {mean_text(one.rows(method))}"
                 texts[method.removesuffix(TUNED), one.planned.task] = figure
-    subjects = {"cde-plus": "CDE+", "residual-only": "The added term alone, with no Fourier density,"}
+    subjects = {"cde-plus": "CDE+", "residual-only": "The same model with only the added term"}
     figures = {name: [text for key, text in texts.items() if key[0] == name] for name in subjects}
     return " ".join(f"{subjects[name]} has {listed(own)}." for name, own in figures.items() if own)
 
@@ -96,10 +96,12 @@ def _standings(claim: Claim, contrasts: tuple[Contrast, ...]) -> list[Standing]:
 def _about_images(judged: Judged) -> str:
     planned = [one for claim, verdict in judged for one in _standings(claim, verdict.contrasts)]
     text = f"In image quality, CDE is {standings_phrase(planned)}"
-    other = [one for claim, verdict in judged for one in _standings(claim, verdict.dissent)]
-    if losses := [one for one in other if one.word == BEHIND and one not in planned]:
-        places = len({one.place for one in planned})
-        text += f", although a second measure finds it {standings_phrase(losses, places)}"
+    for claim, verdict in judged:
+        other = _standings(claim, verdict.dissent)
+        if losses := [one for one in other if one.word == BEHIND and one not in planned]:
+            phrase = standings_phrase(losses, places=len({one.place for one in planned}))
+            measure = measure_name(verdict.dissent[0].planned.measure)
+            text += f", although a second measure, the {measure}, finds it {phrase}"
     return text + "."
 
 

@@ -20,7 +20,7 @@ from cdebench.report.tables import (
     overall,
 )
 from cdebench.results.folders import origin_of
-from cdebench.results.names import TUNED, method_name
+from cdebench.results.names import TUNED, dataset_name, method_name
 from cdebench.results.scores import HEADLINE, HIGHER_IS_BETTER, KEY, dataset_means
 from cdebench.settings.studies import is_study
 from cdebench.tasks.registry import LOOKS
@@ -30,11 +30,11 @@ MODELS = ["cde", "cde-plus", "cde-loss", "cde-r"]
 OURS = ("cde", "residual-only")
 HELD_OUT = "cde-r-held-out"
 MEASURES = {name: look.summary for name, look in LOOKS.items() if look.summary}
-SEEDS = "[n]: over n seeds."
+SEEDS = "In square brackets is the number of seeds."
 
 
 def _no_cde(task: str | None, method: str) -> str:
-    return " (no CDE)" * imputes_without_cde(task, method)
+    return " (separate network)" * imputes_without_cde(task, method)
 
 
 def _seeds(rows: pd.DataFrame) -> str:
@@ -56,7 +56,11 @@ def _measures(scores: pd.DataFrame) -> Iterator[tuple[str, pd.Series, dict[str, 
             parts = [(title, overall(task, here)[kind].sort_values(ascending=not higher), here)]
         elif task == "sampling":
             parts = [
-                (f"{dataset}: Fréchet distance ↓", rows.groupby("method")["value"].mean().sort_values(), rows)
+                (
+                    f"{dataset_name(dataset)}: Fréchet distance ↓",
+                    rows.groupby("method")["value"].mean().sort_values(),
+                    rows,
+                )
                 for dataset, rows in here.groupby("dataset", sort=False)
                 if {"cde", "cde-r"} & set(rows["method"])
             ]
@@ -84,7 +88,7 @@ def headline(scores: pd.DataFrame) -> Table:
                 f"{method_name(method)}: {texts[method]}" for method in names if not method.startswith(OURS)
             ]
             ours = {model: texts.get(model + suffix, "") for model in MODELS}
-            ours |= {"cde-r": f"{texts[HELD_OUT]} (held out)"} if HELD_OUT in texts else {}
+            ours |= {"cde-r": f"{texts[HELD_OUT]} (cross-validated)"} if HELD_OUT in texts else {}
             rows.append([label, *ours.values(), *(others[:1] or [""])])
     title = "Our models beside the best other method"
     return plain_table(title, ["measure", *map(method_name, MODELS), "best other"], rows, SEEDS)

@@ -39,7 +39,7 @@ def params_reference() -> str:
     lines = []
     for section, place in PLACES.items():
         text, schemas = inspect.getdoc(section) or "", section.model_json_schema()["properties"]
-        meanings = dict(re.findall(r"^    (\w+): (.*)", text, re.MULTILINE))
+        meanings = dict(re.findall(r"^    (\w+): (.*)", re.sub(r"\n {5,}", " ", text), re.MULTILINE))
         lines += ["", f"## {place}", "", text.partition("\n")[0], ""]
         lines += ["| key | takes | default | meaning |", "| --- | --- | --- | --- |"]
         for name, field in section.model_fields.items():
