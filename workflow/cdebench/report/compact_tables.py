@@ -7,17 +7,19 @@ from cdebench.report.layout import Entry, Table, plain_table
 from cdebench.report.means import mean_text, shown_rows
 from cdebench.results.names import dataset_name, method_name
 from cdebench.results.scores import HEADLINE, share_of
-from cdebench.tasks.registry import LOOKS
 
-# Each task's file of the paper's figures, and how many decimals to show of them.
-PAPER = {"imputation": ("paper-table1.csv", 2), "anomaly": ("paper-table2.csv", 3)}
+# Each table's title, the file of the paper's figures, and how many decimals to show of them.
+TABLES = {
+    "imputation": ("Table I. Mean absolute error of imputation", "paper-table1.csv", 2),
+    "anomaly": ("Table II. F1 of anomaly detection", "paper-table2.csv", 3),
+}
 
 
 def compact_table(task: str, scores: pd.DataFrame) -> Table | None:
     """None if the suite did not run CDE on `task`."""
     if not (methods := shown_rows(scores, task)):
         return None
-    name, decimals = PAPER[task]
+    title, name, decimals = TABLES[task]
     paper = pd.read_csv(ASSETS / name, index_col=["dataset", "method"])[HEADLINE[task]].to_dict()
     rows = []
     for dataset, own in methods["cde"].groupby("dataset", sort=False):
@@ -30,4 +32,4 @@ def compact_table(task: str, scores: pd.DataFrame) -> Table | None:
             for method, runs in methods.items()
         )
         rows.append([dataset_name(str(dataset)) + " (partial)" * bool(share_of(own)), *cells])
-    return plain_table(LOOKS[task].title, ["Dataset", *map(method_name, methods)], rows)
+    return plain_table(title, ["Dataset", *map(method_name, methods)], rows)

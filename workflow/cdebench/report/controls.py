@@ -27,7 +27,10 @@ def readings_table(scores: pd.DataFrame) -> Table:
     """The paper read literally, beside our reading and a control that learns nothing."""
     scores = scores[scores["metric"] == scores["task"].map(HEADLINE)]
     methods = scores["method"].str.removesuffix(TUNED).replace("cde-f4-k3", "cde")
-    note = "F1 is better when higher, and the other two when lower. On Thyroid each seed chooses its scaling."
+    note = (
+        "F1 is better when higher, and the other two when lower. CDE's figures differ from the main tables', "
+        "since the study has fewer seeds, and on Thyroid other splits and a search over the scaling."
+    )
     return _by_method("The paper read literally", scores.assign(method=methods), note)
 
 

@@ -80,7 +80,7 @@ def _draw_errors(axes: Any, rows: dict[str, pd.DataFrame]) -> None:
     _draw_bars(axes, "Imputation", "mean absolute error (lower is better)", models)
     if "median" in rows:
         label = f"the column's median: {mean_text(rows['median'])}"
-        axes.axvline(mean_of(rows["median"]), color="black", linestyle=":", label=label)
+        axes.axvline(mean_of(rows["median"]), ymax=0.88, color="black", linestyle=":", label=label)
         axes.legend(loc="upper left", fontsize=8, frameon=False, borderaxespad=0.1)
 
 
