@@ -186,8 +186,8 @@ def costs(scores: pd.DataFrame) -> str:
 def carried_over(origin: dict[str, Any]) -> str:
     """How many results the present code did not train; empty if it trained them all."""
     text = (
-        f"{origin['carried_over']} of the {origin['results']} results were trained by earlier code "
-        f"({_commits(origin)}). Each later change gave the same bits in a replay of shortened runs."
+        f"{origin['carried_over']} of the {origin['results']} results were trained by earlier code. "
+        "Each later change gave the same bits in a replay of shortened runs."
     )
     return text * bool(origin["carried_over"])
 
