@@ -44,7 +44,8 @@ def test_a_new_value_that_is_overridden_names_the_key_to_set(monkeypatch):
     assert re.fullmatch(
         r"Note: methods.cde.settings.rank = 20 .* set suites.standard.imputation.shared.rank", note
     )
-    assert overridden(changed, "anomaly") == []
+    (note,) = overridden(changed, "anomaly")
+    assert note.endswith("set suites.standard.anomaly.tune.cde-tuned.rank") and "kddcup99/cde," not in note
     # To override a published value is no mistake.
     arrives = {"suites": {"standard": {"imputation": {"settings": {"cde": {"rank": 7}}}}}}
     assert overridden(Plan(load_params(arrives)), "imputation") == []
