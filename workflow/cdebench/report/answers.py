@@ -9,7 +9,7 @@ import pandas as pd
 from cdebench.provenance.machine import plan_digest
 from cdebench.report.layout import Table, plain_table
 from cdebench.report.means import mean_text
-from cdebench.report.tables import failures
+from cdebench.report.tables import failures, partial_count
 from cdebench.results.folders import ORIGIN, task_folders
 from cdebench.results.names import TUNED, dataset_name, method_name
 from cdebench.verdicts.claims import NOT_RUN, Claim, Studies, Verdict, claims, repair_questions
@@ -36,7 +36,8 @@ NOTES = (
 )
 
 
-def _judged(scores: pd.DataFrame, asked: list[Claim]) -> Iterator[tuple[Claim, Verdict]]:
+def answered(scores: pd.DataFrame, asked: list[Claim]) -> Iterator[tuple[Claim, Verdict]]:
+    """Those of the `asked` claims that the suite has the runs for, each with its verdict."""
     for claim in asked:
         if (verdict := claim.judge(scores, PAPERS_MODEL)) != NOT_RUN:
             yield claim, verdict
@@ -57,7 +58,7 @@ def figures_text(verdict: Verdict) -> str:
 def _sentence(found: list[Contrast]) -> str:
     first = found[0]
     rows, sets = first.rows(first.method), first.datasets
-    copies = rows.loc[rows["data"] == "partial", "dataset"].nunique()
+    copies = partial_count(rows)
     place = f"On {dataset_name(sets[0])}" if len(sets) == 1 else f"Over {len(sets)} datasets"
     start = f"{place}{f' ({copies} partial)' * bool(copies)}, the {measure_name(first.planned.measure)}"
     # A mean over the shared seeds would be a second figure for a method that has more.
@@ -78,7 +79,7 @@ def answers(scores: pd.DataFrame, studies: Studies | None = None) -> Table:
     """A row for each claim that the suite has the runs for."""
     rows = (
         [claim.text, verdict.verdict + PROVISIONAL * (not verdict.is_planned), verdict.gist]
-        for claim, verdict in _judged(scores, claims(studies))
+        for claim, verdict in answered(scores, claims(studies))
     )
     return plain_table("The paper's claims", ["The paper's claim", "Does it hold?", "Why"], rows)
 
@@ -125,10 +126,10 @@ def repair_table(scores: pd.DataFrame) -> Table:
             _marked_estimate(one),
             standing_text("ahead", one, len(verdict.contrasts)) + PROVISIONAL * (not verdict.is_planned),
         ]
-        for _, verdict in _judged(scores, repair_questions())
+        for _, verdict in answered(scores, repair_questions())
         for one in verdict.contrasts
     ]
-    copies = scores.loc[(scores["task"] == "imputation") & (scores["data"] == "partial"), "dataset"].nunique()
+    copies = partial_count(scores[scores["task"] == "imputation"])
     note = f"The MAE includes {copies} partial datasets." * bool(copies)
     header = ["Measure", "Method", "Against", "Estimate (95% interval)", "The method is"]
     return plain_table("Does one more term repair it?", header, rows, INTERVAL_NOTE, note)

@@ -5,7 +5,15 @@ import pandas as pd
 
 from cdebench.report.digest import ASSETS
 from cdebench.report.layout import plain_table
-from cdebench.report.tables import DEVELOPMENT, Entry, Table, cell_text, dataset_labels, method_label
+from cdebench.report.tables import (
+    DEVELOPMENT,
+    Entry,
+    Table,
+    cell_text,
+    dataset_labels,
+    method_label,
+    partial_count,
+)
 from cdebench.results.names import method_name
 from cdebench.results.scores import HEADLINE, summary
 from cdebench.tasks.registry import LOOKS
@@ -93,7 +101,7 @@ def across_datasets(task: str, scores: pd.DataFrame, method: str) -> Table | Non
         f"{method_name(method)} has" if is_ratio else "mean difference (95% interval)",
         "signed-rank p",
     ]
-    partial = scores.loc[scores["data"] == "partial", "dataset"].nunique()
+    partial = partial_count(scores)
     sets = f"{scores['dataset'].nunique()} sets" + f", {partial} partial" * bool(partial)
     sets += ", for development" * bool(scores["dataset"].str.startswith(DEVELOPMENT).any())
     return (

@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from cdebench.report.answers import PROVISIONAL, answered
 from cdebench.report.means import mean_text, papers_f1
+from cdebench.report.tables import partial_count
 from cdebench.results.names import IN_THE_PAPER, TUNED
-from cdebench.verdicts.claims import NOT_RUN, Claim, Verdict, claims, repair_questions
+from cdebench.verdicts.claims import Claim, Verdict, claims, repair_questions
 from cdebench.verdicts.contrasts import PAPERS_MODEL, Contrast
 from cdebench.verdicts.rule import AHEAD, BEHIND, NO, NO_EFFECT, UNKNOWN, YES
 from cdebench.verdicts.wording import Standing, listed, measure_name, standings_of, standings_phrase
@@ -37,7 +39,7 @@ def findings(scores: pd.DataFrame) -> list[Finding]:
         if judged := _judged(scores, task):
             answers = {verdict.verdict for _, verdict in judged}
             answer = next(words for name, words in ANSWERS.items() if name in answers)
-            answer += " (provisional)" * (not all(verdict.is_planned for _, verdict in judged))
+            answer += PROVISIONAL * (not all(verdict.is_planned for _, verdict in judged))
             text = _about_images(judged) if task == "sampling" else _about_a_table(judged[0], scores)
             found.append(Finding(f"{topic}: {answer}.", text))
     return found
@@ -65,7 +67,7 @@ def basis(scores: pd.DataFrame) -> str:
     ):
         for _, verdict in _judged(scores, task)[:1]:
             rows = verdict.contrasts[0].scores
-            sets, copies = (one["dataset"].nunique() for one in (rows, rows[rows["data"] == "partial"]))
+            sets, copies = rows["dataset"].nunique(), partial_count(rows)
             parts.append(
                 f"{start} mean over {sets} dataset{'s' * (sets > 1)}"
                 + f" ({copies} of them partial)" * bool(copies)
@@ -85,7 +87,7 @@ def _judged(scores: pd.DataFrame, task: str) -> Judged:
             for one in claim.planned.comparisons
         )
     )
-    return [(claim, verdict) for claim in asked if (verdict := claim.judge(scores, PAPERS_MODEL)) != NOT_RUN]
+    return list(answered(scores, list(asked)))
 
 
 def _standings(claim: Claim, contrasts: tuple[Contrast, ...]) -> list[Standing]:

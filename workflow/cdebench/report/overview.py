@@ -18,6 +18,7 @@ from cdebench.report.tables import (
     method_label,
     number,
     overall,
+    partial_count,
 )
 from cdebench.results.folders import origin_of
 from cdebench.results.names import TUNED, dataset_name, method_name
@@ -49,7 +50,7 @@ def _measures(scores: pd.DataFrame) -> Iterator[tuple[str, pd.Series, dict[str, 
         here = here[(here["metric"] == HEADLINE[task]) & (here["method"] != "truth")]
         parts = []
         if task in MEASURES:
-            (title, kind), partial = MEASURES[task], here.loc[here["data"] == "partial", "dataset"].nunique()
+            (title, kind), partial = MEASURES[task], partial_count(here)
             higher = kind != "mean rank" and HEADLINE[task] in HIGHER_IS_BETTER
             sets = f"{here['dataset'].nunique()} sets" + f", {partial} partial" * bool(partial)
             title += f" {'↑' if higher else '↓'} ({sets})"

@@ -11,6 +11,7 @@ from cdebench.report.figure_data import ACROSS
 from cdebench.report.means import mean_of, mean_text, papers_f1, shown_rows
 from cdebench.report.paper_figures import SAMPLERS
 from cdebench.report.sample_grids import marked_title, pixels_of
+from cdebench.report.tables import partial_count
 from cdebench.results.folders import PANELS
 from cdebench.results.names import TUNED, dataset_name, method_name
 
@@ -67,7 +68,7 @@ def _draw_bars(axes: Any, title: str, measure: str, rows: dict[str, pd.DataFrame
     for at, own in enumerate(rows.values()):
         axes.annotate(mean_text(own), (1.02, at), xycoords=("axes fraction", "data"), va="center")
     own = rows["cde"]
-    sets, copies = (one["dataset"].nunique() for one in (own, own[own["data"] == "partial"]))
+    sets, copies = own["dataset"].nunique(), partial_count(own)
     axes.set_xlabel(f"{measure}\n{sets} dataset{'s' * (sets > 1)}" + f", {copies} partial" * bool(copies))
     axes.set_title(title, fontweight="bold")
     # The room above the bars is for the legend.

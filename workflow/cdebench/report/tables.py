@@ -41,6 +41,11 @@ def failures(rows: pd.DataFrame) -> str:
     return f" ({failed} failed)" * bool(failed)
 
 
+def partial_count(rows: pd.DataFrame) -> int:
+    """How many of the datasets in these rows of the scores are partial copies."""
+    return rows.loc[rows["data"] == "partial", "dataset"].nunique()
+
+
 def marked(value: float, rows: pd.DataFrame, datasets: int = 0) -> str:
     """A figure that sums up these rows of the scores, with their marks.
 
